@@ -16,13 +16,13 @@ check: .venv/installed-dev
 	$(BIN)/lint-imports
 
 bench: .venv/installed-dev servers
-	$(BIN)/python -m bench $(ARGS)
+	$(BIN)/python -m tests.bench $(ARGS)
 
 drill: .venv/installed-dev servers
-	$(BIN)/python -m drill $(ARGS)
+	$(BIN)/python -m tests.drill $(ARGS)
 
 verification: .venv/installed
-	$(BIN)/python -m verification > docs/verification.md
+	$(BIN)/python -m tests.verification > docs/verification.md
 
 servers:
 	sh tests/install-servers.sh

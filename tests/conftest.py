@@ -1,5 +1,10 @@
+import json
+
+import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
+
+from steadyrun.cli import main
 
 # Hypothesis also draws numbers that it finds in whatever source is loaded, so its examples would change with
 # every edit and with the order of the tests. It has no setting for that.
@@ -14,3 +19,15 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs the real command, expects its exit status, and gives what it printed."""
+
+    def run(*words, status=0):
+        assert main([str(word) for word in words]) == status, capsys.readouterr().err
+        printed = capsys.readouterr()
+        return printed.err if status else json.loads(printed.out) if "--json" in words else printed.out
+
+    return run

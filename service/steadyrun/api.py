@@ -5,11 +5,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from steadyrun.errors import Fault, InputError, SteadyrunError
-from steadyrun.files.toml import read_toml
+from steadyrun.core.errors import Fault, InputError, SteadyrunError
+from steadyrun.core.units import System
 from steadyrun.methods.calculation import Calculation, calculate_document
 from steadyrun.plan.attachments import expand
-from steadyrun.units import System
+from steadyrun.recordings.toml import read_toml
 
 __all__ = ["Calculation", "InputError", "SteadyrunError", "calculate", "calculate_file"]
 

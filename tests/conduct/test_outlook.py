@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from steadyrun.conduct.outlook import outlook
-from steadyrun.engine.stability import may_start
+from steadyrun.engine.criteria.stability import may_start
 from tests.support.plans import at, engine_for, plan_from, scans_of
 from tests.support.servers import wait_for
 from tests.support.service import ModbusDevice, ServiceProcess, steadyrun

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from steadyrun.cli import main
-from steadyrun.conduct.assessing import RunFollower, assess_run
-from steadyrun.history import read_logbook
+from steadyrun.conduct.assessment import RunFollower, assess_run
+from steadyrun.conduct.history import read_logbook
+from steadyrun.conduct.logbook import EntryBuilder, Logbook
+from steadyrun.core.records import iso
 from steadyrun.journal import Journal, JournalReader
-from steadyrun.logbook import Clerk, Logbook
-from steadyrun.records import iso
 from steadyrun_drivers import Quality
 from tests.support.plans import at, in_blocks, plan_from, scans_of
 
@@ -48,7 +48,7 @@ def store(folder, values, text=PLAN, seconds=None):
     with Journal(folder, durable=False) as journal:
         journal.begin_plan(int(scans.times[0]), plan.text, list(plan.signals.channels), list(plan.index), plan.interval)
         journal.write(
-            scans=scans, events=[Clerk(Logbook(), plan, at(0), "Test engineer").manual_reading("barometer", 100)]
+            scans=scans, events=[EntryBuilder(Logbook(), plan, at(0), "Test engineer").manual_reading("barometer", 100)]
         )
 
 
@@ -231,7 +231,10 @@ def test_a_run_followed_as_it_grows_is_lost_at_the_upset_and_equals_one_assessed
     store(tmp_path, values[:130])
     reader, verdicts = JournalReader(tmp_path), []
     logbook = read_logbook(reader)
-    logbook, follower = logbook.after([Clerk(logbook, plan, at(129), "Test engineer").start_run()]), RunFollower(reader)
+    logbook, follower = (
+        logbook.after([EntryBuilder(logbook, plan, at(129), "Test engineer").start_run()]),
+        RunFollower(reader),
+    )
     with Journal(tmp_path, durable=False) as journal:
         for scans in in_blocks(scans_of(*values.T)[130:530], 100):
             scans.quality[:, -1] = Quality.NO_DATA
@@ -239,7 +242,7 @@ def test_a_run_followed_as_it_grows_is_lost_at_the_upset_and_equals_one_assessed
             verdicts += [assessment.verdict for assessment in follower.assess(logbook)]
     assert verdicts == ["in_progress", "in_progress", "lost", "lost"]
     for end in (529, 390):
-        stopped = logbook.after([Clerk(logbook, plan, at(529), "Test engineer").stop_run(at(end))])
+        stopped = logbook.after([EntryBuilder(logbook, plan, at(529), "Test engineer").stop_run(at(end))])
         (followed,), afterwards = follower.assess(stopped), assess_run(reader, stopped.run(1), ())
         assert followed.broken == afterwards.broken
         for name, reading in afterwards.results.outcome.readings().items():

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from drill.rig import logger_in
+from tests.drill.rig import logger_in
 from tests.support.servers import Server, free_port, require, wait_for
 from tests.support.service import steadyrun
 

@@ -8,9 +8,9 @@ import pytest
 import tomli_w
 import yaml
 
-from drill.rig import alerts
+from steadyrun.core.records import from_iso
 from steadyrun.journal import JournalReader
-from steadyrun.records import from_iso
+from tests.drill.rig import alerts
 from tests.support.databases import Influx
 from tests.support.servers import wait_for
 from tests.support.service import ServiceProcess, steadyrun

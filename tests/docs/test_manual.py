@@ -11,11 +11,11 @@ from pathlib import Path
 import pytest
 
 from steadyrun.cli import COMMANDS
+from steadyrun.core.records import SECOND, from_iso
+from steadyrun.core.schema import fields_of
 from steadyrun.plan import settings
 from steadyrun.plan.channels import ChannelSettings
 from steadyrun.plan.criteria import CriterionSettings
-from steadyrun.records import SECOND, from_iso
-from steadyrun.schema import fields_of
 from tests.support.plans import plan_from
 from tests.support.service import ServiceProcess, steadyrun, steadyrun_json
 
@@ -69,7 +69,7 @@ def test_the_readmes_replay():
 
 def test_the_verification_page_is_current():
     made = subprocess.run(
-        [sys.executable, "-X", "utf8", "-m", "verification"],
+        [sys.executable, "-X", "utf8", "-m", "tests.verification"],
         cwd=PROJECT,
         capture_output=True,
         encoding="utf-8",

@@ -1,6 +1,6 @@
 import pytest
 
-from steadyrun.schema import Reader
+from steadyrun.core.schema import Reader
 from steadyrun_drivers import DriverContext, driver_kind
 
 

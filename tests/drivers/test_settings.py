@@ -1,6 +1,6 @@
 import pytest
 
-from steadyrun.schema import Reader
+from steadyrun.core.schema import Reader
 from steadyrun_drivers import driver_kind
 from steadyrun_drivers.modbus import ModbusChannel, ModbusDevice
 from steadyrun_drivers.modbus.settings import SerialLine

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from steadyrun.engine.observing import design_results, window_results
+from steadyrun.engine.observations import design_results, window_results
 from steadyrun.engine.period import Period
-from steadyrun.properties import scatter
+from steadyrun.physics import scatter
 from steadyrun_drivers import Quality
 from tests.support.cases import calculate_text
 from tests.support.plans import engine_for, plan_from, scans_of
@@ -127,7 +127,7 @@ def test_a_dead_point_does_not_move_live_results_and_a_run_leaves_it_out():
 
 
 def test_design_values_give_the_budget_before_the_test():
-    duty = design_results(PLAN, PLAN.problem).outcome.estimates["measured.total_duty"]
+    duty = design_results(PLAN, PLAN.method_inputs).outcome.estimates["measured.total_duty"]
     assert duty.value == pytest.approx(live(steady()).estimates["measured.total_duty"].value)
     assert (duty.uncertainty.budget[0].instrument, duty.uncertainty.budget[0].systematic) == (
         "flow",

@@ -8,9 +8,9 @@ from contextlib import closing, contextmanager
 import numpy as np
 import pytest
 
+from steadyrun.core.records import SECOND, Assessment, CriterionReading, Event, ResultReading, Scans
 from steadyrun.journal import FILE_NAME, Journal, JournalReader, Trend
 from steadyrun.journal.format import PAGE_SIZE
-from steadyrun.records import SECOND, Assessment, CriterionReading, Event, ResultReading, Scans
 
 START = 1_700_000_000 * SECOND
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from steadyrun.errors import SteadyrunError
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import Event
 from steadyrun.journal import FILE_NAME, Journal, JournalFull, JournalReader, backup, recovery, verify
 from steadyrun.journal.format import PAGE_SIZE
-from steadyrun.records import Event
 from tests.journal.support import at, begin, fill, held_seconds, overwrite, page_of, scans, small_disk, sql, use_up
 
 WRITER = """

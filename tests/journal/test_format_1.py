@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from steadyrun.core.records import Assessment, CriterionReading, Event, ResultReading, Scans
 from steadyrun.journal import FILE_NAME, Journal, JournalReader, verify
-from steadyrun.records import Assessment, CriterionReading, Event, ResultReading, Scans
 from tests.journal.support import assessment, at, begin, scans, trend
 
 DIGEST = "12-0170-9886-d8aa-1dc8-39d2-e720-1bbf-1ad9"

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+from steadyrun.core.records import Assessment, CriterionReading, Event, ResultReading, Scans
 from steadyrun.journal import FILE_NAME, Journal, JournalBusy, JournalError, JournalReader, Trend, plots, verify
 from steadyrun.journal.encoding import decode_scans, encode_scans
 from steadyrun.journal.format import Row
-from steadyrun.records import Assessment, CriterionReading, Event, ResultReading, Scans
 from tests.journal.support import assessment, at, begin, fill, held_seconds, scans, sql, trend
 
 SHAPES = st.tuples(st.integers(1, 5), st.integers(0, 20))

@@ -4,7 +4,7 @@ import tomllib
 
 import pytest
 
-from steadyrun.errors import InputError
+from steadyrun.core.errors import InputError
 from steadyrun.methods.calculation import calculate_document
 from steadyrun.simulator.story import plant_for
 from tests.support.cases import true_inputs

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import tomli_w
 
+from steadyrun.core.records import Event, Scans, iso
 from steadyrun.journal import Journal
 from steadyrun.outputs import Outputs
-from steadyrun.plan.loading import load_plan
-from steadyrun.records import Event, Scans, iso
+from steadyrun.plan.loader import load_plan
 from tests.journal.support import at
 from tests.support.databases import Receiver
 from tests.support.servers import wait_for

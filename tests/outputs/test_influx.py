@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from steadyrun.cli import main
+from steadyrun.core.records import Assessment, CriterionReading, Event, ResultReading
 from steadyrun.journal import JournalReader
 from steadyrun.outputs import follower
-from steadyrun.records import Assessment, CriterionReading, Event, ResultReading
 from steadyrun_drivers import Quality
 from tests.journal.support import assessment, at
 from tests.support.databases import Influx, Victoria

@@ -8,10 +8,10 @@ import pytest
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
+from steadyrun.core.records import iso
 from steadyrun.journal import JournalReader
 from steadyrun.outputs.mqtt import MqttOutput
 from steadyrun.outputs.output import Context, NotTaken
-from steadyrun.records import iso
 from steadyrun_drivers import DriverContext, Quality
 from steadyrun_drivers.mqtt import MqttChannel, MqttDevice, MqttDriver
 from tests.journal.support import at

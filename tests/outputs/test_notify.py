@@ -3,9 +3,9 @@ import logging
 import pytest
 
 from steadyrun.cli import main
+from steadyrun.core.records import Event
 from steadyrun.journal import JournalFull
 from steadyrun.outputs import notify
-from steadyrun.records import Event
 from tests.journal.support import at, small_disk, use_up
 from tests.support.servers import wait_for
 

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from steadyrun.errors import InputError
-from steadyrun.plan.loading import load_plan
+from steadyrun.core.errors import InputError
+from steadyrun.plan.loader import load_plan
 
 INFLUX = 'kind = "influxdb"\nurl = "http://127.0.0.1:8086"\n'
 MQTT = 'kind = "mqtt"\nurl = "mqtt://127.0.0.1"\n'

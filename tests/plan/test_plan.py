@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from steadyrun.cli import main
-from steadyrun.errors import InputError
+from steadyrun.core.errors import InputError
 from steadyrun.methods.method import METHODS, method_named
-from steadyrun.plan.loading import load_plan, read_plan, stored_plan
+from steadyrun.plan.loader import load_plan, read_plan, stored_plan
 from steadyrun.simulator.story import plant_for
 from steadyrun.simulator.wiring import demo_document
 from tests.support.plans import engine_for, plan_from, scans_of

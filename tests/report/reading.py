@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from steadyrun.history import replacement_plan
+from steadyrun.conduct.history import replacement_plan
+from steadyrun.core.records import SECOND
 from steadyrun.journal import JournalReader
-from steadyrun.plan.loading import read_plan
-from steadyrun.records import SECOND
+from steadyrun.plan.loader import read_plan
 from steadyrun.report import render_html, report_document
 from tests.support.conducted import START, good_scans, record
 

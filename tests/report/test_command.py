@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 
+from steadyrun.core.records import iso
 from steadyrun.journal import FILE_NAME, Journal, JournalReader, verify
-from steadyrun.records import iso
 from tests.report.reading import Page, at, log_readings
 from tests.support.conducted import good_scans, later_plan
 from tests.support.service import steadyrun, steadyrun_json

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from steadyrun.conduct import actions
+from steadyrun.core.records import Event
 from steadyrun.journal import FILE_NAME, Journal, JournalReader, verify
-from steadyrun.records import Event
 from steadyrun.report import findings, render_html
 from tests.report.reading import LOGGER, Page, at, log_readings, reported
 from tests.support.conducted import act, simulate

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from steadyrun.conduct import actions
+from steadyrun.core.records import to_datetime
 from steadyrun.journal import JournalReader
-from steadyrun.records import to_datetime
 from tests.report.reading import at, log_readings, reported
 from tests.support.conducted import START, act, conduct, later_plan
 

@@ -6,9 +6,9 @@ from functools import cache
 
 import pytest
 
-from steadyrun import figures
-from steadyrun.conduct.assessing import assess_run
-from steadyrun.history import read_logbook
+from steadyrun.conduct.assessment import assess_run
+from steadyrun.conduct.history import read_logbook
+from steadyrun.core import figures
 from steadyrun.journal import JournalReader
 from steadyrun.methods.calculation import calculate_document
 from steadyrun.methods.method import METHODS

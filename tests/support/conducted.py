@@ -8,14 +8,14 @@ import numpy as np
 import tomli_w
 
 from steadyrun.conduct import actions
-from steadyrun.engine.alerts import ALERT_EVENTS, AlertBook
-from steadyrun.engine.converter import Converter
+from steadyrun.conduct.history import plan_at, read_logbook
+from steadyrun.core.records import SECOND, Scans, from_iso, microseconds, to_datetime
+from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.engine import Engine
-from steadyrun.history import plan_at, read_logbook
+from steadyrun.engine.health.alerts import ALERT_EVENTS, AlertBook
 from steadyrun.journal import Journal, JournalReader
-from steadyrun.plan.loading import read_plan
+from steadyrun.plan.loader import read_plan
 from steadyrun.plan.model import Plan
-from steadyrun.records import SECOND, Scans, from_iso, microseconds, to_datetime
 from steadyrun.simulator.plant import Plant
 from steadyrun.simulator.story import Simulation, Story, plant_for
 from steadyrun.simulator.wiring import demo_document
@@ -31,8 +31,8 @@ def act(folder, kind, **fields):
     reader = JournalReader(folder)
     times = {key: to_datetime(fields[key]) for key in ("start", "end", "at") if isinstance(fields.get(key), int)}
     alerts = AlertBook(reader.events(ALERT_EVENTS))
-    desk = actions.Desk(plan_at(reader), reader, read_logbook(reader), alerts, reader.span()[1])
-    event = kind(**{"author": AUTHOR} | fields | times).event(desk)
+    context = actions.ActionContext(plan_at(reader), reader, read_logbook(reader), alerts, reader.span()[1])
+    event = kind(**{"author": AUTHOR} | fields | times).event(context)
     with Journal(folder, durable=False) as journal:
         journal.write(events=[event])
     return event

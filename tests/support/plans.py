@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from steadyrun.engine.alerts import AlertBook
-from steadyrun.engine.converter import Converter
+from steadyrun.core.records import SECOND, Scans, from_iso
+from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.engine import Engine
-from steadyrun.plan.loading import read_plan
-from steadyrun.records import SECOND, Scans, from_iso
+from steadyrun.engine.health.alerts import AlertBook
+from steadyrun.plan.loader import read_plan
 from steadyrun_drivers import Quality
 
 START = from_iso("2027-03-01T08:00:00Z")

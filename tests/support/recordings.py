@@ -11,9 +11,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import openpyxl
 
-from steadyrun.files.recording import Column, RecordingSettings, open_recording
-from steadyrun.records import iso
-from steadyrun.units import unit_or_label
+from steadyrun.core.records import iso
+from steadyrun.core.units import unit_or_label
+from steadyrun.recordings.recording import Column, RecordingSettings, open_recording
 from steadyrun_drivers import Quality
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"

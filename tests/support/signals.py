@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from steadyrun.engine.pipeline import Pipeline
+from steadyrun.core.records import SECOND, Scans
+from steadyrun.engine.conversion.pipeline import Pipeline
 from steadyrun.plan.signals import read_signals
-from steadyrun.records import SECOND, Scans
 
 WINDOW = 120 * SECOND
 

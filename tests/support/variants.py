@@ -11,13 +11,13 @@ import pytest
 import tomli_w
 
 from steadyrun.cli import main
-from steadyrun.errors import InputError
+from steadyrun.core.errors import InputError
+from steadyrun.core.units import parse_unit
 from steadyrun.methods.calculation import calculate_document
 from steadyrun.methods.evaluation import Evaluation, Observation
-from steadyrun.methods.problem import read_problem
-from steadyrun.units import parse_unit
+from steadyrun.methods.inputs import read_method_inputs
 
-VERIFICATION = Path(__file__).resolve().parents[2] / "verification"
+VERIFICATION = Path(__file__).resolve().parents[2] / "tests" / "verification"
 
 
 def changed(table, changes):
@@ -53,16 +53,16 @@ class Variants:
             self.calculate(changes)
         return {fault.key.removeprefix("inputs."): fault.message for fault in caught.value.faults}
 
-    def problem(self, changes):
+    def method_inputs(self, changes):
         faults = []
-        problem, _ = read_problem(self.method, changed(self.inputs, changes), {}, faults, {})
+        method_inputs, _ = read_method_inputs(self.method, changed(self.inputs, changes), {}, faults, {})
         assert not faults
-        return problem
+        return method_inputs
 
     def live(self, key, reading=None, unit=""):
         """The evaluation with one input as a signal that has this mean, or no reading at all."""
         seen = {} if reading is None else {"signal": Observation(unit=parse_unit(unit), taken={"mean": reading})}
-        return Evaluation(self.problem({key: "@signal"}), seen, "si")
+        return Evaluation(self.method_inputs({key: "@signal"}), seen, "si")
 
 
 def replay(folder, capsys, plan, columns, seconds):

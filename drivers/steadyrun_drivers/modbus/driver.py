@@ -7,7 +7,7 @@ from time import monotonic
 import numpy as np
 
 from steadyrun_drivers.backoff import LONGEST_DELAY, Backoff
-from steadyrun_drivers.modbus.explain import explain_channel
+from steadyrun_drivers.modbus.explanations import explain_channel
 from steadyrun_drivers.modbus.framing import Request
 from steadyrun_drivers.modbus.layout import Block, Layout
 from steadyrun_drivers.modbus.link import Link, Refusal, Silence

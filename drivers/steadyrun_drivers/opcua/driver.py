@@ -8,7 +8,7 @@ from time import monotonic
 from asyncua import ua
 
 from steadyrun_drivers.backoff import LONGEST_DELAY, Backoff
-from steadyrun_drivers.opcua.browsing import OBJECTS, Entry, children
+from steadyrun_drivers.opcua.browser import OBJECTS, Entry, children
 from steadyrun_drivers.opcua.session import Session, value_of
 from steadyrun_drivers.opcua.settings import OpcUaChannel, OpcUaDevice, parse_node
 from steadyrun_drivers.opcua.sources import Polling, Source, Subscription

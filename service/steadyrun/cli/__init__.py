@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from steadyrun import __version__
-from steadyrun.errors import SteadyrunError
+from steadyrun.core.errors import SteadyrunError
 
 COMMANDS = {
     "demo": "run a simulated plant, and the service on it",

@@ -5,10 +5,10 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
-from steadyrun import figures
 from steadyrun.api import Calculation, calculate_file
 from steadyrun.cli import BAD_INPUT
 from steadyrun.cli.terminal import add_json, print_json, print_results, print_table
+from steadyrun.core import figures
 
 NOT_AS_EXPECTED = 1
 

@@ -2,20 +2,20 @@
 
 import argparse
 
-from steadyrun import figures
 from steadyrun.cli.terminal import add_plan, print_table
-from steadyrun.conduct.documents import budget_documents
-from steadyrun.engine.observing import design_results
-from steadyrun.errors import Fault, InputError
+from steadyrun.core import figures
+from steadyrun.core.errors import Fault, InputError
+from steadyrun.core.units import System
+from steadyrun.engine.observations import design_results
+from steadyrun.methods.inputs import MethodInputs
 from steadyrun.methods.outcome import Estimate
-from steadyrun.methods.problem import Problem
 from steadyrun.outputs.notify import Messenger
 from steadyrun.outputs.output import NotTaken
-from steadyrun.plan.loading import load_plan
+from steadyrun.plan.loader import load_plan
 from steadyrun.plan.model import Plan
 from steadyrun.plan.outputs import NotifySettings
 from steadyrun.plan.wording import limit_in_words, rule_in_words
-from steadyrun.units import System
+from steadyrun.views.runs import budget_documents
 
 _BUDGET_ROWS = 10
 
@@ -49,8 +49,8 @@ def run(arguments: argparse.Namespace) -> None:
         print("\nThere are no criteria, so the plant's state will stay unknown.")
     if unwired := plan.unwired():
         print(f"\nChannels without a device: {len(unwired)}, first {unwired[0]}. The plan suits replay, but not run.")
-    if plan.problem is not None and plan.design:
-        _print_design(plan, plan.problem)
+    if plan.method_inputs is not None and plan.design:
+        _print_design(plan, plan.method_inputs)
 
 
 def _check_addresses(plan: Plan, source: str) -> None:
@@ -66,8 +66,8 @@ def _check_addresses(plan: Plan, source: str) -> None:
         raise InputError(source, faults)
 
 
-def _print_design(plan: Plan, problem: Problem) -> None:
-    outcome = design_results(plan, problem).outcome
+def _print_design(plan: Plan, method_inputs: MethodInputs) -> None:
+    outcome = design_results(plan, method_inputs).outcome
     print("\nBefore the test, at the design values:")
     for headline in plan.agreement.headlines:
         if headline.name in outcome.estimates:

@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from steadyrun.cli.terminal import add_data, add_port
-from steadyrun.errors import SteadyrunError
+from steadyrun.core.errors import SteadyrunError
 from steadyrun.methods.method import METHODS
 from steadyrun.simulator.demo import run_demo
 from steadyrun.web.server import listen, until_signalled

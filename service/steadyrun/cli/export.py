@@ -6,12 +6,12 @@ from datetime import datetime, tzinfo
 from pathlib import Path
 
 from steadyrun.cli.terminal import add_data, progress_bar
-from steadyrun.errors import SteadyrunError
-from steadyrun.export import Export, Selection, csv_chunks, write_workbook
-from steadyrun.history import plan_at, replacement_plan
+from steadyrun.conduct.history import plan_at, replacement_plan
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import SECOND, moment_in
+from steadyrun.core.units import kinds, parse_quantity
 from steadyrun.journal import JournalReader
-from steadyrun.records import SECOND, moment_in
-from steadyrun.units import kinds, parse_quantity
+from steadyrun.views.export import Export, Selection, csv_chunks, write_workbook
 
 _LONGEST_AVERAGE = 366 * 86400  # seconds
 

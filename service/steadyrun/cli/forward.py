@@ -8,11 +8,11 @@ from contextlib import closing
 from tqdm import tqdm
 
 from steadyrun.cli.terminal import add_data, add_plan
-from steadyrun.errors import SteadyrunError
+from steadyrun.core.errors import SteadyrunError
 from steadyrun.journal import JournalReader
 from steadyrun.outputs.influx import InfluxOutput
 from steadyrun.outputs.output import Context, NotTaken
-from steadyrun.plan.loading import load_plan
+from steadyrun.plan.loader import load_plan
 from steadyrun.plan.outputs import InfluxSettings
 
 _DELAYS = (0.5, 1.0, 2.0)  # seconds before each further attempt

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from steadyrun.methods.method import METHODS, method_named
-from steadyrun.plan.drafting import draft_plan
+from steadyrun.plan.draft import draft_plan
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -2,13 +2,13 @@
 
 import argparse
 
-from steadyrun.cli.acting import add_action
+from steadyrun.cli.actions import add_action
 from steadyrun.cli.terminal import add_data, print_table
 from steadyrun.conduct import actions
-from steadyrun.engine.alerts import ALERT_EVENTS, AlertBook
-from steadyrun.history import read_logbook
+from steadyrun.conduct.history import read_logbook
+from steadyrun.core.records import iso
+from steadyrun.engine.health.alerts import ALERT_EVENTS, AlertBook
 from steadyrun.journal import JournalReader
-from steadyrun.records import iso
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -3,11 +3,11 @@
 import argparse
 
 from steadyrun.cli.terminal import add_plan
-from steadyrun.errors import SteadyrunError
+from steadyrun.core.errors import SteadyrunError
 from steadyrun.outputs import messages
 from steadyrun.outputs.notify import Messenger, ping
 from steadyrun.outputs.output import NotTaken
-from steadyrun.plan.loading import load_plan
+from steadyrun.plan.loader import load_plan
 from steadyrun.plan.outputs import NotifySettings
 
 

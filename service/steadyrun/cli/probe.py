@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from steadyrun import figures
 from steadyrun.cli import terminal
-from steadyrun.engine.pipeline import Pipeline
-from steadyrun.errors import SteadyrunError, suggest
-from steadyrun.plan.loading import load_plan
+from steadyrun.core import figures
+from steadyrun.core.errors import SteadyrunError, suggest
+from steadyrun.core.records import SECOND, Scans
+from steadyrun.engine.conversion.pipeline import Pipeline
+from steadyrun.plan.loader import load_plan
 from steadyrun.plan.model import Plan
-from steadyrun.records import SECOND, Scans
 from steadyrun_drivers import Driver, DriverContext, LinkError, Quality
 
 _AWAITED = (Quality.NO_DATA, Quality.RETAINED)

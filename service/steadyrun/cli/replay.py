@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from steadyrun.cli.terminal import add_data, add_json, add_plan, print_json, print_results, print_table, progress_bar
-from steadyrun.figures import number
+from steadyrun.core.figures import number
+from steadyrun.core.records import ResultReading
 from steadyrun.journal import Journal
-from steadyrun.plan.loading import load_plan
-from steadyrun.records import ResultReading
-from steadyrun.replay import Replay
+from steadyrun.plan.loader import load_plan
+from steadyrun.runtime.replay import Replay
 
 _MOST_ROWS = 40
 

@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 from steadyrun.cli.terminal import add_data, add_json
-from steadyrun.errors import SteadyrunError
-from steadyrun.history import replacement_plan
+from steadyrun.conduct.history import replacement_plan
+from steadyrun.core.errors import SteadyrunError
 from steadyrun.journal import JournalReader
 from steadyrun.report import render_html, report_document
 

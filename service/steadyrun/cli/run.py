@@ -4,7 +4,7 @@ import argparse
 import asyncio
 
 from steadyrun.cli.terminal import add_data, add_plan, add_port
-from steadyrun.plan.loading import load_plan
+from steadyrun.plan.loader import load_plan
 from steadyrun.web.server import listen, run_service, until_signalled
 
 

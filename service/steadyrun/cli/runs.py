@@ -4,21 +4,21 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
-from steadyrun import figures
-from steadyrun.cli.acting import act, add_action
+from steadyrun.cli.actions import act, add_action
 from steadyrun.cli.terminal import add_data, add_json, print_json, print_table, progress_bar
 from steadyrun.conduct import actions
-from steadyrun.conduct.assessing import RunFollower
-from steadyrun.conduct.documents import RunDocument, TestDocument, review_document, run_document, runs_document
+from steadyrun.conduct.assessment import RunFollower
+from steadyrun.conduct.history import plan_at, read_logbook, replacement_plan
 from steadyrun.conduct.overall import assess_test
 from steadyrun.conduct.review import review_run
 from steadyrun.conduct.search import find_runs
-from steadyrun.errors import SteadyrunError
-from steadyrun.history import plan_at, read_logbook, replacement_plan
+from steadyrun.core import figures
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import SECOND
+from steadyrun.core.units import kinds, parse_quantity
 from steadyrun.journal import JournalReader
 from steadyrun.plan.model import Plan
-from steadyrun.records import SECOND
-from steadyrun.units import kinds, parse_quantity
+from steadyrun.views.runs import RunDocument, TestDocument, review_document, run_document, runs_document
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

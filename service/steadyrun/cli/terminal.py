@@ -8,8 +8,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from steadyrun import figures
-from steadyrun.records import ResultReading
+from steadyrun.core import figures
+from steadyrun.core.records import ResultReading
 
 
 def add_plan(parser: argparse.ArgumentParser) -> None:

@@ -4,8 +4,8 @@ import argparse
 from dataclasses import asdict
 
 from steadyrun.cli.terminal import add_data, add_json, print_json
+from steadyrun.core.records import iso, iso_or_none
 from steadyrun.journal import Verification, verify
-from steadyrun.records import iso, iso_or_none
 
 NOT_WHOLE = 1
 

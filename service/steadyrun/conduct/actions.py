@@ -8,17 +8,17 @@ from typing import ClassVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from steadyrun.conduct.assessing import RunAssessment, assess_run
-from steadyrun.engine.alerts import AlertBook
-from steadyrun.errors import SteadyrunError
+from steadyrun.conduct.assessment import RunAssessment, assess_run
+from steadyrun.conduct.logbook import EntryBuilder, Logbook, Run
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import Event, moment_in
+from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.journal import JournalReader
-from steadyrun.logbook import Clerk, Logbook, Run
 from steadyrun.plan.model import Plan
-from steadyrun.records import Event, moment_in
 
 
 @dataclass(frozen=True)
-class Desk:
+class ActionContext:
     """The state of the test at which an action arrives. `now` is the time of the newest scan.
 
     `assessed` are runs already judged under this logbook, which spares the recorder judging them between scans.
@@ -46,12 +46,12 @@ class Action(BaseModel):
     path: ClassVar[str]
     author: str = Field(description="Who does this; it is recorded.")
 
-    def event(self, desk: Desk) -> Event:
+    def event(self, context: ActionContext) -> Event:
         """Raises `SteadyrunError` if the action makes no sense now."""
-        return self._event(Clerk(desk.logbook, desk.plan, desk.now, self.author), desk)
+        return self._event(EntryBuilder(context.logbook, context.plan, context.now, self.author), context)
 
     @abstractmethod
-    def _event(self, clerk: Clerk, desk: Desk) -> Event: ...
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event: ...
 
 
 class StartRun(Action):
@@ -60,8 +60,8 @@ class StartRun(Action):
     path = "/runs/start"
     at: datetime | None = None
 
-    def _event(self, clerk: Clerk, desk: Desk) -> Event:
-        return clerk.start_run(desk.time(self.at))
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+        return entries.start_run(context.time(self.at))
 
 
 class StopRun(Action):
@@ -70,8 +70,8 @@ class StopRun(Action):
     path = "/runs/stop"
     at: datetime | None = None
 
-    def _event(self, clerk: Clerk, desk: Desk) -> Event:
-        return clerk.stop_run(desk.time(self.at))
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+        return entries.stop_run(context.time(self.at))
 
 
 class MarkRun(Action):
@@ -81,8 +81,8 @@ class MarkRun(Action):
     start: datetime
     end: datetime
 
-    def _event(self, clerk: Clerk, desk: Desk) -> Event:
-        return clerk.start_run(desk.time(self.start), desk.time(self.end))
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+        return entries.start_run(context.time(self.start), context.time(self.end))
 
 
 class TrimRun(Action):
@@ -94,8 +94,8 @@ class TrimRun(Action):
     end: datetime | None = None
     reason: str
 
-    def _event(self, clerk: Clerk, desk: Desk) -> Event:
-        return clerk.trim_run(self.run, desk.time(self.start), desk.time(self.end), self.reason)
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+        return entries.trim_run(self.run, context.time(self.start), context.time(self.end), self.reason)
 
 
 class AcceptRun(Action):
@@ -105,11 +105,11 @@ class AcceptRun(Action):
     run: int
     reason: str = ""
 
-    def _event(self, clerk: Clerk, desk: Desk) -> Event:
-        run = desk.logbook.run(self.run)
-        broken = () if run.end is None else desk.assess(run).broken
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+        run = context.logbook.run(self.run)
+        broken = () if run.end is None else context.assess(run).broken
         rules = (f"{one.breach.message} ({one.breach.source})" for one in broken)
-        return clerk.decide_run(self.run, "accepted", self.reason, rules)
+        return entries.decide_run(self.run, "accepted", self.reason, rules)
 
 
 class RejectRun(Action):
@@ -119,8 +119,8 @@ class RejectRun(Action):
     run: int
     reason: str
 
-    def _event(self, clerk: Clerk, desk: Desk) -> Event:
-        return clerk.decide_run(self.run, "rejected", self.reason)
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+        return entries.decide_run(self.run, "rejected", self.reason)
 
 
 class Note(Action):
@@ -130,8 +130,8 @@ class Note(Action):
     text: str
     at: datetime | None = None
 
-    def _event(self, clerk: Clerk, desk: Desk) -> Event:
-        return clerk.note(self.text, desk.time(self.at))
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+        return entries.note(self.text, context.time(self.at))
 
 
 class EnterReading(Action):
@@ -142,8 +142,8 @@ class EnterReading(Action):
     value: float
     at: datetime | None = None
 
-    def _event(self, clerk: Clerk, desk: Desk) -> Event:
-        return clerk.manual_reading(self.channel, self.value, desk.time(self.at))
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+        return entries.manual_reading(self.channel, self.value, context.time(self.at))
 
 
 class Exclude(Action):
@@ -155,11 +155,11 @@ class Exclude(Action):
     end: datetime | None = None
     reason: str
 
-    def _event(self, clerk: Clerk, desk: Desk) -> Event:
-        start, end = desk.time(self.start), desk.time(self.end)
-        event = clerk.exclude(self.channel, start, end, self.reason)
-        is_manual = self.channel is not None and desk.plan.is_manual(self.channel)
-        if end is not None and not is_manual and next(desk.reader.scans(start, end), None) is None:
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+        start, end = context.time(self.start), context.time(self.end)
+        event = entries.exclude(self.channel, start, end, self.reason)
+        is_manual = self.channel is not None and context.plan.is_manual(self.channel)
+        if end is not None and not is_manual and next(context.reader.scans(start, end), None) is None:
             raise SteadyrunError("there is no scan in that period; for one reading, give its time exactly")
         return event
 
@@ -171,8 +171,8 @@ class UndoExclusion(Action):
     exclusion: int
     reason: str
 
-    def _event(self, clerk: Clerk, desk: Desk) -> Event:
-        return clerk.undo_exclusion(self.exclusion, self.reason)
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+        return entries.undo_exclusion(self.exclusion, self.reason)
 
 
 class Acknowledge(Action):
@@ -181,8 +181,8 @@ class Acknowledge(Action):
     path = "/log/acknowledge"
     alert: int
 
-    def _event(self, clerk: Clerk, desk: Desk) -> Event:
-        return desk.alerts.acknowledgement(clerk.now, self.alert, clerk.author)
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+        return context.alerts.acknowledgement(entries.now, self.alert, entries.author)
 
 
 ACTIONS: tuple[type[Action], ...] = (

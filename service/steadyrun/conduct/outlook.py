@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyrun import figures
-from steadyrun.engine.criteria import PeriodCriteria
+from steadyrun.core import figures
+from steadyrun.core.records import microseconds
+from steadyrun.engine.criteria.stability import observed
+from steadyrun.engine.criteria.states import VIOLATED, describe
+from steadyrun.engine.criteria.stretches import PeriodCriteria
 from steadyrun.engine.engine import Snapshot
-from steadyrun.engine.judging import VIOLATED, describe
-from steadyrun.engine.observing import Results
-from steadyrun.engine.stability import observed
+from steadyrun.engine.observations import Results
 from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.model import Plan
-from steadyrun.records import microseconds
 
 _MOST_FORECASTS = 30
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from steadyrun import figures
-from steadyrun.conduct.assessing import RunAssessment
+from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.verdict import agreed_size, target_breach
+from steadyrun.core import figures
+from steadyrun.core.records import to_datetime
+from steadyrun.core.units import UnitError
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.methods.rules import Headline
+from steadyrun.methods.requirements import Headline
 from steadyrun.methods.sheet import Breach
 from steadyrun.plan.model import Plan
-from steadyrun.records import to_datetime
-from steadyrun.units import UnitError
 
 
 @dataclass(frozen=True)
@@ -133,8 +133,8 @@ def assess_test(plan: Plan, assessments: Sequence[RunAssessment]) -> TestAssessm
 
 def _results(plan: Plan, outcomes: dict[int, Outcome]) -> Iterator[TestResult]:
     for headline in plan.agreement.headlines:
-        if plan.problem and outcomes and all(headline.name in outcome.estimates for outcome in outcomes.values()):
-            estimate = plan.problem.method.over_runs(headline.name, list(outcomes.values()))
+        if plan.method_inputs and outcomes and all(headline.name in outcome.estimates for outcome in outcomes.values()):
+            estimate = plan.method_inputs.method.over_runs(headline.name, list(outcomes.values()))
             yield TestResult(
                 headline, estimate, {number: each.estimates[headline.name] for number, each in outcomes.items()}
             )

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyrun.conduct.assessing import RunAssessment, assess_run
-from steadyrun.engine.converter import Exclusion
-from steadyrun.engine.thompson import Suspect, review
-from steadyrun.history import History, plan_at, under_plan
+from steadyrun.conduct.assessment import RunAssessment, assess_run
+from steadyrun.conduct.history import History, plan_at, under_plan
+from steadyrun.conduct.logbook import Run
+from steadyrun.core.records import Scans
+from steadyrun.engine.conversion.converter import Exclusion
+from steadyrun.engine.statistics.thompson import Suspect, review
 from steadyrun.journal import JournalReader
-from steadyrun.logbook import Run
 from steadyrun.plan.model import Plan
-from steadyrun.records import Scans
 from steadyrun_drivers import Quality
 
 _CELLS_AT_ONCE = 20_000_000
@@ -30,7 +30,10 @@ class Review:
 
 def channels_in_use(plan: Plan) -> list[str]:
     """Those that a result or a criterion rests on; all, if there are none."""
-    signals = [*(plan.problem.signals if plan.problem else ()), *(criterion.signal for criterion in plan.criteria)]
+    signals = [
+        *(plan.method_inputs.signals if plan.method_inputs else ()),
+        *(criterion.signal for criterion in plan.criteria),
+    ]
     used = {channel for name in signals if name in plan.signals.index for channel in plan.signals.sources(name)}
     return [name for name in plan.signals.channels if name in used or not used]
 

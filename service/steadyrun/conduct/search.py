@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from steadyrun.conduct.assessing import RunAssessment, assess_run
-from steadyrun.engine.criteria import WindowCriteria
-from steadyrun.engine.judging import MET
-from steadyrun.engine.stability import Stability, may_start
-from steadyrun.history import History, plan_at, under_plan
+from steadyrun.conduct.assessment import RunAssessment, assess_run
+from steadyrun.conduct.history import History, plan_at, under_plan
+from steadyrun.conduct.logbook import Logbook, Run
+from steadyrun.core.records import microseconds
+from steadyrun.engine.criteria.stability import Stability, may_start
+from steadyrun.engine.criteria.states import MET
+from steadyrun.engine.criteria.stretches import WindowCriteria
 from steadyrun.journal import JournalReader
-from steadyrun.logbook import Logbook, Run
 from steadyrun.plan.model import Plan
-from steadyrun.records import microseconds
 
 _STARTS_IN_A_RUN = 60
 """So many starting times are tried within the length of one run."""

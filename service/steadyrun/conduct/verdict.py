@@ -6,22 +6,22 @@ from datetime import timedelta
 
 import numpy as np
 
-from steadyrun import figures
-from steadyrun.engine.converter import Exclusion
-from steadyrun.engine.judging import UNKNOWN, VIOLATED, Verdicts, describe
-from steadyrun.engine.observing import ENOUGH
+from steadyrun.core import figures
+from steadyrun.core.records import microseconds
+from steadyrun.core.units import UnitError
+from steadyrun.engine.conversion.converter import Exclusion
+from steadyrun.engine.criteria.stability import StabilityState
+from steadyrun.engine.criteria.states import UNKNOWN, VIOLATED, CriteriaStates, describe
+from steadyrun.engine.observations import ENOUGH
 from steadyrun.engine.period import Period
-from steadyrun.engine.stability import Standing
-from steadyrun.engine.summary import Summary
-from steadyrun.instruments.layout import cluster
+from steadyrun.engine.statistics.summary import Summary
+from steadyrun.methods.inputs import read_amount
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.methods.problem import read_amount
-from steadyrun.methods.rules import Headline
+from steadyrun.methods.requirements import Headline
 from steadyrun.methods.sheet import Breach
+from steadyrun.physics.grid_layout import cluster
 from steadyrun.plan.criteria import AGREED
 from steadyrun.plan.model import Plan
-from steadyrun.records import microseconds
-from steadyrun.units import UnitError
 
 _JITTER = 0.05
 _PAUSE_SHARE = 0.05
@@ -44,7 +44,7 @@ def _words(span: timedelta) -> str:
     return figures.duration(microseconds(span))
 
 
-def before_run(plan: Plan, start: int, lead: tuple[int, Standing, Verdicts] | None) -> Iterator[Broken]:
+def before_run(plan: Plan, start: int, lead: tuple[int, StabilityState, CriteriaStates] | None) -> Iterator[Broken]:
     """Stabilisation, and the wait after an upset. `lead` is the live view at the last scan up to the start."""
     if not plan.needs_stability:
         return
@@ -116,7 +116,7 @@ def unbroken(plan: Plan, start: int, end: int, period: Period, summary: Summary)
         yield _broken(plan, "coverage", f"only {summary.scans} of {expected} scans were stored")
 
 
-def criteria_held(verdicts: Verdicts) -> Iterator[Broken]:
+def criteria_held(verdicts: CriteriaStates) -> Iterator[Broken]:
     for number, criterion in enumerate(verdicts.criteria):
         reading, rule = verdicts.reading(number), f"criteria.{criterion.name}"
         if reading.state == "violated":

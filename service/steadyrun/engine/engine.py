@@ -3,18 +3,18 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from steadyrun.engine.alerts import AlertBook
-from steadyrun.engine.converter import Converter
-from steadyrun.engine.criteria import WindowCriteria
-from steadyrun.engine.health import SensorHealth
-from steadyrun.engine.judging import Verdicts
-from steadyrun.engine.outliers import OutlierDetector
-from steadyrun.engine.stability import Stability, Standing
-from steadyrun.engine.trends import Buckets
-from steadyrun.engine.watchers import CriterionWatcher, SensorWatcher
-from steadyrun.engine.window import Window, WindowView
+from steadyrun.core.records import CriterionReading, Event, Finding, PlantState, Scans, Trend
+from steadyrun.engine.conversion.converter import Converter
+from steadyrun.engine.criteria.stability import Stability, StabilityState
+from steadyrun.engine.criteria.states import CriteriaStates
+from steadyrun.engine.criteria.stretches import WindowCriteria
+from steadyrun.engine.health.alerts import AlertBook
+from steadyrun.engine.health.outliers import OutlierDetector
+from steadyrun.engine.health.sensors import SensorHealth
+from steadyrun.engine.health.watchers import CriterionWatcher, SensorWatcher
+from steadyrun.engine.statistics.buckets import Buckets
+from steadyrun.engine.statistics.window import Window, WindowView
 from steadyrun.plan.model import Plan
-from steadyrun.records import CriterionReading, Event, Finding, PlantState, Scans, Trend
 
 STABLE = Finding("stability", "plant", "The plant is stable: every criterion is met")
 
@@ -27,8 +27,8 @@ class Snapshot:
     raw: Scans
     signals: Scans
     window: WindowView
-    verdicts: Verdicts
-    standing: Standing
+    verdicts: CriteriaStates
+    standing: StabilityState
     observed_since: int
 
     @property

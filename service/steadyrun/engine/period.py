@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from steadyrun.engine.criteria import PeriodCriteria
-from steadyrun.engine.judging import Verdicts
-from steadyrun.engine.observing import InputTally, Results
-from steadyrun.engine.summary import Summary, extended
+from steadyrun.core.records import Scans, Times
+from steadyrun.engine.criteria.states import CriteriaStates
+from steadyrun.engine.criteria.stretches import PeriodCriteria
+from steadyrun.engine.observations import InputTally, Results
+from steadyrun.engine.statistics.summary import Summary, extended
 from steadyrun.plan.model import Plan
-from steadyrun.records import Scans, Times
 from steadyrun_drivers import Quality
 
 
@@ -15,7 +15,10 @@ class Silences:
     """The longest time without a reading, for each polled signal of a criterion or an input. An exclusion is none."""
 
     def __init__(self, plan: Plan) -> None:
-        names = [*(criterion.signal for criterion in plan.criteria), *(plan.problem.signals if plan.problem else ())]
+        names = [
+            *(criterion.signal for criterion in plan.criteria),
+            *(plan.method_inputs.signals if plan.method_inputs else ()),
+        ]
         self._names = [name for name in dict.fromkeys(names) if not plan.is_manual(name)]
         self._columns = np.array([plan.index[name] for name in self._names], np.intp)
         self._longest: Times = np.zeros(len(self._names), np.int64)
@@ -40,7 +43,7 @@ class Period:
         self.longest_pause = 0
         self.silences = Silences(plan)
         self._criteria = PeriodCriteria(plan, plan.criteria)
-        self._inputs = None if plan.problem is None else InputTally(plan, plan.problem, live=False)
+        self._inputs = None if plan.method_inputs is None else InputTally(plan, plan.method_inputs, live=False)
 
     def push(self, signals: Scans) -> None:
         previous = signals.times[0] if self.summary is None else self.summary.end
@@ -51,7 +54,7 @@ class Period:
         if self._inputs is not None:
             self._inputs.push(signals.select(self._inputs.columns))
 
-    def verdicts(self) -> Verdicts:
+    def verdicts(self) -> CriteriaStates:
         return self._criteria.verdicts()
 
     def results(self) -> Results | None:

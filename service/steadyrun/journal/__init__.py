@@ -1,6 +1,6 @@
 """The record of a test: raw scans, plans, assessments and events in one SQLite file (docs/journal.md)."""
 
-from steadyrun.journal.copying import backup
+from steadyrun.journal.backups import backup
 from steadyrun.journal.cursors import NOT_NEEDED, Cursor, Cursors
 from steadyrun.journal.errors import JournalBusy, JournalDamaged, JournalError, JournalFull
 from steadyrun.journal.format import FILE_NAME, FORMAT_VERSION

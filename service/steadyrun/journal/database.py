@@ -7,16 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from steadyrun.journal.errors import JournalDamaged, JournalError, translated
-from steadyrun.journal.format import (
-    APPLICATION_ID,
-    FILE_NAME,
-    FORMAT_VERSION,
-    PAGE_SIZE,
-    SCHEMA,
-    Head,
-    Row,
-    write_head,
-)
+from steadyrun.journal.format import APPLICATION_ID, FILE_NAME, FORMAT_VERSION, PAGE_SIZE, SCHEMA, Head, Row, write_head
 
 _PATIENCE = 10.0  # seconds to wait for a lock
 

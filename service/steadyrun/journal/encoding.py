@@ -10,17 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from steadyrun.core.records import Assessment, CriterionReading, CriterionState, Event, PlantState, ResultReading, Scans
 from steadyrun.journal.format import CHECKSUM_SIZE, Draft, Row
 from steadyrun.journal.stored import StoredEvent, StoredPlan, Trend
-from steadyrun.records import (
-    Assessment,
-    CriterionReading,
-    CriterionState,
-    Event,
-    PlantState,
-    ResultReading,
-    Scans,
-)
 
 SCAN_HEADER = struct.Struct("<II")  # channels, and how many of them need float64
 ASSESSMENT_HEADER = struct.Struct("<qB")  # the layout's record number, and the plant's state

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from steadyrun.errors import SteadyrunError
+from steadyrun.core.errors import SteadyrunError
 
 
 class JournalBusy(SteadyrunError):

@@ -7,12 +7,12 @@ from itertools import groupby
 from pathlib import Path
 from typing import Literal, Self
 
+from steadyrun.core.records import Assessment, Finding, Scans
 from steadyrun.journal import database, encoding, plots
 from steadyrun.journal.cursors import Cursor, Cursors
 from steadyrun.journal.errors import JournalDamaged
 from steadyrun.journal.format import EARLIEST, LATEST, Head, Row, digest_text, is_intact, read_head
 from steadyrun.journal.stored import Series, StoredEvent, StoredPlan, TrendSeries
-from steadyrun.records import Assessment, Finding, Scans
 
 _BLOCK_CELLS = 500_000
 _BLOCK_ROWS = 20_000

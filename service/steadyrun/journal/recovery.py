@@ -7,11 +7,11 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from steadyrun.core.records import Finding, to_datetime
 from steadyrun.journal import database, encoding, salvage
 from steadyrun.journal.errors import JournalDamaged
 from steadyrun.journal.format import FILE_NAME, PLAN_COPIES, Row, is_intact, read_head, read_witness
 from steadyrun.journal.stored import StoredPlan
-from steadyrun.records import Finding, to_datetime
 
 _CHECKED_WHOLE = 64 * 2**20  # bytes; a larger file is checked only where a restart reads it
 _NEWEST_SCANS, _NEWEST_BYTES = 10_000, 32 * 2**20

@@ -7,6 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+from steadyrun.core.records import Event
 from steadyrun.journal import database, encoding, pages, retention
 from steadyrun.journal.format import (
     EMPTY_CHAIN,
@@ -23,7 +24,6 @@ from steadyrun.journal.format import (
     write_head,
 )
 from steadyrun.journal.verification import RECOVERED, chain_entries
-from steadyrun.records import Event
 
 _BULK = ("scans", "assessments", "trends")
 

@@ -1,12 +1,12 @@
-"""What the journal takes and gives, beyond the records of `steadyrun.records`."""
+"""What the journal takes and gives, beyond the records of `steadyrun.core.records`."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from steadyrun.records import Event, Floats, Times
-from steadyrun.records import Trend as Trend
+from steadyrun.core.records import Event, Floats, Times
+from steadyrun.core.records import Trend as Trend
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from steadyrun.errors import SteadyrunError
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import iso
 from steadyrun.journal import database, encoding, retention
 from steadyrun.journal.errors import JournalDamaged
 from steadyrun.journal.format import (
@@ -23,7 +24,6 @@ from steadyrun.journal.format import (
     read_head,
     read_witness,
 )
-from steadyrun.records import iso
 
 RECOVERED = "journal_recovered"
 _MOST_PROBLEMS = 50

@@ -12,16 +12,10 @@ from typing import Self, TypeVar
 import numpy as np
 from filelock import FileLock, Timeout
 
+from steadyrun.core.records import Assessment, Event, Finding, Scans, iso
 from steadyrun.journal import database, encoding, recovery, retention
 from steadyrun.journal.cursors import Cursor, Cursors
-from steadyrun.journal.errors import (
-    JournalBusy,
-    JournalDamaged,
-    JournalError,
-    JournalFull,
-    no_room,
-    translated,
-)
+from steadyrun.journal.errors import JournalBusy, JournalDamaged, JournalError, JournalFull, no_room, translated
 from steadyrun.journal.format import (
     FILE_NAME,
     PAGE_SIZE,
@@ -35,7 +29,6 @@ from steadyrun.journal.format import (
 )
 from steadyrun.journal.reserve import Reserve
 from steadyrun.journal.stored import Disk, StoredPlan, Trend
-from steadyrun.records import Assessment, Event, Finding, Scans, iso
 
 Outcome = TypeVar("Outcome")
 Change = Callable[[sqlite3.Connection, Head], Head]

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from steadyrun.errors import Fault, InputError, suggest
+from steadyrun.core.errors import Fault, InputError, suggest
+from steadyrun.core.records import ResultReading
+from steadyrun.core.schema import Reader
+from steadyrun.core.units import Kind, System, UnitError, parse_quantity
 from steadyrun.methods.evaluation import Evaluation
+from steadyrun.methods.inputs import read_amount, read_method_inputs
 from steadyrun.methods.method import METHODS, Method, method_named
 from steadyrun.methods.outcome import Outcome
-from steadyrun.methods.problem import read_amount, read_problem
-from steadyrun.records import ResultReading
-from steadyrun.schema import Reader
-from steadyrun.units import Kind, System, UnitError, parse_quantity
 
 
 @dataclass(frozen=True)
@@ -77,15 +77,17 @@ def calculate_document(document: Mapping[str, Any], source: str = "the calculati
     faults: list[Fault] = []
     file = Reader(faults).salvage(_File, document)
     method = find_method(file.method, faults)
-    problem, slots = read_problem(method, file.inputs, file.uncertainty, faults, {}) if method else (None, [])
+    method_inputs, slots = (
+        read_method_inputs(method, file.inputs, file.uncertainty, faults, {}) if method else (None, [])
+    )
     for slot in slots:
         if slot.signal is not None:
             faults.append(Fault(f"inputs.{slot.key}", "a calculation takes constants; signals are for run and replay"))
-    if faults or problem is None:
+    if faults or method_inputs is None:
         raise InputError(source, faults)
-    outcome = Evaluation(problem, {}, file.units).outcome()
+    outcome = Evaluation(method_inputs, {}, file.units).outcome()
     if runs := _runs(file, outcome, faults):
-        problem.method.with_runs(outcome, runs)
+        method_inputs.method.with_runs(outcome, runs)
     comparisons = []
     for name, expected in file.expected.items():
         try:

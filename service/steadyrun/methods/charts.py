@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from steadyrun.units import Kind
+from steadyrun.core.units import Kind
 
 
 @dataclass(frozen=True)

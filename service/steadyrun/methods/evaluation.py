@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from steadyrun.core.schema import Slot, Take
+from steadyrun.core.units import System, Unit
+from steadyrun.methods.inputs import MethodInputs, Stated, barometer_doubt, with_value
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.methods.problem import Problem, Stated, barometer_doubt, with_value
 from steadyrun.methods.sheet import Absent, Sheet
-from steadyrun.methods.uncertainty import Handle, propagate
-from steadyrun.properties import scatter
-from steadyrun.schema import Slot, Take
-from steadyrun.units import System, Unit
+from steadyrun.methods.uncertainty import UncertainInput, propagate
+from steadyrun.physics import scatter
 
 _STEP = 0.01
 """Perturbations are this share of an input's uncertainty: small, so that a curve's knots are not smoothed over."""
@@ -50,11 +50,11 @@ class _Filling:
 class Evaluation:
     """One calculation of a problem. `inputs` are the numbers that went in."""
 
-    def __init__(self, problem: Problem, observations: Observations, system: System) -> None:
-        self._problem, self._observations, self._system = problem, observations, system
-        self._fillings = {key: self._fill(slot) for key, slot in problem.slots.items()}
-        self.inputs: Any = problem.inputs
-        for key, slot in problem.slots.items():
+    def __init__(self, method_inputs: MethodInputs, observations: Observations, system: System) -> None:
+        self._method_inputs, self._observations, self._system = method_inputs, observations, system
+        self._fillings = {key: self._fill(slot) for key, slot in method_inputs.slots.items()}
+        self.inputs: Any = method_inputs.inputs
+        for key, slot in method_inputs.slots.items():
             if slot.signal is not None or slot.gauge:
                 self.inputs = with_value(self.inputs, slot.path, self._value(key, {}))
         self._sheet = self._calculate(self.inputs, None)
@@ -62,23 +62,27 @@ class Evaluation:
     def outcome(self, *, with_uncertainty: bool = True) -> Outcome:
         sheet = self._sheet
         outcome = Outcome(self._system, {}, dict(sheet.withheld), list(sheet.warnings), list(sheet.breaches))
-        handles = self._handles() if with_uncertainty else []
-        outcome.from_signals = bool(self._problem.signals) or any(one.signal for one in self._problem.stated.values())
-        outcome.systematic_stated = any(handle.systematic for handle in handles)
-        handles = [handle for handle in handles if handle.size]
-        slopes = [self._sensitivities(handle) for handle in handles] if sheet.values else []
-        found = propagate(list(sheet.values), handles, slopes, uses_student=self._problem.method.uses_student)
+        uncertain_inputs = self._uncertain_inputs() if with_uncertainty else []
+        outcome.from_signals = bool(self._method_inputs.signals) or any(
+            one.signal for one in self._method_inputs.stated.values()
+        )
+        outcome.systematic_stated = any(uncertain.systematic for uncertain in uncertain_inputs)
+        uncertain_inputs = [uncertain for uncertain in uncertain_inputs if uncertain.size]
+        slopes = [self._sensitivities(uncertain) for uncertain in uncertain_inputs] if sheet.values else []
+        found = propagate(
+            list(sheet.values), uncertain_inputs, slopes, uses_student=self._method_inputs.method.uses_student
+        )
         outcome.estimates = {
             name: Estimate(value, sheet.kinds[name], found.get(name)) for name, value in sheet.values.items()
         }
-        if handles and (unknown := [name for name in sheet.values if name not in found]):
+        if uncertain_inputs and (unknown := [name for name in sheet.values if name not in found]):
             outcome.warnings.append(
                 f"no uncertainty for {', '.join(unknown)}: it is at the edge of what can be calculated"
             )
         if found and (unstated := self._unstated()):
             outcome.warnings.append(f"the uncertainty is too low: no systematic part is known for {unstated}")
         concluding = Sheet()
-        concluding.attempt("final results", lambda: self._problem.method.conclude(self.inputs, outcome))
+        concluding.attempt("final results", lambda: self._method_inputs.method.conclude(self.inputs, outcome))
         outcome.withheld |= concluding.withheld
         return outcome
 
@@ -103,38 +107,38 @@ class Evaluation:
         if isinstance(filling, Absent):
             return filling
         if filling.gauge:
-            barometer = self._value(self._problem.barometer_for(key), shifts)
+            barometer = self._value(self._method_inputs.barometer_for(key), shifts)
             if isinstance(barometer, Absent):
                 return barometer
             shift += barometer
         points = tuple(point + shift for point in filling.points)
-        return points if self._problem.slots[key].is_grid else scatter.mean(points)
+        return points if self._method_inputs.slots[key].is_grid else scatter.mean(points)
 
     def _calculate(self, inputs: Any, decisions: Mapping[str, Any] | None) -> Sheet:
         sheet = Sheet(self._system, decisions)
-        sheet.attempt("results", lambda: self._problem.method.calculate(inputs, sheet))
+        sheet.attempt("results", lambda: self._method_inputs.method.calculate(inputs, sheet))
         return sheet
 
-    def _handles(self) -> list[Handle]:
+    def _uncertain_inputs(self) -> list[UncertainInput]:
         """What can be in error on its own: each constant, and each signal, however many inputs it fills."""
         groups: dict[object, list[str]] = {}
-        for key, slot in self._problem.slots.items():
+        for key, slot in self._method_inputs.slots.items():
             if slot.measured.take != "span" or slot.signal is None:
                 signal = self._signal(key)
                 groups.setdefault(key if signal is None else (signal, slot.measured.take), []).append(key)
-        if not self._problem.stated and not self._problem.signals:
+        if not self._method_inputs.stated and not self._method_inputs.signals:
             return []
-        return [handle for keys in groups.values() if (handle := self._handle(keys)) is not None]
+        return [uncertain for keys in groups.values() if (uncertain := self._uncertain_input(keys)) is not None]
 
     def _signal(self, key: str) -> str | None:
-        return self._problem.slots[key].signal or self._problem.stated.get(key, Stated()).signal
+        return self._method_inputs.slots[key].signal or self._method_inputs.stated.get(key, Stated()).signal
 
-    def _handle(self, keys: list[str]) -> Handle | None:
-        key = next((key for key in keys if key in self._problem.stated), keys[0])
-        slot, filling, stated = self._problem.slots[key], self._fillings[key], self._problem.stated.get(key)
+    def _uncertain_input(self, keys: list[str]) -> UncertainInput | None:
+        key = next((key for key in keys if key in self._method_inputs.stated), keys[0])
+        slot, filling, stated = self._method_inputs.slots[key], self._fillings[key], self._method_inputs.stated.get(key)
         if isinstance(filling, Absent):
             return None
-        handle = Handle(self._signal(key) or key, tuple(keys))
+        uncertain = UncertainInput(self._signal(key) or key, tuple(keys))
         value = scatter.mean(filling.points)
         # A percentage of a temperature is of the reading in its own unit, not of kelvins.
         zero = slot.measured.kind.unit(self._system).offset if slot.zero is None else slot.zero
@@ -142,35 +146,41 @@ class Evaluation:
             unit = slot.measured.kind.adopt(seen.unit)
             zero = unit.offset
             known = {name: size for name, size in seen.systematic.items() if math.isfinite(size)}
-            handle.systematic = {name: (size * unit.factor,) * 2 for name, size in known.items()}
-            handle.random = seen.random.get(slot.measured.take, 0.0) * unit.scale
-            handle.readings, handle.inflation = seen.readings, seen.inflation
+            uncertain.systematic = {name: (size * unit.factor,) * 2 for name, size in known.items()}
+            uncertain.random = seen.random.get(slot.measured.take, 0.0) * unit.scale
+            uncertain.readings, uncertain.inflation = seen.readings, seen.inflation
         elif stated:
-            handle.systematic = {name: (size, size) for name, size in stated.instruments.items()}
-            handle.readings = stated.readings
+            uncertain.systematic = {name: (size, size) for name, size in stated.instruments.items()}
+            uncertain.readings = stated.readings
         if stated and stated.above and stated.below:
-            handle.systematic = {handle.name: (stated.above.of(value - zero), stated.below.of(value - zero))}
+            uncertain.systematic = {uncertain.name: (stated.above.of(value - zero), stated.below.of(value - zero))}
         if stated and stated.random and not (isinstance(seen, Observation) and seen.random):
-            handle.random = stated.random.of(value - zero)
+            uncertain.random = stated.random.of(value - zero)
         if len(filling.points) > 1:
-            spatial = Sheet().attempt(key, lambda: self._problem.method.spatial(self.inputs, slot.path, filling.points))
-            handle.spatial = 0.0 if isinstance(spatial, Absent) else spatial
-        return handle
+            spatial = Sheet().attempt(
+                key, lambda: self._method_inputs.method.spatial(self.inputs, slot.path, filling.points)
+            )
+            uncertain.spatial = 0.0 if isinstance(spatial, Absent) else spatial
+        return uncertain
 
-    def _sensitivities(self, handle: Handle) -> dict[str, float]:
+    def _sensitivities(self, uncertain: UncertainInput) -> dict[str, float]:
         """Central differences; one-sided for a result that exists on only one side, as at the end of a curve."""
-        step, middle = _STEP * handle.size, self._sheet.values
+        step, middle = _STEP * uncertain.size, self._sheet.values
         moved = [
             key
             for key, filling in self._fillings.items()
-            if key in handle.keys
-            or (isinstance(filling, _Filling) and filling.gauge and self._problem.barometer_for(key) in handle.keys)
+            if key in uncertain.keys
+            or (
+                isinstance(filling, _Filling)
+                and filling.gauge
+                and self._method_inputs.barometer_for(key) in uncertain.keys
+            )
         ]
         sides = []
         for shift in (step, -step):
-            inputs, shifts = self.inputs, dict.fromkeys(handle.keys, shift)
+            inputs, shifts = self.inputs, dict.fromkeys(uncertain.keys, shift)
             for key in moved:
-                inputs = with_value(inputs, self._problem.slots[key].path, self._value(key, shifts))
+                inputs = with_value(inputs, self._method_inputs.slots[key].path, self._value(key, shifts))
             sides.append(self._calculate(inputs, self._sheet.decisions).values)
         high, low = sides
         return {
@@ -181,10 +191,12 @@ class Evaluation:
 
     def _unstated(self) -> str:
         """The signals without a systematic part, and the instruments whose effect on one could not be found."""
-        stated = {self._problem.slots[key].signal for key, entry in self._problem.stated.items() if entry.above}
+        stated = {
+            self._method_inputs.slots[key].signal for key, entry in self._method_inputs.stated.items() if entry.above
+        }
         names = [
             instrument
-            for name in self._problem.signals
+            for name in self._method_inputs.signals
             if name not in stated and isinstance(seen := self._observations.get(name), Observation)
             for instrument, size in (seen.systematic or {name: math.nan}).items()
             if not math.isfinite(size)

@@ -8,12 +8,12 @@ from importlib import import_module
 from importlib.resources import files
 from typing import Any, ClassVar, Generic, TypeVar
 
+from steadyrun.core.schema import KeyPath
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.methods.rules import Conduct, Headline, Limit
+from steadyrun.methods.requirements import Conduct, Headline, Limit
 from steadyrun.methods.sheet import Sheet
-from steadyrun.properties import scatter
-from steadyrun.schema import KeyPath
+from steadyrun.physics import scatter
 
 Inputs = TypeVar("Inputs")
 

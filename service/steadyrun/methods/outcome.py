@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
+from steadyrun.core.records import ResultReading
+from steadyrun.core.units import Kind, System
 from steadyrun.methods.sheet import Breach
-from steadyrun.records import ResultReading
-from steadyrun.units import Kind, System
 
 
 @dataclass(frozen=True)

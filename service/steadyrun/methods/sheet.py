@@ -10,8 +10,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NoReturn, TypeVar, cast
 
-from steadyrun.errors import Impossible
-from steadyrun.units import Kind, System
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import Kind, System
 
 Value = TypeVar("Value")
 

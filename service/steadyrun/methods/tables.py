@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from steadyrun.errors import Impossible, suggest
-from steadyrun.properties import fuels, moist_air, steam
-from steadyrun.properties.curves import Faults
-from steadyrun.quantities import Fraction, MassFlow, Percent, Pressure, SpecificEnergy, Temperature
-from steadyrun.units import kinds
+from steadyrun.core.errors import Faults, Impossible, suggest
+from steadyrun.core.quantities import Fraction, MassFlow, Percent, Pressure, SpecificEnergy, Temperature
+from steadyrun.core.units import kinds
+from steadyrun.physics import fuels, moist_air, steam
 
 Phase = Literal["steam", "water"]
 

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from steadyrun.methods.outcome import Share, Uncertainty
-from steadyrun.properties import scatter
+from steadyrun.physics import scatter
 
 _FEW_READINGS = 30
 _SYSTEMATIC_DEGREES = 50  # PTC 4.3 §7-6
 
 
 @dataclass
-class Handle:
+class UncertainInput:
     """Something that can be in error, and the inputs that then move together. Sizes are SI.
 
     `systematic` gives, by instrument, how far the truth may lie above and below at 95 %; both are negative
@@ -36,44 +36,46 @@ class Handle:
 
 def propagate(
     names: Sequence[str],
-    handles: Sequence[Handle],
+    uncertain_inputs: Sequence[UncertainInput],
     slopes: Sequence[Mapping[str, float]],
     *,
     uses_student: bool,
 ) -> dict[str, Uncertainty]:
     """The uncertainty of each result whose sensitivities are all known."""
     found = {}
-    for name in names if handles else ():
-        effects = [(handle, slope[name]) for handle, slope in zip(handles, slopes, strict=True) if slope[name]]
+    for name in names if uncertain_inputs else ():
+        effects = [
+            (uncertain, slope[name]) for uncertain, slope in zip(uncertain_inputs, slopes, strict=True) if slope[name]
+        ]
         if all(math.isfinite(slope) for _, slope in effects):
             found[name] = _combine(effects, uses_student)
     return found
 
 
-def _combine(effects: Sequence[tuple[Handle, float]], uses_student: bool) -> Uncertainty:
+def _combine(effects: Sequence[tuple[UncertainInput, float]], uses_student: bool) -> Uncertainty:
     rising: dict[str, float] = {}
     falling: dict[str, float] = {}
     random: dict[str, float] = {}
-    for handle, slope in effects:
-        for instrument, (above, below) in handle.systematic.items():
+    for uncertain, slope in effects:
+        for instrument, (above, below) in uncertain.systematic.items():
             rising[instrument] = rising.get(instrument, 0.0) + slope * above
             falling[instrument] = falling.get(instrument, 0.0) + slope * below
-        if handle.spatial:
-            rising[f"{handle.name} (spatial)"] = falling[f"{handle.name} (spatial)"] = slope * handle.spatial
-        if handle.random:
-            random[handle.name] = math.hypot(random.get(handle.name, 0.0), slope * handle.random)
+        if uncertain.spatial:
+            rising[f"{uncertain.name} (spatial)"] = falling[f"{uncertain.name} (spatial)"] = slope * uncertain.spatial
+        if uncertain.random:
+            random[uncertain.name] = math.hypot(random.get(uncertain.name, 0.0), slope * uncertain.random)
     # With a negative sensitivity, an input's two limits change sides (PTC 4.3 §5-7).
     negative = {name for name in rising if rising[name] + falling[name] < 0}
     above = math.hypot(*(falling[name] if name in negative else rising[name] for name in rising))
     below = math.hypot(*(rising[name] if name in negative else falling[name] for name in rising))
     systematic, scatter_part = max(above, below), math.hypot(*random.values())
-    correlated = math.hypot(*(slope * handle.random * handle.inflation for handle, slope in effects))
+    correlated = math.hypot(*(slope * uncertain.random * uncertain.inflation for uncertain, slope in effects))
 
     # Welch-Satterthwaite; an input whose number of readings is not known adds nothing below the line.
     counted = [
-        (slope * handle.random, handle.readings - 1)
-        for handle, slope in effects
-        if handle.readings and handle.readings > 1
+        (slope * uncertain.random, uncertain.readings - 1)
+        for uncertain, slope in effects
+        if uncertain.readings and uncertain.readings > 1
     ]
     weight = sum(effect**4 / degrees for effect, degrees in counted)
     factor = 2.0

@@ -5,10 +5,10 @@ import threading
 from collections.abc import Iterable, Sequence
 from itertools import islice, takewhile
 
+from steadyrun.core.records import Event
 from steadyrun.journal import JournalError, StoredEvent
 from steadyrun.journal.encoding import plain
 from steadyrun.outputs.output import Context, Place
-from steadyrun.records import Event
 
 RAISED, CLEARED, ACKNOWLEDGED = "alert_raised", "alert_cleared", "alert_acknowledged"
 _AT_ONCE = 5000

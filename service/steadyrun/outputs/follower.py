@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from time import monotonic, time_ns
 
-from steadyrun.errors import SteadyrunError
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import Finding, iso
 from steadyrun.outputs.output import NotTaken, Output
-from steadyrun.records import Finding, iso
 
 OUTAGE_ALERT = 30.0  # seconds of failure that make an alert; a database's restart takes less
 BEHIND_ALERT = 600.0  # seconds of sending without ever catching up

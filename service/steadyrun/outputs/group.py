@@ -6,11 +6,11 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
+from steadyrun.core.records import Event, Finding
 from steadyrun.journal import JournalReader
 from steadyrun.outputs.follower import Follower, OutputHealth
 from steadyrun.outputs.output import Context, Output
 from steadyrun.plan.outputs import InfluxSettings, MqttOutputSettings, NotifySettings
-from steadyrun.records import Event, Finding
 
 _STOP_TIME = 3.0  # seconds
 # A kind's module and class, by its settings. Each is imported only when a plan uses it.

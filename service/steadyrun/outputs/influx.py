@@ -7,13 +7,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from time import monotonic
 
-from steadyrun.history import SignalStream
+from steadyrun.conduct.history import SignalStream
+from steadyrun.core.records import Event, Finding
 from steadyrun.journal import Cursor
 from steadyrun.outputs import lines
 from steadyrun.outputs.influx_http import TOO_LARGE, InfluxServer, Refusal
 from steadyrun.outputs.output import Context, Output, Place
 from steadyrun.plan.outputs import InfluxSettings
-from steadyrun.records import Event, Finding
 
 _LINES_AT_ONCE = 5000
 _EVENTS_AT_ONCE = 500

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 from pydantic_core import to_json
 
+from steadyrun.core.records import Assessment, Scans
 from steadyrun.journal import StoredEvent
-from steadyrun.records import Assessment, Scans
 from steadyrun_drivers import Quality
 
 _LONGEST_TEXT = 60_000  # bytes; InfluxDB 2 stops at 64 KB

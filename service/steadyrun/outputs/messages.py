@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from steadyrun.core.records import SECOND, Event, iso
 from steadyrun.outputs.alerts import RAISED
-from steadyrun.records import SECOND, Event, iso
 
 _MOST_LISTED = 15
 

@@ -7,13 +7,13 @@ from time import monotonic
 from typing import Any
 from urllib.parse import quote
 
-from steadyrun.history import Block, SignalStream
+from steadyrun.conduct.history import Block, SignalStream
+from steadyrun.core.records import Event, iso
 from steadyrun.journal.encoding import plain
 from steadyrun.outputs.alerts import ACKNOWLEDGED, CLEARED, RAISED, AlertQueue
 from steadyrun.outputs.mqtt_link import MqttLink
 from steadyrun.outputs.output import Context, NotTaken, Output
 from steadyrun.plan.outputs import MqttOutputSettings
-from steadyrun.records import Event, iso
 from steadyrun_drivers import Quality
 
 _STATUS_PERIOD = 0.9  # seconds; just under the usual scan interval

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 import urllib3
 
+from steadyrun.core.records import Event, Finding
 from steadyrun.outputs import messages
 from steadyrun.outputs.alerts import CLEARED, RAISED, AlertQueue
 from steadyrun.outputs.http import describe_http_failure
 from steadyrun.outputs.output import Context, NotTaken, Output
 from steadyrun.plan.outputs import NotifySettings
-from steadyrun.records import Event, Finding
 
 if TYPE_CHECKING:
     from apprise import Apprise

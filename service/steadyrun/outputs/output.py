@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import Any
 
-from steadyrun.errors import SteadyrunError
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import Event, Finding
 from steadyrun.journal import NOT_NEEDED, Cursor, JournalReader
-from steadyrun.records import Event, Finding
 
 log = logging.getLogger(__name__)
 

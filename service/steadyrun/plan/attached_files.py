@@ -1,14 +1,13 @@
 """How a plan names a file beside it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from steadyrun.errors import Fault, SteadyrunError
-from steadyrun.files.settings import DecimalMark, is_encoding
-from steadyrun.files.sheets import HeaderFinder, Sheet, read_sheet
-from steadyrun.schema import KeyPath, Reader
+from steadyrun.core.errors import Fault, Faults, SteadyrunError
+from steadyrun.core.schema import KeyPath, Reader
+from steadyrun.recordings.settings import DecimalMark, is_encoding
+from steadyrun.recordings.side_tables import HeaderFinder, SideTable, read_side_table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +17,7 @@ class Attached:
     encoding: str | None = None
     decimal: DecimalMark | None = None
 
-    def faults(self) -> Iterator[tuple[str, str]]:
+    def faults(self) -> Faults:
         if self.encoding is not None and not is_encoding(self.encoding):
             yield "encoding", 'unknown encoding; give one such as "utf-8", "cp1250" or "shift_jis"'
 
@@ -38,13 +37,13 @@ class Folder:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._read: dict[object, Sheet | str] = {}
+        self._read: dict[object, SideTable | str] = {}
 
-    def sheet(self, reference: Attached, find_header: HeaderFinder) -> Sheet:
+    def sheet(self, reference: Attached, find_header: HeaderFinder) -> SideTable:
         key = (reference.file, reference.sheet, reference.encoding, reference.decimal, find_header)
         if key not in self._read:
             try:
-                self._read[key] = read_sheet(
+                self._read[key] = read_side_table(
                     self._path / reference.file.replace("\\", "/"),
                     find_header,
                     sheet=reference.sheet,

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from steadyrun.errors import SteadyrunError
-from steadyrun.files.account import listed, quoted
-from steadyrun.files.headers import known_unit, simplified, units_clash, word
-from steadyrun.files.numbers import is_number
-from steadyrun.files.sheets import Cells, Sheet, above_the_numbers
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.units import unit_or_label
 from steadyrun.plan.attached_files import Attached, Folder
-from steadyrun.units import unit_or_label
+from steadyrun.recordings.account import listed, quoted
+from steadyrun.recordings.headers import known_unit, simplified, units_clash, word
+from steadyrun.recordings.numbers import is_number
+from steadyrun.recordings.side_tables import Cells, SideTable, above_the_numbers
 
 _INDICATED = re.compile(r"(indicated|indication|reading|uut|dut)(value|reading|temperature|pressure)?")
 _ACTUAL = re.compile(r"(actual|reference|standard|true|applied)(value|reading|temperature|pressure)?")
@@ -41,7 +41,7 @@ class CurveFile(Attached):
     across: Literal["x", "y"] | None = None
 
 
-def _by_header(sheet: Sheet, named: str | None, pattern: re.Pattern[str]) -> int | None:
+def _by_header(sheet: SideTable, named: str | None, pattern: re.Pattern[str]) -> int | None:
     if named is not None:
         return sheet.column(named)
     found = [column for column, header in enumerate(sheet.headers) if pattern.fullmatch(word(header))]
@@ -74,7 +74,7 @@ def read_calibration(reference: CalibrationFile, channel: str, unit: str, files:
     }
 
 
-def _rows_of(sheet: Sheet, names: int, channel: str) -> list[Cells]:
+def _rows_of(sheet: SideTable, names: int, channel: str) -> list[Cells]:
     """A blank name continues the one above, as under a merged cell."""
     rows, name, wanted = [], "", simplified(channel)
     for line, cells in sheet.rows:
@@ -86,7 +86,7 @@ def _rows_of(sheet: Sheet, names: int, channel: str) -> list[Cells]:
     return rows
 
 
-def _in_unit(sheet: Sheet, column: int, values: list[float], unit: str) -> list[float]:
+def _in_unit(sheet: SideTable, column: int, values: list[float], unit: str) -> list[float]:
     stated, planned = known_unit(sheet.unit_text(column)), unit_or_label(unit)
     if stated is None or not units_clash(stated, planned):
         return values
@@ -131,7 +131,7 @@ def read_curve(reference: CurveFile, files: Folder) -> dict[str, Any]:
     return units | {"x": [x for x, _ in points], "y": [y for _, y in points]}
 
 
-def _unit(sheet: Sheet, axis: str, in_file: str, in_plan: str | None) -> str:
+def _unit(sheet: SideTable, axis: str, in_file: str, in_plan: str | None) -> str:
     stated = known_unit(in_file)
     if in_plan is None:
         if stated is None:
@@ -154,7 +154,7 @@ def _top_of_the_grid(rows: list[Cells]) -> tuple[int, int]:
     return (0, 0) if place is None else (place, 1)
 
 
-def _grid(reference: CurveFile, sheet: Sheet) -> dict[str, Any]:
+def _grid(reference: CurveFile, sheet: SideTable) -> dict[str, Any]:
     top_axis, side_axis = ("x", "y") if reference.across == "x" else ("y", "x")
     side = next(column for column in range(len(sheet.headers)) if any(cells[column] for _, cells in sheet.rows))
     top = {column: _split(header) for column, header in enumerate(sheet.headers) if column > side and header}
@@ -172,7 +172,7 @@ def _grid(reference: CurveFile, sheet: Sheet) -> dict[str, Any]:
     return units | _family(sheet, points)
 
 
-def _family(sheet: Sheet, points: Sequence[tuple[float, ...]]) -> dict[str, Any]:
+def _family(sheet: SideTable, points: Sequence[tuple[float, ...]]) -> dict[str, Any]:
     cells = {(x, y): z for x, y, z in points}
     if len(cells) < len(points):
         raise SteadyrunError(f"{sheet.name} has two values for the same x and y; keep one")

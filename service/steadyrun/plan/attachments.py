@@ -6,12 +6,12 @@ The result holds only plain TOML values and needs no file, so the journal can ke
 from pathlib import Path
 from typing import Any
 
-from steadyrun.errors import Fault, SteadyrunError
+from steadyrun.core.errors import Fault, SteadyrunError
+from steadyrun.core.schema import KeyPath
 from steadyrun.plan.attached_files import Folder, read_reference
 from steadyrun.plan.attached_tables import CalibrationFile, CurveFile, read_calibration, read_curve
 from steadyrun.plan.channel_list import ChannelList, read_channel_list
 from steadyrun.plan.channel_ranges import expand_ranges
-from steadyrun.schema import KeyPath
 
 
 def expand(document: dict[str, Any], folder: Path, faults: list[Fault]) -> dict[str, Any]:

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from steadyrun.errors import Fault, suggest
-from steadyrun.methods.problem import BAROMETER, Problem, gauge_fault
+from steadyrun.core.errors import Fault, suggest
+from steadyrun.core.records import Floats
+from steadyrun.core.schema import Slot
+from steadyrun.core.units import Unit, UnitError
+from steadyrun.methods.inputs import BAROMETER, MethodInputs, gauge_fault
+from steadyrun.physics import scatter
 from steadyrun.plan.settings import Tables
 from steadyrun.plan.signals import Signal, SignalPlan
-from steadyrun.properties import scatter
-from steadyrun.records import Floats
-from steadyrun.schema import Slot
-from steadyrun.units import Unit, UnitError
 
 
 @dataclass(frozen=True)
@@ -48,12 +48,12 @@ class FormedSignal:
     formula: Callable[..., Floats]
 
 
-def feed_for(key: str, problem: Problem, signals: SignalPlan) -> Feed:
-    slot = problem.slots[key]
+def feed_for(key: str, method_inputs: MethodInputs, signals: SignalPlan) -> Feed:
+    slot = method_inputs.slots[key]
     column = None if slot.signal is None else signals.index[slot.signal]
     unit = None if column is None else slot.measured.kind.adopt(signals.signals[column].unit)
     gauge = slot.gauge if unit is None else unit.datum == "gauge"
-    barometer = feed_for(problem.barometer_for(key), problem, signals) if gauge else None
+    barometer = feed_for(method_inputs.barometer_for(key), method_inputs, signals) if gauge else None
     return Feed(scatter.mean(slot.points) if column is None else 0.0, column, unit, barometer)
 
 
@@ -90,11 +90,11 @@ def binding_faults(slots: Sequence[Slot], signals: SignalPlan) -> list[Fault]:
     return faults
 
 
-def weighting_faults(problem: Problem, signals: SignalPlan) -> list[Fault]:
+def weighting_faults(method_inputs: MethodInputs, signals: SignalPlan) -> list[Fault]:
     return [
         Fault(f"inputs.{key}", f"would be weighted twice: remove the areas and velocities of grid {slot.signal}")
-        for key, slot in problem.slots.items()
+        for key, slot in method_inputs.slots.items()
         if (grid := signals.grids.get(slot.signal or ""))
         and grid.weighted
-        and problem.method.weights_points(problem.inputs, slot.path)
+        and method_inputs.method.weights_points(method_inputs.inputs, slot.path)
     ]

@@ -8,15 +8,15 @@ from datetime import date
 from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin
 
-from steadyrun.errors import Fault, SteadyrunError, suggest
-from steadyrun.files.account import quoted
-from steadyrun.files.headers import simplified
-from steadyrun.files.numbers import is_number
-from steadyrun.files.sheets import Cells, Sheet
-from steadyrun.files.stamps import DAY, EPOCH, parse_stamp
+from steadyrun.core.errors import Fault, SteadyrunError, suggest
+from steadyrun.core.schema import KeyPath, fields_of
 from steadyrun.plan.attached_files import Attached, Folder
 from steadyrun.plan.channels import ChannelSettings
-from steadyrun.schema import KeyPath, fields_of
+from steadyrun.recordings.account import quoted
+from steadyrun.recordings.headers import simplified
+from steadyrun.recordings.numbers import is_number
+from steadyrun.recordings.side_tables import Cells, SideTable
+from steadyrun.recordings.stamps import DAY, EPOCH, parse_stamp
 from steadyrun_drivers import PROTOCOLS, driver_kind
 
 _NAME_HEADERS = ("name", "channel", "channelname", "tag", "tagname")
@@ -106,7 +106,7 @@ def read_channel_list(reference: ChannelList, devices: object, files: Folder, fa
 
 
 def _columns(
-    sheet: Sheet, names: int, ignored: set[str], keys: Keys, faults: list[Fault]
+    sheet: SideTable, names: int, ignored: set[str], keys: Keys, faults: list[Fault]
 ) -> dict[int, tuple[KeyPath, Any]]:
     """A column that is not understood is a fault: it might be a scale or a correction."""
     columns: dict[int, tuple[KeyPath, Any]] = {}
@@ -127,7 +127,7 @@ def _columns(
 
 
 def _channel(
-    sheet: Sheet, name: str, row: Cells, columns: dict[int, tuple[KeyPath, Any]], faults: list[Fault]
+    sheet: SideTable, name: str, row: Cells, columns: dict[int, tuple[KeyPath, Any]], faults: list[Fault]
 ) -> dict[str, Any]:
     line, cells = row
     channel: dict[str, Any] = {}
@@ -158,7 +158,7 @@ def _with_pairs(value: Any) -> Any:
     return {key: _with_pairs(item) for key, item in value.items()}
 
 
-def _value(sheet: Sheet, line: int, text: str, options: list[Any], *, is_prose: bool) -> Any:
+def _value(sheet: SideTable, line: int, text: str, options: list[Any], *, is_prose: bool) -> Any:
     """A cell as the type that its key takes. What fits none stays text, for the plan's own check to name."""
     if is_prose:
         return text
@@ -184,7 +184,7 @@ def _value(sheet: Sheet, line: int, text: str, options: list[Any], *, is_prose: 
     return re.sub(r"^([-+]?\d+),(?!\d{3}\b)(?=\d)", r"\1.", text)  # as in 0,25 %rel
 
 
-def _date(sheet: Sheet, line: int, text: str) -> str:
+def _date(sheet: SideTable, line: int, text: str) -> str:
     if re.fullmatch("[3-6][0-9]{4}", text):  # a date whose cell has lost its format
         return date.fromordinal(_EXCEL_DAY_ZERO.toordinal() + int(text)).isoformat()
     stamps = {parse_stamp(text, "day_first"), parse_stamp(text, "day_first" if "." in text else "month_first")}

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from steadyrun.errors import Fault, SteadyrunError
-from steadyrun.files import limits
+from steadyrun.core.errors import Fault, SteadyrunError
+from steadyrun.recordings import limits
 
 _DIGITS = re.compile(r"([0-9]{1,9})")
 _PLACEHOLDER = re.compile(r"\{(name|number|index)\}")

@@ -7,12 +7,12 @@ from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import Annotated, Literal
 
-from steadyrun.errors import Fault
-from steadyrun.instruments import rtds
-from steadyrun.instruments.thermocouples import Letter
-from steadyrun.plan.signal_parts import Problems, all_finite, near_name, read_sound_keys, valid_problems
-from steadyrun.schema import Measured
-from steadyrun.units import Kind, Unit, UnitError, kinds, parse_quantity, unit_or_label
+from steadyrun.core.errors import Fault, Faults
+from steadyrun.core.schema import Measured
+from steadyrun.core.units import Kind, Unit, UnitError, kinds, parse_quantity, unit_or_label
+from steadyrun.physics import rtds
+from steadyrun.physics.thermocouples import Letter
+from steadyrun.plan.signal_parts import all_finite, near_name, read_sound_keys, valid_faults
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Transmitter:
     output: tuple[float, float] = (4.0, 20.0)
     apply: Literal["linear", "square_root", "square"] = "linear"
 
-    def faults(self) -> Problems:
+    def faults(self) -> Faults:
         if not all_finite(self.range) or self.range[0] == self.range[1]:
             yield "range", "give the two different values at the ends of the output, such as [0, 300]"
         elif self.apply != "linear" and self.range[0] != 0:
@@ -46,7 +46,7 @@ class Thermocouple:
     def junction_kelvin(self) -> float:
         return kinds.TEMPERATURE.to_si(parse_quantity(self.cold_junction))
 
-    def faults(self) -> Problems:
+    def faults(self) -> Faults:
         try:
             if self.junction_channel is None and not 223 <= self.junction_kelvin() <= 473:
                 yield "cold_junction", "must lie between -50 and 200 degC"
@@ -63,7 +63,7 @@ class Rtd:
     b: float = rtds.B
     c: float = rtds.C
 
-    def faults(self) -> Problems:
+    def faults(self) -> Faults:
         if not 0 < self.r0 < math.inf:
             yield "r0", "give the resistance at 0 degC in ohms, such as 100"
         for key, low, high, usual in (("a", 3e-3, 5e-3, rtds.A), ("b", -2e-6, 0, rtds.B)):
@@ -92,12 +92,12 @@ class Counter:
             )
         return count.value * count.unit.scale / unit.scale, is_rate
 
-    def faults(self) -> Problems:
+    def faults(self) -> Faults:
         if not 4 <= self.rollover <= 2**64:
             yield "rollover", "give the count at which the counter reads 0 again, such as 65536"
 
 
-def _table_problems(indicated: tuple[float, ...], actual: tuple[float, ...]) -> Problems:
+def _table_faults(indicated: tuple[float, ...], actual: tuple[float, ...]) -> Faults:
     if len(indicated) != len(actual) or len(actual) < 2 or not all_finite(indicated + actual):
         yield "", "give `indicated` and `actual` as lists of equal length, with two or more finite numbers"
     elif any(a[0] == b[0] or a[1] >= b[1] for a, b in pairwise(sorted(zip(indicated, actual, strict=True)))):
@@ -113,12 +113,12 @@ class Calibration:
     indicated: tuple[float, ...] = ()
     actual: tuple[float, ...] = ()
 
-    def faults(self) -> Problems:
+    def faults(self) -> Faults:
         is_table = bool(self.indicated or self.actual)
         if (self.offset is not None) + bool(self.polynomial) + is_table != 1:
             yield "", "give one of `offset`, `polynomial`, or `indicated` with `actual`"
         elif is_table:
-            yield from _table_problems(self.indicated, self.actual)
+            yield from _table_faults(self.indicated, self.actual)
         elif not all_finite((self.offset or 0, *self.polynomial)):
             yield "", "give finite numbers"
         elif self.polynomial and not any(self.polynomial[1:]):
@@ -133,10 +133,10 @@ class DriftCheck:
     indicated: tuple[float, ...]
     actual: tuple[float, ...]
 
-    def faults(self) -> Problems:
+    def faults(self) -> Faults:
         if self.time.tzinfo is None:
             yield "time", "needs its zone, as in 2027-03-31T06:30:00-05:00 or 2027-03-31T11:30:00Z"
-        yield from _table_problems(self.indicated, self.actual)
+        yield from _table_faults(self.indicated, self.actual)
 
 
 @dataclass(frozen=True)
@@ -200,21 +200,21 @@ class ChannelSettings:
         return self.thermocouple.junction_channel if self.thermocouple else None
 
 
-def _needs(kind: Kind, unit: Unit, purpose: str) -> Problems:
+def _needs(kind: Kind, unit: Unit, purpose: str) -> Faults:
     try:
         kind.adopt(unit)
     except UnitError as error:
         yield "unit", f"{purpose}: {error}"
 
 
-def _problems(channel: ChannelSettings) -> Problems:
+def _problems(channel: ChannelSettings) -> Faults:
     unit = unit_or_label(channel.unit)
     if not math.isfinite(channel.scale) or channel.scale == 0:
         yield "scale", "must be a finite number other than 0"
     for key in ("offset", "full_scale"):
         if not math.isfinite(getattr(channel, key) or 0):
             yield key, "must be a finite number"
-    yield from valid_problems(channel.valid)
+    yield from valid_faults(channel.valid)
     if channel.manual and channel.device is not None:
         yield "manual", "a channel is read from a device or by hand; remove `manual` or `device`"
     if channel.max_age == timedelta(0):

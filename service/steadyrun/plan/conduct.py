@@ -4,12 +4,12 @@ import dataclasses
 from dataclasses import dataclass
 from datetime import timedelta
 
-from steadyrun.errors import Fault, suggest
-from steadyrun.methods.problem import Problem
-from steadyrun.methods.rules import Conduct, Headline
+from steadyrun.core.errors import Fault, suggest
+from steadyrun.core.units import UnitError, parse_quantity
+from steadyrun.methods.inputs import MethodInputs
+from steadyrun.methods.requirements import Conduct, Headline
 from steadyrun.plan.criteria import AGREED
 from steadyrun.plan.settings import ConductSettings
-from steadyrun.units import UnitError, parse_quantity
 
 OUR_RULE = "steadyrun's default"
 
@@ -29,13 +29,21 @@ class Agreement:
 
 
 def read_agreement(
-    settings: ConductSettings, problem: Problem | None, window: int, faults: list[Fault], *, method_unread: bool
+    settings: ConductSettings,
+    method_inputs: MethodInputs | None,
+    window: int,
+    faults: list[Fault],
+    *,
+    method_unread: bool,
 ) -> Agreement:
     span = timedelta(microseconds=window)
     rules = Conduct(stabilisation=span, after_upset=span, shortest_run=span, sources={})
     headlines: tuple[Headline, ...] = ()
-    if problem is not None:
-        rules, headlines = problem.method.conduct(problem.inputs), tuple(problem.method.headlines(problem.inputs))
+    if method_inputs is not None:
+        rules, headlines = (
+            method_inputs.method.conduct(method_inputs.inputs),
+            tuple(method_inputs.method.headlines(method_inputs.inputs)),
+        )
     changed = {
         field.name: value
         for field in dataclasses.fields(Conduct)

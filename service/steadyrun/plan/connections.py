@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from steadyrun.errors import Fault, suggest
+from steadyrun.core.errors import Fault, Faults, suggest
+from steadyrun.core.schema import KeyPath, Reader, fields_of
 from steadyrun.plan.outputs import OUTPUT_SETTINGS
 from steadyrun.plan.secrets import with_environment
-from steadyrun.plan.settings import Faults, Tables
+from steadyrun.plan.settings import Tables
 from steadyrun.plan.signals import ChannelSettings
-from steadyrun.schema import KeyPath, Reader, fields_of
 from steadyrun_drivers import PROTOCOLS, Driver, DriverContext, DriverKind, driver_kind
 
 

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, Literal
 
-from steadyrun.errors import Fault, suggest
-from steadyrun.methods.problem import Problem
-from steadyrun.methods.rules import Limit, RuleName, Series
+from steadyrun.core.errors import Fault, suggest
+from steadyrun.core.records import microseconds
+from steadyrun.core.schema import Reader
+from steadyrun.core.units import Quantity, System, Unit, UnitError, parse_quantity
+from steadyrun.methods.inputs import MethodInputs
+from steadyrun.methods.requirements import Limit, RuleName, Series
 from steadyrun.plan.binding import Feed, FormedSignal, feed_for
 from steadyrun.plan.settings import Tables
 from steadyrun.plan.signals import Signal, SignalPlan
-from steadyrun.records import microseconds
-from steadyrun.schema import Reader
-from steadyrun.units import Quantity, System, Unit, UnitError, parse_quantity
 
 AGREED = "the plan"
 WHOLE_PERIOD = -1
@@ -66,8 +66,10 @@ class Criterion:
 class CriteriaReader:
     """Collects `criteria`, the signals `formed` for them, and the method's limits that are `unbound` or `disabled`."""
 
-    def __init__(self, signals: SignalPlan, problem: Problem | None, system: System, window: int, faults: list[Fault]):
-        self._plan, self._problem, self._system, self._window = signals, problem, system, window
+    def __init__(
+        self, signals: SignalPlan, method_inputs: MethodInputs | None, system: System, window: int, faults: list[Fault]
+    ):
+        self._plan, self._method_inputs, self._system, self._window = signals, method_inputs, system, window
         self._reader = Reader(faults)
         self._signals, self._index = list(signals.signals), dict(signals.index)
         self.criteria: list[Criterion] = []
@@ -78,7 +80,9 @@ class CriteriaReader:
     def read(self, tables: Tables, *, method_unread: bool) -> None:
         """With `method_unread`, the inputs have faults, so a table may be changing a limit that is not known yet."""
         limits = (
-            {limit.name: limit for limit in self._problem.method.limits(self._problem.inputs)} if self._problem else {}
+            {limit.name: limit for limit in self._method_inputs.method.limits(self._method_inputs.inputs)}
+            if self._method_inputs
+            else {}
         )
         for name in limits | tables:
             written = self._reader.read(CriterionSettings, tables.get(name, {}), ("criteria", name))
@@ -112,16 +116,16 @@ class CriteriaReader:
         self._reader.fault(("criteria", name, key) if key else ("criteria", name), message)
 
     def _feeds(self, keys: tuple[str, ...]) -> tuple[Feed, ...] | None:
-        if self._problem is None or not all(key in self._problem.slots for key in keys):
+        if self._method_inputs is None or not all(key in self._method_inputs.slots for key in keys):
             return None
-        return tuple(feed_for(key, self._problem, self._plan) for key in keys)
+        return tuple(feed_for(key, self._method_inputs, self._plan) for key in keys)
 
     def _subject(self, subject: str | Series | None, *, constant: bool = False) -> str | None:
         """The name of the signal that carries a method's subject; with `constant`, one is formed even of constants."""
-        if subject is None or self._problem is None:
+        if subject is None or self._method_inputs is None:
             return None
         if isinstance(subject, str):
-            slot = self._problem.slots.get(subject)
+            slot = self._method_inputs.slots.get(subject)
             if slot is None or slot.signal is not None or not constant:
                 return slot.signal if slot else None
             subject = Series(f"inputs.{subject}", slot.measured.kind, (subject,), lambda values: values)

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
-from steadyrun.errors import Fault, suggest
+from steadyrun.core.errors import Fault, Faults, suggest
+from steadyrun.core.records import Floats
+from steadyrun.core.schema import Reader, fields_of
+from steadyrun.core.units import Unit, UnitError, parse_unit, unit_or_label
 from steadyrun.plan.expressions import read_expression
 from steadyrun.plan.meters import MeteredFlow, MeterSettings, read_state
-from steadyrun.plan.signal_parts import Margin, Problems, read_margin, read_sound_keys, valid_problems
+from steadyrun.plan.signal_parts import Margin, read_margin, read_sound_keys, valid_faults
 from steadyrun.plan.terms import Lookup, Scope, Term, check_result
-from steadyrun.records import Floats
-from steadyrun.schema import Reader, fields_of
-from steadyrun.units import Unit, UnitError, parse_unit, unit_or_label
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,8 @@ class DerivedSettings:
     systematic: str | float | None = None
     description: str = ""
 
-    def faults(self) -> Problems:
-        return valid_problems(self.valid)
+    def faults(self) -> Faults:
+        return valid_faults(self.valid)
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from steadyrun.errors import suggest
+from steadyrun.core.errors import suggest
+from steadyrun.core.units import UnitError, parse_quantity, parse_unit
 from steadyrun.plan import terms
 from steadyrun.plan.terms import Scope, Term
-from steadyrun.units import UnitError, parse_quantity, parse_unit
 
 _LONGEST_TEXT, _DEEPEST = 3000, 100
 _SYNTAX = (

@@ -11,19 +11,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from steadyrun.errors import Fault
-from steadyrun.instruments.layout import failures_allowed
-from steadyrun.plan.signal_parts import (
-    Margin,
-    Problems,
-    Signal,
-    all_finite,
-    near_name,
-    read_margin,
-    read_sound_keys,
-)
-from steadyrun.records import Floats
-from steadyrun.units import Unit, unit_or_label
+from steadyrun.core.errors import Fault, Faults
+from steadyrun.core.records import Floats
+from steadyrun.core.units import Unit, unit_or_label
+from steadyrun.physics.grid_layout import failures_allowed
+from steadyrun.plan.signal_parts import Margin, Signal, all_finite, near_name, read_margin, read_sound_keys
 
 
 @dataclass(frozen=True)
@@ -84,7 +76,7 @@ def _convertible(one: Unit, other: Unit) -> bool:
     return one.dimension == other.dimension and (len(data) == 1 or data in ({"", "absolute"}, {"", "difference"}))
 
 
-def _list_problems(settings: GridSettings, count: int) -> Problems:
+def _list_faults(settings: GridSettings, count: int) -> Faults:
     for key in ("positions", "areas", "velocities"):
         items = getattr(settings, key)
         if items is None:
@@ -115,7 +107,7 @@ class GridReader:
         units = [self._channels[point].unit for point in points]
         unit = units[0] if units and settings.unit is None else unit_or_label(settings.unit or "")
         self._check_units(points, unit, f"{key}.{'channels' if settings.unit is None else 'unit'}")
-        problems = dict(_list_problems(settings, len(points))) if points else {}
+        problems = dict(_list_faults(settings, len(points))) if points else {}
         self._faults += [Fault(f"{key}.{part}", message) for part, message in problems.items()]
         weights = np.ones(len(points))
         for shares in (settings.areas, settings.velocities):

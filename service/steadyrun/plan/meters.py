@@ -7,16 +7,15 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from steadyrun.errors import Fault, Impossible
-from steadyrun.instruments.metered_fluids import Fluid, gas_density, water_or_steam
-from steadyrun.instruments.meters import Element, Flow, Meter
+from steadyrun.core.errors import Fault, Faults, Impossible
+from steadyrun.core.quantities import Length, Temperature
+from steadyrun.core.records import Floats
+from steadyrun.core.schema import Measured
+from steadyrun.core.units import Kind, UnitError, kinds, parse_quantity
+from steadyrun.physics.metered_fluids import Fluid, gas_density, water_or_steam
+from steadyrun.physics.meters import Element, Flow, Meter
 from steadyrun.plan import terms
-from steadyrun.plan.signal_parts import Problems
 from steadyrun.plan.terms import Lookup, Scope, Term
-from steadyrun.quantities import Length, Temperature
-from steadyrun.records import Floats
-from steadyrun.schema import Measured
-from steadyrun.units import Kind, UnitError, kinds, parse_quantity
 
 Expansion = Annotated[float, Measured(Kind("thermal expansion", "1/K", "1/degF"), 0, 1e-4)]
 Viscosity = Annotated[float, Measured(Kind("viscosity", "Pa*s", "cP"), 1e-7)]
@@ -32,7 +31,7 @@ class Gas:
     isentropic_exponent: float
     viscosity: Viscosity
 
-    def faults(self) -> Problems:
+    def faults(self) -> Faults:
         usual = {"molar_mass": (1, 300, 28.96), "compressibility": (0.2, 2, 1), "isentropic_exponent": (1.01, 3, 1.4)}
         for key, (low, high, of_air) in usual.items():
             if not low <= getattr(self, key) <= high:
@@ -50,7 +49,7 @@ class CoefficientTable:
     reynolds: tuple[float, ...]
     values: tuple[float, ...]
 
-    def faults(self) -> Problems:
+    def faults(self) -> Faults:
         rising = all(low < high for low, high in pairwise((0, *self.reynolds, math.inf)))
         if not rising or len(self.reynolds) != len(self.values) or len(self.values) < 2:
             yield "", "give two or more rising pipe Reynolds numbers, and as many values"
@@ -79,7 +78,7 @@ class MeterSettings:
             return self.coefficient.values
         return () if self.coefficient is None else (self.coefficient,)
 
-    def faults(self) -> Problems:
+    def faults(self) -> Faults:
         if self.bore >= self.pipe_diameter or self.bore == 0:
             yield "bore", "must be above zero and below `pipe_diameter`"
         if not all(0.3 <= value <= 1.2 for value in self.coefficients):

@@ -5,15 +5,15 @@ from datetime import tzinfo
 from functools import cached_property
 from pathlib import Path
 
-from steadyrun.methods.problem import Problem
+from steadyrun.core.records import SECOND, microseconds
+from steadyrun.core.units import System
+from steadyrun.methods.inputs import MethodInputs
 from steadyrun.plan.binding import FormedSignal
 from steadyrun.plan.conduct import Agreement
 from steadyrun.plan.connections import Device
 from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.settings import PlanSettings
 from steadyrun.plan.signals import Signal, SignalPlan
-from steadyrun.records import SECOND, microseconds
-from steadyrun.units import System
 
 _TOLERATED_INTERVALS = 3.5
 
@@ -39,7 +39,7 @@ class Plan:
     criteria: tuple[Criterion, ...]
     unbound: dict[str, str]
     disabled: tuple[str, ...]
-    problem: Problem | None
+    method_inputs: MethodInputs | None
     agreement: Agreement
     design: dict[str, float]
 

@@ -1,14 +1,12 @@
 """The keys of a plan's `[outputs.NAME]` tables. No fault repeats an address, which may hold a secret."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import PurePosixPath, PureWindowsPath
 
+from steadyrun.core.errors import Faults
 from steadyrun_drivers.network import Endpoint, parse_endpoint
-
-Faults = Iterator[tuple[str, str]]
 
 
 def _server_faults(settings: "InfluxSettings | MqttOutputSettings") -> Faults:

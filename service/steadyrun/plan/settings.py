@@ -1,16 +1,15 @@
 """The plan's own keys. Channels, criteria, inputs, devices and outputs have their own modules."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
 
-from steadyrun.files.recording import RecordingSettings
-from steadyrun.quantities import Percent
-from steadyrun.units import System
+from steadyrun.core.errors import Faults
+from steadyrun.core.quantities import Percent
+from steadyrun.core.units import System
+from steadyrun.recordings.recording import RecordingSettings
 
 SHORTEST_INTERVAL = timedelta(milliseconds=1)
-Faults = Iterator[tuple[str, str]]
 Tables = dict[str, dict[str, Any]]
 
 

@@ -1,16 +1,15 @@
 """What channels, grids and derived signals have in common."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
-from steadyrun.errors import Fault, suggest
-from steadyrun.schema import KeyPath, Reader
-from steadyrun.units import Unit, UnitError, parse_quantity
+from steadyrun.core.errors import Fault, Faults, suggest
+from steadyrun.core.schema import KeyPath, Reader
+from steadyrun.core.units import Unit, UnitError, parse_quantity
 
 Table = TypeVar("Table")
-Problems = Iterator[tuple[str, str]]
 _MOST_NAMES_COMPARED = 200_000
 
 
@@ -79,6 +78,6 @@ def all_finite(numbers: Iterable[float]) -> bool:
     return all(map(math.isfinite, numbers))
 
 
-def valid_problems(valid: tuple[float, float] | None) -> Problems:
+def valid_faults(valid: tuple[float, float] | None) -> Faults:
     if valid and not valid[0] < valid[1]:
         yield "valid", "give the lowest valid value and then the highest, such as [0, 3000]"

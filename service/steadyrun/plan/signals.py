@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyrun.errors import Fault
+from steadyrun.core.errors import Fault
+from steadyrun.core.records import Floats
+from steadyrun.core.units import unit_or_label
 from steadyrun.plan.channels import ChannelSettings, read_channels
 from steadyrun.plan.derived import Derived, read_derived, unit_of
 from steadyrun.plan.grids import Grid, GridReader
 from steadyrun.plan.signal_parts import Margin, Signal, read_margin
 from steadyrun.plan.terms import Scope
-from steadyrun.records import Floats
-from steadyrun.units import unit_or_label
 
 __all__ = ["ChannelSettings", "Grid", "Signal", "SignalPlan", "read_signals"]
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from steadyrun.errors import Fault
+from steadyrun.core.errors import Fault
+from steadyrun.core.records import Floats
+from steadyrun.core.units import Kind, Unit, UnitError, kinds
+from steadyrun.core.units.table import PRESSURE, RATIO, TEMPERATURE
 from steadyrun.plan.grids import Grid
 from steadyrun.plan.signal_parts import Signal, near_name
-from steadyrun.records import Floats
-from steadyrun.units import Kind, Unit, UnitError, kinds
-from steadyrun.units.table import PRESSURE, RATIO, TEMPERATURE
 
 Lookup = Callable[[str], Floats]
 """Gives a signal's values, in its own unit."""

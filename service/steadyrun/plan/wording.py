@@ -2,10 +2,10 @@
 
 import math
 
-from steadyrun import figures
+from steadyrun.core import figures
+from steadyrun.core.units.table import PRESSURE
 from steadyrun.plan.criteria import WHOLE_PERIOD, Criterion
 from steadyrun.plan.model import Plan
-from steadyrun.units.table import PRESSURE
 
 
 def unit_of_limit(criterion: Criterion) -> str:

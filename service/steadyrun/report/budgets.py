@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass
 
-from steadyrun import figures
-from steadyrun.conduct.documents import budget_documents
-from steadyrun.engine.observing import design_results
+from steadyrun.core import figures
+from steadyrun.core.units import System
+from steadyrun.engine.observations import design_results
 from steadyrun.methods.outcome import Estimate, Outcome
 from steadyrun.report.findings import Findings, estimate_of
 from steadyrun.report.tables import NONE, Cell, Table, number
-from steadyrun.units import System
+from steadyrun.views.runs import budget_documents
 
 _RANKED = 10
 _HEADER = ("", ">Value", ">B", ">S", ">ν", ">U, the code's", ">U, % of the value", ">U, effective readings")
@@ -24,7 +24,7 @@ class Budget:
 
 def pre_test(findings: Findings) -> Outcome | None:
     plan = findings.plan
-    return design_results(plan, plan.problem).outcome if plan.problem and plan.design else None
+    return design_results(plan, plan.method_inputs).outcome if plan.method_inputs and plan.design else None
 
 
 def _totals(name: str, estimate: Estimate, system: System, *, of_scans: bool) -> list[Cell]:

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from steadyrun.core.records import ResultReading
+from steadyrun.core.units import System
 from steadyrun.methods.outcome import Estimate
 from steadyrun.plan.model import Plan
-from steadyrun.records import ResultReading
 from steadyrun.report.findings import Findings, Judgement, outcome_of
 from steadyrun.report.toml_text import inline, key_text
-from steadyrun.units import System
 
 
 @dataclass(frozen=True)

@@ -5,18 +5,18 @@ from functools import reduce
 from typing import Any
 
 from steadyrun import __version__
-from steadyrun.conduct.assessing import RunAssessment
-from steadyrun.conduct.documents import runs_document
-from steadyrun.conduct.statistics import period_document, signal_statistics
-from steadyrun.engine.summary import Summary, extended
-from steadyrun.history import History, under_plan
+from steadyrun.conduct.assessment import RunAssessment
+from steadyrun.conduct.history import History, under_plan
+from steadyrun.core.records import CriterionReading, iso, iso_or_none
+from steadyrun.core.units import System
+from steadyrun.engine.statistics.summary import Summary, extended
 from steadyrun.journal import JournalReader
 from steadyrun.plan.model import Plan
-from steadyrun.records import CriterionReading, iso, iso_or_none
 from steadyrun.report.changes import ResultChange, changes_of_runs, changes_of_test, key_changes, result_changes
 from steadyrun.report.findings import Findings, Judgement, check_journal, gather, outcome_of
 from steadyrun.report.repetition import calculation_text
-from steadyrun.units import System
+from steadyrun.views.periods import period_document, signal_statistics
+from steadyrun.views.runs import runs_document
 
 _FROM_BEST_TO_WORST = ("met", "unknown", "violated")
 

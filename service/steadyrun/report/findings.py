@@ -3,18 +3,18 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from steadyrun.conduct.assessing import RunAssessment, assess_run
+from steadyrun.conduct.assessment import RunAssessment, assess_run
+from steadyrun.conduct.history import plan_at, read_logbook
+from steadyrun.conduct.logbook import Logbook, Run
 from steadyrun.conduct.overall import TestAssessment, assess_test
 from steadyrun.conduct.review import without_each_exclusion
-from steadyrun.engine.converter import Exclusion
-from steadyrun.errors import SteadyrunError
-from steadyrun.history import plan_at, read_logbook
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.units import System
+from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.journal import FILE_NAME, JournalReader, verify
 from steadyrun.journal.format import digest_text
-from steadyrun.logbook import Logbook, Run
 from steadyrun.methods.outcome import Estimate, Outcome
 from steadyrun.plan.model import Plan
-from steadyrun.units import System
 
 _QUICK_TO_VERIFY = 250_000_000
 """Bytes of journal that are verified in a few seconds."""

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from steadyrun.conduct.assessing import RunAssessment
+from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.verdict import failed_points
+from steadyrun.core.records import Floats
 from steadyrun.plan.grids import Grid
-from steadyrun.records import Floats
 from steadyrun.report.svg import FAINT, FONT, LETTER, RED, Canvas, Picture
 from steadyrun.report.tables import Cell, Flagged, number
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from steadyrun.conduct.assessing import RunAssessment
+from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.review import Review, channels_in_use, review_run
+from steadyrun.core.records import from_datetime, to_datetime
 from steadyrun.plan.channels import Calibration, ChannelSettings
 from steadyrun.plan.model import Plan
-from steadyrun.records import from_datetime, to_datetime
 from steadyrun.report.findings import Findings
 from steadyrun.report.tables import NONE, Cell, Flagged, Table, capped, local, number, signed
 

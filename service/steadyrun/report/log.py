@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from steadyrun.conduct.logbook import RUN_EVENTS
+from steadyrun.core.records import from_iso
 from steadyrun.journal import StoredEvent
 from steadyrun.journal.verification import RECOVERED
-from steadyrun.logbook import RUN_EVENTS
-from steadyrun.records import from_iso
 from steadyrun.report.findings import Findings
 from steadyrun.report.tables import Cell, Flagged, Table, local
 

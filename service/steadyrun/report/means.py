@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from steadyrun.conduct.assessing import RunAssessment
+from steadyrun.conduct.assessment import RunAssessment
+from steadyrun.core.schema import FAILED, Slot
+from steadyrun.core.units import System, Unit, parse_unit
 from steadyrun.methods.evaluation import Observation
-from steadyrun.methods.problem import Amount, Problem, Stated
+from steadyrun.methods.inputs import Amount, MethodInputs, Stated
+from steadyrun.physics import scatter
 from steadyrun.plan.binding import gather_lists
-from steadyrun.properties import scatter
-from steadyrun.schema import FAILED, Slot
-from steadyrun.units import System, Unit, parse_unit
 
 
 @dataclass(frozen=True)
@@ -37,14 +37,16 @@ class InputMean:
         return scatter.mean(self.points)
 
 
-def _input_mean(problem: Problem, slot: Slot, seen: Observation) -> InputMean:
+def _input_mean(method_inputs: MethodInputs, slot: Slot, seen: Observation) -> InputMean:
     take = slot.measured.take
     if take == "span":
         return InputMean(slot, parse_unit("s"), (seen.taken[take],), seen.readings)
     points = seen.points if seen.points and take == "mean" else (seen.taken[take],)
     unit = slot.measured.kind.adopt(seen.unit)
-    alike = (key for key, other in problem.slots.items() if (other.signal, other.measured.take) == (slot.signal, take))
-    stated = next((problem.stated[key] for key in alike if key in problem.stated), Stated())
+    alike = (
+        key for key, other in method_inputs.slots.items() if (other.signal, other.measured.take) == (slot.signal, take)
+    )
+    stated = next((method_inputs.stated[key] for key in alike if key in method_inputs.stated), Stated())
 
     def size(amount: Amount) -> float:
         return amount.of(scatter.mean(points) * unit.scale) / unit.scale
@@ -59,11 +61,11 @@ def _input_mean(problem: Problem, slot: Slot, seen: Observation) -> InputMean:
 
 def input_means(each: RunAssessment) -> Iterator[InputMean]:
     """Of the signals that were observed."""
-    if (problem := each.plan.problem) is None or each.results is None:
+    if (method_inputs := each.plan.method_inputs) is None or each.results is None:
         return
-    for slot in problem.slots.values():
+    for slot in method_inputs.slots.values():
         if isinstance(seen := each.results.observations.get(slot.signal or ""), Observation):
-            yield _input_mean(problem, slot, seen)
+            yield _input_mean(method_inputs, slot, seen)
 
 
 def _written(value: float, unit: Unit) -> str | float:
@@ -102,13 +104,13 @@ def _measured_entry(mean: InputMean) -> dict[str, Any]:
 
 def calculation_file(each: RunAssessment, title: str, system: System) -> dict[str, Any] | None:
     """None without a method, or if an input had no reading, since a calculation file cannot say that."""
-    plan, problem, means = each.plan, each.plan.problem, list(input_means(each))
-    if problem is None or len(means) < sum(slot.signal is not None for slot in problem.slots.values()):
+    plan, method_inputs, means = each.plan, each.plan.method_inputs, list(input_means(each))
+    if method_inputs is None or len(means) < sum(slot.signal is not None for slot in method_inputs.slots.values()):
         return None
-    inputs = copy.deepcopy(problem.method.prepare(gather_lists(plan.settings.inputs, {})))
+    inputs = copy.deepcopy(method_inputs.method.prepare(gather_lists(plan.settings.inputs, {})))
     uncertainty = {
-        key: _stated_entry(stated, problem.slots[key].measured.kind.unit(system))
-        for key, stated in problem.stated.items()
+        key: _stated_entry(stated, method_inputs.slots[key].measured.kind.unit(system))
+        for key, stated in method_inputs.stated.items()
     }
     for mean in means:
         table = inputs
@@ -119,7 +121,7 @@ def calculation_file(each: RunAssessment, title: str, system: System) -> dict[st
         uncertainty[mean.slot.key] = _measured_entry(mean)
     return {
         "title": title,
-        "method": problem.method.name,
+        "method": method_inputs.method.name,
         "units": system,
         "inputs": inputs,
         "uncertainty": {key: entry for key, entry in uncertainty.items() if entry},

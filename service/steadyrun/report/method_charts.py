@@ -4,10 +4,10 @@ import math
 import textwrap
 from dataclasses import dataclass
 
-from steadyrun.conduct.assessing import RunAssessment
+from steadyrun.conduct.assessment import RunAssessment
+from steadyrun.core.units import System
 from steadyrun.methods.charts import Axis, Chart, Trace
 from steadyrun.report.svg import COLOURS, FONT, GREY, INK, LETTER, Canvas, Frame, Picture, Point, extent, round_ticks
-from steadyrun.units import System
 
 _NARROW, _WIDE, _MOST_NAMES_IF_NARROW = 330, 670, 3
 _SHAPES = (
@@ -177,9 +177,9 @@ def chart_picture(chart: Chart, system: System, *, narrow: bool) -> Picture:
 
 def method_charts(each: RunAssessment, system: System) -> tuple[list[Picture], list[Picture]]:
     """Those that take the page's width, and those that take half."""
-    if each.plan.problem is None or each.results is None:
+    if each.plan.method_inputs is None or each.results is None:
         return [], []
-    charts = each.plan.problem.method.charts(each.results.inputs, each.results.outcome)
+    charts = each.plan.method_inputs.method.charts(each.results.inputs, each.results.outcome)
     drawn = [chart for chart in charts if any(trace.y for trace in chart.traces)]
     wide = [chart_picture(chart, system, narrow=False) for chart in drawn if _is_wide(chart)]
     return wide, [chart_picture(chart, system, narrow=True) for chart in drawn if not _is_wide(chart)]

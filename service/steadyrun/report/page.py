@@ -7,7 +7,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from steadyrun import __version__, figures
+from steadyrun import __version__
+from steadyrun.core import figures
+from steadyrun.core.units import System
 from steadyrun.journal import JournalReader
 from steadyrun.plan.model import Plan
 from steadyrun.report import budgets, effects, instruments, results, stability, summary, terms
@@ -18,7 +20,6 @@ from steadyrun.report.log import read_log
 from steadyrun.report.method_charts import chart_picture, method_charts
 from steadyrun.report.repetition import repeat
 from steadyrun.report.tables import Flagged, local, sentence
-from steadyrun.units import System
 
 _UNSEEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 """Control characters, among them those that would reverse the text, and the digits, that follow."""
@@ -99,7 +100,7 @@ def render_html(
         parts,
         findings=findings,
         plan=findings.plan,
-        method=findings.plan.problem and findings.plan.problem.method,
+        method=findings.plan.method_inputs and findings.plan.method_inputs.method,
         version=__version__,
         local=partial(local, zone=findings.plan.timezone),
         integrity=check_journal(findings, any_size=verify_any_size),

@@ -3,8 +3,8 @@
 import tomllib
 from dataclasses import dataclass
 
-from steadyrun.conduct.assessing import RunAssessment
-from steadyrun.errors import InputError
+from steadyrun.conduct.assessment import RunAssessment
+from steadyrun.core.errors import InputError
 from steadyrun.methods.calculation import calculate_document
 from steadyrun.methods.outcome import Outcome
 from steadyrun.report.findings import Findings, outcome_of

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from steadyrun.conduct.assessing import RunAssessment
-from steadyrun.conduct.statistics import signal_statistics
+from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.report.findings import Findings, outcome_of
 from steadyrun.report.means import input_means
 from steadyrun.report.tables import MOST_ROWS, NONE, Cell, Table, capped, in_groups, number, value_and_uncertainty
+from steadyrun.views.periods import signal_statistics
 
 _CORRECTION = re.compile("correct|adjusted|predicted|capability|margin")
 Rows = Mapping[tuple[str, ...], Sequence[Cell]]
@@ -62,7 +62,7 @@ def signal_tables(findings: Findings) -> list[Table]:
         names = list(statistics)
         if len(names) > MOST_ROWS:  # the table will be cut short, so what the test rests on comes first
             used = {
-                *(each.plan.problem.signals if each.plan.problem else ()),
+                *(each.plan.method_inputs.signals if each.plan.method_inputs else ()),
                 *(one.signal for one in each.plan.criteria),
             }
             names.sort(key=lambda name: name not in used)

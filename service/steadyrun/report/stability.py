@@ -7,12 +7,12 @@ from datetime import tzinfo
 
 import numpy as np
 
-from steadyrun.conduct.assessing import RunAssessment
-from steadyrun.engine.summary import Summary
-from steadyrun.history import History, under_plan
+from steadyrun.conduct.assessment import RunAssessment
+from steadyrun.conduct.history import History, under_plan
+from steadyrun.core.records import SECOND, CriterionReading, Floats, Scans, to_datetime
+from steadyrun.engine.statistics.summary import Summary
 from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.wording import rule_in_words
-from steadyrun.records import SECOND, CriterionReading, Floats, Scans, to_datetime
 from steadyrun.report.findings import Findings
 from steadyrun.report.svg import COLOURS, GREEN, GREY, RED, Canvas, Frame, Picture, Ticks, extent
 from steadyrun.report.tables import NONE, Cell, Flagged, Table, capped, number, signed

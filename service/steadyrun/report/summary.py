@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from steadyrun import figures
-from steadyrun.conduct.assessing import RunAssessment
+from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.overall import TestResult
+from steadyrun.core import figures
+from steadyrun.core.records import ResultReading
 from steadyrun.methods.charts import Axis, Chart, Trace
-from steadyrun.records import ResultReading
 from steadyrun.report.findings import Findings, estimate_of, outcome_of
 from steadyrun.report.tables import NONE, Cell, Flagged, Table, in_groups, local, number, value_and_uncertainty
 
@@ -20,7 +20,7 @@ _AS_TESTED = {
 
 
 @dataclass(frozen=True)
-class Standing:
+class GuaranteeTable:
     """`by_run` says that some uncertainty is the greatest of the runs'; `close` names the margins smaller than it."""
 
     table: Table
@@ -38,7 +38,7 @@ def _results(findings: Findings) -> tuple[list[TestResult], list[RunAssessment]]
 
 
 def _as_tested(findings: Findings, name: str, runs: list[RunAssessment]) -> float | None:
-    outcomes, problem = [outcome_of(each) for each in runs], findings.plan.problem
+    outcomes, problem = [outcome_of(each) for each in runs], findings.plan.method_inputs
     for other in (_AS_TESTED.get(name, name), name.replace("corrected_", "measured_"), name.replace("corrected_", "")):
         if problem and other != name and all(other in outcome.estimates for outcome in outcomes):
             return problem.method.over_runs(other, outcomes).reading(findings.system).value
@@ -58,7 +58,7 @@ def _margin(margin: float | None, model: str) -> Cell:
     return Flagged(f"{size} worse") if margin < 0 else f"{size} better" if margin else "equal"
 
 
-def standing(findings: Findings) -> Standing:
+def standing(findings: Findings) -> GuaranteeTable:
     results, runs = _results(findings)
     rows, by_run, close = list[list[Cell]](), False, []
     for result in results:
@@ -83,7 +83,7 @@ def standing(findings: Findings) -> Standing:
             ]
         )
     header = ("", "Unit", ">Uncorrected", ">Result", ">Uncertainty, 95\u00a0%", ">Guarantee", ">Against the guarantee")
-    return Standing(Table("", header, rows), by_run, close)
+    return GuaranteeTable(Table("", header, rows), by_run, close)
 
 
 def verdict_cell(each: RunAssessment) -> Cell:

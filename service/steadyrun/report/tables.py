@@ -7,8 +7,8 @@ from datetime import tzinfo
 from itertools import islice
 from typing import TypeVar
 
-from steadyrun import figures
-from steadyrun.records import ResultReading, to_datetime
+from steadyrun.core import figures
+from steadyrun.core.records import ResultReading, to_datetime
 
 Item = TypeVar("Item")
 NONE = "–"

@@ -5,11 +5,11 @@ import tomllib
 from datetime import timedelta
 from itertools import islice, pairwise
 
-from steadyrun import figures
-from steadyrun.plan.loading import stored_plan
+from steadyrun.core import figures
+from steadyrun.core.records import microseconds
+from steadyrun.plan.loader import stored_plan
 from steadyrun.plan.model import Plan
 from steadyrun.plan.wording import limit_in_words, rule_in_words
-from steadyrun.records import microseconds
 from steadyrun.report.changes import KeyChange, key_changes
 from steadyrun.report.findings import Findings
 from steadyrun.report.tables import MOST_ROWS, Table, capped, local

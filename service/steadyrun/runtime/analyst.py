@@ -7,17 +7,17 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from steadyrun.conduct.actions import Desk
-from steadyrun.conduct.assessing import RunAssessment, RunFollower
+from steadyrun.conduct.actions import ActionContext
+from steadyrun.conduct.assessment import RunAssessment, RunFollower
+from steadyrun.conduct.logbook import EntryBuilder, Logbook
 from steadyrun.conduct.outlook import Outlook, outlook
 from steadyrun.conduct.overall import TestAssessment, assess_test
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import SECOND, Assessment, Event, Finding
 from steadyrun.engine.engine import Snapshot
-from steadyrun.engine.observing import Results, window_results
-from steadyrun.errors import SteadyrunError
+from steadyrun.engine.observations import Results, window_results
 from steadyrun.journal import JournalReader
-from steadyrun.logbook import Clerk, Logbook
 from steadyrun.plan.model import Plan
-from steadyrun.records import SECOND, Assessment, Event, Finding
 from steadyrun.runtime.recorder import Recorder
 
 log = logging.getLogger(__name__)
@@ -145,16 +145,16 @@ class Analyst:
         current = next((each for each in analysis.runs if each.run.end is None), None)
         if current is None:
             if analysis.test.lacking and not analysis.outlook.blockers:
-                self._act(lambda clerk: clerk.start_run(automatic=True))
+                self._act(lambda entries: entries.start_run(automatic=True))
         elif current.run.automatic and current.summary is not None:
             is_short = any(one.breach.rule in ("shortest_run", "fewest_readings") for one in current.broken)
             if not is_short or current.verdict == "lost":
                 end = current.summary.end
-                self._act(lambda clerk: clerk.stop_run(end))
+                self._act(lambda entries: entries.stop_run(end))
 
-    def _act(self, act: Callable[[Clerk], Event]) -> None:
-        def decide(desk: Desk) -> Event:
-            return act(Clerk(desk.logbook, desk.plan, desk.now, AUTOMATIC_AUTHOR))
+    def _act(self, act: Callable[[EntryBuilder], Event]) -> None:
+        def decide(context: ActionContext) -> Event:
+            return act(EntryBuilder(context.logbook, context.plan, context.now, AUTOMATIC_AUTHOR))
 
         with suppress(SteadyrunError, TimeoutError):  # a person was quicker, or the disk is full
             self._recorder.act(decide).result(timeout=5)

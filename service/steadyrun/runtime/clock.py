@@ -4,8 +4,8 @@ import asyncio
 import time
 from collections.abc import Callable
 
-from steadyrun import figures
-from steadyrun.records import SECOND, Event, Finding, iso
+from steadyrun.core import figures
+from steadyrun.core.records import SECOND, Event, Finding, iso
 
 STEP = 2 * SECOND
 """The system clock has stepped when it parts from ours by more than this."""

@@ -8,16 +8,16 @@ from concurrent.futures import Future
 from functools import partial
 
 from steadyrun import __version__
-from steadyrun.conduct.actions import Desk
-from steadyrun.engine.alerts import ALERT_EVENTS, Alert, AlertBook
-from steadyrun.engine.converter import Converter
+from steadyrun.conduct.actions import ActionContext
+from steadyrun.conduct.history import History, carried_at, read_logbook, rearranged, under_plan
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import SECOND, Assessment, Event, Finding, Scans, Trend, from_iso, iso
+from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.engine import Engine, Snapshot
-from steadyrun.engine.trends import BUCKET_SCANS, Buckets
-from steadyrun.errors import SteadyrunError
-from steadyrun.history import History, carried_at, read_logbook, rearranged, under_plan
+from steadyrun.engine.health.alerts import ALERT_EVENTS, Alert, AlertBook
+from steadyrun.engine.statistics.buckets import BUCKET_SCANS, Buckets
 from steadyrun.journal import Journal, JournalReader
 from steadyrun.plan.model import Plan
-from steadyrun.records import SECOND, Assessment, Event, Finding, Scans, Trend, from_iso, iso
 from steadyrun.runtime.scanner import Tick
 from steadyrun.runtime.storage import Storage
 
@@ -83,7 +83,7 @@ class Recorder:
     def assess(self, assessment: Assessment) -> None:
         self._jobs.put(partial(self._storage.store, (), (), [assessment]))
 
-    def act(self, decide: Callable[[Desk], Event]) -> "Future[Event]":
+    def act(self, decide: Callable[[ActionContext], Event]) -> "Future[Event]":
         """The event, once it is on disk."""
         future: Future[Event] = Future()
 
@@ -171,11 +171,11 @@ class Recorder:
                 trends += self._buckets.push(rest)
         return engine
 
-    def _act(self, decide: Callable[[Desk], Event]) -> Event:
+    def _act(self, decide: Callable[[ActionContext], Event]) -> Event:
         if self.snapshot is None:
             raise SteadyrunError("there is no scan yet; try again in a moment")
         now = self.snapshot.time
-        event = decide(Desk(self._plan, self._reader, self.logbook, self._book, now))
+        event = decide(ActionContext(self._plan, self._reader, self.logbook, self._book, now))
         self._journal.write(events=[event])
         _log(event)
         if event.kind in ALERT_EVENTS:

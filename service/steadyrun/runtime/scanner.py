@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from steadyrun.core.records import SECOND, Event, Finding, Floats, Qualities, Scans, microseconds
 from steadyrun.plan.connections import Device
 from steadyrun.plan.model import Plan
-from steadyrun.records import SECOND, Event, Finding, Floats, Qualities, Scans, microseconds
 from steadyrun.runtime.clock import Clock
 from steadyrun_drivers import Driver, DriverContext, LinkError, Quality, Reading
 

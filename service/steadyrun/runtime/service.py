@@ -8,12 +8,12 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import ExitStack, asynccontextmanager, suppress
 from pathlib import Path
 
-from steadyrun.conduct.actions import Action, Desk
-from steadyrun.errors import Fault, InputError
+from steadyrun.conduct.actions import Action, ActionContext
+from steadyrun.core.errors import Fault, InputError
+from steadyrun.core.records import Event, Finding
 from steadyrun.journal import Journal, JournalReader
 from steadyrun.outputs import Outputs
 from steadyrun.plan.model import Plan
-from steadyrun.records import Event, Finding
 from steadyrun.runtime.analyst import Analyst
 from steadyrun.runtime.clock import Clock
 from steadyrun.runtime.recorder import Recorder
@@ -62,10 +62,10 @@ class Service:
         self._announce()
 
     async def act(self, action: Action) -> Event:
-        def decide(desk: Desk) -> Event:
+        def decide(context: ActionContext) -> Event:
             analysis = self.parts.analyst.analysis
-            assessed = analysis.runs if analysis and analysis.logbook is desk.logbook else ()
-            return action.event(dataclasses.replace(desk, assessed=assessed))
+            assessed = analysis.runs if analysis and analysis.logbook is context.logbook else ()
+            return action.event(dataclasses.replace(context, assessed=assessed))
 
         return await asyncio.wrap_future(self.parts.recorder.act(decide))
 

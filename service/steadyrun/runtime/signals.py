@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from steadyrun.figures import known
-from steadyrun.records import SECOND
+from steadyrun.core.figures import known
+from steadyrun.core.records import SECOND
 from steadyrun.runtime.status import Parts
 from steadyrun_drivers import Quality
 

@@ -4,20 +4,20 @@ import time
 from dataclasses import dataclass
 from typing import Literal
 
-from steadyrun.conduct.assessing import RunVerdict
-from steadyrun.conduct.documents import ResultDocument, result_documents
+from steadyrun.conduct.assessment import RunVerdict
+from steadyrun.core.records import SECOND, CriterionReading, PlantState, iso, iso_or_none
+from steadyrun.core.units import System
 from steadyrun.engine.engine import Snapshot
 from steadyrun.journal import Journal
 from steadyrun.methods.outcome import Outcome
 from steadyrun.outputs import OutputHealth, Outputs
 from steadyrun.plan.model import Plan
-from steadyrun.records import SECOND, CriterionReading, PlantState, iso, iso_or_none
 from steadyrun.runtime.analyst import Analysis, Analyst
 from steadyrun.runtime.clock import Clock
 from steadyrun.runtime.recorder import Recorder
 from steadyrun.runtime.scanner import Scanner
 from steadyrun.runtime.storage import Storage
-from steadyrun.units import System
+from steadyrun.views.runs import ResultDocument, result_documents
 
 _GRACE_SECONDS = 2.0
 

@@ -5,11 +5,11 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from steadyrun import figures
+from steadyrun.conduct.logbook import Logbook
+from steadyrun.core import figures
+from steadyrun.core.records import SECOND, Assessment, Event, Finding, Scans, Trend, iso, microseconds
 from steadyrun.journal import Disk, Journal, JournalError, JournalFull
-from steadyrun.logbook import Logbook
 from steadyrun.plan.model import Plan
-from steadyrun.records import SECOND, Assessment, Event, Finding, Scans, Trend, iso, microseconds
 
 log = logging.getLogger(__name__)
 WARNING_SECONDS = 3 * 86400

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from steadyrun import figures
+from steadyrun.core import figures
+from steadyrun.core.records import SECOND
 from steadyrun.plan.model import Plan
-from steadyrun.records import SECOND
 from steadyrun.runtime.clock import Clock
 from steadyrun.runtime.service import running
 from steadyrun.simulator.plant import Plant

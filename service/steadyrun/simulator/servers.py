@@ -9,7 +9,7 @@ from asyncua import Server, ua
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
-from steadyrun.records import Floats
+from steadyrun.core.records import Floats
 from steadyrun.simulator.wiring import NAMESPACE
 
 _UNIT, _WRITE_REGISTERS = 1, 16

@@ -9,13 +9,13 @@ from importlib import import_module
 
 import numpy as np
 
-from steadyrun.instruments.metered_fluids import exact_state
-from steadyrun.instruments.meters import Element, Meter
+from steadyrun.core.records import SECOND, Floats, microseconds
+from steadyrun.core.units import parse_quantity, parse_unit
+from steadyrun.core.units.table import Unit
+from steadyrun.physics.metered_fluids import exact_state
+from steadyrun.physics.meters import Element, Meter
 from steadyrun.plan.model import Plan
-from steadyrun.records import SECOND, Floats, microseconds
 from steadyrun.simulator.plant import Instrument, Plant
-from steadyrun.units import parse_quantity, parse_unit
-from steadyrun.units.table import Unit
 
 NO_READING = 32767.0
 """What the thermocouple scanner sends for a broken sensor."""

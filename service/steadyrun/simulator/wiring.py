@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from steadyrun.plan.loading import read_plan
+from steadyrun.plan.loader import read_plan
 from steadyrun.plan.model import Plan
 from steadyrun.simulator.plant import Instrument, Orifice, Plant
 from steadyrun.simulator.story import (

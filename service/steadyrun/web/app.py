@@ -5,11 +5,11 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
 from steadyrun import __version__
-from steadyrun.errors import SteadyrunError
+from steadyrun.core.errors import SteadyrunError
 from steadyrun.journal import JournalError
 from steadyrun.runtime.service import Service
-from steadyrun.tokens import Tokens
-from steadyrun.web import conducting, describing, downloads, instruments, monitoring, pages, pictures, pushing, trending
+from steadyrun.runtime.tokens import Tokens
+from steadyrun.web import actions, description, downloads, instruments, pages, pictures, status, stream, trends
 from steadyrun.web.access import Guard
 
 
@@ -30,6 +30,6 @@ def create_app(service: Service, tokens: Tokens, *, remote: bool) -> FastAPI:
     app.add_middleware(Guard, tokens=tokens, remote=remote)
     app.add_exception_handler(SteadyrunError, _refuse)
     app.add_exception_handler(RequestValidationError, _refuse)
-    for module in (monitoring, pushing, conducting, describing, instruments, trending, pictures, downloads, pages):
+    for module in (status, stream, actions, description, instruments, trends, pictures, downloads, pages):
         app.include_router(module.router)
     return app

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from fastapi import Depends, Query, Request
 
+from steadyrun.core.units import System
 from steadyrun.runtime.service import Service
-from steadyrun.units import System
 
 
 async def _service(request: Request) -> Service:

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from steadyrun.units import Kind, System, Unit, kinds, parse_unit
-from steadyrun.units.table import PRESSURE, RATIO
+from steadyrun.core.units import Kind, System, Unit, kinds, parse_unit
+from steadyrun.core.units.table import PRESSURE, RATIO
 
 # A unit with neither kind of part, such as MW or %, is at home in both systems.
 _PARTS: dict[System, re.Pattern[str]] = {

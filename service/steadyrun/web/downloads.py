@@ -8,8 +8,8 @@ from typing import IO, Annotated, Literal
 from fastapi import APIRouter, Query
 from fastapi.responses import HTMLResponse, StreamingResponse
 
-from steadyrun.export import Export, Selection, csv_chunks, write_workbook
-from steadyrun.records import SECOND, moment_in
+from steadyrun.core.records import SECOND, moment_in
+from steadyrun.views.export import Export, Selection, csv_chunks, write_workbook
 from steadyrun.web.context import Running, Units
 
 router = APIRouter(tags=["downloads"])

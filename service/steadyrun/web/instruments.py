@@ -7,11 +7,11 @@ from typing import Annotated, Literal
 import numpy as np
 from fastapi import APIRouter, Query
 
+from steadyrun.conduct.history import carried_at
+from steadyrun.core.figures import known
+from steadyrun.core.records import SECOND, Columns, Floats
 from steadyrun.engine.engine import Snapshot
-from steadyrun.figures import known
-from steadyrun.history import carried_at
 from steadyrun.plan.model import Plan
-from steadyrun.records import SECOND, Columns, Floats
 from steadyrun.runtime.service import Service
 from steadyrun.runtime.signals import SignalDocument, signal_documents
 from steadyrun.web.context import Running

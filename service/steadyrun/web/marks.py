@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from steadyrun.records import from_iso
+from steadyrun.core.records import from_iso
 from steadyrun.runtime.service import Service
 
 _MOST_EVENTS, _MOST_MARKS = 5000, 200

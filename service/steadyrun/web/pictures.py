@@ -5,11 +5,11 @@ from typing import Literal
 
 from fastapi import APIRouter
 
-from steadyrun.conduct.documents import ShareDocument, budget_documents
-from steadyrun.engine.observing import Results
+from steadyrun.core.units import System, parse_unit
+from steadyrun.engine.observations import Results
 from steadyrun.methods.charts import Axis, Chart, Trace
 from steadyrun.runtime.service import Service
-from steadyrun.units import System, parse_unit
+from steadyrun.views.runs import ShareDocument, budget_documents
 from steadyrun.web.context import Running, Units
 
 router = APIRouter(tags=["viewing"])
@@ -65,10 +65,10 @@ def chart_document(chart: Chart, system: System) -> ChartDocument:
 @router.get("/charts")
 def charts(service: Running, system: Units) -> list[ChartDocument]:
     """The method's pictures of the live results. There are none while there are no results."""
-    problem, results = service.plan.problem, _live_results(service)
-    if problem is None or results is None:
+    method_inputs, results = service.plan.method_inputs, _live_results(service)
+    if method_inputs is None or results is None:
         return []
-    return [chart_document(chart, system) for chart in problem.method.charts(results.inputs, results.outcome)]
+    return [chart_document(chart, system) for chart in method_inputs.method.charts(results.inputs, results.outcome)]
 
 
 @router.get("/budget")

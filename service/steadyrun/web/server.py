@@ -11,11 +11,11 @@ from pathlib import Path
 
 import uvicorn
 
-from steadyrun.errors import SteadyrunError
+from steadyrun.core.errors import SteadyrunError
 from steadyrun.plan.model import Plan
 from steadyrun.runtime.service import Service, running
 from steadyrun.runtime.system import start_logging, tell_systemd
-from steadyrun.tokens import ADDRESS_FILE, TOKEN_FILES, Tokens, choose_tokens, save_tokens
+from steadyrun.runtime.tokens import ADDRESS_FILE, TOKEN_FILES, Tokens, choose_tokens, save_tokens
 from steadyrun.web.access import is_loopback
 from steadyrun.web.app import create_app
 

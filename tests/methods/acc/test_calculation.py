@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from steadyrun.methods.acc.curves import VendorCurves
-from steadyrun.properties import steam
+from steadyrun.physics import steam
 
 NAN = math.nan
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from steadyrun.methods.acc import METHOD
-from steadyrun.properties import steam
+from steadyrun.physics import steam
 from steadyrun.simulator.plants.acc import plant
 from tests.support.variants import changed, recorded_plant, replay, violated
 
@@ -78,7 +78,7 @@ def test_a_wind_of_exactly_seven_is_too_much(hour):
 def test_series_agree_with_the_results_and_make_no_number_of_an_impossible_reading(complete):
     motor = {"count": 12, "voltage": "400 V", "current": "@amps", "power_factor": "@factor"}
     changes = {"fans": {"motors": {"all": motor | {"cable": {"resistance": "0.01 ohm"}}}}}
-    subjects = {limit.name: limit.subject for limit in METHOD.limits(complete.problem(changes).inputs)}
+    subjects = {limit.name: limit.subject for limit in METHOD.limits(complete.method_inputs(changes).inputs)}
     values = complete.values(changes | {"fans.motors.all.current": "200 A", "fans.motors.all.power_factor": 0.9})
     air = np.full(5, 293.15)
     difference = subjects["initial_temperature_difference_drift"].formula(np.array([14e3, np.nan, -1, 0, 1e9]), air)
@@ -90,14 +90,14 @@ def test_series_agree_with_the_results_and_make_no_number_of_an_impossible_readi
 
 
 def test_limits_follow_the_inputs(condenser):
-    inputs = condenser.problem({"condensate": None, "exhaust_steam.flow": "@flow"}).inputs
+    inputs = condenser.method_inputs({"condensate": None, "exhaust_steam.flow": "@flow"}).inputs
     subjects = {limit.name: limit.subject for limit in METHOD.limits(inputs)}
     assert subjects["condensate_flow_drift"] == "exhaust_steam.flow"
     assert subjects["wind_mean"] is None and "makeup_flow" not in subjects
 
 
 def test_headlines_carry_the_codes_targets(complete):
-    headlines = METHOD.headlines(complete.problem({}).inputs)
+    headlines = METHOD.headlines(complete.method_inputs({}).inputs)
     assert [(headline.name, headline.uncertainty_target) for headline in headlines] == [
         ("capability", 0.04),
         ("corrected_pressure", None),

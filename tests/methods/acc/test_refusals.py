@@ -124,7 +124,7 @@ def test_a_missing_signal_withholds_only_what_rests_on_it(complete, key, lost, k
 
 def test_any_input_may_be_missing(complete):
     names = complete.values().keys()
-    for key in complete.problem({}).slots:
+    for key in complete.method_inputs({}).slots:
         evaluation = complete.live(key)
         outcome = evaluation.outcome()
         assert outcome.estimates.keys() | outcome.withheld.keys() == names, key
@@ -145,7 +145,7 @@ def test_any_input_may_be_missing(complete):
 )
 def test_a_broken_limit_is_a_breach_named_as_its_criterion(complete, changes, rule):
     assert [breach.rule for breach in complete.calculate(changes).outcome.breaches] == [rule]
-    assert rule in {limit.name for limit in METHOD.limits(complete.problem({}).inputs)}
+    assert rule in {limit.name for limit in METHOD.limits(complete.method_inputs({}).inputs)}
 
 
 @pytest.mark.parametrize(

@@ -4,13 +4,13 @@ import copy
 import tomllib
 from pathlib import Path
 
+from steadyrun.core.units import parse_unit
 from steadyrun.methods.air_heater import METHOD
 from steadyrun.methods.calculation import calculate_document
 from steadyrun.methods.evaluation import Evaluation, Observation
-from steadyrun.methods.problem import read_problem
-from steadyrun.units import parse_unit
+from steadyrun.methods.inputs import read_method_inputs
 
-VERIFICATION = Path(__file__).parents[3] / "verification" / "air_heater"
+VERIFICATION = Path(__file__).parents[3] / "tests" / "verification" / "air_heater"
 APPENDIX_A = tomllib.loads((VERIFICATION / "appendix_a.toml").read_text(encoding="utf-8"))["inputs"]
 COAL = {"carbon": 67.2, "hydrogen": 4.5, "sulfur": 1.6, "nitrogen": 1.3, "oxygen": 7.1, "moisture": 8.5, "ash": 9.8}
 HEATER = {
@@ -81,9 +81,9 @@ def warnings(inputs, changes=None):
     return "\n".join(calculate(inputs, changes).warnings)
 
 
-def problem(inputs, changes=None, points=None):
+def method_inputs(inputs, changes=None, points=None):
     faults = []
-    found, _ = read_problem(METHOD, changed(inputs, changes), {}, faults, points or {})
+    found, _ = read_method_inputs(METHOD, changed(inputs, changes), {}, faults, points or {})
     assert not faults
     return found
 
@@ -93,7 +93,7 @@ def live(inputs, key, readings=None, unit=""):
     seen = {}
     if readings is not None:
         seen["signal"] = Observation(unit=parse_unit(unit), taken={"mean": readings[0]}, points=tuple(readings))
-    return Evaluation(problem(inputs, {key: "@signal"}, {"signal": len(readings or [0])}), seen, "us")
+    return Evaluation(method_inputs(inputs, {key: "@signal"}, {"signal": len(readings or [0])}), seen, "us")
 
 
 def curve(x, y, x_unit="", y_unit="delta_degF"):

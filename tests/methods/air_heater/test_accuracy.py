@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from steadyrun.errors import Impossible
-from steadyrun.instruments.calibration import CorrectionTable, DriftChecks
+from steadyrun.core.errors import Impossible
 from steadyrun.methods.air_heater import accuracy
 from steadyrun.methods.air_heater.accuracy import Sides, combined, pooled
-from steadyrun.properties import scatter
+from steadyrun.physics import scatter
+from steadyrun.physics.calibration import CorrectionTable, DriftChecks
 
 
 def assert_sides(sides, too_high, too_low, tolerance=0.0051):

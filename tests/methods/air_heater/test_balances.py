@@ -5,11 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from steadyrun.core.units import parse_quantity
 from steadyrun.methods.air_heater import enthalpy
-from steadyrun.properties import moist_air
-from steadyrun.properties.customary import BTU_PER_POUND, PSI, from_fahrenheit
+from steadyrun.physics import moist_air
+from steadyrun.physics.customary import BTU_PER_POUND, PSI, from_fahrenheit
 from steadyrun.simulator.plants.air_heater import plant
-from steadyrun.units import parse_quantity
 from tests.methods.air_heater.samples import APPENDIX_A, COAL, HEATER, PLAIN, calculate, changed, values, warnings
 from tests.support.cases import at_truth
 

@@ -4,7 +4,7 @@ import math
 
 from pytest import approx
 
-from steadyrun.properties.customary import RANKINE
+from steadyrun.physics.customary import RANKINE
 from tests.methods.air_heater.samples import PLAIN, calculate, changed, live, values, warnings
 
 PLANE, KEY = "a.gas_inlet", "heaters.a.gas_inlet"

@@ -7,9 +7,9 @@ from pytest import approx
 
 from steadyrun.methods.air_heater import enthalpy, planes
 from steadyrun.methods.air_heater.model import Model
-from steadyrun.properties import scatter
-from steadyrun.properties.curves import polynomial_value
-from steadyrun.properties.customary import BTU_PER_POUND, RANKINE, from_fahrenheit
+from steadyrun.physics import scatter
+from steadyrun.physics.curves import polynomial_value
+from steadyrun.physics.customary import BTU_PER_POUND, RANKINE, from_fahrenheit
 from tests.methods.air_heater.samples import APPENDIX_A, PLAIN, VERIFICATION, calculate, values
 from tests.support.cases import assert_holds
 from tests.support.servers import SHARED

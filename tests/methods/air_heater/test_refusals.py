@@ -2,7 +2,7 @@
 
 import pytest
 
-from steadyrun.errors import InputError
+from steadyrun.core.errors import InputError
 from steadyrun.methods.air_heater import METHOD
 from tests.methods.air_heater.samples import (
     APPENDIX_A,
@@ -15,7 +15,7 @@ from tests.methods.air_heater.samples import (
     changed,
     curve,
     live,
-    problem,
+    method_inputs,
     values,
     warnings,
 )
@@ -131,7 +131,7 @@ SORBENT = {"sorbent": {"flow": "20 klb/h", "sulfur_capture": "80 %", "analysis":
 @pytest.mark.parametrize("inputs", [changed(APPENDIX_A, MODELLED | SORBENT), ROUTINE, COIL])
 def test_any_input_may_be_lost_or_absurd_without_a_crash(inputs):
     every_result = set(values(inputs))
-    for key, slot in problem(inputs).slots.items():
+    for key, slot in method_inputs(inputs).slots.items():
         if "fuel" not in inputs and key.startswith(("boiler", "residue", "additional")):
             continue
         for readings in (None, [0.0], [-999.0], [1e9]):

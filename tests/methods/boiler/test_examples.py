@@ -9,7 +9,7 @@ from steadyrun.simulator.plants.boiler import plant
 from tests.support.cases import assert_holds, at_truth
 from tests.support.servers import SHARED
 
-VERIFICATION = sorted((Path(__file__).parents[3] / "verification" / "boiler").glob("*.toml"))
+VERIFICATION = sorted((Path(__file__).parents[3] / "tests" / "verification" / "boiler").glob("*.toml"))
 
 
 @pytest.mark.parametrize("path", VERIFICATION, ids=lambda path: path.stem)

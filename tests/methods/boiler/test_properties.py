@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from steadyrun.core.units import parse_quantity, parse_unit
 from steadyrun.methods.boiler.fuel import GASES
-from steadyrun.properties import fuels, gases, steam
-from steadyrun.properties.customary import from_fahrenheit
-from steadyrun.units import parse_quantity, parse_unit
+from steadyrun.physics import fuels, gases, steam
+from steadyrun.physics.customary import from_fahrenheit
 from tests.support.boilers import COAL, GAS, calculate, changed, results
 
 OXYGEN, EXIT_GAS, AIR = st.floats(0.5, 9), st.floats(230, 500), st.floats(-10, 105)

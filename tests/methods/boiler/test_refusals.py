@@ -2,11 +2,11 @@
 
 import pytest
 
-from steadyrun.errors import InputError
+from steadyrun.core.errors import InputError
+from steadyrun.core.units import parse_unit
 from steadyrun.methods.boiler import METHOD
 from steadyrun.methods.evaluation import Evaluation, Observation
-from steadyrun.methods.problem import read_problem
-from steadyrun.units import parse_unit
+from steadyrun.methods.inputs import read_method_inputs
 from tests.support.boilers import COAL, GAS, OIL, calculate, changed
 
 NO_FLOWS = {"fuel.flow": None, "feedwater": None, "main_steam": None}
@@ -174,14 +174,14 @@ def test_input_output_test_on_the_steam_meter_is_a_breach():
 def live(inputs, key, reading=None):
     """The outcome with a signal at this key. Without a reading, the signal has failed."""
     faults = []
-    problem, _ = read_problem(METHOD, changed(inputs, {key: "@probe"}), {}, faults, {})
+    method_inputs, _ = read_method_inputs(METHOD, changed(inputs, {key: "@probe"}), {}, faults, {})
     assert not faults
     seen = "has no reading" if reading is None else Observation(unit=parse_unit(reading[1]), taken={"mean": reading[0]})
-    return Evaluation(problem, {"probe": seen}, "us").outcome()
+    return Evaluation(method_inputs, {"probe": seen}, "us").outcome()
 
 
 def quantity_keys(inputs):
-    _, slots = read_problem(METHOD, inputs, {}, [], {})
+    _, slots = read_method_inputs(METHOD, inputs, {}, [], {})
     return [slot.key for slot in slots if slot.zero is not None]
 
 

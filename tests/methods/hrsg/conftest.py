@@ -4,9 +4,9 @@ import tomllib
 
 import pytest
 
-from steadyrun.errors import InputError
+from steadyrun.core.errors import InputError
 from steadyrun.methods.calculation import calculate_document
-from steadyrun.plan.loading import load_plan
+from steadyrun.plan.loader import load_plan
 
 # One pressure level with both balances, which agree to a few tenths of a per cent.
 UNIT = tomllib.loads("""

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from steadyrun.properties import fuels, gases, moist_air, steam
+from steadyrun.physics import fuels, gases, moist_air, steam
 
 BASE = 288.7055555555555  # 60 °F
 BTU_PER_POUND = 2326.0

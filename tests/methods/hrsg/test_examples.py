@@ -8,12 +8,12 @@ from steadyrun.methods.hrsg import METHOD
 from steadyrun.methods.hrsg.heat_loss import outside_flux
 from steadyrun.methods.hrsg.weighting import weighted
 from steadyrun.methods.outcome import Uncertainty
-from steadyrun.plan.loading import load_plan
+from steadyrun.plan.loader import load_plan
 from steadyrun.simulator.plants.hrsg import plant
 from tests.support.cases import assert_holds, at_truth
 from tests.support.servers import SHARED
 
-VERIFICATION = Path(__file__).parents[3] / "verification" / "hrsg"
+VERIFICATION = Path(__file__).parents[3] / "tests" / "verification" / "hrsg"
 
 
 @pytest.mark.parametrize("appendix", "abc")

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from steadyrun.core.units import parse_unit
 from steadyrun.methods.evaluation import Evaluation, Observation
 from steadyrun.methods.hrsg import METHOD
-from steadyrun.methods.problem import read_problem
+from steadyrun.methods.inputs import read_method_inputs
 from steadyrun.simulator.plants.hrsg import plant
-from steadyrun.units import parse_unit
 
 DRUM = {"pressure": "64 bara", "diameter": "2 m", "length": "10 m"}
 WATER = {"direction": "in", "pressure": "70 bara", "temperature": "105 degC"}
@@ -129,7 +129,7 @@ def test_a_live_drum_takes_its_first_and_last_reading_over_their_span(unit, live
     level = Observation(
         unit=parse_unit("mm"), taken={"mean": 400, "first": -20, "last": 20, "span": 600}, systematic={"level": 10}
     )
-    outcome = Evaluation(unit.plan(live, level="mm").problem, {"level": level}, "si").outcome()
+    outcome = Evaluation(unit.plan(live, level="mm").method_inputs, {"level": level}, "si").outcome()
     constant = {"drums.drum": DRUM | {"start_level": "-20 mm", "end_level": "20 mm"}, "run_duration": "10 min"}
     storage = outcome.estimates["drums.drum.storage_rate"]
     assert storage.value == approx(unit.values(constant)["drums.drum.storage_rate"])
@@ -137,11 +137,11 @@ def test_a_live_drum_takes_its_first_and_last_reading_over_their_span(unit, live
 
 
 def plant_outcome(**readings):
-    problem, _ = read_problem(METHOD, tomllib.loads(PLANT.tables)["inputs"], {}, [], {})
+    method_inputs, _ = read_method_inputs(METHOD, tomllib.loads(PLANT.tables)["inputs"], {}, [], {})
     observed = {instrument.name: seen(instrument.unit, instrument.true) for instrument in PLANT.instruments}
     for name, reading in readings.items():
         observed[name] = "has no reading" if reading is None else seen(observed[name].unit.name, reading)
-    return Evaluation(problem, observed, "us").outcome()
+    return Evaluation(method_inputs, observed, "us").outcome()
 
 
 @pytest.mark.parametrize(

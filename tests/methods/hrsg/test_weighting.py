@@ -68,9 +68,9 @@ def test_a_lost_balance_is_never_replaced_in_silence(unit):
 
 
 def test_the_chart_shows_both_balances_the_weighted_result_and_the_guarantee(unit):
-    problem = unit.plan({}, spare="degC").problem
+    method_inputs = unit.plan({}, spare="degC").method_inputs
     outcome = unit.outcome({}, STATED)
-    capacity, exhaust = METHOD.charts(problem.inputs, outcome)
+    capacity, exhaust = METHOD.charts(method_inputs.inputs, outcome)
     assert [trace.name for trace in capacity.traces] == ["HRSG balance", "Gas turbine balance", "Weighted", "Guarantee"]
     assert capacity.traces[2].errors == (outcome.estimates[NAME].uncertainty.total,)
     assert exhaust.traces[2].y == (outcome.estimates["exhaust_flow"].value,)
@@ -78,6 +78,6 @@ def test_the_chart_shows_both_balances_the_weighted_result_and_the_guarantee(uni
 
 def test_charts_leave_out_what_is_withheld(unit):
     changes = {"streams.feedwater.flow": "@flow", "reference.levels.hp.capacity": "@flow"}
-    evaluation = Evaluation(unit.plan(changes, flow="kg/s").problem, {}, "si")
+    evaluation = Evaluation(unit.plan(changes, flow="kg/s").method_inputs, {}, "si")
     [chart] = METHOD.charts(evaluation.inputs, evaluation.outcome())
     assert [trace.name for trace in chart.traces] == ["Gas turbine balance"]

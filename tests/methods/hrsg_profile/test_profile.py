@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from steadyrun.methods.hrsg_profile import METHOD
-from steadyrun.properties import steam
+from steadyrun.physics import steam
 from steadyrun.simulator.plants.hrsg_profile import plant
 from tests.support.cases import assert_holds, at_truth
 from tests.support.servers import SHARED
@@ -212,7 +212,7 @@ def test_a_bad_signal_withholds_only_what_rests_on_it(key, reading, unit, lost, 
 
 def test_any_input_may_be_missing():
     names = HRSG.values().keys()
-    for key in HRSG.problem({}).slots:
+    for key in HRSG.method_inputs({}).slots:
         evaluation = HRSG.live(key)
         outcome = evaluation.outcome()
         assert outcome.estimates.keys() | outcome.withheld.keys() == names, key
@@ -231,7 +231,7 @@ def test_the_profile_shows_both_pinches():
 
 
 def test_the_rules_of_conduct_are_those_of_the_hrsg_code():
-    conduct = METHOD.conduct(HRSG.problem({}).inputs)
+    conduct = METHOD.conduct(HRSG.method_inputs({}).inputs)
     assert conduct.runs == 2 and "PTC 4.4" in conduct.sources["runs"]
 
 

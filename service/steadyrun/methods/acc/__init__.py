@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from steadyrun.methods.acc import capability, charts, rules
+from steadyrun.core.schema import KeyPath
+from steadyrun.methods.acc import capability, charts, requirements
 from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.acc.review import review
 from steadyrun.methods.acc.runs import over_runs, with_runs
@@ -11,10 +12,9 @@ from steadyrun.methods.acc.tank import with_level_spelt_out
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.methods.rules import Conduct, Headline, Limit
+from steadyrun.methods.requirements import Conduct, Headline, Limit
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.tables import given
-from steadyrun.schema import KeyPath
 
 _STATIONS = (("inlet_air_temperature",), ("exhaust_steam", "pressure"))
 
@@ -23,7 +23,7 @@ class AirCooledCondenser(Method[Inputs]):
     name = "acc"
     title = "Air-cooled steam condenser"
     code = "ASME PTC 30.1-2007"
-    window = rules.RUN_LENGTH
+    window = requirements.RUN_LENGTH
     inputs_table = Inputs
 
     def prepare(self, written: dict[str, Any]) -> dict[str, Any]:
@@ -49,13 +49,13 @@ class AirCooledCondenser(Method[Inputs]):
             )
 
     def limits(self, inputs: Inputs) -> Iterable[Limit]:
-        return rules.limits(inputs)
+        return requirements.limits(inputs)
 
     def conduct(self, inputs: Inputs) -> Conduct:
-        return rules.CONDUCT
+        return requirements.CONDUCT
 
     def headlines(self, inputs: Inputs) -> Sequence[Headline]:
-        return rules.headlines(inputs)
+        return requirements.headlines(inputs)
 
     def over_runs(self, name: str, runs: Sequence[Outcome]) -> Estimate:
         return over_runs(name, runs)

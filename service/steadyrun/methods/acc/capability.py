@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.quantities import Points
+from steadyrun.core.units import Kind, kinds
 from steadyrun.methods.acc import condensate, exhaust, fans
 from steadyrun.methods.acc.inputs import Inputs, Wind
 from steadyrun.methods.acc.reference import Reference
 from steadyrun.methods.sheet import Absent, Sheet
 from steadyrun.methods.tables import given
-from steadyrun.properties import scatter, steam
-from steadyrun.quantities import Points
-from steadyrun.units import Kind, kinds
+from steadyrun.physics import scatter, steam
 
 WIND_PROFILE_EXPONENT = 0.2  # §4-3.7
 _CALM = -0.5  # m/s: the least that an anemometer's zero offset explains

@@ -1,11 +1,11 @@
 """The test point on the vendor's curves, and the correction factors."""
 
+from steadyrun.core.units import kinds
 from steadyrun.methods.acc.curves import flow_scale
 from steadyrun.methods.acc.reference import Reference
 from steadyrun.methods.charts import Axis, Chart, Trace
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.sheet import Absent
-from steadyrun.units import kinds
 
 _POINTS_A_CURVE = 25
 _FACTORS = {

@@ -2,13 +2,13 @@
 
 from functools import lru_cache
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.acc.fans import ZERO_OFFSET
 from steadyrun.methods.acc.inputs import Condensate, Inputs
 from steadyrun.methods.sheet import Absent, Sheet
 from steadyrun.methods.tables import given, water_state
-from steadyrun.properties import steam
-from steadyrun.units import kinds
+from steadyrun.physics import steam
 
 _WATER_SPECIFIC_HEAT = 4186.0  # J/kg/K; it only sets the step of an iteration
 _MOST_STEPS = 100

@@ -7,9 +7,9 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
-from steadyrun.errors import Impossible
-from steadyrun.properties.curves import Family, Faults, interpolate, polynomial_value, within
-from steadyrun.units import Kind, parse_unit
+from steadyrun.core.errors import Faults, Impossible
+from steadyrun.core.units import Kind, parse_unit
+from steadyrun.physics.curves import Family, interpolate, polynomial_value, within
 
 Pairs = list[tuple[float, float]]
 

@@ -1,10 +1,10 @@
 """The quality of the exhaust steam (PTC 30.1 §4-4.3 and Appendix E)."""
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
 from steadyrun.methods.acc.inputs import ExhaustSteam
 from steadyrun.methods.acc.reference import POSITIVE_SLOPE, DesignSteam, Reference
 from steadyrun.methods.tables import water_state
-from steadyrun.properties import steam
+from steadyrun.physics import steam
 
 _DEFAULT_SLOPE = -1500.0  # K
 _MOST_QUALITY = 1.1

@@ -7,15 +7,14 @@ import math
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
-from steadyrun.errors import Impossible, suggest
+from steadyrun.core.errors import Faults, Impossible, suggest
+from steadyrun.core.quantities import Fraction, Length, Power
+from steadyrun.core.schema import Measured
+from steadyrun.core.units import kinds
+from steadyrun.core.units.table import Values
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.tables import given, needs, one_of
-from steadyrun.properties.curves import Faults
-from steadyrun.properties.customary import FOOT
-from steadyrun.quantities import Fraction, Length, Power
-from steadyrun.schema import Measured
-from steadyrun.units import kinds
-from steadyrun.units.table import Values
+from steadyrun.physics.customary import FOOT
 
 _Voltage = Annotated[float, Measured(kinds.VOLTAGE, 0)]
 _Current = Annotated[float, Measured(kinds.CURRENT, 0)]

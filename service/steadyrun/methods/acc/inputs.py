@@ -3,12 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Annotated
 
-from steadyrun.methods.acc.fans import Fans
-from steadyrun.methods.acc.reference import Concentration, Reference, above_zero
-from steadyrun.methods.acc.tank import Tank
-from steadyrun.methods.tables import one_of
-from steadyrun.properties.curves import Faults
-from steadyrun.quantities import (
+from steadyrun.core.errors import Faults
+from steadyrun.core.quantities import (
     Fraction,
     Length,
     MassFlow,
@@ -19,8 +15,12 @@ from steadyrun.quantities import (
     Temperature,
     TemperaturePoints,
 )
-from steadyrun.schema import Measured
-from steadyrun.units import kinds
+from steadyrun.core.schema import Measured
+from steadyrun.core.units import kinds
+from steadyrun.methods.acc.fans import Fans
+from steadyrun.methods.acc.reference import Concentration, Reference, above_zero
+from steadyrun.methods.acc.tank import Tank
+from steadyrun.methods.tables import one_of
 
 _PressurePoints = Annotated[Points, Measured(kinds.CONDENSER_PRESSURE, 0)]
 _WindSpeed = Annotated[float, Measured(kinds.WIND_SPEED, 0)]

@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Faults, Impossible
+from steadyrun.core.quantities import Area, Fraction, MassFlow, Power, Pressure, SpecificEnergy, Temperature
+from steadyrun.core.schema import Measured
+from steadyrun.core.units import kinds
 from steadyrun.methods.acc.curves import VendorCurves, flow_scale
 from steadyrun.methods.tables import one_of, under
-from steadyrun.properties.curves import Faults, unit_faults
-from steadyrun.quantities import Area, Fraction, MassFlow, Power, Pressure, SpecificEnergy, Temperature
-from steadyrun.schema import Measured
-from steadyrun.units import kinds
+from steadyrun.physics.curves import unit_faults
 
 CondenserPressure = Annotated[float, Measured(kinds.CONDENSER_PRESSURE, 0)]
 Concentration = Annotated[float, Measured(kinds.PARTS_PER_BILLION, 0)]

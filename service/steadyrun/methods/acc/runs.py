@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from steadyrun.methods.acc.rules import CAPABILITY_TARGET, CONDUCT
+from steadyrun.core.units import kinds
+from steadyrun.methods.acc.requirements import CAPABILITY_TARGET, CONDUCT
 from steadyrun.methods.outcome import Estimate, Outcome, Share, Uncertainty
-from steadyrun.properties import scatter
-from steadyrun.units import kinds
+from steadyrun.physics import scatter
 
 
 def _of_test(values: Sequence[float], base: Estimate) -> Estimate:

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from steadyrun.core.records import Floats
+from steadyrun.core.schema import KeyPath
+from steadyrun.core.units import kinds
 from steadyrun.methods.acc.capability import WIND_PROFILE_EXPONENT
 from steadyrun.methods.acc.fans import thinness
 from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.acc.tank import Tank
-from steadyrun.methods.problem import with_value
-from steadyrun.methods.rules import Course, Series, Shift
-from steadyrun.properties import steam
-from steadyrun.records import Floats
-from steadyrun.schema import KeyPath
-from steadyrun.units import kinds
+from steadyrun.methods.inputs import with_value
+from steadyrun.methods.requirements import LineFit, Series, Shift
+from steadyrun.physics import steam
 
 
 def _positive(values: Floats) -> Floats:
@@ -80,7 +80,7 @@ def storage(tank: Tank) -> Shift | None:
         return None
     keys = [key for (key,) in _signal_paths(tank) if key not in ("duration", "pressure", "pressure_drop")]
 
-    def formula(pressure: Course, *courses: Course) -> float:
+    def formula(pressure: LineFit, *courses: LineFit) -> float:
         found: dict[str, Any] = {
             key: {"level_start": course.start, "level_end": course.end}.get(key, course.mean)
             for key, course in zip(keys, courses, strict=True)

@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Faults, Impossible
+from steadyrun.core.quantities import Area, Length
+from steadyrun.core.schema import Measured
+from steadyrun.core.units import kinds
 from steadyrun.methods.acc.reference import CondenserPressure, above_zero
 from steadyrun.methods.tables import given, needs, one_of
-from steadyrun.properties import steam
-from steadyrun.properties.curves import Curve, Faults, unit_faults
-from steadyrun.quantities import Area, Length
-from steadyrun.schema import Measured
-from steadyrun.units import kinds
+from steadyrun.physics import steam
+from steadyrun.physics.curves import Curve, unit_faults
 
 # A level may be negative: an upright tank's is often read from its normal level.
 _Level = Annotated[float, Measured(kinds.LENGTH)]

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyrun.errors import Impossible
-from steadyrun.instruments.calibration import CorrectionTable
+from steadyrun.core.errors import Impossible
+from steadyrun.physics.calibration import CorrectionTable
 
 
 @dataclass(frozen=True)

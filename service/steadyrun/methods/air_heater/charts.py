@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
+from steadyrun.core.units import Kind, kinds
 from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.charts import Axis, Chart, Trace
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.sheet import Absent
-from steadyrun.units import Kind, kinds
 
 
 def _results(title: str, outcome: Outcome, names: Mapping[str, str], *, bars: bool = False) -> Trace:

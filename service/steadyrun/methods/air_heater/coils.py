@@ -3,15 +3,15 @@
 from collections.abc import Callable, Mapping
 from functools import cached_property
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import Kind, kinds
 from steadyrun.methods.air_heater import enthalpy
 from steadyrun.methods.air_heater.corrections import flow_axis, read_curve, scaled_drop
 from steadyrun.methods.air_heater.exchange import Exchange, Survey, check_hotter
 from steadyrun.methods.air_heater.numerics import check_temperatures, positive, stated
 from steadyrun.methods.air_heater.reference import CoilDesign
 from steadyrun.methods.tables import water_state
-from steadyrun.properties import steam
-from steadyrun.units import Kind, kinds
+from steadyrun.physics import steam
 
 
 class Preheater:

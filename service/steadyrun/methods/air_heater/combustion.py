@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater.inputs import ANALYSIS_TOLERANCE, Inputs, Sorbent
 from steadyrun.methods.air_heater.numerics import positive, share, stated
-from steadyrun.properties.customary import BTU_PER_POUND
-from steadyrun.units import kinds
+from steadyrun.physics.customary import BTU_PER_POUND
 
 OXYGEN_IN_AIR = 0.2095
 AIR_TO_WATER = 1.608

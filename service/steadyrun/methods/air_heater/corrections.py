@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import Kind, kinds
 from steadyrun.methods.air_heater import enthalpy
 from steadyrun.methods.air_heater.exchange import Exchange, check_hotter
 from steadyrun.methods.air_heater.model import HIGHEST_EFFECTIVENESS, Model
 from steadyrun.methods.air_heater.numerics import positive, stated
 from steadyrun.methods.air_heater.reference import is_relative
 from steadyrun.methods.sheet import Sheet
-from steadyrun.properties.curves import Curve
-from steadyrun.properties.customary import RANKINE
-from steadyrun.units import Kind, kinds
+from steadyrun.physics.curves import Curve
+from steadyrun.physics.customary import RANKINE
 
 _EXPONENT = 1.8
 _NEUTRAL = 1.0 * RANKINE

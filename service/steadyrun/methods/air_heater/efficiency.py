@@ -4,7 +4,7 @@ from steadyrun.methods.air_heater import enthalpy
 from steadyrun.methods.air_heater.combustion import CARBON_HEATING_VALUE, Combustion, Products
 from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.air_heater.numerics import check_temperatures, share
-from steadyrun.properties.customary import BTU_PER_POUND, BTU_PER_POUND_DEGREE
+from steadyrun.physics.customary import BTU_PER_POUND, BTU_PER_POUND_DEGREE
 
 _BOTTOM_ASH = 515.7 * BTU_PER_POUND  # dry, at 2000 °F (§5-3.6.5, Table A-5-1)
 _SULFATION = 6733 * BTU_PER_POUND  # eq. 5-3-99

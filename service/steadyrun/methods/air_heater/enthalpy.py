@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from steadyrun.methods.air_heater.numerics import settle
-from steadyrun.properties.customary import BTU_PER_POUND, from_fahrenheit, to_fahrenheit
+from steadyrun.physics.customary import BTU_PER_POUND, from_fahrenheit, to_fahrenheit
 
 DATUM = from_fahrenheit(77)
 

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
+from steadyrun.core.errors import Faults
+from steadyrun.core.quantities import MassFlow, Percent, Pressure, SpecificHeat, Temperature
+from steadyrun.core.schema import Measured
+from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater.planes import GASES, Draft, Plane
 from steadyrun.methods.tables import given, needs, one_of, under
-from steadyrun.properties.curves import Faults
-from steadyrun.properties.customary import RANKINE
-from steadyrun.quantities import MassFlow, Percent, Pressure, SpecificHeat, Temperature
-from steadyrun.schema import Measured
-from steadyrun.units import kinds
+from steadyrun.physics.customary import RANKINE
 
 _PLANES = ("gas_inlet", "gas_outlet", "air_inlet", "air_outlet", "primary_air_inlet", "primary_air_outlet")
 _PRIMARY_ONLY = ("primary_air_pressure_drop", "primary_air_to_gas_pressure_difference", "primary_air_share")

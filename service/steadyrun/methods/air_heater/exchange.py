@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater import enthalpy
 from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.air_heater.numerics import positive, share, stated
 from steadyrun.methods.air_heater.reference import Design
 from steadyrun.methods.sheet import Sheet
-from steadyrun.units import kinds
 
 _DIFFERENCES = ("primary_air_to_gas_pressure_difference", "air_to_gas_pressure_difference")
 

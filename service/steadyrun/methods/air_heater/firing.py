@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from functools import cached_property
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater import efficiency, enthalpy
 from steadyrun.methods.air_heater.combustion import Combustion, Products, heating_value
 from steadyrun.methods.air_heater.exchange import Exchange, Survey
 from steadyrun.methods.air_heater.numerics import check_temperatures, positive, settle, share, weighted_mean
-from steadyrun.units import kinds
 
 _FIRST_EFFICIENCY = 0.85
 _METER_ZERO = 0.005

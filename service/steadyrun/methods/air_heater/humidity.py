@@ -1,11 +1,11 @@
 """Moisture in the combustion air, in kg per kg of dry air (PTC 4.3 §5-3.4.2)."""
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
 from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.air_heater.numerics import stated
-from steadyrun.properties import moist_air
-from steadyrun.properties.curves import polynomial_value, within
-from steadyrun.properties.customary import PSI, to_fahrenheit
+from steadyrun.physics import moist_air
+from steadyrun.physics.curves import polynomial_value, within
+from steadyrun.physics.customary import PSI, to_fahrenheit
 
 ASSUMED = 0.013
 """For a test without a fuel analysis that states none: air at 80 °F and 60 %."""

@@ -5,15 +5,14 @@ import re
 from dataclasses import dataclass, field, fields
 from typing import Annotated, Literal
 
-from steadyrun.errors import suggest
+from steadyrun.core.errors import Faults, suggest
+from steadyrun.core.quantities import MassFlow, MassRatio, Percent, Power, Temperature
+from steadyrun.core.schema import Measured
+from steadyrun.core.units import kinds
 from steadyrun.methods import tables
 from steadyrun.methods.air_heater.equipment import Coil, Heater
 from steadyrun.methods.air_heater.reference import Ratio, Reference
 from steadyrun.methods.tables import given, needs, under
-from steadyrun.properties.curves import Faults
-from steadyrun.quantities import MassFlow, MassRatio, Percent, Power, Temperature
-from steadyrun.schema import Measured
-from steadyrun.units import kinds
 
 ANALYSIS_TOLERANCE = 0.005
 _NO_ANALYSIS = "has no use without a fuel analysis; add fuel.analysis or fuel.composition, or remove it"

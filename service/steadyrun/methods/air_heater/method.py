@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
-from steadyrun.methods.air_heater import charts, results, rules
+from steadyrun.core.schema import KeyPath
+from steadyrun.methods.air_heater import charts, requirements, results
 from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Outcome
-from steadyrun.methods.rules import Conduct, Headline, Limit
+from steadyrun.methods.requirements import Conduct, Headline, Limit
 from steadyrun.methods.sheet import Sheet
-from steadyrun.schema import KeyPath
 
 
 class AirHeater(Method[Inputs]):
@@ -41,13 +41,13 @@ class AirHeater(Method[Inputs]):
         return bool(getattr(getattr(owner, path[2]), "weighting", "none") != "none")
 
     def limits(self, inputs: Inputs) -> Iterable[Limit]:
-        return rules.limits(inputs)
+        return requirements.limits(inputs)
 
     def conduct(self, inputs: Inputs) -> Conduct:
-        return rules.CONDUCT
+        return requirements.CONDUCT
 
     def headlines(self, inputs: Inputs) -> Sequence[Headline]:
-        return list(rules.headlines(inputs))
+        return list(requirements.headlines(inputs))
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))

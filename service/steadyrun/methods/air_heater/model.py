@@ -8,10 +8,10 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
 from steadyrun.methods.air_heater.enthalpy import Mixture
 from steadyrun.methods.air_heater.numerics import settle
-from steadyrun.properties.customary import to_fahrenheit
+from steadyrun.physics.customary import to_fahrenheit
 
 HIGHEST_EFFECTIVENESS = 0.93
 """On the air side."""

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Iterable
 
-from steadyrun.errors import Impossible
-from steadyrun.units import Kind, kinds
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import Kind, kinds
 
 _TOLERANCE = 1e-12
 _MOST_STEPS = 60

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Faults, Impossible
+from steadyrun.core.quantities import MassFlow, Percent, PercentPoints, Points, TemperaturePoints
+from steadyrun.core.schema import Measured
+from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater.numerics import check_temperatures, weighted_mean
 from steadyrun.methods.sheet import Absent, Sheet
 from steadyrun.methods.tables import given, one_of
-from steadyrun.properties import scatter
-from steadyrun.properties.curves import Faults, interpolate
-from steadyrun.properties.customary import RANKINE
-from steadyrun.quantities import MassFlow, Percent, PercentPoints, Points, TemperaturePoints
-from steadyrun.schema import Measured
-from steadyrun.units import kinds
+from steadyrun.physics import scatter
+from steadyrun.physics.curves import interpolate
+from steadyrun.physics.customary import RANKINE
 
 Draft = Annotated[float, Measured(kinds.DRAFT, 0)]
 

@@ -4,13 +4,14 @@ import dataclasses
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
+from steadyrun.core.errors import Faults
+from steadyrun.core.quantities import MassFlow, MassRatio, Percent, Temperature
+from steadyrun.core.schema import Measured
+from steadyrun.core.units import Kind, UnitError, kinds, parse_unit
 from steadyrun.methods.air_heater.numerics import stated, weighted_mean
 from steadyrun.methods.air_heater.planes import Draft
 from steadyrun.methods.tables import needs, one_of, under
-from steadyrun.properties.curves import Curve, Faults, unit_faults
-from steadyrun.quantities import MassFlow, MassRatio, Percent, Temperature
-from steadyrun.schema import Measured
-from steadyrun.units import Kind, UnitError, kinds, parse_unit
+from steadyrun.physics.curves import Curve, unit_faults
 
 Exponent = Annotated[float, Measured(kinds.NUMBER, 0, 3)]
 Ratio = Annotated[float, Measured(kinds.NUMBER, 0)]

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import Kind, kinds
 from steadyrun.methods.air_heater import advice, firing
 from steadyrun.methods.air_heater.coils import Preheater
 from steadyrun.methods.air_heater.combustion import heating_value
@@ -17,7 +18,6 @@ from steadyrun.methods.air_heater.planes import QUANTITIES, Grid, report_grid
 from steadyrun.methods.air_heater.routine import RoutineHeater
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.tables import given
-from steadyrun.units import Kind, kinds
 
 Steps = Iterator[tuple[str, Kind, Callable[[], float]]]
 

@@ -2,12 +2,12 @@
 
 from functools import cached_property
 
+from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater import enthalpy
 from steadyrun.methods.air_heater.combustion import AIR_TO_WATER, OXYGEN_IN_AIR, check_oxygen
 from steadyrun.methods.air_heater.exchange import Exchange
 from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.air_heater.numerics import positive, share
-from steadyrun.units import kinds
 
 _FACTOR = {"dry": 0.9, "wet": 0.975}  # J-1.5.2 to J-1.5.5
 _GAS_MOISTURE = {"solid": 0.06, "oil": 0.07, "gas": 0.12}

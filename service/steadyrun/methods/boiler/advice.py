@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from steadyrun.core.units import kinds
 from steadyrun.methods.boiler import dry_gas, radiation
 from steadyrun.methods.boiler.balance import Balance
 from steadyrun.methods.boiler.fuel import METER_KEYS
@@ -11,9 +12,8 @@ from steadyrun.methods.boiler.steps import intermediate
 from steadyrun.methods.boiler.tables import RADIATION_KEYS
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.tables import given
-from steadyrun.properties import steam
-from steadyrun.properties.curves import within
-from steadyrun.units import kinds
+from steadyrun.physics import steam
+from steadyrun.physics.curves import within
 
 _NEAR_BOILING = 5.0  # K
 _CARBON_DIOXIDE_GAP = 0.005

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property, partial
 from typing import cast
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
 from steadyrun.methods.boiler import conditions
 from steadyrun.methods.boiler.credits import credit_terms
 from steadyrun.methods.boiler.firing import Firing

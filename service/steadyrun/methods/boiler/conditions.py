@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
 from steadyrun.methods.boiler.fuel import Fired
 from steadyrun.methods.boiler.inputs import Inputs
 from steadyrun.methods.boiler.steps import given_or, intermediate, not_negative
 from steadyrun.methods.boiler.tables import HUMIDITY_KEYS, Reference, Weather
 from steadyrun.methods.tables import given
-from steadyrun.properties import moist_air
-from steadyrun.properties.customary import to_fahrenheit
+from steadyrun.physics import moist_air
+from steadyrun.physics.customary import to_fahrenheit
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,14 +2,14 @@
 
 from functools import partial
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
 from steadyrun.methods.boiler.firing import Firing
 from steadyrun.methods.boiler.inputs import Inputs
 from steadyrun.methods.boiler.losses import Terms, vapour_enthalpy
 from steadyrun.methods.boiler.output import state_of
 from steadyrun.methods.boiler.steps import fraction, given_or, not_negative, per_fuel
 from steadyrun.methods.boiler.tables import AtomizingSteam, Drive
-from steadyrun.properties import gases, steam
+from steadyrun.physics import gases, steam
 
 _DRIVES_SHARE = 0.01
 """Drives take about this share of the heat in the fuel: the scale on which their meters' zeros are judged."""

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
 from steadyrun.methods.boiler.fuel import Analysis
 from steadyrun.methods.boiler.steps import converge, fraction, not_negative
 from steadyrun.methods.boiler.tables import FlueGas
-from steadyrun.properties import gases
+from steadyrun.physics import gases
 
 WATER_MOLAR_MASS = 18.016
 _NITROGEN_TO_OXYGEN = 79.05 / 20.95  # in air, by volume, with argon as nitrogen

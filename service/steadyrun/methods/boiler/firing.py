@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.boiler import dry_gas
 from steadyrun.methods.boiler.conditions import Conditions
 from steadyrun.methods.boiler.inputs import Inputs
 from steadyrun.methods.boiler.refuse import Residue
 from steadyrun.methods.boiler.steps import given_or, not_negative, per_fuel
 from steadyrun.methods.boiler.tables import FlueGas
-from steadyrun.properties import steam
-from steadyrun.properties.customary import PSI
-from steadyrun.units import kinds
+from steadyrun.physics import steam
+from steadyrun.physics.customary import PSI
 
 WATER_PER_HYDROGEN = 8.936
 _NO_DEW = 373.15  # K: above it no water condenses at any barometer, so the check needs no further inputs

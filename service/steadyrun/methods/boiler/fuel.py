@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Faults, Impossible
+from steadyrun.core.quantities import Density, Number, Pressure, SpecificHeat, Temperature, VolumeFlow
 from steadyrun.methods import tables
 from steadyrun.methods.boiler.steps import TOTAL_TOLERANCE, fraction, given_or, positive
 from steadyrun.methods.tables import given, needs, one_of
-from steadyrun.properties import fuels
-from steadyrun.properties.curves import Faults
-from steadyrun.properties.customary import BTU_PER_POUND, BTU_PER_POUND_DEGREE, PSI, from_fahrenheit, to_fahrenheit
-from steadyrun.quantities import Density, Number, Pressure, SpecificHeat, Temperature, VolumeFlow
+from steadyrun.physics import fuels
+from steadyrun.physics.customary import BTU_PER_POUND, BTU_PER_POUND_DEGREE, PSI, from_fahrenheit, to_fahrenheit
 
 # Higher heating value at 77 °F in kJ/mol, and specific heat at 100 °F in Btu/lb/°F, in place of the code's Fig. 5.
 # From NASA TM-4513; hexane, butene, pentene, helium and argon are handbook values.

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from steadyrun.core.errors import Faults
+from steadyrun.core.quantities import Percent, Power, Pressure, Temperature
 from steadyrun.methods.boiler import tables
 from steadyrun.methods.boiler.fuel import Fuel
 from steadyrun.methods.boiler.steps import TOTAL_TOLERANCE, given_or
 from steadyrun.methods.tables import Stream, given, needs, one_of, under
-from steadyrun.properties.curves import Faults
-from steadyrun.properties.customary import PSI
-from steadyrun.quantities import Percent, Power, Pressure, Temperature
+from steadyrun.physics.customary import PSI
 
 REHEAT_STAGES = (
     ("cold_reheat", "hot_reheat", "reheat_spray"),

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from functools import partial
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
 from steadyrun.methods.boiler.dry_gas import TRACE_SCALE
 from steadyrun.methods.boiler.firing import WATER_PER_HYDROGEN, Firing
 from steadyrun.methods.boiler.inputs import Inputs
 from steadyrun.methods.boiler.refuse import CARBON_HEATING_VALUE
 from steadyrun.methods.boiler.steps import fraction, given_or, not_negative
 from steadyrun.methods.boiler.tables import BTU_PER_CUBIC_FOOT, Ashpit, CoolingWater, PulverizerRejects
-from steadyrun.properties import steam
-from steadyrun.properties.customary import BTU_PER_POUND, BTU_PER_POUND_DEGREE, FOOT, POUND, PSI, to_fahrenheit
+from steadyrun.physics import steam
+from steadyrun.physics.customary import BTU_PER_POUND, BTU_PER_POUND_DEGREE, FOOT, POUND, PSI, to_fahrenheit
 
 Terms = dict[str, Callable[[Firing], float]]
 

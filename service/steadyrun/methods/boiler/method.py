@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from itertools import combinations
 
-from steadyrun.methods.boiler import results, rules
+from steadyrun.core.units import kinds
+from steadyrun.methods.boiler import requirements, results
 from steadyrun.methods.boiler.inputs import Inputs
 from steadyrun.methods.charts import Axis, Chart, Trace
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.methods.rules import Conduct, Headline, Limit
+from steadyrun.methods.requirements import Conduct, Headline, Limit
 from steadyrun.methods.sheet import Sheet
-from steadyrun.units import kinds
 
 _COMPARED = ("corrected_efficiency", "efficiency", "heat_loss_efficiency", "input_output_efficiency")
 """Runs agree or differ by the first of these that they all have."""
@@ -29,10 +29,10 @@ class Boiler(Method[Inputs]):
         results.calculate(inputs, sheet)
 
     def limits(self, inputs: Inputs) -> Iterable[Limit]:
-        return rules.limits(inputs)
+        return requirements.limits(inputs)
 
     def conduct(self, inputs: Inputs) -> Conduct:
-        return rules.CONDUCT
+        return requirements.CONDUCT
 
     def headlines(self, inputs: Inputs) -> Sequence[Headline]:
         guarantee = None if inputs.guarantee is None or math.isnan(inputs.guarantee) else inputs.guarantee

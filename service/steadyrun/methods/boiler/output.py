@@ -1,10 +1,10 @@
 """The heat that water and steam take up (§7.2), in W, kg/s and J/kg."""
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
 from steadyrun.methods.boiler.inputs import REHEAT_STAGES, Inputs
 from steadyrun.methods.boiler.steps import given_or, not_negative, positive
 from steadyrun.methods.tables import Phase, Stream, given
-from steadyrun.properties import steam
+from steadyrun.physics import steam
 
 
 def state_of(key: str, stream: Stream, phase: Phase | None, default_pressure: float | None = None) -> steam.State:

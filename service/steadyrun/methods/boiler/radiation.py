@@ -2,11 +2,11 @@
 
 import math
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
 from steadyrun.methods.boiler.steps import given_or, positive
 from steadyrun.methods.boiler.tables import Radiation
-from steadyrun.properties.curves import interpolate
-from steadyrun.properties.customary import BTU_PER_HOUR
+from steadyrun.physics.curves import interpolate
+from steadyrun.physics.customary import BTU_PER_HOUR
 
 # In place of Fig. 8: the ABMA loss at full load in %, by rated output in MMBtu/h, as NREL's System Advisor Model
 # tabulates it.

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
 from steadyrun.methods.boiler.fuel import Fired
 from steadyrun.methods.boiler.steps import TOTAL_TOLERANCE, fraction, given_or, not_negative, per_fuel
 from steadyrun.methods.boiler.tables import Refuse
-from steadyrun.properties.customary import BTU_PER_POUND
+from steadyrun.physics.customary import BTU_PER_POUND
 
 CARBON_HEATING_VALUE = 14500 * BTU_PER_POUND
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from steadyrun.core.units.kinds import HEAT_FLOW, MASS_FLOW, MASS_RATIO, PERCENT, SPECIFIC_ENERGY, TEMPERATURE
 from steadyrun.methods.boiler import balance
 from steadyrun.methods.boiler.advice import advise
 from steadyrun.methods.boiler.balance import Balance
@@ -13,7 +14,6 @@ from steadyrun.methods.boiler.steps import intermediate, not_negative
 from steadyrun.methods.boiler.tables import HUMIDITY_KEYS
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.tables import given
-from steadyrun.units.kinds import HEAT_FLOW, MASS_FLOW, MASS_RATIO, PERCENT, SPECIFIC_ENERGY, TEMPERATURE
 
 
 def calculate(inputs: Inputs, sheet: Sheet) -> None:

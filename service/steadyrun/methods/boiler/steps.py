@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
 from steadyrun.methods.sheet import Sheet
 
 Value = TypeVar("Value")

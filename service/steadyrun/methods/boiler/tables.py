@@ -3,11 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from steadyrun.methods.boiler.fuel import Fuel
-from steadyrun.methods.tables import Ambient, Stream, given, needs, one_of, under
-from steadyrun.properties.curves import Curve, Faults, unit_faults
-from steadyrun.properties.customary import BTU, BTU_PER_POUND_DEGREE, FOOT
-from steadyrun.quantities import (
+from steadyrun.core.errors import Faults
+from steadyrun.core.quantities import (
     MassFlow,
     MassRatio,
     Percent,
@@ -17,8 +14,12 @@ from steadyrun.quantities import (
     SpecificHeat,
     Temperature,
 )
-from steadyrun.schema import Measured
-from steadyrun.units import kinds
+from steadyrun.core.schema import Measured
+from steadyrun.core.units import kinds
+from steadyrun.methods.boiler.fuel import Fuel
+from steadyrun.methods.tables import Ambient, Stream, given, needs, one_of, under
+from steadyrun.physics.curves import Curve, unit_faults
+from steadyrun.physics.customary import BTU, BTU_PER_POUND_DEGREE, FOOT
 
 BTU_PER_CUBIC_FOOT = BTU / FOOT**3  # J/m3
 HUMIDITY_KEYS = ("relative_humidity", "wet_bulb_temperature", "humidity_ratio")

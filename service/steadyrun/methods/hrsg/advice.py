@@ -6,8 +6,8 @@ from steadyrun.methods.hrsg.idle import idle_keys
 from steadyrun.methods.hrsg.inputs import Inputs
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.sheet import Sheet
-from steadyrun.properties import moist_air, scatter
-from steadyrun.properties.customary import from_fahrenheit
+from steadyrun.physics import moist_air, scatter
+from steadyrun.physics.customary import from_fahrenheit
 
 _FEWEST_INLET_POINTS = 12
 _COOLED_INLET = 3.0  # K below the dry bulb: more than two thermometers should differ by

@@ -7,7 +7,8 @@ moist air, whose flow is the one unknown. Gases are kmol/s by constituent; all e
 from dataclasses import dataclass
 from functools import partial
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.hrsg import heat_loss
 from steadyrun.methods.hrsg.combustion import Firing, Moles
 from steadyrun.methods.hrsg.firing_inputs import AddedWater
@@ -15,9 +16,8 @@ from steadyrun.methods.hrsg.guards import forward, not_negative, positive
 from steadyrun.methods.hrsg.inputs import HRSG_BALANCE, TURBINE_BALANCE, Inputs
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.tables import given
-from steadyrun.properties import gases, moist_air, scatter
-from steadyrun.properties.customary import BTU_PER_POUND
-from steadyrun.units import kinds
+from steadyrun.physics import gases, moist_air, scatter
+from steadyrun.physics.customary import BTU_PER_POUND
 
 _VAPOUR_AT_BASE = 1087.73 * BTU_PER_POUND
 """The steam tables' enthalpy of vapour at 60 °F, which is the gas tables' zero. The code's figure, not IF97's."""

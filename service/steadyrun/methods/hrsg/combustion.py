@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.hrsg.firing_inputs import WORST_TOTAL, Fuel
 from steadyrun.methods.hrsg.guards import forward, positive
 from steadyrun.methods.sheet import Sheet
-from steadyrun.properties import fuels, gases
-from steadyrun.properties.customary import BTU_PER_POUND, FOOT, POUND, from_fahrenheit, to_fahrenheit
-from steadyrun.units import kinds
+from steadyrun.physics import fuels, gases
+from steadyrun.physics.customary import BTU_PER_POUND, FOOT, POUND, from_fahrenheit, to_fahrenheit
 
 Moles = Mapping[str, float]
 BASE_TEMPERATURE = from_fahrenheit(60)

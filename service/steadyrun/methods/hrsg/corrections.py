@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from functools import partial
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import Kind, kinds, parse_unit
+from steadyrun.core.units.table import RATIO
 from steadyrun.methods.hrsg.balances import Exhaust
 from steadyrun.methods.hrsg.combustion import Firing
 from steadyrun.methods.hrsg.guards import not_negative, positive
@@ -13,10 +15,8 @@ from steadyrun.methods.hrsg.water import WaterSide
 from steadyrun.methods.hrsg.water_inputs import SteamDrop, Superheater, WaterDrop
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.tables import given, water_state
-from steadyrun.properties import steam
-from steadyrun.properties.curves import Curve, Family
-from steadyrun.units import Kind, kinds, parse_unit
-from steadyrun.units.table import RATIO
+from steadyrun.physics import steam
+from steadyrun.physics.curves import Curve, Family
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
 """States that a heat balance would accept but no HRSG can be in. A missing reading skips the check that needs it."""
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.hrsg.balances import Exhaust, GasSide
 from steadyrun.methods.hrsg.inputs import Inputs
 from steadyrun.methods.sheet import Absent
-from steadyrun.properties import gases
-from steadyrun.units import kinds
+from steadyrun.physics import gases
 
 _SENSOR_MARGIN = 3.0  # K
 

@@ -4,11 +4,8 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from steadyrun.methods import tables
-from steadyrun.methods.tables import given, needs, one_of, under
-from steadyrun.properties.curves import Faults
-from steadyrun.properties.customary import BTU_PER_HOUR, FOOT
-from steadyrun.quantities import (
+from steadyrun.core.errors import Faults
+from steadyrun.core.quantities import (
     Area,
     Length,
     MassFlow,
@@ -22,8 +19,11 @@ from steadyrun.quantities import (
     TemperaturePoints,
     VolumeFlow,
 )
-from steadyrun.schema import Measured
-from steadyrun.units import kinds
+from steadyrun.core.schema import Measured
+from steadyrun.core.units import kinds
+from steadyrun.methods import tables
+from steadyrun.methods.tables import given, needs, one_of, under
+from steadyrun.physics.customary import BTU_PER_HOUR, FOOT
 
 Loss = Annotated[float, Measured(kinds.HEAT_FLOW, 0)]
 HeatFlux = Annotated[float, Measured(kinds.HEAT_FLUX, 0)]

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from steadyrun.errors import Impossible
-from steadyrun.units import Kind, kinds
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import Kind, kinds
 
 _ZERO_ERROR = 0.01
 

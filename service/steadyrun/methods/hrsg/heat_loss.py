@@ -2,11 +2,11 @@
 
 import math
 
+from steadyrun.core.units import kinds
 from steadyrun.methods.hrsg.firing_inputs import HeatLoss
 from steadyrun.methods.hrsg.guards import not_negative, positive
-from steadyrun.properties.curves import polynomial_value
-from steadyrun.properties.customary import BTU_PER_HOUR, FOOT, HOUR, INCH, POUND_PER_HOUR, to_fahrenheit
-from steadyrun.units import kinds
+from steadyrun.physics.curves import polynomial_value
+from steadyrun.physics.customary import BTU_PER_HOUR, FOOT, HOUR, INCH, POUND_PER_HOUR, to_fahrenheit
 
 _MILLION_BTU_PER_HOUR = 1e6 * BTU_PER_HOUR
 LEAST_HEAT, MOST_HEAT = 100 * _MILLION_BTU_PER_HOUR, 1500 * _MILLION_BTU_PER_HOUR

@@ -1,9 +1,9 @@
 """Keys that the inputs allow but that change no result, each with the reason, so that none is ignored in silence."""
 
+from steadyrun.core.errors import Faults
 from steadyrun.methods.hrsg.firing_inputs import Fuel
 from steadyrun.methods.hrsg.inputs import Inputs
 from steadyrun.methods.tables import given, under
-from steadyrun.properties.curves import Faults
 
 
 def idle_keys(inputs: Inputs) -> Faults:

@@ -3,15 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
-from steadyrun.errors import suggest
+from steadyrun.core.errors import Faults, suggest
+from steadyrun.core.quantities import HeatFlow, Percent, Pressure, Speed, Temperature, TemperaturePoints
+from steadyrun.core.schema import Measured
+from steadyrun.core.units import kinds
 from steadyrun.methods.hrsg.firing_inputs import DuctBurner, GasTurbine, HeatLoss
 from steadyrun.methods.hrsg.reference import PathReference, Reference
 from steadyrun.methods.hrsg.water_inputs import Drum, Duration, Level, Path, Stream, name_faults, network_faults
 from steadyrun.methods.tables import Ambient, given, needs, one_of, under
-from steadyrun.properties.curves import Faults
-from steadyrun.quantities import HeatFlow, Percent, Pressure, Speed, Temperature, TemperaturePoints
-from steadyrun.schema import Measured
-from steadyrun.units import kinds
 
 HRSG_BALANCE = "hrsg_balance"
 TURBINE_BALANCE = "gas_turbine_balance"

@@ -5,24 +5,24 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from typing import Any
 
+from steadyrun.core.units import kinds
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.hrsg.advice import advise
 from steadyrun.methods.hrsg.balances import Air, GasSide
+from steadyrun.methods.hrsg.charts import balance_charts
 from steadyrun.methods.hrsg.combustion import fire
 from steadyrun.methods.hrsg.corrections import Corrections, correct_pressure_drops
 from steadyrun.methods.hrsg.feasibility import heated_duty, sufficient_exhaust
 from steadyrun.methods.hrsg.guards import not_negative
 from steadyrun.methods.hrsg.inputs import HRSG_BALANCE, TURBINE_BALANCE, Inputs, with_drum_signals
-from steadyrun.methods.hrsg.pictures import balance_charts
-from steadyrun.methods.hrsg.stability import stability_limits
+from steadyrun.methods.hrsg.requirements import stability_limits
 from steadyrun.methods.hrsg.water import WaterSide
 from steadyrun.methods.hrsg.weighting import write_final_results
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Outcome
-from steadyrun.methods.rules import Conduct, Headline, Limit
+from steadyrun.methods.requirements import Conduct, Headline, Limit
 from steadyrun.methods.sheet import Sheet
-from steadyrun.properties import scatter
-from steadyrun.units import kinds
+from steadyrun.physics import scatter
 
 _EXHAUST_FLOW = Headline("exhaust_flow", "Exhaust flow")
 _CONDUCT = Conduct(

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from steadyrun.errors import suggest
+from steadyrun.core.errors import Faults, suggest
+from steadyrun.core.quantities import MassFlow, Number, Pressure, SpecificEnergy, Temperature
+from steadyrun.core.units import Kind, UnitError, kinds, parse_unit
 from steadyrun.methods.hrsg.water_inputs import Stream, Superheater
 from steadyrun.methods.tables import needs, under
-from steadyrun.properties.curves import Curve, Family, Faults, unit_faults
-from steadyrun.quantities import MassFlow, Number, Pressure, SpecificEnergy, Temperature
-from steadyrun.units import Kind, UnitError, kinds, parse_unit
+from steadyrun.physics.curves import Curve, Family, unit_faults
 
 Curves = dict[str, Curve | Family]
 FAMILY = "exhaust_flow_and_temperature"

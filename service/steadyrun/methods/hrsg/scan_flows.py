@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.records import Floats
+from steadyrun.core.units import kinds
 from steadyrun.methods.hrsg.water import heater_water, spray_ratio
 from steadyrun.methods.hrsg.water_inputs import Stream
-from steadyrun.methods.problem import with_value
-from steadyrun.methods.rules import Series
+from steadyrun.methods.inputs import with_value
+from steadyrun.methods.requirements import Series
 from steadyrun.methods.tables import given
-from steadyrun.records import Floats
-from steadyrun.units import kinds
 
 Streams = Mapping[str, Stream]
 

@@ -3,15 +3,15 @@
 import math
 from functools import partial
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.hrsg.combustion import BASE_TEMPERATURE
 from steadyrun.methods.hrsg.guards import forward, positive
 from steadyrun.methods.hrsg.inputs import Inputs
 from steadyrun.methods.hrsg.water_inputs import Drum, Stream, in_order
 from steadyrun.methods.sheet import Absent, Sheet
 from steadyrun.methods.tables import Phase, water_state
-from steadyrun.properties import steam
-from steadyrun.units import kinds
+from steadyrun.physics import steam
 
 _OUTWARD = {"out": 1, "in": -1}
 _MOST_IMBALANCE = 0.001

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Literal
 
-from steadyrun.errors import suggest
+from steadyrun.core.errors import Faults, suggest
+from steadyrun.core.quantities import Length, MassFlow, Pressure, SpecificHeat, Temperature
+from steadyrun.core.schema import Measured
+from steadyrun.core.units import kinds
 from steadyrun.methods import tables
 from steadyrun.methods.tables import given, needs, one_of
-from steadyrun.properties.curves import Faults
-from steadyrun.quantities import Length, MassFlow, Pressure, SpecificHeat, Temperature
-from steadyrun.schema import Measured
-from steadyrun.units import kinds
 
 Duration = Annotated[float, Measured(kinds.DURATION, 0, take="span")]
 Drop = Annotated[float, Measured(kinds.PRESSURE_DIFFERENCE, 0)]

@@ -2,10 +2,10 @@
 
 import math
 
+from steadyrun.core.units import kinds
 from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, HRSG_BALANCE, TURBINE_BALANCE, Inputs
 from steadyrun.methods.outcome import Estimate, Outcome, Share, Uncertainty
 from steadyrun.methods.sheet import Breach
-from steadyrun.units import kinds
 
 _COMPARISON = "PTC 4.4 §3-6.3"
 

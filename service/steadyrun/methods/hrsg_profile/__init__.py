@@ -8,12 +8,12 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
 from steadyrun.methods.charts import Chart
-from steadyrun.methods.hrsg_profile import charts, results, rules
+from steadyrun.methods.hrsg_profile import charts, requirements, results
 from steadyrun.methods.hrsg_profile.advice import advise
 from steadyrun.methods.hrsg_profile.inputs import Inputs
 from steadyrun.methods.method import Method, method_named
 from steadyrun.methods.outcome import Outcome
-from steadyrun.methods.rules import Conduct, Headline, Limit
+from steadyrun.methods.requirements import Conduct, Headline, Limit
 from steadyrun.methods.sheet import Sheet
 
 
@@ -29,14 +29,14 @@ class HrsgProfile(Method[Inputs]):
         advise(inputs, sheet)
 
     def limits(self, inputs: Inputs) -> Iterable[Limit]:
-        return rules.limits(inputs)
+        return requirements.limits(inputs)
 
     def conduct(self, inputs: Inputs) -> Conduct:
         """Those of PTC 4.4, which depend on no input."""
         return method_named("hrsg").conduct(inputs)
 
     def headlines(self, inputs: Inputs) -> Sequence[Headline]:
-        return rules.headlines(inputs)
+        return requirements.headlines(inputs)
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return [charts.temperature_profile(inputs, outcome), *charts.steam_flows(inputs, outcome)]

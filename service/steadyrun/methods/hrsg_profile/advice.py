@@ -2,13 +2,13 @@
 
 from contextlib import suppress
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.hrsg_profile.inputs import DEFAULT_HEAT_LOSS, Inputs
 from steadyrun.methods.sheet import Sheet
-from steadyrun.properties import steam
-from steadyrun.properties.curves import within
-from steadyrun.properties.customary import RANKINE
-from steadyrun.units import kinds
+from steadyrun.physics import steam
+from steadyrun.physics.curves import within
+from steadyrun.physics.customary import RANKINE
 
 _USUAL_PINCH, _USUAL_APPROACH = (20, 25), (10, 45)  # °F
 _STUDY_PINCH = (20, 30)  # °F: a first study takes 30

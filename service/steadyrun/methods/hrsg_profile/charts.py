@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import Any, Literal
 
+from steadyrun.core.units import kinds
 from steadyrun.methods.charts import Axis, Chart, Trace
 from steadyrun.methods.hrsg_profile.inputs import Inputs
 from steadyrun.methods.hrsg_profile.results import gas_stations
 from steadyrun.methods.outcome import Outcome
-from steadyrun.units import kinds
 
 _STATIONS = ("HRSG inlet", "Evaporator inlet", "Evaporator outlet", "Stack")
 _WATER_STATIONS = (0, 1, 2, 2, 3)

@@ -2,12 +2,12 @@
 
 from itertools import pairwise
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds, parse_unit
 from steadyrun.methods.hrsg_profile.inputs import COMPOSITION_TOLERANCE, Inputs
-from steadyrun.properties import gases
-from steadyrun.properties.curves import Curve, interpolate, polynomial_value
-from steadyrun.properties.customary import RANKINE, to_fahrenheit
-from steadyrun.units import kinds, parse_unit
+from steadyrun.physics import gases
+from steadyrun.physics.curves import Curve, interpolate, polynomial_value
+from steadyrun.physics.customary import RANKINE, to_fahrenheit
 
 # Ganesh §3.3: 0.258 Btu/lb/°F at 400 °F, and 0.003 more for each 100 °F.
 _TURBINE_EXHAUST = Curve(x_unit="degF", y_unit="Btu/lb/degF", x=(400.0, 500.0), y=(0.258, 0.261))

@@ -4,13 +4,20 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal
 
-from steadyrun.errors import suggest
+from steadyrun.core.errors import Faults, suggest
+from steadyrun.core.quantities import (
+    MassFlow,
+    Percent,
+    Pressure,
+    PressureDifference,
+    Temperature,
+    TemperatureDifference,
+)
+from steadyrun.core.units import kinds
 from steadyrun.methods.tables import one_of
-from steadyrun.properties import gases
-from steadyrun.properties.curves import Curve, Faults, unit_faults
-from steadyrun.properties.customary import PSI
-from steadyrun.quantities import MassFlow, Percent, Pressure, PressureDifference, Temperature, TemperatureDifference
-from steadyrun.units import kinds
+from steadyrun.physics import gases
+from steadyrun.physics.curves import Curve, unit_faults
+from steadyrun.physics.customary import PSI
 
 DEFAULT_HEAT_LOSS = 0.01
 COMPOSITION_TOLERANCE = 0.02

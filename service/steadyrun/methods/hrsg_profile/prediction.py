@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.hrsg_profile.gas import Gas
 from steadyrun.methods.hrsg_profile.inputs import Inputs, Reference
 from steadyrun.methods.hrsg_profile.water import Water
-from steadyrun.units import kinds
 
 _show = kinds.TEMPERATURE.show_both
 _HEADROOM = 50.0  # K: barely superheated steam can hold less heat than the drum's, so the gas may seem to warm

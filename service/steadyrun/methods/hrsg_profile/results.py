@@ -4,13 +4,13 @@ import dataclasses
 from collections.abc import Callable
 from functools import partial
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.hrsg_profile.gas import Gas
 from steadyrun.methods.hrsg_profile.inputs import Inputs, Reference
 from steadyrun.methods.hrsg_profile.prediction import Prediction, predict
 from steadyrun.methods.hrsg_profile.water import Water
 from steadyrun.methods.sheet import Absent, Sheet
-from steadyrun.units import kinds
 
 _KINDS = {"flow": kinds.MASS_FLOW, "duty": kinds.HEAT_FLOW, "temperature": kinds.TEMPERATURE}
 

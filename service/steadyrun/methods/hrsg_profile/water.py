@@ -5,11 +5,11 @@ Nothing is worked out before it is asked for, so a bad reading spoils only what 
 
 from dataclasses import dataclass
 
-from steadyrun.errors import Impossible
+from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.hrsg_profile.inputs import Inputs, Turbine
 from steadyrun.methods.tables import water_state
-from steadyrun.properties import steam
-from steadyrun.units import kinds
+from steadyrun.physics import steam
 
 _LEAST_BLOWDOWN = -0.005  # a meter on a shut line may read slightly below zero
 

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 from datetime import timedelta
 
-from steadyrun.properties import steam
+from steadyrun.physics import steam
 from steadyrun.simulator.plant import Instrument, Plant
 
 _ZERO_CELSIUS = 273.15

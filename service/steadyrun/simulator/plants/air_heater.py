@@ -8,15 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 
-from steadyrun.properties import gases
-from steadyrun.properties.customary import (
-    BTU_PER_HOUR,
-    BTU_PER_POUND,
-    POUND_PER_HOUR,
-    from_fahrenheit,
-    to_fahrenheit,
-)
-from steadyrun.properties.fuels import ATOMIC_MASS
+from steadyrun.physics import gases
+from steadyrun.physics.customary import BTU_PER_HOUR, BTU_PER_POUND, POUND_PER_HOUR, from_fahrenheit, to_fahrenheit
+from steadyrun.physics.fuels import ATOMIC_MASS
 from steadyrun.simulator.plant import Instrument, Plant
 
 Moles = dict[str, float]

@@ -6,8 +6,8 @@ Nothing here uses the formulas of PTC 4.1, so the truth is an independent answer
 from dataclasses import dataclass
 from datetime import timedelta
 
-from steadyrun.properties import gases, moist_air, steam
-from steadyrun.properties.fuels import ATOMIC_MASS
+from steadyrun.physics import gases, moist_air, steam
+from steadyrun.physics.fuels import ATOMIC_MASS
 from steadyrun.simulator.plant import Instrument, Plant
 
 _ZERO = 273.15

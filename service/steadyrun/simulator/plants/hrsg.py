@@ -8,17 +8,10 @@ margin. Figures in this module are lb/h, °F, psia and Btu/h unless they say oth
 from dataclasses import dataclass
 from datetime import timedelta
 
-from steadyrun.properties import fuels, gases, moist_air, steam
-from steadyrun.properties.customary import (
-    BTU_PER_HOUR,
-    BTU_PER_POUND,
-    POUND_PER_HOUR,
-    PSI,
-    from_fahrenheit,
-    to_fahrenheit,
-)
+from steadyrun.core.units import parse_unit
+from steadyrun.physics import fuels, gases, moist_air, steam
+from steadyrun.physics.customary import BTU_PER_HOUR, BTU_PER_POUND, POUND_PER_HOUR, PSI, from_fahrenheit, to_fahrenheit
 from steadyrun.simulator.plant import Instrument, Orifice, Plant
-from steadyrun.units import parse_unit
 
 _BAROMETER, _DRY_BULB, _HUMIDITY = 14.48, 71.0, 0.52
 _AIR_FLOW, _FUEL_FLOW, _FUEL_TEMPERATURE = 3_440_000.0, 77_400.0, 60.0

@@ -5,7 +5,7 @@ Each section's balance is closed from the true exhaust, pinch and approach. All 
 
 from datetime import timedelta
 
-from steadyrun.properties import gases, steam
+from steadyrun.physics import gases, steam
 from steadyrun.simulator.plant import Instrument, Plant
 
 _ZERO_CELSIUS, _BAR = 273.15, 1e5

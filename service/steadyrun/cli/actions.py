@@ -1,0 +1,92 @@
+"""Carries out an action from the command line: through the service if it is running, else on the journal itself."""
+
+import getpass
+import json
+import ssl
+import urllib.error
+import urllib.request
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from steadyrun.cli.terminal import add_data
+from steadyrun.conduct.actions import Action, ActionContext
+from steadyrun.conduct.history import plan_at, read_logbook
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.engine.health.alerts import ALERT_EVENTS, AlertBook
+from steadyrun.journal import Journal, JournalBusy, JournalReader
+from steadyrun.runtime.tokens import ADDRESS_FILE, load_tokens
+
+_ANSWER_SECONDS = 120
+TIME_HELP = "such as 2027-03-31T14:30, in the plan's zone unless it has its own"
+_HELP = {
+    "at": f"when, {TIME_HELP}; default now",
+    "start": TIME_HELP,
+    "end": TIME_HELP,
+    "reason": "why; it goes into the report",
+}
+
+
+def add_action(commands: Any, kind: type[Action], *positional: str) -> None:
+    """A subcommand named as the action's route is, with an argument for each of its fields."""
+    purpose = kind.__doc__ or ""
+    parser = commands.add_parser(kind.path.rpartition("/")[2], help=purpose, description=purpose)
+    for name in positional:
+        parser.add_argument(name, metavar=name.upper())
+    for name, field in kind.model_fields.items():
+        if name not in (*positional, "author"):
+            parser.add_argument(f"--{name}", required=field.is_required(), help=_HELP.get(name))
+    parser.add_argument("--author", metavar="NAME", help="who does this; default your login name")
+    add_data(parser)
+    parser.set_defaults(carry_out=lambda arguments: print(act(arguments.data, kind, vars(arguments))))
+
+
+def act(folder: Path, kind: type[Action], given: Mapping[str, Any]) -> str:
+    """What was recorded, in words."""
+    fields = {name: given[name] for name in kind.model_fields if given.get(name) is not None}
+    try:
+        action = kind.model_validate(fields if "author" in fields else fields | {"author": _login_name()})
+    except ValidationError as error:
+        raise SteadyrunError("; ".join(f"{fault['loc'][0]}: {fault['msg']}" for fault in error.errors())) from None
+    reader = JournalReader(folder)
+    try:
+        with Journal(folder) as journal:
+            if journal.last_scan_time is None:
+                raise SteadyrunError(f"the journal in {folder} has no scans")
+            alerts = AlertBook(reader.events(ALERT_EVENTS))
+            event = action.event(
+                ActionContext(plan_at(reader), reader, read_logbook(reader), alerts, journal.last_scan_time)
+            )
+            journal.write(events=[event])
+            return str(event.data["message"])
+    except JournalBusy:
+        return _through_service(folder, action)
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):
+        raise SteadyrunError("say who you are with --author") from None
+
+
+def _through_service(folder: Path, action: Action) -> str:
+    if not (folder / ADDRESS_FILE).exists():
+        raise SteadyrunError(f"another command is writing to the journal in {folder}; try again when it is done")
+    address, _, certificate = (folder / ADDRESS_FILE).read_text(encoding="utf-8").partition("\n")
+    headers = {"Authorization": f"Bearer {load_tokens(folder).by_role['engineer']}", "Content-Type": "application/json"}
+    # The service's own certificate is trusted, whatever name it bears.
+    context = ssl.create_default_context(cafile=certificate or None)
+    context.check_hostname, context.verify_flags = False, ssl.VERIFY_X509_PARTIAL_CHAIN
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=context))
+    try:
+        request = urllib.request.Request(address + action.path, action.model_dump_json().encode(), headers)
+        with opener.open(request, timeout=_ANSWER_SECONDS) as answer:
+            return str(json.load(answer)["message"])
+    except urllib.error.HTTPError as error:
+        is_ours = error.headers.get_content_type() == "application/json"
+        raise SteadyrunError(json.load(error).get("detail") if is_ours else f"the service answered {error}") from None
+    except OSError as error:
+        raise SteadyrunError(f"the journal is in use, but its service does not answer at {address}: {error}") from None

@@ -1,0 +1,1 @@
+"""What every room shares: errors, units, records, typed events, the schema reader and formatting."""

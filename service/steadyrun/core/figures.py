@@ -1,0 +1,48 @@
+"""Numbers and durations as people read them."""
+
+import math
+
+from steadyrun.core.records import SECOND
+
+
+def _decimals(value: float, digits: int) -> int:
+    return digits - 1 - math.floor(math.log10(abs(value))) if value else 0
+
+
+def number(value: float | None, digits: int = 6) -> str:
+    """So many significant digits, without an exponent in the usual range or needless zeros."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    if value and not 1e-5 <= abs(value) < 1e13:
+        return f"{value:.{digits}g}"
+    text = f"{value + 0.0:.{max(_decimals(value, digits), 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def with_uncertainty(value: float, uncertainty: float | None) -> tuple[str, str]:
+    """A value and its uncertainty, both to the place of the uncertainty's third digit."""
+    if not uncertainty or uncertainty < 1e-9 * max(abs(value), 1):
+        return number(value), "" if uncertainty is None else "0"
+    decimals = max(_decimals(uncertainty, 3), 0)
+    return f"{value:.{decimals}f}", f"{uncertainty:.{decimals}f}"
+
+
+def quantity(value: float | None, unit: str, digits: int = 4) -> str:
+    return f"{number(value, digits)} {unit}".rstrip()
+
+
+def duration(span: int) -> str:
+    """Microseconds as their two largest parts, such as "1 h 5 min"."""
+    if span < 10 * SECOND:
+        return f"{number(span / SECOND, 3)} s"
+    left, parts = round(span / SECOND), list[str]()
+    for name, size in (("d", 86400), ("h", 3600), ("min", 60), ("s", 1)):
+        count, left = divmod(left, size)
+        if count or parts:
+            parts.append(f"{count} {name}" if count else "")
+    return " ".join(filter(None, parts[:2]))
+
+
+def known(value: float) -> float | None:
+    """A plain float, or None in place of NaN and infinity."""
+    return float(value) if math.isfinite(value) else None

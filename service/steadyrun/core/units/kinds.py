@@ -1,0 +1,87 @@
+"""Kinds of quantity: which units an input takes, and in which a result is shown."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from steadyrun.core.units.parser import Quantity, UnitError, parse_unit
+from steadyrun.core.units.table import Unit
+
+System = Literal["si", "us"]
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`si` and `us` are the units for display. `plain` lets a number stand without a unit."""
+
+    name: str
+    si: str
+    us: str
+    difference: bool = False
+    plain: bool = False
+
+    def unit(self, system: System) -> Unit:
+        return parse_unit(self.us if system == "us" else self.si)
+
+    def adopt(self, unit: Unit) -> Unit:
+        """`unit` as this kind reads it (degF as delta_degF where a difference is meant), or an error."""
+        wanted = " or ".join(dict.fromkeys(f'"{name}"' for name in (self.si, self.us) if name))
+        advice = f"use a unit such as {wanted}" if wanted else "use a plain number"
+        if unit.datum == "label":
+            raise UnitError(f'"{unit.name}" is not a known unit of {self.name}; {advice}')
+        if not unit.name and not self.plain:
+            raise UnitError(f"a {self.name} needs its unit; {advice}")
+        if unit.dimension != self.unit("si").dimension or (unit.datum == "difference" and not self.difference):
+            raise UnitError(f'"{unit.name}" is not a unit of {self.name}; {advice}')
+        return Unit(unit.name, unit.dimension, unit.factor) if self.difference else unit
+
+    def to_si(self, quantity: Quantity) -> float:
+        """The SI value; a gauge pressure is still without its barometer."""
+        if quantity.relative:
+            raise UnitError(f'"%rel" is a share of another value, but a {self.name} is needed here')
+        if quantity.value == 0 and not quantity.unit.name and not self.unit("si").offset:
+            return 0.0
+        return self.adopt(quantity.unit).to_si(quantity.value)
+
+    def show(self, value: float, system: System) -> str:
+        """An SI value as text with its unit, for messages."""
+        unit = self.unit(system)
+        return f"{unit.from_si(value):.6g} {unit.name}".strip()
+
+    def show_both(self, value: float) -> str:
+        """An SI value in both systems, for messages from code that does not know the plan's."""
+        si, us = self.show(value, "si"), self.show(value, "us")
+        return si if si == us else f"{si} ({us})"
+
+
+NUMBER = Kind("pure number", "", "", plain=True)
+PERCENT = Kind("percentage", "%", "%")
+FRACTION = Kind("fraction", "%", "%", plain=True)
+PARTS_PER_BILLION = Kind("concentration", "ppb", "ppb")
+MASS_RATIO = Kind("mass ratio", "kg/kg", "lb/lb", plain=True)
+TEMPERATURE = Kind("temperature", "degC", "degF")
+TEMPERATURE_DIFFERENCE = Kind("temperature difference", "delta_degC", "delta_degF", difference=True)
+PRESSURE = Kind("pressure", "kPa", "psia")
+CONDENSER_PRESSURE = Kind("pressure", "kPa", "inHg")
+PRESSURE_DIFFERENCE = Kind("pressure difference", "kPa", "psi", difference=True)
+CONDENSER_PRESSURE_DIFFERENCE = Kind("pressure difference", "kPa", "inHg", difference=True)
+DRAFT = Kind("pressure difference", "kPa", "inH2O", difference=True)
+MASS_FLOW = Kind("mass flow", "kg/s", "lb/h")
+VOLUME_FLOW = Kind("volume flow", "m3/h", "ft3/h")
+HEAT_FLOW = Kind("power", "kW", "MMBtu/h")
+POWER = Kind("power", "kW", "kW")
+HEAT_FLUX = Kind("heat flux", "W/m2", "Btu/h/ft2")
+HEAT_TRANSFER_COEFFICIENT = Kind("heat transfer coefficient", "W/m2/K", "Btu/h/ft2/degF")
+SPECIFIC_ENERGY = Kind("energy per mass", "kJ/kg", "Btu/lb")
+SPECIFIC_HEAT = Kind("specific heat", "kJ/kg/K", "Btu/lb/degF")
+EXPANSION_SLOPE = Kind("slope of enthalpy against entropy", "K", "K", difference=True)
+ENERGY_DENSITY = Kind("energy per volume", "MJ/m3", "Btu/ft3")
+DENSITY = Kind("density", "kg/m3", "lb/ft3")
+LENGTH = Kind("length", "m", "ft")
+AREA = Kind("area", "m2", "ft2")
+VOLUME = Kind("volume", "m3", "ft3")
+SPEED = Kind("speed", "m/s", "ft/s")
+WIND_SPEED = Kind("speed", "m/s", "mph")
+DURATION = Kind("duration", "s", "s")
+CURRENT = Kind("current", "A", "A")
+VOLTAGE = Kind("voltage", "V", "V")
+RESISTANCE = Kind("resistance", "ohm", "ohm")

@@ -1,0 +1,189 @@
+"""Raw numbers to engineering values, with the reason for each that cannot be used."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from steadyrun.core.records import Finding, from_datetime
+from steadyrun.core.units import Unit
+from steadyrun.engine.conversion.sensors import (
+    LAST_USABLE,
+    PulseCounter,
+    Rtds,
+    ScanBuffer,
+    Step,
+    Thermocouples,
+    Transmitters,
+    columns_of,
+)
+from steadyrun.physics.calibration import CorrectionTable, DriftChecks
+from steadyrun.plan.channels import Calibration, ChannelSettings, DriftCheck, WaterLeg
+from steadyrun.plan.signals import SignalPlan
+from steadyrun_drivers import Quality
+
+Channels = Mapping[int, ChannelSettings]
+_ALL = slice(None)
+_ROUNDING = 1e-12  # 3000 × 0.1 must not fall outside valid = [0, 300]
+_LONGEST_COUNTER_PAUSE = 10  # scans
+
+
+def _having(channels: Channels, key: str) -> dict[int, Any]:
+    found = {column: getattr(channel, key) for column, channel in channels.items()}
+    return {column: value for column, value in found.items() if value is not None and value != ()}
+
+
+class _Scaling:
+    """Reserved numbers, then scale and offset, for all channels."""
+
+    def __init__(self, channels: Channels) -> None:
+        self._scales = np.array([channel.scale for channel in channels.values()])
+        self._offsets = np.array([channel.offset for channel in channels.values()])
+        layers: list[dict[int, float]] = []
+        for column, numbers in _having(channels, "reserved_numbers").items():
+            with np.errstate(over="ignore"):  # a float32 source sends -999.9 as -999.900024
+                spellings = {*numbers, *np.array(numbers, dtype=np.float32).tolist()}
+            layers += [{} for _ in range(len(spellings) - len(layers))]
+            for layer, number in zip(layers, spellings, strict=False):
+                layer[column] = number
+        self._reserved = [(columns_of(layer), np.array(list(layer.values()))) for layer in layers]
+
+    def apply(self, buffer: ScanBuffer) -> None:
+        values = buffer.values
+        for columns, numbers in self._reserved:
+            buffer.reject(columns, values.take(columns, axis=1) == numbers, Quality.NO_READING)
+        buffer.reject(_ALL, ~np.isfinite(values), Quality.NOT_A_NUMBER)
+        values *= self._scales
+        values += self._offsets
+
+
+class _Limits:
+    """Rejects what lies outside inclusive bounds, and what a conversion could not cover."""
+
+    def __init__(self, bounds: Mapping[int, tuple[float, float]]) -> None:
+        columns = columns_of(bounds)
+        self._columns = slice(columns[0], columns[-1] + 1) if (np.diff(columns) == 1).all() else columns
+        low, high = np.array(list(bounds.values())).T
+        largest = np.finfo(float).max
+        self._low = np.maximum(low - _ROUNDING * np.abs(low), -largest)
+        self._high = np.minimum(high + _ROUNDING * np.abs(high), largest)
+
+    def apply(self, buffer: ScanBuffer) -> None:
+        values = buffer.values[:, self._columns]
+        buffer.reject(self._columns, ~((values >= self._low) & (values <= self._high)), Quality.OUT_OF_RANGE)
+
+
+class _Polynomials:
+    def __init__(self, calibrations: Mapping[int, Calibration]) -> None:
+        self._columns = columns_of(calibrations)
+        terms = [one.polynomial or (one.offset or 0.0, 1.0) for one in calibrations.values()]
+        length = max(map(len, terms))
+        self._coefficients = np.array([(*own, *[0.0] * (length - len(own))) for own in terms]).T
+
+    def apply(self, buffer: ScanBuffer) -> None:
+        indicated = buffer.values[:, self._columns]
+        actual = np.zeros_like(indicated)
+        for coefficients in self._coefficients[::-1]:
+            actual = actual * indicated + coefficients
+        buffer.values[:, self._columns] = actual
+
+
+class _Tables:
+    """Calibration tables. Notes which channels were last read outside theirs."""
+
+    def __init__(self, plan: SignalPlan, calibrations: Mapping[int, Calibration]) -> None:
+        self._plan = plan
+        self._columns = columns_of(calibrations)
+        self._tables = [CorrectionTable(one.indicated, one.actual) for one in calibrations.values()]
+        self._low, self._high = np.array([table.indicated[[0, -1]] for table in self._tables]).T
+        self._outside = np.zeros(len(self._tables), dtype=bool)
+
+    def apply(self, buffer: ScanBuffer) -> None:
+        indicated = buffer.values.T[self._columns]
+        usable = buffer.quality[-1, self._columns] <= LAST_USABLE
+        self._outside = usable & ((indicated[:, -1] < self._low) | (indicated[:, -1] > self._high))
+        corrections = [table.correction(own) for table, own in zip(self._tables, indicated, strict=True)]
+        buffer.values[:, self._columns] = (indicated + corrections).T
+
+    def findings(self) -> Iterator[Finding]:
+        for place in np.flatnonzero(self._outside):
+            signal = self._plan.signals[self._columns[place]]
+            covered = f"{self._low[place]:g} to {self._high[place]:g} {signal.unit.name}".strip()
+            yield Finding(
+                "calibration_range",
+                signal.name,
+                f"{signal.name} reads outside its calibration, which covers {covered}",
+                "The nearest point's correction is applied. Calibrate over the range of the test.",
+            )
+
+
+class _Drift:
+    def __init__(self, column: int, checks: tuple[DriftCheck, ...]) -> None:
+        self._column = column
+        self._checks = DriftChecks(
+            [(from_datetime(check.time), CorrectionTable(check.indicated, check.actual)) for check in checks]
+        )
+
+    def apply(self, buffer: ScanBuffer) -> None:
+        buffer.values[:, self._column] += self._checks.correction(buffer.times, buffer.values[:, self._column])
+
+
+class _Leg:
+    def __init__(self, column: int, leg: WaterLeg, unit: Unit) -> None:
+        from steadyrun.physics.water_legs import head
+
+        self._column, self._leg, self._unit, self._head = column, leg, unit, head
+
+    def apply(self, buffer: ScanBuffer) -> None:
+        pressure = self._unit.to_si(buffer.values[:, self._column])
+        head = self._head(self._leg.height, self._leg.temperature, pressure)
+        buffer.values[:, self._column] -= head / self._unit.factor
+
+
+def _grouped(settings: Mapping[int, Any], key: Callable[[Any], object]) -> dict[object, dict[int, Any]]:
+    groups: dict[object, dict[int, Any]] = {}
+    for column, one in settings.items():
+        groups.setdefault(key(one), {})[column] = one
+    return groups
+
+
+def _steps(plan: SignalPlan, channels: Channels, interval: int) -> Iterator[Step]:
+    """What follows scaling for some channels, in order."""
+    if transmitters := _having(channels, "transmitter"):
+        yield Transmitters(transmitters)
+    if rtds := _having(channels, "rtd"):
+        yield Rtds(plan, rtds)
+    for of_one_type in _grouped(_having(channels, "thermocouple"), lambda one: one.type).values():
+        yield Thermocouples(plan, of_one_type)
+    for column, counter in _having(channels, "counter").items():
+        yield PulseCounter(column, counter, plan.signals[column].unit, _LONGEST_COUNTER_PAUSE * interval)
+    if tops := _having(channels, "full_scale"):  # the top itself is invalid, however it was rounded
+        yield _Limits({column: (-np.inf, top - 1e-6 * (abs(top) or 1)) for column, top in tops.items()})
+    for is_table, group in _grouped(_having(channels, "calibration"), lambda one: bool(one.actual)).items():
+        yield _Tables(plan, group) if is_table else _Polynomials(group)
+    for column, checks in _having(channels, "drift_checks").items():
+        yield _Drift(column, checks)
+    for column, leg in _having(channels, "water_leg").items():
+        yield _Leg(column, leg, plan.signals[column].unit)
+    yield _Limits({column: channel.valid or (-np.inf, np.inf) for column, channel in channels.items()})
+
+
+class Conversion:
+    """Converts every channel. Thermocouples with a measured cold junction come last, as they need it."""
+
+    def __init__(self, plan: SignalPlan, interval: int) -> None:
+        channels = dict(enumerate(plan.channels.values()))
+        self._steps: list[Step] = [_Scaling(channels)]
+        groups = _grouped(channels, lambda channel: channel.junction_channel is not None)
+        for needs_junction in (False, True):
+            if needs_junction in groups:
+                self._steps += _steps(plan, groups[needs_junction], interval)
+        self._tables = [step for step in self._steps if isinstance(step, _Tables)]
+
+    def apply(self, buffer: ScanBuffer) -> None:
+        for step in self._steps:
+            step.apply(buffer)
+        np.copyto(buffer.values, np.nan, where=buffer.quality > LAST_USABLE)
+
+    def findings(self) -> list[Finding]:
+        return [finding for tables in self._tables for finding in tables.findings()]

@@ -1,0 +1,91 @@
+"""Raw scans to every signal of a plan, with what people have entered and excluded."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from steadyrun.core.records import Floats, Qualities, Scans
+from steadyrun.engine.conversion.grids import Carried
+from steadyrun.engine.conversion.pipeline import Pipeline
+from steadyrun.plan.binding import FormedSignal
+from steadyrun.plan.model import Plan
+from steadyrun_drivers import Quality
+
+
+@dataclass(frozen=True)
+class ManualReading:
+    channel: str
+    time: int
+    value: float
+    author: str
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """Readings of one channel, or of all, from `start` to `end`, both included. None leaves that end open."""
+
+    number: int
+    channel: str | None
+    start: int | None
+    end: int | None
+    author: str
+    reason: str
+
+    def touches(self, start: int, end: int) -> bool:
+        return (self.start is None or self.start <= end) and (self.end is None or self.end >= start)
+
+
+class Converter:
+    def __init__(
+        self,
+        plan: Plan,
+        carried: Carried | None = None,
+        manual: Iterable[ManualReading] = (),
+        exclusions: Sequence[Exclusion] = (),
+    ) -> None:
+        self._plan, self._exclusions = plan, exclusions
+        self.pipeline = Pipeline(plan.signals, plan.interval, plan.window, carried)
+        for reading in manual:
+            self.enter(reading)
+
+    def enter(self, reading: ManualReading) -> None:
+        channel = self._plan.signals.channels.get(reading.channel)
+        is_excluded = any(
+            exclusion.channel == reading.channel and exclusion.touches(reading.time, reading.time)
+            for exclusion in self._exclusions
+        )
+        if channel is not None and channel.manual and not is_excluded:
+            self.pipeline.enter(reading.channel, reading.time, reading.value)
+
+    def convert(self, raw: Scans) -> Scans:
+        signals = self.pipeline.convert(self._without_excluded(raw))
+        if not self._plan.formed:
+            return signals
+        values, quality = zip(*(_formed(formed, signals) for formed in self._plan.formed), strict=True)
+        return Scans(
+            raw.times, np.column_stack([signals.values, *values]), np.column_stack([signals.quality, *quality])
+        )
+
+    def _without_excluded(self, raw: Scans) -> Scans:
+        start, end = int(raw.times[0]), int(raw.times[-1])
+        exclusions = [exclusion for exclusion in self._exclusions if exclusion.touches(start, end)]
+        if not exclusions:
+            return raw
+        marked = Scans(raw.times, raw.values, raw.quality.copy())
+        for exclusion in exclusions:
+            period = marked.between(exclusion.start, exclusion.end).quality
+            if exclusion.channel is None:
+                period[:] = Quality.EXCLUDED
+            elif exclusion.channel in self._plan.signals.channels:
+                period[:, self._plan.index[exclusion.channel]] = Quality.EXCLUDED
+        return marked
+
+
+def _formed(formed: FormedSignal, signals: Scans) -> tuple[Floats, Qualities]:
+    inputs = [feed.values(lambda column: signals.values[:, column], len(signals)) for feed in formed.feeds]
+    with np.errstate(all="ignore"):
+        values = formed.signal.unit.from_si(formed.formula(*inputs))
+    usable = np.isfinite(values) & np.isfinite(inputs).all(axis=0)
+    quality = np.where(usable, np.uint8(Quality.GOOD), np.uint8(Quality.BAD_INPUT))
+    return np.where(usable, values, np.nan), quality

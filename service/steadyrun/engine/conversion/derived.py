@@ -1,0 +1,43 @@
+"""Derived signals, formed for each scan so that means are of flows and not of differentials."""
+
+import numpy as np
+
+from steadyrun.core.records import Finding
+from steadyrun.engine.conversion.sensors import LAST_USABLE, ScanBuffer
+from steadyrun.plan.signals import SignalPlan
+from steadyrun_drivers import Quality
+
+
+class DerivedValues:
+    def __init__(self, plan: SignalPlan) -> None:
+        self._index = plan.index
+        self._steps = [
+            (plan.index[name], derived, np.array([plan.index[source] for source in derived.inputs]))
+            for name, derived in plan.derived.items()
+        ]
+        self._meters = {name: derived.meter for name, derived in plan.derived.items() if derived.meter}
+        self._last_row = np.full((1, len(plan.signals)), np.nan)
+
+    def apply(self, buffer: ScanBuffer) -> None:
+        for column, derived, inputs in self._steps:
+            values = derived.evaluate(lambda name: buffer.values[:, self._index[name]])
+            sources = buffer.quality.take(inputs, axis=1)
+            worst = sources.max(axis=1)
+            quality = np.where(worst >= LAST_USABLE, worst, sources.min(axis=1))  # held only if all are
+            sound = np.isfinite(values)
+            if derived.valid:
+                sound &= (values >= derived.valid[0]) & (values <= derived.valid[1])
+            quality[~sound] = Quality.OUT_OF_RANGE
+            quality[worst > LAST_USABLE] = Quality.BAD_INPUT
+            buffer.values[:, column] = np.where(quality > LAST_USABLE, np.nan, values)
+            buffer.quality[:, column] = quality
+        if self._meters:
+            self._last_row = buffer.values[-1:].copy()
+
+    def findings(self) -> list[Finding]:
+        advice = "Check the meter's inputs and dimensions, or have the parties agree on its coefficient."
+        return [
+            Finding("meter_range", name, f"the meter {name} {doubt}", advice)
+            for name, meter in self._meters.items()
+            if (doubt := meter.doubt(lambda source: self._last_row[:, self._index[source]]))
+        ]

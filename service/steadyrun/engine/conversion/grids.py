@@ -1,0 +1,119 @@
+"""Each grid's weighted mean, which does not jump when a point fails or returns.
+
+A failed point is carried at its offset d from the grid's mean G. With weights w, the definition
+G = Σ w x (live points) + Σ w (G + d) (failed points) gives G = (Σ w x + Σ w d) / Σ w (live points).
+The offset is the median of the point's last readings, so that its dying ones do not count.
+"""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from steadyrun.core.records import Finding, Flags, Floats
+from steadyrun.engine.conversion.sensors import LAST_USABLE, ScanBuffer
+from steadyrun.physics.grid_layout import cluster
+from steadyrun.plan.signals import SignalPlan
+from steadyrun_drivers import Quality
+
+Carried = Mapping[str, Mapping[str, float]]
+_MOST_READINGS = 60
+_GOOD, _HELD = np.uint8(Quality.GOOD), np.uint8(Quality.HELD)
+
+
+class GridMeans:
+    """All grids at once: their points lie end to end along the arrays."""
+
+    def __init__(self, plan: SignalPlan, scans_in_window: int, carried: Carried) -> None:
+        self._grids = plan.grids
+        grids = list(plan.grids.values())
+        sizes = [len(grid.points) for grid in grids]
+        self._names = [(name, point) for name, grid in plan.grids.items() for point in grid.points]
+        self._targets = slice(len(plan.channels), len(plan.channels) + len(grids))
+        self._starts = np.cumsum([0, *sizes[:-1]])
+        self._grid_of = np.repeat(np.arange(len(grids)), sizes)
+        self._most_carried = np.array([grid.most_carried for grid in grids])
+        self._columns = np.concatenate([grid.columns for grid in grids])
+        self._weights = np.concatenate([grid.weights for grid in grids])
+        self._factors = np.concatenate([grid.factors for grid in grids])
+        self._shifts = np.concatenate([grid.shifts for grid in grids])
+
+        count = len(self._columns)
+        self._history = np.zeros((min(max(scans_in_window, 1), _MOST_READINGS), count))  # a ring per point
+        self._seen = np.zeros(count, dtype=np.int64)
+        self._offsets = np.zeros(count)
+        self._is_carried = np.zeros(count, dtype=bool)
+        for place, (name, point) in enumerate(self._names):
+            if (offset := carried.get(name, {}).get(point)) is not None:
+                self._history[:, place] = self._offsets[place] = offset
+                self._seen[place], self._is_carried[place] = len(self._history), True
+        self._failed: Flags | None = None
+        self._findings: list[Finding] | None = []
+
+    def apply(self, buffer: ScanBuffer) -> None:
+        values = buffer.values.take(self._columns, axis=1) * self._factors + self._shifts
+        quality = buffer.quality.take(self._columns, axis=1)
+        failed = quality > LAST_USABLE
+        any_new = np.logical_or.reduceat(quality == _GOOD, self._starts, axis=1)
+        states = np.where(any_new, _GOOD, _HELD)
+        changes = np.flatnonzero((failed[1:] != failed[:-1]).any(axis=1)) + 1
+        for start, end in pairwise([0, *changes.tolist(), len(values)]):
+            if self._failed is None or (failed[start] != self._failed).any():
+                self._regroup(failed[start].copy())
+            buffer.values[start:end, self._targets] = self._means(values[start:end], failed[start])
+            buffer.quality[start:end, self._targets] = np.maximum(states[start:end], self._least_state)
+
+    def _regroup(self, failed: Flags) -> None:
+        """Prepares for scans in which just these points are out."""
+        failures = np.add.reduceat(failed, self._starts, dtype=np.intp)
+        lost = failures > self._most_carried
+        in_service = ~lost[self._grid_of]
+        for place in np.flatnonzero(failed & in_service & ~self._is_carried).tolist():
+            recent = np.sort(self._history[: self._seen[place], place])
+            middle = len(recent) // 2
+            self._offsets[place] = (recent[middle] + recent[~middle]) / 2 if len(recent) else 0.0
+        self._is_carried = np.where(in_service, failed, self._is_carried)
+        self._live = np.flatnonzero(in_service & ~failed)
+        self._divisors = np.where(lost, np.nan, np.add.reduceat(self._weights * ~failed, self._starts))
+        self._least_state = np.where(lost, Quality.TOO_FEW_POINTS, (failures > 0) * Quality.ESTIMATED)
+        self._maybe_clustered = np.flatnonzero(~lost & (failures >= 3))
+        self._failed, self._findings = failed, None
+
+    def _means(self, values: Floats, failed: Flags) -> Floats:
+        # Summed about a live point, so that equal readings give exactly their value.
+        base = np.fmax.reduceat(values, self._starts, axis=1)
+        terms = np.where(failed, self._offsets, values - base.take(self._grid_of, axis=1)) * self._weights
+        means: Floats = base + np.add.reduceat(terms, self._starts, axis=1) / self._divisors
+        live, depth = self._live, len(self._history)
+        offsets = (values[-depth:] - means[-depth:].take(self._grid_of, axis=1)).take(live, axis=1)
+        self._seen[live] += len(values)
+        slots = (self._seen[live] + np.arange(-len(offsets), 0)[:, None]) % depth
+        self._history[slots, live] = offsets
+        return means
+
+    def carried(self) -> dict[str, dict[str, float]]:
+        carried: dict[str, dict[str, float]] = {}
+        for place in np.flatnonzero(self._is_carried).tolist():
+            name, point = self._names[place]
+            carried.setdefault(name, {})[point] = float(self._offsets[place])
+        return carried
+
+    def findings(self) -> list[Finding]:
+        if self._findings is None:
+            found = (self._cluster(self._starts[number]) for number in self._maybe_clustered)
+            self._findings = [finding for finding in found if finding]
+        return self._findings
+
+    def _cluster(self, start: int) -> Finding | None:
+        name = self._names[start][0]
+        grid = self._grids[name]
+        failed = np.flatnonzero(self._is_carried[start : start + len(grid.points)]).tolist()
+        if grid.positions is None or not (together := cluster(grid.positions, failed)):
+            return None
+        points = ", ".join(grid.points[place] for place in together)
+        return Finding(
+            "grid_cluster",
+            name,
+            f"failed points of {name} adjoin or lie in one line: {points}",
+            "PTC 4.3 4-5.5 allows only scattered failures. Mend these sensors before a run.",
+        )

@@ -1,0 +1,93 @@
+"""Raw scans to signals: manual readings, conversion, grids, derived values. No clock and no I/O."""
+
+from bisect import bisect_left
+from collections.abc import Mapping
+
+import numpy as np
+
+from steadyrun.core.records import Finding, Scans, to_datetime
+from steadyrun.engine.conversion.channels import Conversion
+from steadyrun.engine.conversion.derived import DerivedValues
+from steadyrun.engine.conversion.grids import Carried, GridMeans
+from steadyrun.engine.conversion.manual import AgeLimits, ManualReadings
+from steadyrun.engine.conversion.sensors import ScanBuffer
+from steadyrun.plan.signals import ChannelSettings, SignalPlan
+
+_READINGS_AT_ONCE = 100_000  # keeps the working arrays in the processor's cache
+
+
+class _DueDates:
+    def __init__(self, channels: Mapping[str, ChannelSettings]) -> None:
+        due = sorted(
+            (channel.calibration_due.toordinal(), name, channel.calibration_due.isoformat())
+            for name, channel in channels.items()
+            if channel.calibration_due
+        )
+        self._days = [day for day, _, _ in due]
+        advice = "Recalibrate the instrument, or have the parties agree to its use."
+        self._findings = [
+            Finding("calibration_due", name, f"the calibration of {name} was due on {text}", advice)
+            for _, name, text in due
+        ]
+
+    def overdue(self, time: int) -> list[Finding]:
+        return self._findings[: bisect_left(self._days, to_datetime(time).toordinal())]
+
+
+class Pipeline:
+    """Gives the same signals however the scans are split between calls. Times are in microseconds.
+
+    `carried` is what `carried()` last gave before a restart.
+    """
+
+    def __init__(self, signals: SignalPlan, interval: int, window: int, carried: Carried | None = None) -> None:
+        self._channel_count, self._signal_count = len(signals.channels), len(signals.signals)
+        self._manual = ManualReadings(signals.channels)
+        self._ages = AgeLimits(signals.channels)
+        self._conversion = Conversion(signals, interval)
+        self._grids = GridMeans(signals, window // max(interval, 1), carried or {}) if signals.grids else None
+        self._derived = DerivedValues(signals)
+        self._due_dates = _DueDates(signals.channels)
+        self._last_time: int | None = None
+
+    def convert(self, raw: Scans) -> Scans:
+        """A column for each signal, in its own unit; NaN exactly where the quality is not usable."""
+        shape = (len(raw), self._signal_count)
+        values, quality = np.empty(shape), np.empty(shape, dtype=np.uint8)
+        step = max(_READINGS_AT_ONCE // max(self._signal_count, 1), 64)
+        with np.errstate(all="ignore"):
+            for start in range(0, len(raw), step):
+                rows = slice(start, start + step)
+                self._fill(raw[rows], ScanBuffer(raw.times[rows], values[rows], quality[rows]))
+        return Scans(raw.times, values, quality)
+
+    def _fill(self, raw: Scans, buffer: ScanBuffer) -> None:
+        count = self._channel_count
+        channels = ScanBuffer(buffer.times, buffer.values[:, :count], buffer.quality[:, :count])
+        channels.values[:], channels.quality[:] = raw.values, raw.quality
+        self._manual.fill(channels.times, channels.values, channels.quality)
+        self._ages.apply(channels.times, channels.quality)
+        self._conversion.apply(channels)
+        if self._grids:
+            self._grids.apply(buffer)
+        self._derived.apply(buffer)
+        self._last_time = int(buffer.times[-1])
+
+    def enter(self, channel: str, time: int, value: float) -> None:
+        """A manual reading, for the scans from `time` on. It is converted like any raw number."""
+        self._manual.enter(channel, time, value)
+
+    def carried(self) -> dict[str, dict[str, float]]:
+        """By grid, the offset from its mean at which each failed point is carried, in the grid's unit."""
+        return self._grids.carried() if self._grids else {}
+
+    def findings(self) -> list[Finding]:
+        """What is amiss as of the last scan."""
+        if self._last_time is None:
+            return []
+        return [
+            *self._due_dates.overdue(self._last_time),
+            *self._conversion.findings(),
+            *(self._grids.findings() if self._grids else ()),
+            *self._derived.findings(),
+        ]

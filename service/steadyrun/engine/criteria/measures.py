@@ -1,0 +1,88 @@
+"""The rules of criteria. Each takes arrays with a row for each instant and a column for each criterion."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from steadyrun.core.records import Floats
+from steadyrun.methods.requirements import RuleName
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A stretch of signals. `low` and `high` are the extremes of readings, trailing means or steps, by the rule."""
+
+    mean: Floats
+    low: Floats
+    high: Floats
+    rise: Floats  # of the least-squares line, from the first reading to the last
+    limit: Floats
+    lower_bound: Floats
+    upper_bound: Floats
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`excess` is how far the limit is passed, and `used` the share of it that is taken up.
+
+    `lasting` is the excess that would remain whatever readings came next.
+    """
+
+    value: Floats
+    limit: Floats
+    excess: Floats
+    used: Floats
+    lasting: Floats
+
+
+def _against_limit(value: Floats, least: Floats, evidence: Evidence) -> Measure:
+    limit = evidence.limit
+    return Measure(value, limit, value - limit, np.where(value == 0, 0.0, value / limit), least - limit)
+
+
+def _distance_from_mean(evidence: Evidence) -> Measure:
+    """PTC 4.4 Table 3-5.3-1 on readings; PTC 4.3 §3-3.1 on trailing means. The mean may yet move to the middle."""
+    distance = np.maximum(evidence.high - evidence.mean, evidence.mean - evidence.low)
+    return _against_limit(distance, (evidence.high - evidence.low) / 2, evidence)
+
+
+def _step(evidence: Evidence) -> Measure:
+    """PTC 4.3 §3-3.1, short-term fluctuation."""
+    return _against_limit(evidence.high, evidence.high, evidence)
+
+
+def _drift(evidence: Evidence) -> Measure:
+    """PTC 30.1 §3-8.3.2: a later drift the other way can always undo it."""
+    return _against_limit(np.abs(evidence.rise), np.zeros_like(evidence.rise), evidence)
+
+
+def _range(evidence: Evidence) -> Measure:
+    return _against_limit(evidence.high - evidence.low, evidence.high - evidence.low, evidence)
+
+
+def _bounds(evidence: Evidence) -> Measure:
+    """Reports the side that is nearer to its bound, or further beyond it."""
+    over, under = evidence.high - evidence.upper_bound, evidence.lower_bound - evidence.low
+    upper = (over >= under) | np.isinf(evidence.lower_bound)
+    excess, limit = np.where(upper, over, under), np.where(upper, evidence.upper_bound, evidence.lower_bound)
+    half_band = (evidence.upper_bound - evidence.lower_bound) / 2
+    used = np.maximum(1 + excess / np.where(np.isfinite(half_band), half_band, np.abs(limit)), 0)
+    return Measure(np.where(upper, evidence.high, evidence.low), limit, excess, used, excess)
+
+
+@dataclass(frozen=True)
+class Rule:
+    measure: Callable[[Evidence], Measure]
+    meaning: str
+    fewest_readings: int = 2
+
+
+RULES: dict[RuleName, Rule] = {
+    "deviation": Rule(_distance_from_mean, "largest distance from the mean"),
+    "step": Rule(_step, "largest step between readings"),
+    "running_mean": Rule(_distance_from_mean, "largest distance of a running mean from the mean"),
+    "drift": Rule(_drift, "drift"),
+    "range": Rule(_range, "range"),
+    "bounds": Rule(_bounds, "value", fewest_readings=1),
+}

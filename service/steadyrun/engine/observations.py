@@ -1,0 +1,193 @@
+"""From a window or a run of signals to the observations that a method takes, and so to its results."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from steadyrun.core import figures
+from steadyrun.core.records import SECOND, Floats, Scans
+from steadyrun.core.schema import Take
+from steadyrun.engine.statistics.correlation import Correlation
+from steadyrun.engine.statistics.summary import Summary, extended
+from steadyrun.engine.statistics.window import WindowView
+from steadyrun.methods.evaluation import Evaluation, Observation
+from steadyrun.methods.inputs import MethodInputs
+from steadyrun.methods.outcome import Outcome
+from steadyrun.plan.model import Plan
+
+ENOUGH = 0.5
+"""A sensor with at least half of the readings has not failed (PTC 4.3 §4-5.5). The other codes set no share."""
+_LIVE_SILENCE = 0.1
+"""Live, an input is missing once it has been silent for this share of the window."""
+
+
+@dataclass(frozen=True)
+class Results:
+    """An outcome with the numbers that went into it, for the period that ends at `time`."""
+
+    time: int
+    outcome: Outcome
+    inputs: object
+    observations: dict[str, Observation | str]
+
+
+class InputTally:
+    """Statistics of the signals behind a method's inputs. Scans have the columns of `columns` only.
+
+    Live, a grid's failed point is carried at its offset, so that results do not jump. A run's figures rest on
+    real readings alone: a point that has too few is left out.
+    """
+
+    def __init__(self, plan: Plan, method_inputs: MethodInputs, *, live: bool) -> None:
+        self._plan, self._method_inputs, self._live = plan, method_inputs, live
+        names = {name for signal in method_inputs.signals for name in plan.signals.behind(signal)}
+        self.columns = np.array(sorted(plan.index[name] for name in names), np.intp)
+        self._place = {plan.columns[column].name: place for place, column in enumerate(self.columns.tolist())}
+        self._inputs = [self._place[signal] for signal in method_inputs.signals]
+        self._correlation = Correlation(len(self._inputs))
+        self._summary: Summary | None = None
+
+    def push(self, scans: Scans) -> None:
+        self._summary = extended(self._summary, scans)
+        self._correlation.push(scans.values[:, self._inputs])
+
+    def results(self, *, with_uncertainty: bool = True) -> Results:
+        """Needs at least one scan."""
+        summary = self._summary
+        assert summary is not None
+        means = np.full(len(self._plan.signals.signals), np.nan)
+        means[self.columns] = summary.usable.mean
+        for name, place in self._place.items():
+            # A manual channel counts by its entries, each once, however long each was held.
+            if self._plan.is_manual(name) and summary.fresh.count[place]:
+                means[self._plan.index[name]] = summary.fresh.centre[place]
+        observations = {
+            name: self._absence(name, summary) or self._observe(name, number, summary, means)
+            for number, name in enumerate(self._method_inputs.signals)
+        }
+        evaluation = Evaluation(self._method_inputs, observations, self._plan.system)
+        outcome = evaluation.outcome(with_uncertainty=with_uncertainty)
+        outcome.warnings += self._thin_grids(observations)
+        return Results(summary.end, outcome, evaluation.inputs, observations)
+
+    def _thin_grids(self, observations: dict[str, Observation | str]) -> list[str]:
+        grids = self._plan.signals.grids
+        return [
+            f"grid {name} has {failed} failed points, and may have {grids[name].failures_allowed}"
+            for name, seen in observations.items()
+            if name in grids and isinstance(seen, Observation)
+            if (failed := int(np.isnan(seen.points).sum())) > grids[name].failures_allowed
+        ]
+
+    def _absence(self, name: str, summary: Summary) -> str | None:
+        place = self._place[name]
+        count = int(summary.usable.count[place])
+        if count == 0:
+            return "has no good reading"
+        silence = summary.end - summary.start - round(summary.last_time[place] * SECOND)
+        if self._live and silence > max(self._plan.longest_gap, _LIVE_SILENCE * self._plan.window):
+            return "has stopped giving good readings"
+        if count < ENOUGH * summary.scans and not self._plan.is_manual(name):
+            return "has good readings in fewer than half of the scans"
+        return None
+
+    def _observe(self, name: str, number: int, summary: Summary, means: Floats) -> Observation | str:
+        place, mean = self._place[name], float(means[self._plan.index[name]])
+        points: tuple[float, ...] = ()
+        if name in self._plan.signals.grids:
+            if (found := self._points(name, summary, mean)) is None:
+                return "has too few working points"
+            mean, points = found
+        first_time, last_time = float(summary.first_time[place]), float(summary.last_time[place])
+        slope, middle = figures.known(summary.slope[place]) or 0.0, float(summary.time.centre[place])
+        taken: dict[Take, float] = {
+            "mean": mean,
+            "first": float(summary.first[place]),
+            "last": float(summary.last[place]),
+            "line_start": mean + slope * (first_time - middle),
+            "line_end": mean + slope * (last_time - middle),
+            "span": last_time - first_time,
+        }
+        random = _random_parts(summary, place)
+        if points and random and self._method_inputs.method.random_by_point:
+            random["mean"] = self._random_by_point(name, summary, points)
+        correlated = self._correlation.deviation_of_mean(number)
+        return Observation(
+            unit=self._plan.columns[self._plan.index[name]].unit,
+            taken=taken,
+            random=random,
+            points=points,
+            systematic=self._plan.signals.systematic(name, means),
+            readings=int(summary.fresh.count[place]),
+            inflation=max(correlated / random["mean"], 1.0) if random.get("mean") else 1.0,
+        )
+
+    def _random_by_point(self, name: str, summary: Summary, points: tuple[float, ...]) -> float:
+        """√(Σ Sᵢ²) / m over the working points' standard deviations of the mean (PTC 4.3 eq. 5-2-7)."""
+        grid, working = self._plan.signals.grids[name], ~np.isnan(points)
+        places = np.array([self._place[point] for point in grid.points])[working]
+        each = (
+            summary.fresh.deviation[places]
+            * grid.factors[working]
+            / np.sqrt(np.maximum(summary.fresh.count[places], 1))
+        )
+        weights = grid.weights[working] / grid.weights[working].sum()
+        return math.sqrt(np.nansum((weights * each) ** 2))
+
+    def _points(self, name: str, summary: Summary, carried_mean: float) -> tuple[float, tuple[float, ...]] | None:
+        """A grid's mean and its points' means, moved together so that their plain mean is the grid's."""
+        grid = self._plan.signals.grids[name]
+        places = [self._place[point] for point in grid.points]
+        working = summary.usable.count[places] >= ENOUGH * summary.scans
+        if np.count_nonzero(~working) > grid.most_carried:
+            return None
+        points = np.where(working, grid.in_grid_unit(summary.usable.mean[places]), np.nan)
+        mean = carried_mean if self._live else float(np.average(points[working], weights=grid.weights[working]))
+        return mean, tuple((points + (mean - points[working].mean())).tolist())
+
+
+def _random_parts(summary: Summary, place: int) -> dict[Take, float]:
+    """For the mean s/√N, counting no held reading twice; for the ends, from the scatter about the line."""
+    count = float(summary.fresh.count[place])
+    if count < 2:
+        return {}
+    explained = float(summary.slope[place] * summary.products[place])
+    scatter = math.sqrt(max(summary.usable.squares[place] - explained, 0.0) / max(summary.usable.count[place] - 2, 1))
+    # The two ends of a line differ by √(12/N) of the scatter; each takes half of that variance.
+    end = scatter * math.sqrt(6 / count)
+    mean = float(summary.fresh.deviation[place]) / math.sqrt(count)
+    return {"mean": mean, "first": scatter, "last": scatter, "line_start": end, "line_end": end}
+
+
+def window_results(plan: Plan, window: WindowView, *, with_uncertainty: bool = True) -> Results | None:
+    if plan.method_inputs is None:
+        return None
+    tally = InputTally(plan, plan.method_inputs, live=True)
+    tally.push(window.scans(tally.columns))
+    return tally.results(with_uncertainty=with_uncertainty)
+
+
+def design_results(plan: Plan, method_inputs: MethodInputs) -> Results:
+    """Before the test: the results and their uncertainty at the plan's design values."""
+    means = np.full(len(plan.signals.signals), np.nan)
+    for name, value in plan.design.items():
+        means[plan.index[name]] = value
+        if grid := plan.signals.grids.get(name):
+            means[grid.columns] = (value - grid.shifts) / grid.factors
+    run = plan.agreement.rules.shortest_run.total_seconds()
+    observations: dict[str, Observation | str] = {}
+    for name in method_inputs.signals:
+        if name not in plan.design:
+            observations[name] = "has no value under [design]"
+            continue
+        levels: tuple[Take, ...] = ("mean", "first", "last", "line_start", "line_end")
+        grid = plan.signals.grids.get(name)
+        observations[name] = Observation(
+            unit=plan.columns[plan.index[name]].unit,
+            taken=dict.fromkeys(levels, plan.design[name]) | {"span": run},
+            points=(plan.design[name],) * len(grid.points) if grid else (),
+            systematic=plan.signals.systematic(name, means),
+        )
+    evaluation = Evaluation(method_inputs, observations, plan.system)
+    return Results(0, evaluation.outcome(), evaluation.inputs, observations)

@@ -1,6 +1,0 @@
-"""Stored scans as CSV or an Excel workbook, for the command and for the web."""
-
-from steadyrun.export.selection import Export, Selection
-from steadyrun.export.writing import csv_chunks, write_workbook
-
-__all__ = ["Export", "Selection", "csv_chunks", "write_workbook"]

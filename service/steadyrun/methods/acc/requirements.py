@@ -1,0 +1,123 @@
+"""The limits and rules of conduct of PTC 30.1. Scatter about the mean never rejects a run (§3-8.3.2(a))."""
+
+import math
+from collections.abc import Iterator
+from datetime import timedelta
+
+from steadyrun.methods.acc import series
+from steadyrun.methods.acc.inputs import Inputs
+from steadyrun.methods.requirements import Conduct, Headline, Limit, Series, Shift
+
+_VARIATION = "PTC 30.1 §3-8.3.2(a)"
+WIND = "PTC 30.1 §3-8.3.2(a)(4)"
+DISTANCE = "PTC 30.1 §3-8.3.2(b)"
+
+_STRICTLY = 1e-9
+"""A reading equal to a bound meets it, so a bound that the code excludes is drawn in by this much."""
+MEAN_WIND, _MINUTE_WIND = 5.0, 7.0 - _STRICTLY  # m/s
+AIR_BAND, COLDEST_AIR = 10.0, 278.15 + _STRICTLY  # K
+SHARE_BAND = 0.10
+RUN_LENGTH = timedelta(hours=1)
+_MINUTE = timedelta(minutes=1)
+
+# The most uncertainty that a code test may have (§1-3).
+CAPABILITY_TARGET = 0.04
+_TEMPERATURE_TARGET = 0.3  # K
+_OXYGEN_TARGET = 2.6e-9
+
+CONDUCT = Conduct(
+    stabilisation=RUN_LENGTH,
+    after_upset=timedelta(0),
+    shortest_run=RUN_LENGTH,
+    fewest_readings=60,
+    reading_interval=_MINUTE,
+    runs=6,
+    days=2,
+    sources={
+        "stabilisation": "steadyrun's default, not the code's: one run's length; PTC 30.1 §3-8.3.1 sets no time",
+        "after_upset": "steadyrun's default, not the code's: no wait once the limits are met again",
+        "shortest_run": "PTC 30.1 §3-8.5.1",
+        "longest_run": "steadyrun's default, not the code's: no longest run",
+        "fewest_readings": "PTC 30.1 §3-8.5.3: one a minute for an hour",
+        "reading_interval": "PTC 30.1 §3-8.5.3",
+        "runs": "PTC 30.1 §3-8.5.2",
+        "days": "PTC 30.1 §3-8.5.2",
+        "uncertainty_target": "PTC 30.1 §1-3",
+        "repeatability": "PTC 30.1 §5-10 has no rule: scatter between runs widens the uncertainty",
+    },
+)
+
+
+def _constant(value: float | None) -> float | None:
+    """None for a design value that is absent, or a signal."""
+    return None if value is None or math.isnan(value) else value
+
+
+def _flow(inputs: Inputs) -> tuple[str | Series, Shift | None]:
+    """What the limits on condensate flow watch: the meters, unless only a heat balance is live."""
+    metered, stated = inputs.condensate.flow, inputs.exhaust_steam.flow
+    if metered is None or (stated is not None and not math.isnan(metered)):
+        return "exhaust_steam.flow", None
+    return series.condensate_balance(inputs), series.storage(inputs.condensate_tank)
+
+
+def limits(inputs: Inputs) -> Iterator[Limit]:
+    flow, storage = _flow(inputs)
+    for name, subject, limit, shift in (
+        ("condensate_flow_drift", flow, "2 %rel", storage),
+        ("inlet_air_drift", "inlet_air_temperature", "3 delta_degC", None),
+        ("initial_temperature_difference_drift", series.INITIAL_DIFFERENCE, "5 %rel", None),
+    ):
+        yield Limit(name=name, subject=subject, rule="drift", limit=(limit,), shift=shift, source=_VARIATION)
+    wind = None if inputs.wind is None else series.WIND_AT_TOP
+    yield Limit(name="wind_mean", subject=wind, rule="bounds", high=MEAN_WIND, average="window", source=WIND)
+    yield Limit(name="wind_one_minute", subject=wind, rule="bounds", high=_MINUTE_WIND, average=_MINUTE, source=WIND)
+    yield from _distances(inputs, flow, storage)
+
+
+def _distance(
+    name: str, subject: str | Series | None, low: float | None, high: float | None, shift: Shift | None = None
+) -> Limit:
+    """These hold at all times, so each one-minute mean is tested."""
+    return Limit(
+        name=name,
+        subject=subject,
+        rule="bounds",
+        low=low,
+        high=high,
+        average=_MINUTE,
+        shift=shift,
+        steadiness=False,
+        source=DISTANCE,
+    )
+
+
+def _distances(inputs: Inputs, flow: str | Series, storage: Shift | None) -> Iterator[Limit]:
+    reference, low, high = inputs.reference, 1 - SHARE_BAND, 1 + SHARE_BAND
+    if air := _constant(reference.inlet_air_temperature):
+        yield _distance("inlet_air_range", "inlet_air_temperature", max(air - AIR_BAND, COLDEST_AIR), air + AIR_BAND)
+    if design_flow := _constant(reference.exhaust_steam.flow):
+        yield _distance("condensate_flow_range", flow, low * design_flow, high * design_flow, storage)
+    if air and _constant(reference.barometric_pressure) and (power := _constant(reference.fan_power)):
+        yield _distance("fan_power_range", series.corrected_fan_power(inputs), low * power, high * power)
+    if inputs.makeup is not None:
+        most = _constant(reference.makeup_flow)
+        yield _distance("makeup_flow", None if most is None else "makeup.flow", None, most)
+
+
+def headlines(inputs: Inputs) -> list[Headline]:
+    """`predicted_pressure` is none of them: it rises as the unit gets better, and is no pressure achieved."""
+    reference, condensate = inputs.reference, inputs.condensate
+    pressure = _constant(reference.exhaust_steam.pressure)
+    found = [
+        Headline("capability", "Capability", 1.0, "higher", CAPABILITY_TARGET),
+        Headline("corrected_pressure", "Exhaust pressure at the guarantee point", pressure, "lower"),
+    ]
+    # A reading that is taken only for information must not hold the test to an uncertainty limit.
+    if condensate.temperature is not None and reference.condensate_temperature_curves is not None:
+        guarantee, title = _constant(reference.condensate_temperature), "Corrected condensate temperature"
+        found.append(Headline("corrected_condensate_temperature", title, guarantee, "higher", _TEMPERATURE_TARGET))
+    if condensate.dissolved_oxygen is not None and reference.dissolved_oxygen is not None:
+        guarantee = _constant(reference.dissolved_oxygen)
+        found.append(Headline("dissolved_oxygen", "Dissolved oxygen", guarantee, "lower", _OXYGEN_TARGET))
+    return found

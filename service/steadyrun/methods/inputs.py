@@ -1,0 +1,181 @@
+"""A method with its inputs and their stated uncertainties, read from a plan or a calculation file."""
+
+import dataclasses
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from steadyrun.core.errors import Fault, Faults, suggest
+from steadyrun.core.schema import KeyPath, Reader, Slot, fields_of
+from steadyrun.core.units import Kind, UnitError, kinds, parse_quantity
+from steadyrun.methods.method import Method
+from steadyrun.physics import scatter
+
+BAROMETER = "barometric_pressure"
+BAROMETER_RANGE = (50e3, 115e3)
+"""In Pa: from 5,500 m above the sea to well below it. Outside, the unit is wrong, and so every gauge pressure."""
+REFERENCE_BAROMETER = f"reference.{BAROMETER}"
+
+
+@dataclass(frozen=True)
+class Amount:
+    """The size of an error: SI, or a fraction of the value."""
+
+    size: float
+    relative: bool = False
+
+    def of(self, value: float) -> float:
+        return self.size * abs(value) if self.relative else self.size
+
+
+@dataclass(frozen=True)
+class Stated:
+    """An input's entry in [uncertainty]: how far the truth may lie above and below it, and its random part.
+
+    The rest tells of a constant what a live signal knows by itself: the `signal` that it shares with other
+    inputs, the signed SI effect of each of the `instruments` behind it, and its number of `readings`.
+    """
+
+    above: Amount | None = None
+    below: Amount | None = None
+    random: Amount | None = None
+    signal: str | None = None
+    instruments: Mapping[str, float] = dataclasses.field(default_factory=dict)
+    readings: int | None = None
+
+
+@dataclass(frozen=True)
+class _Sides:
+    above: str | float
+    below: str | float
+
+
+@dataclass(frozen=True)
+class _Entry:
+    systematic: str | float | _Sides | None = None
+    random: str | float | None = None
+    signal: str | None = None
+    instruments: dict[str, str | float] = dataclasses.field(default_factory=dict)
+    readings: int | None = None
+
+    def faults(self) -> Faults:
+        if self.instruments and self.systematic is not None:
+            yield "instruments", "takes the place of systematic; give one or the other"
+        if self.readings is not None and self.readings < 1:
+            yield "readings", "must be 1 or more"
+
+
+@dataclass(frozen=True)
+class MethodInputs:
+    """`inputs` holds NaN for signals and for pressures gauged against one; `slots` says what fills each."""
+
+    method: Method[Any]
+    inputs: Any
+    slots: Mapping[str, Slot]
+    stated: Mapping[str, Stated]
+
+    def barometer_for(self, key: str) -> str:
+        """The key of the barometer that a gauge pressure takes: its own table's, or else the test's."""
+        own = key.startswith("reference.") and REFERENCE_BAROMETER in self.slots
+        return REFERENCE_BAROMETER if own else BAROMETER
+
+    @cached_property
+    def signals(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(slot.signal for slot in self.slots.values() if slot.signal is not None))
+
+
+def with_value(table: Any, path: KeyPath, value: object) -> Any:
+    """A copy of nested dataclasses and dictionaries with one value replaced."""
+    name, rest = path[0], path[1:]
+    if isinstance(table, dict):
+        return table | {name: with_value(table[name], rest, value) if rest else value}
+    return dataclasses.replace(table, **{name: with_value(getattr(table, name), rest, value) if rest else value})
+
+
+def read_method_inputs(
+    method: Method[Any],
+    inputs: Mapping[str, Any],
+    uncertainty: Mapping[str, Any],
+    faults: list[Fault],
+    signal_points: Mapping[str, int],
+) -> tuple[MethodInputs | None, list[Slot]]:
+    """The problem, or None if its inputs are incomplete; and the slots that were read, for further checks."""
+    reader = Reader(faults, signal_points)
+    table = reader.read(method.inputs_table, method.prepare(dict(inputs)), ("inputs",))
+    slots = {".".join(slot.path[1:]): dataclasses.replace(slot, path=slot.path[1:]) for slot in reader.slots}
+    method_inputs = MethodInputs(method, table, slots, _read_uncertainty(uncertainty, slots, faults))
+    for key, slot in slots.items():
+        if not slot.gauge:
+            if doubt := barometer_doubt(key, slot.points):
+                faults.append(Fault(f"inputs.{key}", doubt))
+            continue
+        barometer = slots.get(method_inputs.barometer_for(key))
+        if barometer is None or barometer.gauge:
+            faults.append(gauge_fault(key))
+        elif barometer.signal is None and scatter.working(barometer.points):
+            absolute = [point + scatter.mean(barometer.points) for point in slot.points]
+            if any(point <= 0 for point in absolute):
+                faults.append(Fault(f"inputs.{key}", "is below a perfect vacuum; check its sign and the barometer"))
+            if table is not None:
+                table = with_value(table, slot.path, tuple(absolute) if slot.is_grid else scatter.mean(absolute))
+    return None if table is None else dataclasses.replace(method_inputs, inputs=table), list(slots.values())
+
+
+def barometer_doubt(key: str, points: Sequence[float]) -> str | None:
+    low, high = BAROMETER_RANGE
+    for point in scatter.working(points) if key.endswith(BAROMETER) else ():
+        if not low <= point <= high:
+            return f"{kinds.PRESSURE.show_both(point)} is no barometric pressure; check its unit"
+    return None
+
+
+def gauge_fault(key: str) -> Fault:
+    if key.endswith(BAROMETER):
+        return Fault(f"inputs.{key}", "a barometer is absolute; use a unit such as psia, kPa or inHg")
+    return Fault(f"inputs.{key}", f"a gauge pressure needs a barometer; add inputs.{BAROMETER}, or make it absolute")
+
+
+def _entries(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+    """Entries by dotted key, whether the file quotes the key or nests tables."""
+    for name, value in table.items():
+        nested = isinstance(value, dict) and value and not value.keys() & fields_of(_Entry).keys()
+        if nested and all(isinstance(inner, dict) for inner in value.values()):
+            yield from _entries(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+def _read_uncertainty(table: Mapping[str, Any], slots: Mapping[str, Slot], faults: list[Fault]) -> dict[str, Stated]:
+    stated = {}
+    for key, written in _entries(table):
+        entry = Reader(faults).read(_Entry, written, ("uncertainty", key))
+        if key not in slots:
+            faults.append(Fault(f"uncertainty.{key}", f"names no quantity given in [inputs]; {suggest(key, slots)}"))
+        elif entry and slots[key].signal is not None and (entry.signal or entry.instruments or entry.readings):
+            faults.append(Fault(f"uncertainty.{key}", "is a signal, so it takes only systematic and random"))
+        elif entry is not None:
+            sides = entry.systematic
+            above, below = (sides.above, sides.below) if isinstance(sides, _Sides) else (sides, sides)
+            kind = slots[key].measured.kind
+            try:
+                change = dataclasses.replace(kind, difference=True)
+                effects = {name: change.to_si(parse_quantity(size)) for name, size in entry.instruments.items()}
+                high, low, random = (read_amount(part, kind) for part in (above, below, entry.random))
+                stated[key] = Stated(high, low, random, entry.signal, effects, entry.readings)
+            except UnitError as error:
+                faults.append(Fault(f"uncertainty.{key}", str(error)))
+    return stated
+
+
+def read_amount(written: str | float | None, kind: Kind) -> Amount | None:
+    """An uncertainty or a tolerance of a quantity of this kind."""
+    if written is None:
+        return None
+    quantity = parse_quantity(written)
+    if quantity.value < 0:
+        raise UnitError(f'"{written}" is negative; give its size')
+    if quantity.relative:
+        return Amount(quantity.value / 100, relative=True)
+    return Amount(math.fabs(dataclasses.replace(kind, difference=True).to_si(quantity)))

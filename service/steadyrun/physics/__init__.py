@@ -1,0 +1,1 @@
+"""Steam, gases, fuels, curves, sensors and meters: pure functions of SI numbers."""

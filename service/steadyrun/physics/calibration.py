@@ -1,0 +1,38 @@
+"""Corrections from a laboratory's table and from an analyser's timed checks (ASME PTC 4.3)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from steadyrun.core.records import Floats, Times
+
+
+class CorrectionTable:
+    """Corrections, linear in the indicated value. Beyond an end of the table, that end's correction holds."""
+
+    def __init__(self, indicated: Sequence[float], actual: Sequence[float]) -> None:
+        order = np.argsort(indicated)
+        self.indicated: Floats = np.array(indicated, dtype=float)[order]
+        self._corrections: Floats = np.array(actual, dtype=float)[order] - self.indicated
+
+    def correction(self, readings: Floats) -> Floats:
+        return np.interp(readings, self.indicated, self._corrections)
+
+
+class DriftChecks:
+    """PTC 4.3 IV-2: a correction is interpolated in value at the checks on either side, then in time.
+
+    Before the first check and after the last, that check alone counts.
+    """
+
+    def __init__(self, checks: Sequence[tuple[int, CorrectionTable]]) -> None:
+        ordered = sorted(checks, key=lambda check: check[0])
+        self._times = np.array([time for time, _ in ordered], dtype=float)
+        self._tables = [table for _, table in ordered]
+
+    def correction(self, times: Times, readings: Floats) -> Floats:
+        place = np.interp(times, self._times, np.arange(len(self._tables)))
+        total = np.zeros(len(readings))
+        for number in range(int(place.min()), int(np.ceil(place.max())) + 1):
+            total += np.maximum(1 - np.abs(place - number), 0) * self._tables[number].correction(readings)
+        return total

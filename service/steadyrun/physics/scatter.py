@@ -1,0 +1,31 @@
+"""Statistics of a few numbers: the points of a grid, or the runs of a test. Failed points are NaN."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+from steadyrun.core.errors import Impossible
+
+
+def working(points: Sequence[float]) -> list[float]:
+    return [point for point in points if not math.isnan(point)]
+
+
+def mean(points: Sequence[float]) -> float:
+    if not (usable := working(points)):
+        raise Impossible("a grid has no working point")
+    return math.fsum(usable) / len(usable)
+
+
+def deviation(points: Sequence[float]) -> float:
+    """The sample standard deviation, with n − 1; zero for a single point."""
+    usable, centre = working(points), mean(points)
+    return math.sqrt(math.fsum((point - centre) ** 2 for point in usable) / max(len(usable) - 1, 1))
+
+
+@lru_cache(maxsize=1024)
+def student(degrees_of_freedom: float) -> float:
+    """Student's t, two-sided at 95 %."""
+    from scipy.special import stdtrit  # slow to import, and a plain logger never needs it
+
+    return float(stdtrit(degrees_of_freedom, 0.975))

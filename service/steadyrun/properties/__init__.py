@@ -1,1 +1,0 @@
-"""Steam, moist air, gases, fuels and curves: pure functions of SI floats."""

@@ -1,0 +1,203 @@
+"""The time cells of a file as microseconds in UTC."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, tzinfo
+
+import numpy as np
+
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import SECOND, Flags, Times
+from steadyrun.recordings.account import Account, quoted
+from steadyrun.recordings.settings import DateOrder
+from steadyrun.recordings.stamps import DAY, Stamp, either_order, from_moment, parse_stamp
+from steadyrun.recordings.zones import LocalTime
+
+_EARLIEST, _LATEST = -25_000 * DAY, 100_000 * DAY  # the years 1901 and 2243
+_ISO = r"(?:19[7-9]|20\d)\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,6})?"
+_PLAIN_ISO = re.compile(rf"(?:{_ISO}\n)++|(?:{_ISO}Z\n)++", re.ASCII)
+ELAPSED = {"ms": SECOND // 1000, "s": SECOND, "min": 60 * SECOND, "h": 3600 * SECOND}
+
+
+@dataclass(frozen=True)
+class _Count:
+    """Time as a number: its name, microseconds for one, its zero, and the range in which it is recognised."""
+
+    name: str
+    size: float
+    zero: int
+    low: float
+    high: float
+
+
+COUNTS = {
+    "excel": _Count("Excel day numbers", DAY, -25_569 * DAY, 29_000, 73_000),
+    "unix": _Count("Unix seconds", SECOND, 0, 3e8, 2.7e9),
+    "labview": _Count("LabVIEW seconds since 1904", SECOND, -24_107 * DAY, 2.7e9, 4.8e9),
+    "unix_ms": _Count("Unix milliseconds", 1e3, 0, 3e11, 4e12),
+    "unix_us": _Count("Unix microseconds", 1, 0, 3e14, 4e15),
+    "unix_ns": _Count("Unix nanoseconds", 1e-3, 0, 3e17, 4e18),
+}
+
+
+@dataclass(frozen=True)
+class TimeForm:
+    """`kind` is "text", "clock" (no date), a key of `COUNTS` or `ELAPSED`, or a strptime pattern."""
+
+    kind: str
+    zone: tzinfo
+    origin: datetime | None = None
+    order: DateOrder = "day_first"
+    decimals: int = 15  # of Excel day numbers
+
+
+def time_number(text: str) -> float | None:
+    """A date and a time of day that are both numbers add up."""
+    try:
+        value = sum(float(part) for part in text.replace(",", ".").split(" ", 1))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def recognise_count(samples: Sequence[str]) -> str | None:
+    """The kind of number that makes these times fall in the decades around now."""
+    if all(re.fullmatch(r"(19|20)\d{12}", sample) for sample in samples):
+        return "%Y%m%d%H%M%S"
+    values = sorted(time_number(sample) or 0.0 for sample in samples)
+    low, middle = values[(len(values) + 2) // 5], values[len(values) // 2]
+    kind = next((kind for kind, count in COUNTS.items() if count.low <= low <= middle < count.high), None)
+    # Whole numbers of this size are as likely to be seconds since a start, or since midnight.
+    return None if kind == "excel" and all(value.is_integer() for value in values) else kind
+
+
+def decide_order(dates: Iterable[tuple[str, int, str]], account: Account) -> DateOrder:
+    """Day or month first, from the first date that shows it. `dates` has a file's name, a line and a time."""
+    doubt: tuple[str, str] | None = None
+    for name, line, text in dates:
+        if (parts := either_order(text)) is None:
+            continue
+        first, second, separator, year = parts
+        place = f"{name}, line {line}: {quoted(text)}"
+        if min(first, second) <= 12 < max(first, second) <= 31:
+            order: DateOrder = "day_first" if first > 12 else "month_first"
+            sentence = f"{place} shows that dates have the {order.replace('_', ' ')}"
+            if len(year) == 2 and order == "day_first" and separator != ".":
+                account.warn(f'{sentence}; if it has the year first, set replay.date_order = "year_first".')
+            else:
+                account.note(f"{sentence}.")
+            return order
+        if first != second and doubt is None:
+            doubt = place, separator
+    if doubt and doubt[1] != ".":
+        raise SteadyrunError(
+            f"{doubt[0]} may have the day or the month first, and no other date shows which; "
+            'set replay.date_order = "day_first" or "month_first"'
+        )
+    if doubt:
+        account.warn(
+            f"{doubt[0]} was read with the day first, as dates with points are; "
+            'if not, set replay.date_order = "month_first".'
+        )
+    return "day_first"
+
+
+def _plain_iso(texts: Sequence[str]) -> Times | None:
+    """numpy reads the commonest form all at once: ISO 8601, all in UTC or all without a zone."""
+    joined = "\n".join(texts) + "\n"
+    if not _PLAIN_ISO.fullmatch(joined):
+        return None
+    try:
+        return np.array(joined.replace("Z", "").split("\n")[:-1], "datetime64[us]").astype(np.int64)
+    except ValueError:
+        return None
+
+
+class Clock:
+    """Reads one file's times, chunk after chunk."""
+
+    def __init__(self, name: str, form: TimeForm) -> None:
+        self._name, self._form = name, form
+        self._local = LocalTime(name, form.zone)
+        self._has_local_times = False
+        self._latest: dict[int, int] = {}
+        origin = form.origin or datetime(1970, 1, 1, tzinfo=UTC)
+        self._origin = from_moment(origin if origin.tzinfo else origin.replace(tzinfo=form.zone))
+
+    def read(self, texts: Sequence[str], lines: Times, series: Times) -> tuple[Times, Flags]:
+        """The valid times, and which of the texts they are."""
+        if self._form.kind == "text" and (plain := _plain_iso(texts)) is not None:
+            return self._in_utc(plain, lines, series) if texts[0][-1] != "Z" else plain, np.ones(len(texts), bool)
+        known = {text: self._stamp(text) for text in dict.fromkeys(texts)}
+        stamps = [known[text] for text in texts]
+        valid = np.array([stamp is not None and _EARLIEST < stamp[0] < _LATEST for stamp in stamps], bool)
+        self._check_order([(lines[row], texts[row]) for row in np.flatnonzero(~valid)[:100]])
+        kept = [stamp for stamp, is_valid in zip(stamps, valid, strict=True) if is_valid and stamp]
+        lines, series = lines[valid], series[valid]
+        times = np.array([time for time, _ in kept], np.int64)
+        if self._form.kind == "clock":
+            self._add_days(times, series)
+        local = np.array([zone is None for _, zone in kept], bool)
+        offsets = [
+            self._local.offset_named(zone, time, lines[row]) if isinstance(zone, str) else zone or 0
+            for row, (time, zone) in enumerate(kept)
+        ]
+        times -= np.array(offsets, np.int64)
+        times[local] = self._in_utc(times[local], lines[local], series[local])
+        return times, valid
+
+    def _in_utc(self, times: Times, lines: Times, series: Times) -> Times:
+        self._has_local_times |= len(times) > 0
+        return self._local.to_utc(times, lines, series)
+
+    def _stamp(self, text: str) -> Stamp | None:
+        kind = self._form.kind
+        if kind in ("text", "clock"):
+            stamp = parse_stamp(text, self._form.order)
+            # Among full times, a time of day alone is what is left of a damaged one.
+            return None if kind == "text" and stamp and 0 <= stamp[0] < DAY and text[2:3] == ":" else stamp
+        if "%" in kind:
+            try:
+                return from_moment(datetime.strptime(text, kind))
+            except (ValueError, re.error):
+                return None
+        if (value := time_number(text)) is None or abs(value) > 1e19:
+            return None
+        if kind in ELAPSED:
+            return self._origin[0] + round(value * ELAPSED[kind]), self._origin[1]
+        time = round(value * COUNTS[kind].size) + COUNTS[kind].zero
+        if kind != "excel":
+            return time, 0
+        # A day number is rounded to its last decimal, which a whole second seldom fits exactly.
+        is_whole_second = abs(time - round(time, -6)) <= max(DAY / 10**self._form.decimals * 0.51, 500)
+        return round(time, -6 if is_whole_second else -3), None
+
+    def _check_order(self, failed: list[tuple[int, str]]) -> None:
+        other: DateOrder = "month_first" if self._form.order == "day_first" else "day_first"
+        for line, text in failed if self._form.kind == "text" else ():
+            if either_order(text) and parse_stamp(text, other):
+                raise SteadyrunError(
+                    f"{self._name}, line {line}: {quoted(text)} has the {other.replace('_', ' ')}, but "
+                    f"replay.date_order or an earlier date has the {self._form.order.replace('_', ' ')}; "
+                    "correct the setting, or write all dates in one way"
+                )
+
+    def _add_days(self, times: Times, series: Times) -> None:
+        """A time of day that falls back by more than half a day has passed midnight."""
+        midnight = self._origin[0] // DAY * DAY
+        for row, (time, one) in enumerate(zip(times.tolist(), series.tolist(), strict=True)):
+            latest = self._latest.get(one, midnight + time)
+            time += midnight
+            times[row] = self._latest[one] = time + max((latest - time + DAY // 2) // DAY, 0) * DAY
+
+    def report(self, account: Account) -> None:
+        kind = self._form.kind
+        if kind in COUNTS:
+            account.note(f"{self._name}: times were read as {COUNTS[kind].name}.")
+        if (kind in ELAPSED or kind == "clock") and self._form.origin is None:
+            account.warn(f"{self._name} has no dates, so it begins on 1970-01-01; replay.origin sets the date.")
+        if self._has_local_times:
+            account.note(f"{self._name}: times have no zone and were taken to be in {self._form.zone}.")
+        self._local.report(account)

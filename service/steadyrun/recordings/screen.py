@@ -1,0 +1,103 @@
+"""Keeps out the rows whose cells would land under the wrong names, or are cut short."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.recordings.account import Account, Lines, quoted
+from steadyrun.recordings.headers import simplified
+from steadyrun.recordings.layout import Layout
+from steadyrun.recordings.numbers import is_number
+from steadyrun.recordings.tables import Row, Table
+
+_REASONS = {
+    "short": "cut short, with fewer cells than the header",
+    "long": "more cells than the header",
+    "cut": "the last line has no line end, and its last cell is cut short",
+}
+
+
+def _digits(number: str) -> tuple[int, int]:
+    """How many characters stand before and after the decimal mark."""
+    whole, decimals, *_ = (*re.split("[.,]", number.lstrip("+-")), "")
+    return len(whole), len(decimals)
+
+
+class Screen:
+    """One reading of one file."""
+
+    def __init__(self, table: Table, layout: Layout) -> None:
+        self._table, self._layout = table, layout
+        self._skipped = {why: Lines() for why in _REASONS}
+        self._headers, self._ragged = Lines(), Lines()
+        self._is_last_line_kept = False
+        self.untimed, self.untimed_example = Lines(), ""
+
+    def whole_rows(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """Each with exactly as many cells as the header."""
+        table, layout, before = self._table, self._layout, ""
+        most = len(layout.headers)
+        for line, text in rows:
+            width = text.count(table.delimiter) + 1
+            is_short = width < layout.width
+            if is_short and layout.is_ragged and line != table.unended_line:
+                self._ragged.add(line)
+            elif is_short or (width > most and any(table.cells(text)[most:])):
+                self._is_header(line, text)
+                self._skipped["short" if is_short else "long"].add(line)
+                continue
+            elif line == table.unended_line:
+                if self._is_cut(text, before):
+                    self._skipped["cut"].add(line)
+                    continue
+                self._is_last_line_kept = True
+            before = text
+            if width > most:
+                text = text.rsplit(table.delimiter, width - most)[0]
+            yield line, text + table.delimiter * (most - width)
+
+    def _is_cut(self, text: str, before: str) -> bool:
+        """Whether the last cell of a line is shorter than those above it ever are."""
+        *others, last = self._table.cells(text)
+        rows = [*self._layout.samples[:-1], self._table.cells(before)]
+        if len(others) in self._layout.time_columns:
+            return len(rows) > 1 and all(len(last) < len(row[-1]) for row in rows)
+        above = [_digits(cell) for row in rows for cell in row[len(others) :][:1] if is_number(cell)]
+        if len(above) < 4 or not is_number(last):
+            return False
+        whole, decimals = _digits(last)
+        if len({places for _, places in above}) == 1 and decimals < above[0][1] and len(above) >= 20:
+            return True
+        return not decimals and whole < min(places for places, _ in above) and above[-1][1] > 0
+
+    def _is_header(self, line: int, text: str) -> bool:
+        """Whether this row is the header again, as in files that were joined."""
+        names = [simplified(cell) for cell in self._table.cells(text) if cell]
+        headers = [simplified(header) for header in self._layout.headers if header]
+        if names != headers and len(set(names) & set(headers)) >= max(2, min(len(headers), len(names)) / 2):
+            raise SteadyrunError(
+                f"{self._table.name}, line {line}: a second header with other columns; split the file there and "
+                "replay the parts together"
+            )
+        return names == headers
+
+    def add_untimed(self, line: int, text: str, time: str) -> None:
+        if self._is_header(line, text):
+            self._headers.add(line)
+        else:
+            self.untimed.add(line)
+            self.untimed_example = self.untimed_example or quoted(time)
+
+    def report(self, account: Account) -> None:
+        name = self._table.name
+        if self._headers:
+            account.note(f"{name}, {self._headers}: skipped; the header is repeated.")
+        if self.untimed:
+            account.warn(f"{name}, {self.untimed}: skipped; no valid time, as in {self.untimed_example}.")
+        for why, lines in self._skipped.items():
+            if lines:
+                account.warn(f"{name}, {lines}: skipped; {_REASONS[why]}.")
+        if self._ragged:
+            account.warn(f"{name}, {self._ragged}: fewer cells than the header; the last were taken as empty.")
+        if self._is_last_line_kept:
+            account.note(f"{name}, line {self._table.unended_line}: the last line has no line end; taken as whole.")

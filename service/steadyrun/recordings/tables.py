@@ -1,0 +1,194 @@
+"""Delimited text and workbooks as numbered rows of cells.
+
+A row stays one string until its cells are needed, so that numpy can read the numbers of many rows at once.
+"""
+
+import csv
+import io
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.recordings import limits
+from steadyrun.recordings.settings import DecimalMark
+from steadyrun.recordings.text import SNIFFED_BYTES, detect_encoding, error_handler, is_other_script, mend
+
+Row = tuple[int, str]
+"""A line's number and its text, without quotes."""
+
+# A comma comes last because it may be a decimal mark.
+_DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
+_INNER_DELIMITER = "\ufdd0"  # a noncharacter, which stands for a delimiter inside quotes
+_CHUNK_CHARACTERS = 2_000_000
+_CHUNK_ROWS = 20_000
+_HEAD_CHARACTERS = 20_000_000
+_MOST_LINES_IN_A_CELL = 20
+
+
+@dataclass
+class Table:
+    """A text file, or a sheet that has been written out as one. `name` is for messages."""
+
+    name: str
+    path: Path
+    encoding: str
+    delimiter: str = ","
+    sheet: str | None = None
+    keeper: object = None  # a sheet's text is deleted when nothing refers to this any more
+    has_stray_bytes: bool = field(default=False, init=False)
+    has_other_script: bool = field(default=False, init=False)
+    unended_line: int | None = field(default=None, init=False)  # the last line, if it has no line end
+    bytes_read: int = field(default=0, init=False)
+
+    def cells(self, text: str) -> list[str]:
+        return [self.cell(cell) for cell in text.split(self.delimiter)]
+
+    def cell(self, text: str) -> str:
+        return text.replace(_INNER_DELIMITER, self.delimiter).strip()
+
+    def declared_mark(self) -> DecimalMark | None:
+        """The decimal mark, if the file itself names it."""
+        return None
+
+    def form(self) -> str:
+        if self.sheet is not None:
+            return "workbook"
+        encoding = "Windows-1252 assumed" if self.has_stray_bytes else self.encoding.upper()
+        delimiter = _DELIMITERS.get(self.delimiter, repr(self.delimiter))
+        return f"{delimiter}-separated, {encoding.removesuffix('-SIG')}"
+
+    def lines(self) -> Iterator[Row]:
+        with self.path.open("rb") as binary:
+            stream = io.TextIOWrapper(binary, self.encoding, error_handler(self.encoding))
+            number = 0
+            try:
+                while line := stream.readline(limits.LINE_CHARACTERS + 2):
+                    number += 1
+                    if number % 64 == 0:
+                        self.bytes_read = binary.tell()
+                    if line[-1] != "\n":
+                        self.unended_line = number
+                    yield number, self._clean(number, line.rstrip("\n\x1a"))
+            except UnicodeError:
+                raise SteadyrunError(
+                    f"{self.name} is not in the encoding {self.encoding}; correct `encoding`"
+                ) from None
+            self.bytes_read = binary.tell()
+
+    def _clean(self, number: int, line: str) -> str:
+        if len(line) > limits.LINE_CHARACTERS:
+            raise SteadyrunError(
+                f"{self.name}, line {number}: longer than the limit of {limits.LINE_CHARACTERS:,} characters"
+            )
+        if not line.isascii():
+            mended = mend(line)
+            self.has_stray_bytes |= mended != line
+            self.has_other_script = self.has_other_script or is_other_script(line)
+            line = mended.lstrip("\ufeff")
+        return line.replace("\0", "")
+
+    def rows(self) -> Iterator[Row]:
+        """The rows that hold anything."""
+        lines, ahead = self.lines(), deque[Row]()
+        blank = self.delimiter + " \t\u00a0"
+        while row := ahead.popleft() if ahead else next(lines, None):
+            number, text = row
+            if '"' in text:
+                text = self._unquote(text, lines, ahead)
+            if len(text) >= limits.COLUMNS and text.count(self.delimiter) >= limits.COLUMNS:
+                raise SteadyrunError(f"{self.name}, line {number}: more than the limit of {limits.COLUMNS:,} columns")
+            if text.strip(blank):
+                yield number, text
+
+    def _unquote(self, text: str, lines: Iterator[Row], ahead: deque[Row]) -> str:
+        """A quoted cell may run over several lines; a quote that never closes spoils only its own line."""
+        parts = text.split('"')
+        are_whole_cells = len(parts) % 2 and all(parts[2:-1:2]) and self._only_between_cells(parts[::2])
+        if are_whole_cells and self.delimiter not in "".join(parts[1::2]):
+            return "".join(parts)
+        joined, taken = text, 0
+        while taken < _MOST_LINES_IN_A_CELL:
+            try:
+                cells = self._split(joined, strict=True)
+            except csv.Error as error:
+                if "end of data" not in str(error):
+                    break
+                if taken == len(ahead):
+                    if (row := next(lines, None)) is None:
+                        break
+                    ahead.append(row)
+                joined, taken = f"{joined} {ahead[taken][1]}", taken + 1
+            else:
+                for _ in range(taken):
+                    ahead.popleft()
+                return self._join(cells)
+        try:
+            # A cell that is cut inside its quotes keeps a mark, and so is never taken for a number.
+            return self._join(self._split(text + "?" * (text.count('"') % 2), strict=False))
+        except csv.Error:
+            return text
+
+    def _only_between_cells(self, unquoted: list[str]) -> bool:
+        delimiter = self.delimiter
+        marked = delimiter + '"'.join(unquoted) + delimiter
+        return marked.count(f'{delimiter}"') == marked.count(f'"{delimiter}') == len(unquoted) - 1
+
+    def _split(self, text: str, *, strict: bool) -> list[str]:
+        return next(csv.reader([text], delimiter=self.delimiter, skipinitialspace=True, strict=strict))
+
+    def _join(self, cells: list[str]) -> str:
+        text = self.delimiter.join(cells)
+        if text.count(self.delimiter) < len(cells):
+            return text
+        return self.delimiter.join(cell.replace(self.delimiter, _INNER_DELIMITER) for cell in cells)
+
+
+def head(rows: Iterable[Row]) -> list[Row]:
+    """Enough rows to see past any preamble."""
+    return next(chunks(rows, _HEAD_CHARACTERS, limits.PREAMBLE_ROWS + 100), [])
+
+
+def chunks(rows: Iterable[Row], characters: int = _CHUNK_CHARACTERS, most: int = _CHUNK_ROWS) -> Iterator[list[Row]]:
+    chunk, size = [], 0
+    for row in rows:
+        chunk.append(row)
+        size += len(row[1])
+        if size >= characters or len(chunk) >= most:
+            yield chunk
+            chunk, size = [], 0
+    if chunk:
+        yield chunk
+
+
+def open_tables(
+    path: Path, *, encoding: str | None = None, delimiter: str | None = None, sheet: str | None = None
+) -> list[Table]:
+    """The ways to see a file as a table, the likeliest first: each delimiter, or each sheet."""
+    with path.open("rb") as file:
+        start = file.read(SNIFFED_BYTES)
+    if start.startswith(b"PK\x03\x04"):
+        from steadyrun.recordings.workbook import sheets_as_text
+
+        return [
+            Table(f"{path.name}, sheet {text.title}", text.path, "utf-8", "\t", text.title, text)
+            for text in sheets_as_text(path, sheet)
+        ]
+    detected = detect_encoding(path, start)
+    table = Table(path.name, path, encoding if encoding and detected == "utf-8" else detected)
+    lines = [text for _, text in head(row for row in table.lines() if row[1].strip())]
+    if not lines:
+        raise SteadyrunError(f"{path} is empty")
+    if lines[0].lstrip().lower().startswith(("<?xml", "<html", "<!doctype", "<table")):
+        raise SteadyrunError(f"{path} is XML or HTML, not a table; save it as .xlsx or CSV")
+    return [replace(table, delimiter=one) for one in ([delimiter] if delimiter else _delimiters(lines))]
+
+
+def _delimiters(lines: list[str]) -> list[str]:
+    if declared := re.fullmatch(r'"?sep=([^\w"])"?[,;\t]*', lines[0], re.IGNORECASE):
+        return [declared[1]]
+    later = ["".join(line[:5000].split('"')[::2]) for line in lines[len(lines) // 2 :]]
+    share = {one: sum(one in line for line in later) / len(later) for one in _DELIMITERS}
+    return sorted((one for one in share if share[one]), key=lambda one: -min(share[one], 0.6)) or [","]

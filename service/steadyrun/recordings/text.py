@@ -1,0 +1,84 @@
+"""Bytes to text: byte-order marks, UTF-16, Windows code pages and any line end."""
+
+import codecs
+import re
+from pathlib import Path
+
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.recordings import limits
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a ZIP archive",
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook; save it as .xlsx or CSV",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"%PDF": "a PDF document",
+    b"{\\rtf": "rich text; save it as plain text",
+    b"TDSm": "a binary TDMS file; export it as CSV",
+    b'"TOB': "a binary Campbell file; convert it to TOA5",
+    b"SQLite format": "a database",
+}
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
+# Western text has accents here and there; other scripts fill whole words with such bytes.
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|(?:[\x80-\xff][@-~]?){5}")
+SNIFFED_BYTES = 4096
+
+
+def detect_encoding(path: Path, start: bytes) -> str:
+    """The encoding that the first bytes show. A file that shows none is tried as UTF-8."""
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    for mark, what in _NOT_TEXT.items():
+        if start.startswith(mark):
+            raise SteadyrunError(f"{path} is not a text file: it is {what}")
+    start = start.rstrip(b"\0")
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 40:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) > max(2, len(start) / 50):
+        raise SteadyrunError(f"{path} is not a text file; export or save it as text")
+    return "utf-8"
+
+
+def error_handler(encoding: str) -> str:
+    """Bytes that are not UTF-8 are kept, for `mend` to read them."""
+    return "surrogateescape" if encoding.startswith("utf-8") else "replace"
+
+
+def mend(text: str) -> str:
+    """Reads the bytes that were not UTF-8 as Windows-1252, the code page of Western Windows."""
+    if text.isascii():
+        return text
+    return _STRAY_BYTES.sub(lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), text)
+
+
+def is_other_script(line: str) -> bool:
+    """Whether a line is neither UTF-8 nor likely to be in Windows-1252."""
+    stray = sum(map(len, _STRAY_BYTES.findall(line)))
+    return stray > 1 and bool(_OTHER_SCRIPT.search(line.encode("utf-8", "surrogateescape")))
+
+
+def read_text(path: Path) -> str:
+    """A plan or calculation file, with every line ending in a line feed."""
+    limits.check_size(path, limits.PLAN_BYTES, "a plan")
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise SteadyrunError(f"cannot read {path}: {error.strerror}") from None
+    encoding = detect_encoding(path, content[:SNIFFED_BYTES])
+    text = content.decode(encoding, error_handler(encoding)).replace("\r\n", "\n").replace("\r", "\n")
+    if _STRAY_BYTES.search(text):
+        for number, line in enumerate(text.split("\n"), 1):
+            if is_other_script(line.partition("#")[0]):
+                raise SteadyrunError(
+                    f"{path}, line {number}: the text is in a code page that cannot be told from the file; "
+                    "save the file with the encoding UTF-8"
+                )
+    return mend(text).lstrip("\ufeff").rstrip("\x1a")

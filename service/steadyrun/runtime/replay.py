@@ -1,0 +1,148 @@
+"""Recorded files through the engine, as if they came live; the whole is also evaluated as one run."""
+
+import dataclasses
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from steadyrun.core import figures
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import Assessment, Event, Scans, iso
+from steadyrun.engine.conversion.converter import Converter
+from steadyrun.engine.engine import Engine, Snapshot
+from steadyrun.engine.health.alerts import AlertBook
+from steadyrun.engine.observations import window_results
+from steadyrun.engine.period import Period
+from steadyrun.journal import Journal
+from steadyrun.plan.loader import without_conversions
+from steadyrun.plan.model import Plan
+from steadyrun.recordings.recording import Column, Recording, open_recording
+from steadyrun.views.periods import period_document
+
+_FEWEST_ROWS_AT_ONCE, _FEWEST_CELLS_AT_ONCE, _MOST_CELLS_AT_ONCE = 60, 2000, 120_000
+_STORED_RESULTS = 50
+"""A journal gets this many sets of live results from a replay, since each costs a whole uncertainty budget."""
+
+
+@dataclass
+class Timeline:
+    """What happened during a replay, gathered from the engine's events."""
+
+    alerts: dict[int, dict[str, Any]] = field(default_factory=dict)
+    stable_periods: list[dict[str, str | None]] = field(default_factory=list)
+    outliers: list[dict[str, Any]] = field(default_factory=list)
+
+    def add(self, event: Event) -> None:
+        data = event.data
+        if event.kind in ("alert_raised", "alert_cleared") and data["severity"] != "info":
+            self.alerts[data["id"]] = {
+                key: data.get(key) for key in ("kind", "subject", "raised", "cleared", "message")
+            }
+        elif event.kind == "outliers":
+            time = iso(event.time)
+            self.outliers += [
+                {"signal": name, "time": time, "value": value} for name, value in data["readings"].items()
+            ]
+        elif event.kind == "state":
+            self.close(data["previous_scan"])
+            if data["state"] == "stable":
+                self.stable_periods.append({"start": iso(event.time), "end": None})
+
+    def close(self, end: str) -> None:
+        if self.stable_periods and self.stable_periods[-1]["end"] is None:
+            self.stable_periods[-1]["end"] = end
+
+
+class Replay:
+    """`plan` has the recording's own scan interval."""
+
+    def __init__(self, plan: Plan, paths: Sequence[Path]) -> None:
+        plan = without_conversions(plan) if plan.settings.replay.converted else plan
+        self.recording: Recording = open_recording(paths, _columns(plan), plan.settings.replay, plan.timezone)
+        self.plan = dataclasses.replace(plan, interval=self.recording.interval)
+        self.period, self.timeline = Period(self.plan), Timeline()
+        self._progress = self._assessed = 0.0
+
+    def run(self, journal: Journal | None, show_progress: Callable[[float], None]) -> None:
+        plan, last = self.plan, None
+        engine = Engine(plan, Converter(plan), AlertBook())
+        for raw in self._slices(show_progress):
+            advance = engine.advance(raw)
+            self.period.push(advance.signals)
+            for event in advance.events:
+                self.timeline.add(event)
+            if journal is not None:
+                if last is None:
+                    self._begin(journal, int(raw.times[0]))
+                assessments = [self._assess(advance.snapshot)] if self._is_due() else []
+                journal.write(scans=raw, events=advance.events, trends=advance.trends, assessments=assessments)
+            last = advance.snapshot
+        if last is None:
+            raise SteadyrunError("the recording has no rows of readings")
+        self.timeline.close(iso(last.time))
+        if journal is not None:
+            note = Event(last.time, "replayed", {"message": " ".join(self.recording.account())})
+            journal.write(events=[note], trends=engine.buckets.close(), assessments=[self._assess(last)])
+
+    def _slices(self, show_progress: Callable[[float], None]) -> Iterator[Scans]:
+        """Small enough for sensor health to be looked at in every window, large enough to be quick."""
+        width = len(self.plan.columns)
+        rows = max(min(self.plan.window // self.plan.interval // 2, _MOST_CELLS_AT_ONCE // width), _FEWEST_ROWS_AT_ONCE)
+        rows = max(rows, _FEWEST_CELLS_AT_ONCE // width)
+        read = [0.0]
+        for block in self.recording.blocks(lambda share: read.__setitem__(0, share)):
+            before = self._progress
+            for start in range(0, len(block), rows):
+                self._progress = before + (read[0] - before) * min((start + rows) / len(block), 1)
+                yield block[start : start + rows]
+                show_progress(self._progress)
+
+    def _begin(self, journal: Journal, time: int) -> None:
+        if journal.last_scan_time is not None and time <= journal.last_scan_time:
+            raise SteadyrunError(
+                f"the journal in {journal.folder} already has scans up to {iso(journal.last_scan_time)}, "
+                f"and this recording starts at {iso(time)}; replay it into a new folder"
+            )
+        journal.begin_plan(
+            time, self.plan.text, list(self.plan.signals.channels), list(self.plan.index), self.plan.interval
+        )
+
+    def _is_due(self) -> bool:
+        due = self.plan.method_inputs is None or self._assessed + 1 / _STORED_RESULTS <= self._progress
+        self._assessed = self._progress if due else self._assessed
+        return due and self._progress < 1
+
+    def _assess(self, snapshot: Snapshot) -> Assessment:
+        results = window_results(self.plan, snapshot.window)
+        return Assessment(
+            snapshot.time, snapshot.state, snapshot.criteria, results.outcome.readings() if results else {}
+        )
+
+    def document(self) -> dict[str, Any]:
+        """What `replay --json` prints."""
+        plan, period = self.plan, self.period
+        assert period.summary is not None
+        document = period_document(plan, period.summary, period.verdicts(), period.results(), plan.system)
+        document["warnings"] += self.recording.warnings()
+        if plan.criteria and plan.window < 2 * plan.interval:
+            step = figures.duration(plan.interval)
+            document["warnings"].append(
+                f"rows are {step} apart, so the window holds too few for live criteria; lengthen `window`"
+            )
+        return document | {
+            "alerts": list(self.timeline.alerts.values()),
+            "stable_periods": self.timeline.stable_periods,
+            "outliers": self.timeline.outliers,
+            "account": self.recording.account(),
+        }
+
+
+def _columns(plan: Plan) -> dict[str, Column | None]:
+    """A manual channel is read only if it names its column."""
+    return {
+        name: Column(channel.column or name, None if channel.changes_unit else signal.unit, channel.converts)
+        if not channel.manual or channel.column is not None
+        else None
+        for signal, (name, channel) in zip(plan.columns, plan.signals.channels.items(), strict=False)
+    }

@@ -1,0 +1,1 @@
+"""What is shown or handed over: every JSON document, trends and exports."""

@@ -1,0 +1,176 @@
+"""Which scans and columns an export holds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from steadyrun.conduct.history import Block, History, in_unit, plan_at, read_logbook
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import Flags, Floats, Scans, Times, iso
+from steadyrun.core.units import Unit
+from steadyrun.engine.conversion.manual import ManualReadings
+from steadyrun.journal import JournalReader
+from steadyrun.plan.model import Plan
+from steadyrun.recordings.binding import HELD_SUFFIX, RAW_SUFFIX
+from steadyrun.views.export.averages import averaged
+from steadyrun_drivers import Quality
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """Times are in microseconds, and a period includes both ends. `plan` replaces the stored ones."""
+
+    start: int | None = None
+    end: int | None = None
+    run: int | None = None
+    raw: bool = False
+    average: int | None = None
+    plan: Plan | None = None
+
+
+@dataclass(frozen=True)
+class ExportColumn:
+    header: str
+    unit: Unit
+    description: str
+
+
+class Export:
+    """Making it reads the period once, to learn its columns; `blocks` reads it again. Neither holds it in memory.
+
+    The columns are those of every plan in the period, each in the newest plan's unit. A channel that has held
+    readings gets a second column that marks them, so that a replay counts each reading once, as the service did.
+    """
+
+    def __init__(self, reader: JournalReader, selection: Selection) -> None:
+        self._reader, self._logbook = reader, read_logbook(reader)
+        self._selection = self._settled(selection)
+        self.columns: list[ExportColumn] = []
+        self.row_count, self.time_step = 0, 1_000_000
+        """Every time is a whole multiple of `time_step` microseconds."""
+        self._places: dict[str, list[int]] = {}
+        self._named: dict[str, list[int]] = {}
+        self._converted: dict[str, None] = {}
+        plans, held = self._survey()
+        for plan in reversed(plans or [self._selection.plan or plan_at(reader)]):
+            self._places[plan.text] = self._add_columns(plan)
+        self._held = sorted({self._places[text][at] for text, flags in held.items() for at in np.flatnonzero(flags)})
+        self.headers = [column.header for column in self.columns]
+        self.headers += [self.headers[at].removesuffix(RAW_SUFFIX) + HELD_SUFFIX for at in self._held]
+
+    def _settled(self, selection: Selection) -> Selection:
+        """With an end that stays put while the service goes on storing."""
+        start, end = selection.start, selection.end
+        if selection.run is not None:
+            if start is not None or end is not None:
+                raise SteadyrunError("give a run or a period, not both")
+            run = self._logbook.run(selection.run)
+            start, end = run.start, run.end
+        if start is not None and end is not None and end < start:
+            raise SteadyrunError(f"the period ends at {iso(end)}, before it starts at {iso(start)}")
+        if selection.average is not None and selection.average < 1000:
+            raise SteadyrunError('average over 1 ms or more, such as "1 min"')
+        first, last = self._reader.span() or (0, -1)
+        if first <= last and ((start is not None and start > last) or (end is not None and end < first)):
+            raise SteadyrunError(
+                f"there are no scans in that period; the journal runs from {iso(first)} to {iso(last)}"
+            )
+        return replace(selection, start=start, end=last if end is None else min(end, last))
+
+    def _survey(self) -> tuple[list[Plan], dict[str, Flags]]:
+        plans: dict[str, Plan] = {}
+        held: dict[str, Flags] = {}
+        average, latest = self._selection.average, None
+        for plan, scans in self._scans():
+            plans.pop(plan.text, None)
+            plans[plan.text] = plan
+            times = scans.times
+            if average is None:
+                flags = (scans.quality[:, : len(plan.signals.channels)] == Quality.HELD).any(axis=0)
+                held[plan.text] = flags | held.get(plan.text, False)
+            else:
+                times = np.unique(times - (times - (self._selection.start or 0)) % average)
+            self.row_count += len(times) - int(times[0] == latest)
+            self.time_step, latest = int(np.gcd.reduce(times, initial=self.time_step)), times[-1]
+        return list(plans.values()), held
+
+    def _scans(self) -> Iterator[tuple[Plan, Scans]]:
+        selection = self._selection
+        exclusions = () if selection.raw else self._logbook.exclusions
+        history = History(self._reader, selection.start, plan=selection.plan, exclusions=exclusions)
+        manual: tuple[str, ManualReadings] | None = None
+        for block in history.blocks(selection.end):
+            if not selection.raw:
+                yield block.plan, block.scans
+                continue
+            if manual is None or manual[0] != block.plan.text:
+                manual = block.plan.text, self._manual_readings(block.plan)
+            yield block.plan, self._raw(block, manual[1])
+
+    def _manual_readings(self, plan: Plan) -> ManualReadings:
+        channels = plan.signals.channels
+        readings = ManualReadings(channels)
+        for reading in self._logbook.manual:
+            if reading.channel in channels and channels[reading.channel].manual:
+                readings.enter(reading.channel, reading.time, reading.value)
+        return readings
+
+    def _raw(self, block: Block, manual: ManualReadings) -> Scans:
+        raw = Scans(block.raw.times, block.raw.values.copy(), block.raw.quality.copy())
+        manual.fill(raw.times, raw.values, raw.quality)
+        if self._selection.average is not None:  # a reserved number such as 32767 must not enter a mean
+            np.maximum(raw.quality, block.scans.quality[:, : raw.quality.shape[1]], out=raw.quality)
+        raw.values[(raw.quality > Quality.ESTIMATED) | ~np.isfinite(raw.values)] = np.nan
+        return raw
+
+    def _add_columns(self, plan: Plan) -> list[int]:
+        """Where each of a plan's signals goes. One whose unit cannot be converted gets a column of its own."""
+        channels, is_raw, places = plan.signals.channels, self._selection.raw, []
+        for signal in plan.columns[: len(channels) if is_raw else None]:
+            channel = channels.get(signal.name)
+            is_converted = channel is not None and channel.converts
+            header = signal.name + RAW_SUFFIX * (is_raw and is_converted)
+            if is_converted and not is_raw:
+                self._converted[signal.name] = None
+            namesakes = self._named.setdefault(header, [])
+            place = next((at for at in namesakes if self._fits(signal.unit, self.columns[at].unit)), None)
+            if place is None:
+                header += f" (earlier, {signal.unit.name or 'no unit'})" if namesakes else ""
+                place = len(self.columns)
+                namesakes.append(place)
+                self.columns.append(ExportColumn(header, signal.unit, channel.description if channel else signal.role))
+            places.append(place)
+        return places
+
+    def _fits(self, unit: Unit, wanted: Unit) -> bool:
+        return unit == wanted or (not self._selection.raw and not np.isnan(in_unit(np.zeros(1), unit, wanted)[0]))
+
+    def _aligned(self) -> Iterator[Scans]:
+        for plan, scans in self._scans():
+            places = self._places[plan.text]
+            values = np.full((len(scans), len(self.columns)), np.nan)
+            quality = np.full(values.shape, Quality.NO_DATA, np.uint8)
+            values[:, places], quality[:, places] = scans.values, scans.quality
+            for signal, place in zip(plan.columns, places, strict=False):
+                if signal.unit != self.columns[place].unit:
+                    values[:, place] = in_unit(values[:, place], signal.unit, self.columns[place].unit)
+            yield Scans(scans.times, values, quality)
+
+    def blocks(self) -> Iterator[tuple[Times, Floats]]:
+        """A column for each of `headers`, with NaN for a bad reading."""
+        if self._selection.average is not None:
+            yield from averaged(self._aligned(), self._selection.start or 0, self._selection.average)
+            return
+        for scans in self._aligned():
+            yield scans.times, np.hstack([scans.values, scans.quality[:, self._held] == Quality.HELD])
+
+    def remarks(self) -> list[str]:
+        """What the one who exports should know."""
+        remarks = []
+        if self._converted:
+            remarks.append("Values are scaled and calibrated. To replay them under the same plan, export with --raw.")
+        start, end = self._selection.start or 0, self._selection.end or 0
+        if not self._selection.raw and any(each.touches(start, end) for each in self._logbook.exclusions):
+            remarks.append("Excluded readings are left empty; --raw has them.")
+        return remarks

@@ -1,0 +1,89 @@
+"""An export as CSV or as a workbook. No name or description becomes a formula in either."""
+
+import csv
+import io
+import math
+from collections.abc import Callable, Iterator
+from typing import IO, Any, Literal
+
+import numpy as np
+
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import SECOND, Floats, Times
+from steadyrun.recordings.binding import RAW_SUFFIX, WORKBOOK_TIME
+from steadyrun.views.export.selection import Export
+
+Progress = Callable[[float], None]
+_EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
+_CELLS_AT_ONCE = 50_000
+
+
+def _pieces(export: Export, progress: Progress | None) -> Iterator[tuple[Times, Floats]]:
+    most, done = math.ceil(_CELLS_AT_ONCE / len(export.headers)), 0
+    for times, values in export.blocks():
+        for start in range(0, len(times), most):
+            yield times[start : start + most], values[start : start + most]
+            if progress:
+                progress(min((done + min(start + most, len(times))) / export.row_count, 1))
+        done += len(times)
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _as_text(name: str) -> str:
+    """A spreadsheet takes a cell with a leading apostrophe for text."""
+    name = _printable(name)
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
+
+
+def csv_chunks(export: Export, progress: Progress | None = None) -> Iterator[bytes]:
+    """UTF-8, with a byte-order mark only where Excel needs one. Numbers keep every digit."""
+    header = io.StringIO()
+    names = ["time", *map(_as_text, export.headers)]
+    # Quoted names stay whole in an Excel that splits at semicolons, too.
+    quoting: Literal[0, 1] = csv.QUOTE_ALL if any(";" in name for name in names) else csv.QUOTE_MINIMAL
+    csv.writer(header, lineterminator="\n", quoting=quoting).writerow(names)
+    yield header.getvalue().encode("ascii" if header.getvalue().isascii() else "utf-8-sig")
+    # pandas wants every time in the form of the first.
+    unit: Literal["s", "ms", "us"] = "s" if export.time_step == SECOND else "us" if export.time_step % 1000 else "ms"
+    for times, values in _pieces(export, progress):
+        stamps = np.datetime_as_string(times.astype("datetime64[us]"), unit).tolist()
+        rows = (f"{stamp}Z,{','.join(map(repr, row))}\n" for stamp, row in zip(stamps, values.tolist(), strict=True))
+        yield "".join(rows).replace("nan", "").encode()
+
+
+def write_workbook(export: Export, file: IO[bytes], progress: Progress | None = None) -> None:
+    """A sheet of signals, whose times are Excel's own, and a sheet of their units."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    if export.row_count >= _EXCEL_ROWS or len(export.headers) >= _EXCEL_COLUMNS:
+        raise SteadyrunError(
+            f"{export.row_count:,} rows of {len(export.headers):,} columns do not fit a sheet, which holds "
+            f"{_EXCEL_ROWS - 1:,} of {_EXCEL_COLUMNS - 1:,}; choose a shorter period, average, or export CSV"
+        )
+    book = Workbook(write_only=True)
+    signals, units = book.create_sheet("Signals"), book.create_sheet("Units")
+
+    def texts(sheet: Any, *words: str) -> list[Any]:
+        cells = [WriteOnlyCell(sheet, _printable(word)) for word in words]
+        for cell in cells:
+            cell.data_type = "s"
+        return cells
+
+    signals.freeze_panes = "B2"
+    signals.column_dimensions["A"].width = units.column_dimensions["A"].width = 24
+    signals.append(texts(signals, WORKBOOK_TIME, *export.headers))
+    time_format = "yyyy-mm-dd hh:mm:ss" + ("" if export.time_step == SECOND else ".000")
+    for times, values in _pieces(export, progress):
+        for moment, row in zip(times.astype("datetime64[us]").tolist(), values.tolist(), strict=True):
+            time = WriteOnlyCell(signals, moment)
+            time.number_format = time_format
+            signals.append([time, *(None if math.isnan(value) else value for value in row)])
+    units.append(["Signal", "Unit", "Description"])
+    for column in export.columns:
+        unit = "as the device sent it" if RAW_SUFFIX in column.header else column.unit.name
+        units.append(texts(units, column.header, unit, column.description))
+    book.save(file)

@@ -1,0 +1,192 @@
+"""Results, runs and the test as the API and the commands give them: plain values, in the units of display."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from steadyrun.conduct.assessment import RunAssessment, RunVerdict
+from steadyrun.conduct.logbook import Decision
+from steadyrun.conduct.overall import TestAssessment, TestResult
+from steadyrun.conduct.review import Review
+from steadyrun.core.records import SECOND, CriterionReading, iso, iso_or_none
+from steadyrun.core.units import System
+from steadyrun.methods.outcome import Estimate, Outcome
+from steadyrun.methods.sheet import Breach
+from steadyrun.plan.model import Plan
+
+
+@dataclass(frozen=True)
+class ResultDocument:
+    """`uncertainty` is the code's figure; `effective_uncertainty` allows for correlation between scans."""
+
+    value: float
+    unit: str
+    uncertainty: float | None
+    effective_uncertainty: float | None
+    provisional: bool
+
+
+@dataclass(frozen=True)
+class ShareDocument:
+    """An instrument's effect on a result in the result's unit, all at 95 %. `share` is of the squared total."""
+
+    instrument: str
+    systematic: float
+    random: float
+    uncertainty: float
+    share: float
+
+
+@dataclass(frozen=True)
+class BrokenRule:
+    """`final` is true if carrying on with the run cannot mend it."""
+
+    rule: str
+    message: str
+    source: str
+    final: bool
+
+
+@dataclass(frozen=True)
+class RunDocument:
+    number: int
+    start: str
+    end: str | None
+    seconds: float
+    needed_seconds: float
+    scans: int
+    verdict: RunVerdict
+    decision: Decision | None
+    decided_by: str
+    reason: str
+    broken_rules: list[BrokenRule]
+    remarks: list[str]
+    criteria: dict[str, CriterionReading]
+    results: dict[str, ResultDocument]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class TestResultDocument:
+    """`margin` is how much better than the guarantee. `uncertainty` is null where the code gives it only by run."""
+
+    title: str
+    value: float
+    unit: str
+    uncertainty: float | None
+    guarantee: float | None
+    margin: float | None
+
+
+@dataclass(frozen=True)
+class TestDocument:
+    complete: bool
+    runs: list[int]
+    needed_runs: int
+    results: dict[str, TestResultDocument]
+    lacking: list[Breach]
+    remarks: list[str]
+
+
+@dataclass(frozen=True)
+class RunsDocument:
+    runs: list[RunDocument]
+    test: TestDocument
+
+
+@dataclass(frozen=True)
+class SuspectDocument:
+    """`distance` is in standard deviations; `stands_out` if so many sound readings would hardly give it."""
+
+    channel: str
+    time: str
+    value: float
+    distance: float
+    tau: float
+    stands_out: bool
+
+
+@dataclass(frozen=True)
+class ReviewDocument:
+    readings: int
+    flagged: int
+    standing_out: int
+    suspects: list[SuspectDocument]
+
+
+def result_documents(outcome: Outcome, system: System, *, provisional: bool) -> dict[str, ResultDocument]:
+    documents = {}
+    for name, estimate in outcome.estimates.items():
+        reading, scale = estimate.reading(system), estimate.kind.unit(system).scale
+        effective = estimate.uncertainty.effective / scale if estimate.uncertainty else None
+        documents[name] = ResultDocument(reading.value, reading.unit, reading.uncertainty, effective, provisional)
+    return documents
+
+
+def budget_documents(estimate: Estimate, system: System) -> list[ShareDocument]:
+    budget, scale = estimate.uncertainty.budget if estimate.uncertainty else (), estimate.kind.unit(system).scale
+    total = sum(share.uncertainty**2 for share in budget)
+    return [
+        ShareDocument(
+            one.instrument,
+            one.systematic / scale,
+            2 * one.random / scale,
+            one.uncertainty / scale,
+            one.uncertainty**2 / total,
+        )
+        for one in budget
+    ]
+
+
+def run_document(assessment: RunAssessment, system: System) -> RunDocument:
+    run, outcome = assessment.run, assessment.results.outcome if assessment.results else Outcome()
+    return RunDocument(
+        number=run.number,
+        start=iso(run.start),
+        end=iso_or_none(run.end),
+        seconds=assessment.length / SECOND,
+        needed_seconds=assessment.plan.agreement.rules.shortest_run.total_seconds(),
+        scans=assessment.summary.scans if assessment.summary else 0,
+        verdict=assessment.verdict,
+        decision=run.decision,
+        decided_by=run.decided_by if run.decision else "",
+        reason=run.reason if run.decision else "",
+        broken_rules=[
+            BrokenRule(one.breach.rule, one.breach.message, one.breach.source, one.final) for one in assessment.broken
+        ],
+        remarks=list(assessment.remarks),
+        criteria=assessment.criteria.readings() if assessment.criteria else {},
+        results=result_documents(outcome, system, provisional=not assessment.counts),
+        warnings=outcome.reasons() + outcome.warnings,
+    )
+
+
+def _test_result(result: TestResult, system: System) -> TestResultDocument:
+    reading, unit, guarantee = (
+        result.estimate.reading(system),
+        result.estimate.kind.unit(system),
+        result.headline.guarantee,
+    )
+    return TestResultDocument(
+        result.headline.title,
+        reading.value,
+        reading.unit,
+        reading.uncertainty,
+        None if guarantee is None else unit.from_si(guarantee),
+        None if result.margin is None else result.margin / unit.scale,
+    )
+
+
+def runs_document(plan: Plan, runs: Sequence[RunAssessment], test: TestAssessment, system: System) -> RunsDocument:
+    results = {result.headline.name: _test_result(result, system) for result in test.results}
+    whole = TestDocument(
+        not test.lacking, list(test.runs), plan.agreement.rules.runs, results, list(test.lacking), list(test.remarks)
+    )
+    return RunsDocument([run_document(run, system) for run in runs], whole)
+
+
+def review_document(review: Review) -> ReviewDocument:
+    suspects = [
+        SuspectDocument(channel, iso(one.time), one.value, one.distance, one.tau, one.stands_out)
+        for channel, one in review.suspects
+    ]
+    return ReviewDocument(review.readings, review.flagged, review.standing_out, suspects)

@@ -1,0 +1,88 @@
+"""The routes with which a test is conducted."""
+
+import asyncio
+from collections.abc import Callable, Coroutine
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, HTTPException, Query
+from fastapi.security import HTTPBearer
+
+from steadyrun.conduct.actions import ACTIONS, Action
+from steadyrun.conduct.review import review_run
+from steadyrun.core.records import Event, iso
+from steadyrun.runtime.analyst import Analysis
+from steadyrun.runtime.service import Service
+from steadyrun.views.runs import ReviewDocument, RunsDocument, review_document, runs_document
+from steadyrun.web.context import Running, Units
+
+router = APIRouter(tags=["conducting"])
+_ANALYSIS_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An event of the test log. `data` has its `author`, and what else its kind records."""
+
+    time: str
+    kind: str
+    message: str
+    data: dict[str, Any]
+
+    @staticmethod
+    def of(event: Event) -> "Entry":
+        data = {key: value for key, value in event.data.items() if key != "message"}
+        return Entry(iso(event.time), event.kind, event.data.get("message", ""), data)
+
+
+async def current_analysis(service: Service) -> Analysis:
+    """One that knows of every action so far, so that a caller reads back what it has just done."""
+    entered = len(service.parts.recorder.logbook.events)
+    try:
+        async with asyncio.timeout(_ANALYSIS_SECONDS):
+            while (analysis := service.parts.analyst.analysis) is None or len(analysis.logbook.events) < entered:
+                await service.changed.wait()
+    except TimeoutError:
+        raise HTTPException(503, "the runs are still being judged; try again") from None
+    return analysis
+
+
+@router.get("/runs")
+async def runs(service: Running, system: Units) -> RunsDocument:
+    """Each run with its verdict and results, and the test as a whole."""
+    analysis = await current_analysis(service)
+    return runs_document(service.plan, analysis.runs, analysis.test, system)
+
+
+@router.get("/runs/{number}/review")
+def review(service: Running, number: int, most: Annotated[int, Query(ge=1, le=1000)] = 50) -> ReviewDocument:
+    """The run's suspect readings by the modified Thompson tau test, the farthest first."""
+    logbook = service.parts.recorder.logbook
+    return review_document(review_run(service.reader, logbook.run(number), logbook.exclusions, most=most))
+
+
+@router.get("/log")
+async def test_log(service: Running) -> list[Entry]:
+    """What people have done and noted, in the order in which it was entered."""
+    return [Entry.of(event) for event in service.parts.recorder.logbook.events]
+
+
+def _endpoint(kind: type[Action]) -> Callable[..., Coroutine[None, None, Entry]]:
+    async def act(service: Running, action: Action) -> Entry:
+        return Entry.of(await service.act(action))
+
+    act.__annotations__["action"] = kind
+    return act
+
+
+for _kind in ACTIONS:
+    router.add_api_route(
+        _kind.path,
+        _endpoint(_kind),
+        methods=["POST"],
+        name=_kind.path.strip("/").replace("/", "_"),
+        summary=(_kind.__doc__ or "").partition(".")[0],
+        description=_kind.__doc__,
+        dependencies=[Depends(HTTPBearer(auto_error=False))],  # for the description; the guard does the checking
+        responses={400: {"description": "The action is refused; `detail` says why"}},
+    )

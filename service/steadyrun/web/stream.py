@@ -1,0 +1,129 @@
+"""Pushes the status to viewers as server-sent events.
+
+One frame is made for all viewers. A viewer takes the newest when it has room, so a slow one queues nothing here.
+"""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Literal
+
+from fastapi import APIRouter, Request
+from fastapi.responses import StreamingResponse
+from pydantic import TypeAdapter
+
+from steadyrun.conduct.overall import TestResult
+from steadyrun.core.units import System
+from steadyrun.runtime.service import Service
+from steadyrun.runtime.status import Parts, Status, status_document
+from steadyrun.web.context import Running, Units
+
+router = APIRouter(tags=["monitoring"])
+HEARTBEAT_SECONDS = 1.0
+ROUTINE_SECONDS = 0.4
+"""The least time between frames, unless the state, the alerts or the log have changed."""
+
+
+@dataclass(frozen=True)
+class HeadlineDocument:
+    """A main result's guarantee, and how much better than it the result is. Both are null without the result."""
+
+    name: str
+    title: str
+    better: Literal["higher", "lower"] | None
+    guarantee: float | None
+    margin: float | None
+
+
+@dataclass(frozen=True)
+class Update:
+    """`entries` counts the test log's entries that the results take into account."""
+
+    status: Status
+    units: System
+    headlines: list[HeadlineDocument]
+    storing: bool
+    entries: int
+
+
+_UPDATE = TypeAdapter(Update)
+
+
+def headline_documents(parts: Parts, system: System) -> list[HeadlineDocument]:
+    analysis, documents = parts.analyst.analysis, []
+    estimates = analysis.results.outcome.estimates if analysis and analysis.results else {}
+    for headline in parts.plan.agreement.headlines:
+        guarantee = margin = None
+        if (estimate := estimates.get(headline.name)) and headline.guarantee is not None:
+            unit, better_by = estimate.kind.unit(system), TestResult(headline, estimate, {}).margin
+            guarantee, margin = unit.from_si(headline.guarantee), None if better_by is None else better_by / unit.scale
+        documents.append(HeadlineDocument(headline.name, headline.title, headline.better, guarantee, margin))
+    return documents
+
+
+def _entries(parts: Parts) -> int:
+    analysis = parts.analyst.analysis
+    return len(analysis.logbook.events) if analysis else 0
+
+
+def _urgent(parts: Parts) -> object:
+    """What a viewer must learn at once."""
+    recorder = parts.recorder
+    alerts = [(alert.id, alert.acknowledged_by) for alert in recorder.alerts]
+    return recorder.snapshot and recorder.snapshot.state, alerts, len(recorder.logbook.events), _entries(parts)
+
+
+@dataclass(frozen=True)
+class _Frame:
+    text: bytes
+    made: float
+    urgent: object
+    outdated: asyncio.Event
+
+    def seconds_left(self) -> float:
+        return self.made + (ROUTINE_SECONDS if self.outdated.is_set() else HEARTBEAT_SECONDS) - time.monotonic()
+
+
+class Feed:
+    """Use it on the event loop only."""
+
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._frames: dict[System, _Frame] = {}
+
+    async def frames(self, system: System) -> AsyncIterator[bytes]:
+        sent = None
+        while not self._service.is_stopping:
+            if (frame := self._newest(system)) is not sent:
+                sent = frame
+                yield frame.text
+            else:
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(frame.seconds_left()):
+                        await self._service.changed.wait()
+
+    def _newest(self, system: System) -> _Frame:
+        parts, frame = self._service.parts, self._frames.get(system)
+        urgent = _urgent(parts)
+        if frame is None or frame.urgent != urgent or frame.seconds_left() <= 0:
+            status, headlines = status_document(parts, system), headline_documents(parts, system)
+            text = b"data: %b\n\n" % _UPDATE.dump_json(
+                Update(status, system, headlines, parts.is_storing, _entries(parts))
+            )
+            frame = self._frames[system] = _Frame(text, time.monotonic(), urgent, self._service.changed)
+        return frame
+
+
+class _EventStream(StreamingResponse):
+    media_type = "text/event-stream"
+
+
+@router.get("/stream", response_class=_EventStream, responses={200: {"model": Update}})
+async def stream(request: Request, service: Running, system: Units) -> _EventStream:
+    """Server-sent events, each an `Update`: at once when the state or the alerts change, and at least every second."""
+    state = request.app.state
+    if not hasattr(state, "feed"):
+        state.feed = Feed(service)
+    return _EventStream(state.feed.frames(system), headers={"X-Accel-Buffering": "no"})

@@ -1,0 +1,130 @@
+import numpy as np
+import pytest
+
+from steadyrun.core.records import SECOND, Finding
+from steadyrun.engine.health.alerts import ALERT_EVENTS, AlertBook
+from steadyrun.engine.health.watchers import MOST_SENSOR_ALERTS
+from steadyrun_drivers import Quality
+from tests.support.plans import START, at, engine_for, in_blocks, plan_from, scans_of
+
+PLAN = """
+window = "10 s"
+[channels]
+x = { unit = "degC" }
+[criteria.calm]
+signal = "x"
+rule = "range"
+limit = "1 degC"
+"""
+
+
+def events_of(plan, scans, block=1, alerts=None):
+    engine = engine_for(plan, alerts)
+    return [event for part in in_blocks(scans, block) for event in engine.advance(part).events]
+
+
+def story(events, *kinds):
+    return [
+        ((event.time - START) / SECOND, event.kind.removeprefix("alert_"), event.data["subject"])
+        for event in events
+        if event.kind in ALERT_EVENTS and event.data["kind"] in kinds
+    ]
+
+
+@pytest.mark.parametrize("block", [1, 7, 100])
+def test_an_alert_is_raised_in_the_violating_scan_and_cleared_when_met(block):
+    events = events_of(plan_from(PLAN), scans_of([0] * 15 + [5] * 20), block)
+    assert story(events, "criterion", "stability") == [
+        (10, "raised", "plant"),
+        (15, "raised", "calm"),
+        (24, "cleared", "calm"),
+        (24, "raised", "plant"),
+    ]
+    raised = next(event.data for event in events if event.data.get("kind") == "criterion")
+    assert raised["message"] == "x: range 5 degC against a limit of 1 degC"
+    assert raised["advice"]
+
+
+def test_an_unknown_criterion_keeps_its_alert():
+    events = events_of(plan_from(PLAN), scans_of([0] * 15 + [5] + [np.nan] * 30))
+    assert story(events, "criterion") == [(15, "raised", "calm")]
+
+
+@pytest.mark.parametrize("block", [1, 100])
+def test_delays_act_on_the_alert_and_not_on_the_verdict(block):
+    plan = plan_from(PLAN + '[alerts]\ndelay = "3 s"\nclear_delay = "5 s"')
+    events = events_of(plan, scans_of([0] * 15 + [5] * 20), block)
+    assert story(events, "criterion") == [(18, "raised", "calm"), (29, "cleared", "calm")]
+    assert [(event.time, event.data["state"]) for event in events if event.kind == "state"][2] == (at(15), "unstable")
+
+
+def test_hysteresis_stops_chatter_at_the_limit():
+    values = [0] * 12 + ([1.01] + [0.99, 0] * 6) * 3 + [0] * 12
+    assert len(story(events_of(plan_from(PLAN), scans_of(values)), "criterion")) == 6
+    assert len(story(events_of(plan_from(PLAN + '[alerts]\nhysteresis = "10 %"'), scans_of(values)), "criterion")) == 2
+
+
+def test_a_gap_is_recorded_and_is_not_stable_time():
+    engine = engine_for(plan_from(PLAN.replace("10 s", "60 s")))
+    advance = engine.advance(scans_of([0] * 110, seconds=[*range(100), *range(108, 118)]))
+    assert (advance.snapshot.state, advance.snapshot.since) == ("stable", at(108))
+    assert [event.data["message"] for event in advance.events if event.kind == "gap"] == ["No scans for 9 s"]
+
+
+GRID = '[channels]\nt1 = {}\nt2 = {}\n[grids.duct]\nchannels = ["t*"]'
+
+
+def test_a_failed_sensor_and_its_grid_raise_alerts_but_a_blip_does_not():
+    failing = [1, np.nan, 1, 1, 1] + [np.nan] * 10 + [1] * 10
+    assert story(events_of(plan_from(GRID), scans_of(failing, [1] * 25), 6), "sensor", "grid") == [
+        (9, "raised", "t1"),
+        (9, "raised", "duct"),
+        (19, "cleared", "t1"),
+        (19, "cleared", "duct"),
+    ]
+
+
+def test_a_dead_device_raises_no_alert_for_its_channels_or_grids():
+    scans = scans_of([np.nan] * 20, [np.nan] * 20)
+    scans.quality[:] = Quality.DEVICE_DOWN
+    assert story(events_of(plan_from(GRID), scans), "sensor", "grid") == []
+
+
+def test_very_many_failed_sensors_end_in_a_summary():
+    engine = engine_for(plan_from("[channels]\n" + "\n".join(f"t{number} = {{}}" for number in range(100))))
+    engine.advance(scans_of(*[[np.nan] * 10] * 100))
+    assert len(engine.alerts.active) == MOST_SENSOR_ALERTS + 1
+    assert engine.alerts.active[-1].message.startswith(f"{100 - MOST_SENSOR_ALERTS} more")
+
+
+def test_alerts_come_back_from_their_events_and_are_not_raised_twice():
+    before = [event for event in events_of(plan_from(PLAN), scans_of([0] * 15 + [5])) if event.kind in ALERT_EVENTS]
+    book = AlertBook(before)
+    book.apply(book.acknowledgement(at(16), book.active[0].id, "Shift engineer"))
+    assert [(alert.subject, alert.acknowledged_by) for alert in book.active] == [("calm", "Shift engineer")]
+    later = events_of(plan_from(PLAN), scans_of([0, 5] * 8 + [5] * 12, seconds=range(20, 48)), alerts=book)
+    assert story(later, "criterion") == [(44, "cleared", "calm")]
+
+
+def test_an_alert_whose_criterion_has_left_the_plan_is_cleared():
+    book = AlertBook(
+        event for event in events_of(plan_from(PLAN), scans_of([0] * 15 + [5])) if event.kind in ALERT_EVENTS
+    )
+    events = events_of(plan_from(PLAN.replace("calm", "other")), scans_of([0], seconds=[20]), alerts=book)
+    assert story(events, "criterion") == [(20, "cleared", "calm")]
+
+
+def test_a_finding_must_last_its_delay_and_an_undecided_subject_waits():
+    book, down = AlertBook(), [Finding("device", "daq", "down")]
+    assert [len(book.watch(at(second), "devices", down, 2 * SECOND)) for second in range(4)] == [0, 0, 1, 0]
+    assert [len(book.watch(at(second), "devices", [], 2 * SECOND, ["daq"])) for second in range(4, 9)] == [0] * 5
+    assert [len(book.watch(at(second), "devices", [], 2 * SECOND)) for second in range(9, 12)] == [0, 0, 1]
+
+
+@pytest.mark.parametrize(("spike", "changes", "since"), [(0, [], 10), (5, ["stable"], 90)])
+def test_an_engine_that_takes_over_keeps_the_states_age_or_announces_its_change(spike, changes, since):
+    plan, successor = plan_from(PLAN), engine_for(plan_from(PLAN))
+    previous = engine_for(plan).advance(scans_of([0] * 100 + [spike])).snapshot
+    successor.recall(scans_of([0] * 21, seconds=range(80, 101)))
+    assert [event.data["state"] for event in successor.take_over(previous) if event.kind == "state"] == changes
+    assert successor.advance(scans_of([0], seconds=[101])).snapshot.since == at(since)
