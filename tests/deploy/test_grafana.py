@@ -8,6 +8,7 @@ import pytest
 import tomli_w
 import yaml
 
+from steadyrun.core.events import AlertRaised, Event
 from steadyrun.core.records import from_iso
 from steadyrun.journal import JournalReader
 from tests.drill.rig import alerts
@@ -31,7 +32,7 @@ class Viewer:
 
     def __init__(self, influx, database, dashboard, journal):
         self.influx, self.database, self.dashboard = influx, database, DASHBOARDS[dashboard]
-        self.start, self.end = journal.events(limit=1)[0].time // 1000, last_result(journal).time // 1000 + 1
+        self.start, self.end = journal.events(Event, limit=1)[0].time // 1000, last_result(journal).time // 1000 + 1
         self.values, self.options = {}, {}
         for variable in self.dashboard["templating"]["list"]:
             name = variable["name"]
@@ -139,8 +140,8 @@ def check_health(health, journal):
     counted = sum(row["count"] * 60 for row in health.panel("Usable readings"))
     (stored,) = health.rows('SELECT count("value") FROM "signals" WHERE $timeFilter')
     assert counted == pytest.approx(stored["count"])
-    raised = journal.events(["alert_raised"], end=health.end * 1000)
-    warnings = [event for event in raised if event.data["severity"] == "warning"]
+    raised = journal.events(AlertRaised, end=health.end * 1000)
+    warnings = [event for event in raised if event.severity == "warning"]
     assert [row["count"] for row in health.panel("Warnings raised")] == [len(warnings)]
 
 

@@ -4,6 +4,7 @@ import time
 from pathlib import Path
 from random import Random
 
+from steadyrun.core.events import Event
 from steadyrun.journal import JournalReader
 from steadyrun_drivers import Quality
 from tests.drill.rig import STEADY, Check, Logger, logger_in
@@ -75,7 +76,7 @@ def _in_journal(logger: Logger) -> set[Point]:
     for each in JournalReader(logger.data).assessments():
         points.add(("status", "", each.time, each.state))
         points.update(("criteria", name, each.time, one.value) for name, one in each.criteria.items())
-    return points | {("events", event.kind, event.time, event.id) for event in logger.events()}
+    return points | {("events", event.kind, event.time, event.id) for event in logger.events(Event)}
 
 
 def _in_database(influx: Influx) -> list[Point]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from random import Random
 
+from steadyrun.core.events import ScansLost
 from steadyrun.journal import verify
 from tests.drill.disks import SizeLimit, SmallDisk, disk_at
 from tests.drill.rig import TOO_HOT, Check, Logger, Status, alerts, logger_in
@@ -69,7 +70,7 @@ def _fills(logger: Logger, disk: SmallDisk | SizeLimit, receiver: Receiver, loss
         health == 503,
     )
     scans = _resume(logger, disk)["scans"]
-    recorded = sum(event.data["count"] for event in logger.events("scans_lost"))
+    recorded = sum(event.count for event in logger.events(ScansLost))
     yield Check(
         "Logging resumes by itself, with the losses counted",
         f"{scans['lost']} scans lost by /status, {recorded} by the journal",

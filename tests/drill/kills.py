@@ -8,6 +8,7 @@ from random import Random
 
 import numpy as np
 
+from steadyrun.core.events import JournalRecovered
 from steadyrun.journal import verify
 from steadyrun.journal.format import FILE_NAME
 from steadyrun_drivers import Quality
@@ -47,7 +48,7 @@ def drill(folder: Path, random: Random, *, full: bool) -> list[Check]:
         logger.start()
         exit_status = logger.service.stop()
         whole = steadyrun_json("verify", "--data", logger.data, "--digest", tally.digest)
-        scans, rebuilt = logger.scans(), len(logger.events("journal_recovered"))
+        scans, rebuilt = logger.scans(), len(logger.events(JournalRecovered))
         usable = scans.quality <= Quality.HELD
         wrong = int(np.count_nonzero(usable & (scans.values != logger.device.values)))
     return [

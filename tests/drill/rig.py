@@ -4,17 +4,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import tomli_w
 
+from steadyrun.core.events import Event
 from steadyrun.core.records import Scans
-from steadyrun.journal import JournalReader, StoredEvent
+from steadyrun.journal import JournalReader
 from tests.support.servers import wait_for
 from tests.support.service import ModbusDevice, ServiceProcess
 
 Status = dict[str, Any]
 STEADY, TOO_HOT = 500.0, 700.0
+Wanted = TypeVar("Wanted", bound=Event)
 
 
 @dataclass(frozen=True)
@@ -72,8 +74,8 @@ class Logger:
         """Waits for it."""
         return alerts(self.service.status(lambda status: (kind, subject) in alerts(status)))[kind, subject]
 
-    def events(self, *kinds: str) -> list[StoredEvent]:
-        return JournalReader(self.data).events(kinds or None)
+    def events(self, wanted: type[Wanted]) -> list[Wanted]:
+        return JournalReader(self.data).events(wanted)
 
     def scans(self) -> Scans:
         return Scans.joined([block for _, block in JournalReader(self.data).scans()])

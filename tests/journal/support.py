@@ -8,7 +8,8 @@ from contextlib import closing, contextmanager
 import numpy as np
 import pytest
 
-from steadyrun.core.records import SECOND, Assessment, CriterionReading, Event, ResultReading, Scans
+from steadyrun.core.events import UnknownEvent
+from steadyrun.core.records import SECOND, Assessment, CriterionReading, ResultReading, Scans
 from steadyrun.journal import FILE_NAME, Journal, JournalReader, Trend
 from steadyrun.journal.format import PAGE_SIZE
 
@@ -53,7 +54,7 @@ def fill(folder, count=100, width=3):
                 scans=scans(first, 10, width),
                 assessments=[assessment(first + 9)],
                 trends=[trend(first, first + 9, width)],
-                events=[Event(at(first), "note", {"message": f"note {first}"})],
+                events=[UnknownEvent(at(first), "note", {"message": f"note {first}"})],
             )
     return folder
 

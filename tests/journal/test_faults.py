@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.records import Event
+from steadyrun.core.events import Event, UnknownEvent
 from steadyrun.journal import FILE_NAME, Journal, JournalFull, JournalReader, backup, recovery, verify
 from steadyrun.journal.format import PAGE_SIZE
 from tests.journal.support import at, begin, fill, held_seconds, overwrite, page_of, scans, small_disk, sql, use_up
@@ -83,7 +83,7 @@ def test_a_lost_plan_comes_back_from_its_copy(tmp_path):
 
 @pytest.mark.parametrize("share", [0, 0.7])
 def test_a_cut_off_file_is_reported_and_its_ids_and_times_are_not_used_again(tmp_path, share):
-    last_id = JournalReader(fill(tmp_path, 300, 200)).events()[-1].id
+    last_id = JournalReader(fill(tmp_path, 300, 200)).events(Event)[-1].id
     content = (tmp_path / FILE_NAME).read_bytes()
     (tmp_path / FILE_NAME).write_bytes(content[: int(share * len(content))])
     with Journal(tmp_path) as journal:
@@ -91,7 +91,7 @@ def test_a_cut_off_file_is_reported_and_its_ids_and_times_are_not_used_again(tmp
         assert journal.last_scan_time == at(299)
     kept = held_seconds(tmp_path)
     assert 200 * share <= len(kept) < 300
-    assert JournalReader(tmp_path).events()[-1].id > last_id
+    assert JournalReader(tmp_path).events(Event)[-1].id > last_id
 
 
 def test_scans_behind_damage_in_the_write_ahead_log_are_recovered(tmp_path):
@@ -123,12 +123,12 @@ def test_without_room_for_a_copy_logging_goes_on_and_backup_gets_the_scans_out(t
         with Journal(disk) as journal:
             begin(journal, 200)
             for first in range(0, 3500, 100):
-                journal.write(scans=scans(first, 100, 200), events=[Event(at(first), "note")])
+                journal.write(scans=scans(first, 100, 200), events=[UnknownEvent(at(first), "note")])
         overwrite(disk / FILE_NAME, 0)
         with Journal(disk) as journal:
             assert "no room" in journal.recovery.message
             journal.write(scans=scans(3500, 1, 200))
-        assert (held_seconds(disk), len(JournalReader(disk).events(["note"]))) == ([3500], 35)
+        assert (held_seconds(disk), len(JournalReader(disk).events(Event))) == ([3500], 35)
         assert backup(next(disk.glob("damaged-*")), tmp_path / "copy").scans == 3500
 
 
@@ -182,7 +182,7 @@ def test_random_damage_gives_no_wrong_number_and_no_traceback(tmp_path, seed):
         assert not is_whole
     with Journal(tmp_path) as journal:
         begin(journal, 200)
-        journal.write(scans=scans(60, 1, 200), events=[Event(at(60), "note")])
+        journal.write(scans=scans(60, 1, 200), events=[UnknownEvent(at(60), "note")])
     assert held_seconds(tmp_path)[-1] == 60
     assert len(held_seconds(tmp_path)) == 61 or journal.recovery
 
@@ -212,7 +212,7 @@ def test_a_full_disk_takes_events_survives_a_restart_and_resumes(tmp_path):
             assert journal.disk().free_bytes == 0
             stored = write_until_full(journal)
             for note in range(100):
-                journal.write(events=[Event(at(note), "note", {"message": "x" * 200})])
+                journal.write(events=[UnknownEvent(at(note), "note", {"message": "x" * 200})])
                 assert write_until_full(journal) == stored
             assert held_seconds(data) == list(range(stored))
         use_up(disk)

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from steadyrun.core.records import Assessment, CriterionReading, Event, ResultReading, Scans
+from steadyrun.core.events import Event, UnknownEvent
+from steadyrun.core.records import Assessment, CriterionReading, ResultReading, Scans
 from steadyrun.journal import FILE_NAME, Journal, JournalReader, verify
 from tests.journal.support import assessment, at, begin, scans, trend
 
@@ -24,7 +25,7 @@ def write_sample(folder):
         begin(journal, text='title = "Prüfung"')
         journal.write(scans=scans(0, 2), assessments=[assessment(2), UNKNOWN])
         journal.write(scans=Scans(at(np.array([2, 3])), np.array(VALUES), np.array(QUALITY, np.uint8)))
-        journal.write(trends=[trend(1, 3)], events=[Event(at(3), "note", {"message": "20 °C"})])
+        journal.write(trends=[trend(1, 3)], events=[UnknownEvent(at(3), "note", {"message": "20 °C"})])
         journal.prune(at(1), [], [])
 
 
@@ -44,7 +45,7 @@ def test_it_is_still_read(old):
     assert block.quality.tolist() == [[0, 0, 0], *QUALITY]
     assert list(reader.assessments()) == [assessment(2), UNKNOWN]
     assert reader.trend("T1").mean.tolist() == [2.25]
-    assert [(event.kind, event.data) for event in reader.events()] == [("note", {"message": "20 °C"})]
+    assert [(event.kind, event.stored) for event in reader.events(Event)] == [("note", {"message": "20 °C"})]
 
 
 def test_it_is_still_continued_and_its_digest_still_holds(old):

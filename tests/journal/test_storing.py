@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from steadyrun.core.records import Assessment, CriterionReading, Event, ResultReading, Scans
+from steadyrun.core.events import Event, Replayed, ScansLost, ServiceStopped, UnknownEvent, WordedEvent
+from steadyrun.core.records import Assessment, CriterionReading, ResultReading, Scans
 from steadyrun.journal import FILE_NAME, Journal, JournalBusy, JournalError, JournalReader, Trend, plots, verify
 from steadyrun.journal.encoding import decode_scans, encode_scans
 from steadyrun.journal.format import Row
@@ -74,7 +75,7 @@ def test_a_refused_write_stores_nothing(tmp_path, block):
     with Journal(fill(tmp_path, 10)) as journal:
         digest = JournalReader(tmp_path).digest()
         with pytest.raises(JournalError):
-            journal.write(scans=block, events=[Event(at(10), "note")])
+            journal.write(scans=block, events=[UnknownEvent(at(10), "note")])
         assert JournalReader(tmp_path).digest() == digest
         journal.write(scans=scans(10))
     assert verify(tmp_path).scans == 11
@@ -93,7 +94,7 @@ def test_a_second_writer_is_refused_until_the_first_has_closed(tmp_path):
     with Journal(tmp_path) as first, pytest.raises(JournalBusy, match="already writing"):
         Journal(tmp_path)
     with pytest.raises(JournalError, match="closed"):
-        first.write(events=[Event(0, "note")])
+        first.write(events=[UnknownEvent(0, "note")])
     Journal(tmp_path).close()
 
 
@@ -129,22 +130,37 @@ def test_scans_are_not_counted_into_a_deleted_file(tmp_path):
             journal.write(scans=scans(10))
 
 
-def test_events_are_found_by_kind_time_and_id(tmp_path):
+def test_events_are_found_by_class_time_and_id(tmp_path):
     with Journal(tmp_path) as journal:
-        journal.write(events=[Event(at(5), "a", {"n": 0}), Event(at(1), "b", {"n": 1}), Event(at(5), "a", {"n": 2})])
-        journal.write(events=[Event(at(9), "c", {"n": np.int64(3), "value": float("nan"), "text": "é\n\ud800"})])
+        journal.write(
+            events=[Replayed(at(5), message="0"), ServiceStopped(at(1), message="1"), Replayed(at(5), message="2")]
+        )
+        journal.write(events=[ScansLost(at(9), count=np.int64(3), start=at(8), message="3")])
     reader = JournalReader(tmp_path)
 
     def numbers(*arguments, **options):
-        return [event.data["n"] for event in reader.events(*arguments, **options)]
+        return [int(event.message) for event in reader.events(*arguments, **options)]
 
-    assert numbers() == [0, 1, 2, 3]
-    assert numbers(["a", "c"]) == [0, 2, 3]
-    assert numbers([]) == []
-    assert numbers(None, at(1), at(5)) == [0, 1, 2]
-    assert numbers(after=reader.events()[1].id, limit=1) == [2]
-    assert numbers(["a"], limit=1, newest_first=True) == [2]
-    assert reader.events(["c"])[0].data == {"n": 3, "value": None, "text": "é\n\ud800"}
+    assert numbers(Event) == numbers(WordedEvent) == [0, 1, 2, 3]
+    assert numbers((Replayed, ScansLost)) == [0, 2, 3]
+    assert numbers(()) == []
+    assert numbers(Event, at(1), at(5)) == [0, 1, 2]
+    assert numbers(Event, after=reader.events(Event)[1].id, limit=1) == [2]
+    assert numbers(Replayed, limit=1, newest_first=True) == [2]
+    assert reader.events(ScansLost) == [ScansLost(at(9), count=3, start=at(8), message="3")]
+
+
+def test_an_event_of_an_unknown_kind_is_kept_with_what_json_can_hold(tmp_path):
+    with Journal(tmp_path) as journal:
+        journal.write(events=[UnknownEvent(at(9), "later", {"value": float("nan"), "text": "é\n\ud800"})])
+    assert JournalReader(tmp_path).events(Event) == [UnknownEvent(at(9), "later", {"value": None, "text": "é\n\ud800"})]
+
+
+def test_an_event_that_lacks_a_field_is_left_out_of_its_class_with_a_warning(tmp_path, caplog):
+    with Journal(tmp_path) as journal:
+        journal.write(events=[UnknownEvent(at(9), "scans_lost", {"count": 3})])
+    assert JournalReader(tmp_path).events(ScansLost) == []
+    assert "(scans_lost) lacks" in caplog.text
 
 
 def test_a_series_shows_gaps_and_never_mixes_units(tmp_path):
@@ -207,7 +223,7 @@ def test_threads_write_and_read_side_by_side(tmp_path):
     with Journal(tmp_path) as journal, ThreadPoolExecutor(3) as pool:
         begin(journal)
         reading = pool.submit(read)
-        noting = pool.submit(lambda: [journal.write(events=[Event(at(n), "note")]) for n in range(100)])
+        noting = pool.submit(lambda: [journal.write(events=[UnknownEvent(at(n), "note")]) for n in range(100)])
         for second in range(100):
             journal.write(scans=scans(second))
         noting.result()

@@ -4,6 +4,7 @@ import shutil
 import pytest
 
 from steadyrun.cli import main
+from steadyrun.core.events import Event
 from steadyrun.journal import FILE_NAME, NOT_NEEDED, Cursor, Journal, JournalReader, backup, retention, verify
 from steadyrun.journal.format import EMPTY_CHAIN, TABLES, checksum, linked
 from tests.journal.support import at, begin, fill, held_seconds, scans, sql
@@ -107,7 +108,7 @@ def test_retention_spares_runs_and_what_is_not_forwarded(tmp_path):
             pass
         assert held_seconds(tmp_path) == [*range(20, 35), *range(90, 100)]
         assert [each.time for each in reader.assessments()] == [at(29), at(99)]
-        assert (journal.scans_stored, len(reader.events())) == (100, 10)
+        assert (journal.scans_stored, len(reader.events(Event))) == (100, 10)
     outcome = verify(tmp_path)
     assert (outcome.ok, outcome.scans, outcome.pruned) == (True, 25, 75)
     assert "Retention has removed 75 scans" in outcome.notes[0]

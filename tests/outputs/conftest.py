@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 import tomli_w
 
-from steadyrun.core.records import Event, Scans, iso
+from steadyrun.core.events import AlertCleared, AlertRaised
+from steadyrun.core.records import Scans, iso
 from steadyrun.journal import Journal
 from steadyrun.outputs import Outputs
 from steadyrun.plan.loader import load_plan
@@ -53,11 +54,11 @@ class Logger:
 
     @staticmethod
     def alert(subject, change="raised", second=0, kind="criterion", severity="warning"):
-        data = {"id": subject, "kind": kind, "subject": subject, "severity": severity, "raised": iso(at(0))}
-        data |= {"message": f"{subject} is 3.1 K against 2 K", "advice": "Check the load."}
-        return Event(
-            at(second), f"alert_{change}", data | ({"cleared": iso(at(second))} if change == "cleared" else {})
-        )
+        alert = {"alert": 1, "alert_kind": kind, "subject": subject, "severity": severity, "raised": at(0)}
+        alert |= {"message": f"{subject} is 3.1 K against 2 K", "advice": "Check the load.", "watcher": "criteria"}
+        if change == "cleared":
+            return AlertCleared(at(second), **alert, cleared=at(second))
+        return AlertRaised(at(second), **alert)
 
     @property
     def health(self):

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from steadyrun.cli import main
-from steadyrun.core.records import Assessment, CriterionReading, Event, ResultReading
+from steadyrun.core.events import UnknownEvent
+from steadyrun.core.records import Assessment, CriterionReading, ResultReading
 from steadyrun.journal import JournalReader
 from steadyrun.outputs import follower
 from steadyrun_drivers import Quality
@@ -87,7 +88,7 @@ def test_names_and_notes_stay_text(make_logger, database):
     text = 'a "quote", a backslash\\\nsignals,signal=forged value=1 1\\'
     results = {name: ResultReading(1, "in H2O", None) for name in names}
     logger.write(
-        assessments=[Assessment(at(0), "stable", {}, results)], events=[Event(at(0), "note", {"message": text})]
+        assessments=[Assessment(at(0), "stable", {}, results)], events=[UnknownEvent(at(0), "note", {"message": text})]
     )
     logger.drain()
     assert {row["result"] for row in database.rows("results")} == {stored or name for name, stored in names.items()}

@@ -3,7 +3,7 @@ import logging
 import pytest
 
 from steadyrun.cli import main
-from steadyrun.core.records import Event
+from steadyrun.core.events import UnknownEvent
 from steadyrun.journal import JournalFull
 from steadyrun.outputs import notify
 from tests.journal.support import at, small_disk, use_up
@@ -23,7 +23,7 @@ def test_an_alert_says_what_since_when_and_what_to_check(make_logger, receiver, 
     logger = make_logger(output).start()
     stable = [logger.alert("plant", change, kind="stability", severity="info") for change in ("raised", "cleared")]
     logger.write(
-        events=[logger.alert("inlet\n<b>"), Event(at(1), "note"), logger.alert("inlet", "cleared", 5), *stable]
+        events=[logger.alert("inlet\n<b>"), UnknownEvent(at(1), "note"), logger.alert("inlet", "cleared", 5), *stable]
     )
     logger.drain()
     assert titles(receiver) == ["alert: criterion inlet <b>", "cleared: criterion inlet", "stability plant"]
@@ -74,7 +74,7 @@ def test_alerts_that_a_full_disk_kept_out_are_delivered_once(make_logger, receiv
         with pytest.raises(JournalFull):
             while True:
                 filler = use_up(disk)
-                logger.write(events=[Event(at(0), "note", {"message": "x" * 200_000})])
+                logger.write(events=[UnknownEvent(at(0), "note", {"message": "x" * 200_000})])
         early, late = logger.alert("data", kind="disk"), logger.alert("inlet", second=1)
         logger.outputs.unstored([early])
         logger.drain()

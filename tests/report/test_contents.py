@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from steadyrun.conduct import actions
-from steadyrun.core.records import Event
+from steadyrun.core.events import ClockStep
 from steadyrun.journal import FILE_NAME, Journal, JournalReader, verify
 from steadyrun.report import findings, render_html
 from tests.report.reading import LOGGER, Page, at, log_readings, reported
@@ -73,7 +73,17 @@ def test_the_log_has_notes_gaps_alerts_and_clock_steps_in_the_plans_zone(tmp_pat
     values[400:420, 0] += 5
     log_readings(tmp_path, values, seconds=seconds)
     with Journal(tmp_path, durable=False) as journal:
-        journal.write(events=[Event(at(400), "clock_step", {"message": "The system clock stepped back by 5 s"})])
+        journal.write(
+            events=[
+                ClockStep(
+                    at(400),
+                    seconds=-5,
+                    system_time=at(395),
+                    ahead_seconds=0,
+                    message="The system clock stepped back by 5 s",
+                )
+            ]
+        )
     act(tmp_path, actions.Note, text="Soot blowing", at=at(30))
     _, page = reported(tmp_path)
     rows = page.rows("log")

@@ -7,6 +7,7 @@ import socket
 
 import pytest
 
+from steadyrun.core.events import AlertCleared
 from steadyrun.core.records import from_iso
 from steadyrun.journal import JournalReader
 from tests.support.servers import free_port, wait_for
@@ -55,12 +56,10 @@ def test_a_step_raises_the_alert_in_its_own_scan_and_it_clears(tmp_path, device)
         assert service.status(lambda status: status["state"] == "stable")["alerts"] == []
         device.set(0, 30)
         events = wait_for(
-            lambda: [
-                e for e in JournalReader(service.folder).events(["alert_cleared"]) if e.data["kind"] == "criterion"
-            ]
+            lambda: [e for e in JournalReader(service.folder).events(AlertCleared) if e.alert_kind == "criterion"]
         )
         first_high = next(row["time"] for row in exported(service) if row["water"] and float(row["water"]) == 30)
-        assert from_iso(events[0].data["raised"]) == from_iso(first_high)
+        assert events[0].raised == from_iso(first_high)
         status = service.status(lambda status: status["state"] == "stable")
         assert status["criteria"]["calm"] == {"state": "met", "value": 0, "limit": 1, "unit": "degC", "used": 0}
 

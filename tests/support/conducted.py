@@ -9,10 +9,11 @@ import tomli_w
 
 from steadyrun.conduct import actions
 from steadyrun.conduct.history import plan_at, read_logbook
+from steadyrun.core.events import AlertEvent
 from steadyrun.core.records import SECOND, Scans, from_iso, microseconds, to_datetime
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.engine import Engine
-from steadyrun.engine.health.alerts import ALERT_EVENTS, AlertBook
+from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.journal import Journal, JournalReader
 from steadyrun.plan.loader import read_plan
 from steadyrun.plan.model import Plan
@@ -30,7 +31,7 @@ def act(folder, kind, **fields):
     """Carries out one of `conduct.actions` on a journal that no service holds. Times may be microseconds."""
     reader = JournalReader(folder)
     times = {key: to_datetime(fields[key]) for key in ("start", "end", "at") if isinstance(fields.get(key), int)}
-    alerts = AlertBook(reader.events(ALERT_EVENTS))
+    alerts = AlertBook(reader.events(AlertEvent))
     context = actions.ActionContext(plan_at(reader), reader, read_logbook(reader), alerts, reader.span()[1])
     event = kind(**{"author": AUTHOR} | fields | times).event(context)
     with Journal(folder, durable=False) as journal:
@@ -113,7 +114,7 @@ def conduct(method, folder, **options):
     """A whole demo test. Run 2 lies across the upset and is left to its verdict; the others are accepted."""
     demo = simulate(method, folder, **options)
     for start, end in sorted([*demo.periods, demo.upset]):
-        number = act(folder, actions.MarkRun, start=start, end=end).data["run"]
+        number = act(folder, actions.MarkRun, start=start, end=end).run
         if (start, end) != demo.upset:
             act(folder, actions.AcceptRun, run=number)
     return demo

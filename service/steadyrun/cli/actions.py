@@ -15,7 +15,8 @@ from steadyrun.cli.terminal import add_data
 from steadyrun.conduct.actions import Action, ActionContext
 from steadyrun.conduct.history import plan_at, read_logbook
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.engine.health.alerts import ALERT_EVENTS, AlertBook
+from steadyrun.core.events import AlertEvent
+from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.journal import Journal, JournalBusy, JournalReader
 from steadyrun.runtime.tokens import ADDRESS_FILE, load_tokens
 
@@ -55,12 +56,12 @@ def act(folder: Path, kind: type[Action], given: Mapping[str, Any]) -> str:
         with Journal(folder) as journal:
             if journal.last_scan_time is None:
                 raise SteadyrunError(f"the journal in {folder} has no scans")
-            alerts = AlertBook(reader.events(ALERT_EVENTS))
+            alerts = AlertBook(reader.events(AlertEvent))
             event = action.event(
                 ActionContext(plan_at(reader), reader, read_logbook(reader), alerts, journal.last_scan_time)
             )
             journal.write(events=[event])
-            return str(event.data["message"])
+            return event.message
     except JournalBusy:
         return _through_service(folder, action)
 

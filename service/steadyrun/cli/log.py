@@ -6,8 +6,9 @@ from steadyrun.cli.actions import add_action
 from steadyrun.cli.terminal import add_data, print_table
 from steadyrun.conduct import actions
 from steadyrun.conduct.history import read_logbook
+from steadyrun.core.events import AlertEvent, NoteAdded, ReadingEntered
 from steadyrun.core.records import iso
-from steadyrun.engine.health.alerts import ALERT_EVENTS, AlertBook
+from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.journal import JournalReader
 
 
@@ -31,11 +32,11 @@ def run(arguments: argparse.Namespace) -> None:
 def _list(arguments: argparse.Namespace) -> None:
     reader = JournalReader(arguments.data)
     entries = [
-        (one.data.get("at", iso(one.time)), one.data["author"], one.data["message"])
+        (iso(one.at if isinstance(one, NoteAdded | ReadingEntered) else one.time), one.author, one.message)
         for one in read_logbook(reader).events
     ]
     print_table(("Time", "By", "Entry"), entries)
-    if alerts := AlertBook(reader.events(ALERT_EVENTS)).active:
+    if alerts := AlertBook(reader.events(AlertEvent)).active:
         print()
         rows = [(str(one.id), iso(one.raised), one.acknowledged_by or "-", one.message) for one in alerts]
         print_table(("Alert", "Raised", "Acknowledged by", "What"), rows)

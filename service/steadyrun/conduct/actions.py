@@ -11,10 +11,14 @@ from pydantic import BaseModel, ConfigDict, Field
 from steadyrun.conduct.assessment import RunAssessment, assess_run
 from steadyrun.conduct.logbook import EntryBuilder, Logbook, Run
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.records import Event, moment_in
+from steadyrun.core.events import AlertAcknowledged, LogEntry
+from steadyrun.core.records import moment_in
 from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.journal import JournalReader
 from steadyrun.plan.model import Plan
+
+ActionEvent = LogEntry | AlertAcknowledged
+"""What an action is recorded as."""
 
 
 @dataclass(frozen=True)
@@ -46,12 +50,12 @@ class Action(BaseModel):
     path: ClassVar[str]
     author: str = Field(description="Who does this; it is recorded.")
 
-    def event(self, context: ActionContext) -> Event:
+    def event(self, context: ActionContext) -> ActionEvent:
         """Raises `SteadyrunError` if the action makes no sense now."""
         return self._event(EntryBuilder(context.logbook, context.plan, context.now, self.author), context)
 
     @abstractmethod
-    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event: ...
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> ActionEvent: ...
 
 
 class StartRun(Action):
@@ -60,7 +64,7 @@ class StartRun(Action):
     path = "/runs/start"
     at: datetime | None = None
 
-    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
         return entries.start_run(context.time(self.at))
 
 
@@ -70,7 +74,7 @@ class StopRun(Action):
     path = "/runs/stop"
     at: datetime | None = None
 
-    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
         return entries.stop_run(context.time(self.at))
 
 
@@ -81,7 +85,7 @@ class MarkRun(Action):
     start: datetime
     end: datetime
 
-    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
         return entries.start_run(context.time(self.start), context.time(self.end))
 
 
@@ -94,7 +98,7 @@ class TrimRun(Action):
     end: datetime | None = None
     reason: str
 
-    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
         return entries.trim_run(self.run, context.time(self.start), context.time(self.end), self.reason)
 
 
@@ -105,7 +109,7 @@ class AcceptRun(Action):
     run: int
     reason: str = ""
 
-    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
         run = context.logbook.run(self.run)
         broken = () if run.end is None else context.assess(run).broken
         rules = (f"{one.breach.message} ({one.breach.source})" for one in broken)
@@ -119,7 +123,7 @@ class RejectRun(Action):
     run: int
     reason: str
 
-    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
         return entries.decide_run(self.run, "rejected", self.reason)
 
 
@@ -130,7 +134,7 @@ class Note(Action):
     text: str
     at: datetime | None = None
 
-    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
         return entries.note(self.text, context.time(self.at))
 
 
@@ -142,7 +146,7 @@ class EnterReading(Action):
     value: float
     at: datetime | None = None
 
-    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
         return entries.manual_reading(self.channel, self.value, context.time(self.at))
 
 
@@ -155,7 +159,7 @@ class Exclude(Action):
     end: datetime | None = None
     reason: str
 
-    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
         start, end = context.time(self.start), context.time(self.end)
         event = entries.exclude(self.channel, start, end, self.reason)
         is_manual = self.channel is not None and context.plan.is_manual(self.channel)
@@ -171,7 +175,7 @@ class UndoExclusion(Action):
     exclusion: int
     reason: str
 
-    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
         return entries.undo_exclusion(self.exclusion, self.reason)
 
 
@@ -181,7 +185,7 @@ class Acknowledge(Action):
     path = "/log/acknowledge"
     alert: int
 
-    def _event(self, entries: EntryBuilder, context: ActionContext) -> Event:
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> AlertAcknowledged:
         return context.alerts.acknowledgement(entries.now, self.alert, entries.author)
 
 

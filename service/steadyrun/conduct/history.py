@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from steadyrun.conduct.logbook import LOG_EVENTS, Logbook
+from steadyrun.conduct.logbook import Logbook
 from steadyrun.core.errors import Fault, InputError, SteadyrunError, suggest
+from steadyrun.core.events import GridOffsets, LogEntry, ReadingEntered
 from steadyrun.core.records import Floats, Scans
 from steadyrun.core.units import Unit
 from steadyrun.engine.conversion.converter import Converter, Exclusion, ManualReading
@@ -32,7 +33,7 @@ class Block:
 
 
 def read_logbook(reader: JournalReader) -> Logbook:
-    return Logbook().after(reader.events(LOG_EVENTS))
+    return Logbook().after(reader.events(LogEntry))
 
 
 def plan_at(reader: JournalReader, time: int | None = None, replacement: Plan | None = None) -> Plan:
@@ -70,9 +71,8 @@ def replacement_plan(reader: JournalReader, path: Path | None) -> Plan | None:
 
 
 def carried_at(reader: JournalReader, time: int) -> Carried:
-    events = reader.events(["grid_offsets"], end=time, limit=1, newest_first=True)
-    carried: Carried = events[0].data["offsets"] if events else {}
-    return carried
+    events = reader.events(GridOffsets, end=time, limit=1, newest_first=True)
+    return events[0].offsets if events else {}
 
 
 def rearranged(scans: Scans, names: Sequence[str], wanted: Sequence[str]) -> Scans:
@@ -147,7 +147,7 @@ class History:
                 yield Block(plan, raw.between(self._start, None), scans)
 
     def _read_manual(self) -> None:
-        if events := self._reader.events(["manual_reading"], after=self._last_event):
+        if events := self._reader.events(ReadingEntered, after=self._last_event):
             entered, self._last_event = Logbook().after(events).manual, events[-1].id
             self._manual += entered
             if self._current is not None:

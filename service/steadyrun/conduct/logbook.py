@@ -8,15 +8,26 @@ import dataclasses
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 from steadyrun.core.errors import SteadyrunError, suggest
-from steadyrun.core.records import Event, from_iso, iso, iso_or_none
+from steadyrun.core.events import (
+    Excluded,
+    ExclusionUndone,
+    LogEntry,
+    NoteAdded,
+    ReadingEntered,
+    RunAccepted,
+    RunEvent,
+    RunRejected,
+    RunStarted,
+    RunStopped,
+    RunTrimmed,
+)
+from steadyrun.core.records import iso, iso_or_none
 from steadyrun.engine.conversion.converter import Exclusion, ManualReading
 from steadyrun.plan.model import Plan
 
-RUN_EVENTS = ("run_started", "run_stopped", "run_trimmed", "run_accepted", "run_rejected")
-LOG_EVENTS = (*RUN_EVENTS, "note", "manual_reading", "excluded", "exclusion_undone")
 LONGEST_TEXT = 4000
 Decision = Literal["accepted", "rejected"]
 
@@ -35,10 +46,6 @@ class Run:
     reason: str = ""
 
 
-def _time(text: str | None) -> int | None:
-    return None if text is None else from_iso(text)
-
-
 @dataclass(frozen=True)
 class Logbook:
     """`exclusions` are those in force; `events` has everything, in the order in which it was entered."""
@@ -46,7 +53,7 @@ class Logbook:
     runs: dict[int, Run] = field(default_factory=dict)
     manual: tuple[ManualReading, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()
-    events: tuple[Event, ...] = ()
+    events: tuple[LogEntry, ...] = ()
 
     @property
     def open_run(self) -> Run | None:
@@ -58,36 +65,39 @@ class Logbook:
             raise SteadyrunError(f"there is no run {number}; {known}")
         return self.runs[number]
 
-    def after(self, events: Iterable[Event]) -> "Logbook":
-        runs, manual, exclusions, added = dict(self.runs), list(self.manual), list(self.exclusions), tuple(events)
+    def after(self, events: Iterable[LogEntry]) -> "Logbook":
+        added = tuple(events)
+        runs = dict(self.runs)
+        manual = list(self.manual)
+        exclusions = list(self.exclusions)
         for event in added:
-            data = event.data
-            if event.kind in RUN_EVENTS:
-                runs[data["run"]] = _run_after(runs.get(data["run"]), event)
-            elif event.kind == "manual_reading":
-                manual.append(ManualReading(data["channel"], from_iso(data["at"]), data["value"], data["author"]))
-            elif event.kind == "excluded":
-                period = (_time(data["start"]), _time(data["end"]))
-                exclusions.append(
-                    Exclusion(data["exclusion"], data["channel"], *period, data["author"], data["reason"])
-                )
-            elif event.kind == "exclusion_undone":
-                exclusions = [exclusion for exclusion in exclusions if exclusion.number != data["exclusion"]]
+            match event:
+                case RunEvent():
+                    runs[event.run] = _run_after(runs.get(event.run), event)
+                case ReadingEntered():
+                    manual.append(ManualReading(event.channel, event.at, event.value, event.author))
+                case Excluded():
+                    exclusions.append(
+                        Exclusion(event.exclusion, event.channel, event.start, event.end, event.author, event.reason)
+                    )
+                case ExclusionUndone():
+                    exclusions = [exclusion for exclusion in exclusions if exclusion.number != event.exclusion]
         return Logbook(runs, tuple(manual), tuple(exclusions), self.events + added)
 
 
-def _run_after(run: Run | None, event: Event) -> Run:
-    data = event.data
+def _run_after(run: Run | None, event: RunEvent) -> Run:
     if run is None:  # also when damage has taken the event that started it
-        start = from_iso(data["start"])
-        run = Run(data["run"], start, _time(data["end"]), (start, _time(data["end"])), data.get("automatic", False))
-    if event.kind == "run_stopped":
-        return dataclasses.replace(run, end=_time(data["end"]), marked=(run.marked[0], _time(data["end"])))
-    if event.kind == "run_trimmed":
-        return dataclasses.replace(run, start=from_iso(data["start"]), end=_time(data["end"]), decision=None)
-    if event.kind in ("run_accepted", "run_rejected"):
-        decision: Decision = "accepted" if event.kind == "run_accepted" else "rejected"
-        return dataclasses.replace(run, decision=decision, decided_by=data["author"], reason=data["reason"])
+        automatic = isinstance(event, RunStarted) and event.automatic
+        run = Run(event.run, event.start, event.end, (event.start, event.end), automatic)
+    match event:
+        case RunStopped():
+            return dataclasses.replace(run, end=event.end, marked=(run.marked[0], event.end))
+        case RunTrimmed():
+            return dataclasses.replace(run, start=event.start, end=event.end, decision=None)
+        case RunAccepted():
+            return dataclasses.replace(run, decision="accepted", decided_by=event.author, reason=event.reason)
+        case RunRejected():
+            return dataclasses.replace(run, decision="rejected", decided_by=event.author, reason=event.reason)
     return run
 
 
@@ -106,12 +116,6 @@ class EntryBuilder:
         self._logbook, self._plan, self.now = logbook, plan, now
         self.author = _required("your name", author)
 
-    def _event(self, kind: str, message: str, **data: Any) -> Event:
-        return Event(self.now, kind, {**data, "author": self.author, "message": message})
-
-    def _run_event(self, kind: str, message: str, number: int, start: int, end: int | None, **data: Any) -> Event:
-        return self._event(kind, f"Run {number} {message}", run=number, start=iso(start), end=iso_or_none(end), **data)
-
     def _past(self, time: int | None) -> int:
         if time is not None and time > self.now + self._plan.longest_gap:
             raise SteadyrunError(f"{iso(time)} lies after the newest scan, at {iso(self.now)}; check the time zone")
@@ -126,22 +130,24 @@ class EntryBuilder:
                 remedy = "stop that first" if other.end is None else "trim or reject that first"
                 raise SteadyrunError(f"this would overlap run {other.number}; {remedy}")
 
-    def start_run(self, start: int | None = None, end: int | None = None, *, automatic: bool = False) -> Event:
+    def start_run(self, start: int | None = None, end: int | None = None, *, automatic: bool = False) -> RunStarted:
         """With `end`, marks a past period."""
         number, start = max(self._logbook.runs, default=0) + 1, self._past(start)
         self._check_period(number, start, None if end is None else self._past(end))
-        return self._run_event(
-            "run_started", "started" if end is None else "marked", number, start, end, automatic=automatic
+        message = f"Run {number} {'started' if end is None else 'marked'}"
+        return RunStarted(
+            self.now, run=number, start=start, end=end, automatic=automatic, author=self.author, message=message
         )
 
-    def stop_run(self, end: int | None = None) -> Event:
+    def stop_run(self, end: int | None = None) -> RunStopped:
         if (run := self._logbook.open_run) is None:
             raise SteadyrunError("no run is in progress")
         end = max(self.now, run.start) if end is None else self._past(end)
         self._check_period(run.number, run.start, end)
-        return self._run_event("run_stopped", "stopped", run.number, run.start, end)
+        message = f"Run {run.number} stopped"
+        return RunStopped(self.now, run=run.number, start=run.start, end=end, author=self.author, message=message)
 
-    def trim_run(self, number: int, start: int | None, end: int | None, reason: str) -> Event:
+    def trim_run(self, number: int, start: int | None, end: int | None, reason: str) -> RunTrimmed:
         """Moves the ends within the period first marked, so a trim can be undone. Any decision lapses."""
         run, reason = self._logbook.run(number), _required("a reason", reason)
         if start is None and end is None:
@@ -153,9 +159,12 @@ class EntryBuilder:
         if start < first or (end is not None and last is not None and end > last):
             raise SteadyrunError(f"a trim stays within the run as marked, {iso(first)} to {iso_or_none(last) or 'now'}")
         self._check_period(number, start, end)
-        return self._run_event("run_trimmed", f"trimmed: {reason}", number, start, end, reason=reason)
+        message = f"Run {number} trimmed: {reason}"
+        return RunTrimmed(
+            self.now, run=number, start=start, end=end, reason=reason, author=self.author, message=message
+        )
 
-    def decide_run(self, number: int, decision: Decision, reason: str, broken: Iterable[str] = ()) -> Event:
+    def decide_run(self, number: int, decision: Decision, reason: str, broken: Iterable[str] = ()) -> RunEvent:
         """The parties may accept a run that has broken rules, but must say why."""
         run, broken = self._logbook.run(number), list(broken)
         if run.end is None:
@@ -167,13 +176,17 @@ class EntryBuilder:
                     f"run {number} is not valid: {'; '.join(broken)}. To accept it anyway, give a reason"
                 )
         reason = _required("a reason", reason) if decision == "rejected" or reason.strip() else ""
-        message = f"{decision}: {reason}" if reason else decision
-        return self._run_event(f"run_{decision}", message, number, run.start, run.end, reason=reason)
+        message = f"Run {number} {decision}: {reason}" if reason else f"Run {number} {decision}"
+        decided = RunAccepted if decision == "accepted" else RunRejected
+        return decided(
+            self.now, run=number, start=run.start, end=run.end, reason=reason, author=self.author, message=message
+        )
 
-    def note(self, text: str, at: int | None = None) -> Event:
-        return self._event("note", _required("the note's text", text), at=iso(self._past(at)))
+    def note(self, text: str, at: int | None = None) -> NoteAdded:
+        message = _required("the note's text", text)
+        return NoteAdded(self.now, at=self._past(at), author=self.author, message=message)
 
-    def manual_reading(self, channel: str, value: float, at: int | None = None) -> Event:
+    def manual_reading(self, channel: str, value: float, at: int | None = None) -> ReadingEntered:
         """The value is as the instrument shows it, in the channel's unit."""
         manual = {name: settings for name, settings in self._plan.signals.channels.items() if settings.manual}
         if channel not in manual:
@@ -181,9 +194,11 @@ class EntryBuilder:
         if not math.isfinite(value):
             raise SteadyrunError("the reading must be a finite number")
         message = f"{channel} read {value:.12g} {manual[channel].unit}".rstrip()
-        return self._event("manual_reading", message, channel=channel, value=value, at=iso(self._past(at)))
+        return ReadingEntered(
+            self.now, channel=channel, value=value, at=self._past(at), author=self.author, message=message
+        )
 
-    def exclude(self, channel: str | None, start: int | None, end: int | None, reason: str) -> Event:
+    def exclude(self, channel: str | None, start: int | None, end: int | None, reason: str) -> Excluded:
         """A reading (start and end alike), a period of one channel or of all, or a sensor (no start or end)."""
         channels, reason = self._plan.signals.channels, _required("a reason", reason)
         if channel is not None and channel not in channels:
@@ -193,21 +208,23 @@ class EntryBuilder:
         if start is not None and end is not None and end < start:
             raise SteadyrunError("the period ends before it starts")
         self._past(start)
-        used = (event.data["exclusion"] for event in self._logbook.events if event.kind == "excluded")
+        used = (event.exclusion for event in self._logbook.events if isinstance(event, Excluded))
         number = max(used, default=0) + 1
         message = f"Exclusion {number} of {channel or 'all channels'}: {reason}"
-        return self._event(
-            "excluded",
-            message,
+        return Excluded(
+            self.now,
             exclusion=number,
             channel=channel,
-            start=iso_or_none(start),
-            end=iso_or_none(end),
+            start=start,
+            end=end,
             reason=reason,
+            author=self.author,
+            message=message,
         )
 
-    def undo_exclusion(self, number: int, reason: str) -> Event:
+    def undo_exclusion(self, number: int, reason: str) -> ExclusionUndone:
         if number not in {exclusion.number for exclusion in self._logbook.exclusions}:
             raise SteadyrunError(f"no exclusion with the number {number} is in force")
         reason = _required("a reason", reason)
-        return self._event("exclusion_undone", f"Exclusion {number} undone: {reason}", exclusion=number, reason=reason)
+        message = f"Exclusion {number} undone: {reason}"
+        return ExclusionUndone(self.now, exclusion=number, reason=reason, author=self.author, message=message)

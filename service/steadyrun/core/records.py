@@ -4,7 +4,7 @@ A time is a whole number of microseconds since 1970 in UTC, so that the edges of
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Any, Literal
 
@@ -104,15 +104,6 @@ class Scans:
             np.concatenate([block.values for block in blocks]),
             np.concatenate([block.quality for block in blocks]),
         )
-
-
-@dataclass(frozen=True)
-class Event:
-    """Something that happened or was decided. `data` holds only what JSON can."""
-
-    time: int
-    kind: str
-    data: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

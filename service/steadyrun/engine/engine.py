@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from steadyrun.core.records import CriterionReading, Event, Finding, PlantState, Scans, Trend
+from steadyrun.core.events import Event, GridOffsets, OutliersFlagged, StateChanged
+from steadyrun.core.records import CriterionReading, Finding, PlantState, Scans, Trend
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.criteria.stability import Stability, StabilityState
 from steadyrun.engine.criteria.states import CriteriaStates
@@ -98,18 +99,22 @@ class Engine:
         return signals.leading(len(self._plan.signals.signals))
 
     def _stability_notices(self, changes: list[Event]) -> list[Event]:
-        reached = (change for change in changes if change.data.get("state") == "stable" != change.data["previous"])
-        return [self.alerts.announce(change.time, "stability", STABLE, "info") for change in reached]
+        """A notice for each time that the plant became stable."""
+        notices: list[Event] = []
+        for change in changes:
+            if isinstance(change, StateChanged) and change.state == "stable" and change.previous != "stable":
+                notices.append(self.alerts.announce(change.time, "stability", STABLE, "info"))
+        return notices
 
     def _sensor_events(self, signals: Scans, now: int) -> list[Event]:
         flagged: dict[int, dict[str, float]] = {}
         for outlier in self._outliers.update(signals):
             flagged.setdefault(outlier.time, {})[outlier.signal] = outlier.value
-        events = [Event(time, "outliers", {"readings": readings}) for time, readings in flagged.items()]
+        events: list[Event] = [OutliersFlagged(time, readings=readings) for time, readings in flagged.items()]
         self._health.update(signals)
         findings = self.converter.pipeline.findings() + self._health.findings()
         events += self.alerts.watch(now, "instruments", findings, self._plan.longest_gap)
         if (carried := self.converter.pipeline.carried()) != self._carried:
             self._carried = carried
-            events.append(Event(now, "grid_offsets", {"offsets": carried}))
+            events.append(GridOffsets(now, offsets=carried))
         return events

@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from steadyrun.core.records import Assessment, CriterionReading, CriterionState, Event, PlantState, ResultReading, Scans
+from steadyrun.core import event_encoding
+from steadyrun.core.events import Event
+from steadyrun.core.records import Assessment, CriterionReading, CriterionState, PlantState, ResultReading, Scans
 from steadyrun.journal.format import CHECKSUM_SIZE, Draft, Row
-from steadyrun.journal.stored import StoredEvent, StoredPlan, Trend
+from steadyrun.journal.stored import StoredPlan, Trend
 
 SCAN_HEADER = struct.Struct("<II")  # channels, and how many of them need float64
 ASSESSMENT_HEADER = struct.Struct("<qB")  # the layout's record number, and the plant's state
@@ -175,11 +177,11 @@ def _json(content: object) -> bytes:
 
 
 def encode_event(event: Event) -> Draft:
-    return Draft(int(event.time), event.kind, _json(plain(event.data)))
+    return Draft(int(event.time), event.kind, _json(plain(event_encoding.encode(event))))
 
 
-def decode_event(row: Row) -> StoredEvent:
-    return StoredEvent(row.time, row.kind, json.loads(row.body), id=row.number)
+def decode_event(row: Row) -> Event:
+    return event_encoding.decode(row.time, row.kind, json.loads(row.body), row.number)
 
 
 def encode_plan(time: int, text: str, channels: Sequence[str], signals: Sequence[str], interval: int) -> Draft:

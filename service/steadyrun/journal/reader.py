@@ -2,22 +2,24 @@
 
 import logging
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from pathlib import Path
-from typing import Literal, Self
+from typing import Literal, Self, TypeVar
 
+from steadyrun.core.events import Event, EventClasses, kinds_of
 from steadyrun.core.records import Assessment, Finding, Scans
 from steadyrun.journal import database, encoding, plots
 from steadyrun.journal.cursors import Cursor, Cursors
 from steadyrun.journal.errors import JournalDamaged
 from steadyrun.journal.format import EARLIEST, LATEST, Head, Row, digest_text, is_intact, read_head
-from steadyrun.journal.stored import Series, StoredEvent, StoredPlan, TrendSeries
+from steadyrun.journal.stored import Series, StoredPlan, TrendSeries
 
 _BLOCK_CELLS = 500_000
 _BLOCK_ROWS = 20_000
 _ASSESSMENTS_AT_ONCE = 200
 log = logging.getLogger(__name__)
+Wanted = TypeVar("Wanted", bound=Event)
 
 
 def _period(start: int | None, end: int | None) -> tuple[int, int]:
@@ -91,18 +93,18 @@ class JournalReader:
 
     def events(
         self,
-        kinds: Collection[str] | None = None,
+        classes: type[Wanted] | tuple[type[Wanted], ...],
         start: int | None = None,
         end: int | None = None,
         *,
         after: int = 0,
         limit: int | None = None,
         newest_first: bool = False,
-    ) -> list[StoredEvent]:
-        """Events in the order written, from the one whose id follows `after`."""
-        of_kinds, names = _of_kinds(kinds)
+    ) -> list[Wanted]:
+        """Events of these classes in the order written, from the one whose id follows `after`. `Event` gives all."""
+        of_kinds, names = _of_kinds(classes)
         # The unary plus keeps SQLite off the index by time, unless the period is the narrower way in.
-        time = "time" if kinds is None and start is not None and end is not None else "+time"
+        time = "time" if classes is Event and start is not None and end is not None else "+time"
         query = (
             f"SELECT * FROM events WHERE {of_kinds} AND number > ? AND {time} BETWEEN ? AND ?"
             f" ORDER BY number {'DESC' if newest_first else 'ASC'} LIMIT ?"
@@ -110,7 +112,13 @@ class JournalReader:
         arguments = (*names, after, *_period(start, end), -1 if limit is None else limit)
         with database.reading(self.folder) as connection:
             rows = list(map(Row._make, connection.execute(query, arguments)))
-        return [encoding.decode_event(row) for row in self._intact("events", rows)]
+        found: list[Wanted] = []
+        for event in map(encoding.decode_event, self._intact("events", rows)):
+            if isinstance(event, classes):
+                found.append(event)
+            else:
+                log.warning("Event %d (%s) lacks what its kind must hold, and is left out", event.id, event.kind)
+        return found
 
     def assessments(self, start: int | None = None, end: int | None = None) -> Iterator[Assessment]:
         """Assessments in the order written."""
@@ -145,11 +153,11 @@ class JournalReader:
         with database.reading(self.folder) as connection:
             return plots.trend(connection, columns, *_period(start, end))
 
-    def backlog(self, cursor: Cursor, kinds: Collection[str] | None = None) -> int:
-        """How many scans, assessments and events lie past a cursor; with `kinds`, how many such events."""
+    def backlog(self, cursor: Cursor, classes: EventClasses | None = None) -> int:
+        """How many scans, assessments and events lie past a cursor; with `classes`, how many such events."""
         with database.reading(self.folder) as connection:
-            if kinds is not None:
-                of_kinds, names = _of_kinds(kinds)
+            if classes is not None:
+                of_kinds, names = _of_kinds(classes)
                 query = f"SELECT count(*) FROM events WHERE {of_kinds} AND number > ?"
                 return int(connection.execute(query, (*names, cursor.event)).fetchone()[0])
             return (
@@ -215,10 +223,10 @@ class JournalReader:
             log.warning("%s. %s", message, self.damage.advice)
 
 
-def _of_kinds(kinds: Collection[str] | None) -> tuple[str, tuple[str, ...]]:
-    if kinds is None:
-        return "1", ()
-    names = (kinds,) if isinstance(kinds, str) else tuple(kinds)
+def _of_kinds(classes: EventClasses) -> tuple[str, list[str]]:
+    if classes is Event:
+        return "1", []
+    names = kinds_of(classes)
     return f"kind IN ({', '.join('?' * len(names))})", names
 
 

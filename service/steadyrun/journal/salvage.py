@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from steadyrun.core.records import Event
+from steadyrun.core.events import JournalRecovered
 from steadyrun.journal import database, encoding, pages, retention
 from steadyrun.journal.format import (
     EMPTY_CHAIN,
@@ -23,7 +23,7 @@ from steadyrun.journal.format import (
     read_witness,
     write_head,
 )
-from steadyrun.journal.verification import RECOVERED, chain_entries
+from steadyrun.journal.verification import chain_entries
 
 _BULK = ("scans", "assessments", "trends")
 
@@ -52,7 +52,7 @@ def rebuild(folder: Path, target: Path, time: int, preface: str) -> Salvage:
         if not has_room:
             message += ". The disk had no room for a second copy, so the scans are only in the damaged file"
         message = f"{preface}. {message}"
-        event = Event(time, RECOVERED, {"message": message, "lost_records": lost})
+        event = JournalRecovered(time, message=message, lost_records=lost)
         write_head(connection, append(connection, head, "events", 0, [encoding.encode_event(event)]))
         connection.execute("COMMIT")
     return Salvage(message, lost)

@@ -1,11 +1,11 @@
 """What the journal takes and gives, beyond the records of `steadyrun.core.records`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from steadyrun.core.records import Event, Floats, Times
+from steadyrun.core.records import Floats, Times
 from steadyrun.core.records import Trend as Trend
 
 
@@ -19,13 +19,6 @@ class StoredPlan:
     channels: tuple[str, ...]
     signals: tuple[str, ...]
     interval: int
-
-
-@dataclass(frozen=True)
-class StoredEvent(Event):
-    """Ids rise in the order of writing, with gaps, and are never used twice."""
-
-    id: int = field(kw_only=True)
 
 
 @dataclass(frozen=True)

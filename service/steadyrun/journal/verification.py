@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.events import JournalRecovered, kinds_of
 from steadyrun.core.records import iso
 from steadyrun.journal import database, encoding, retention
 from steadyrun.journal.errors import JournalDamaged
@@ -25,7 +26,6 @@ from steadyrun.journal.format import (
     read_witness,
 )
 
-RECOVERED = "journal_recovered"
 _MOST_PROBLEMS = 50
 _ROWS_AT_ONCE = 100
 
@@ -194,6 +194,6 @@ def _notes(connection: sqlite3.Connection, pruned: int) -> Iterator[str]:
         periods = [encoding.PRUNING_HEADER.unpack_from(row.body) for row in rows if is_intact("prunings", row)]
         first, last = min(period[0] for period in periods), max(period[1] for period in periods)
         yield f"Retention has removed {pruned} scans between {iso(first)} and {iso(last)}"
-    for row in map(Row._make, connection.execute("SELECT * FROM events WHERE kind = ?", (RECOVERED,))):
-        if is_intact("events", row):
-            yield f"{iso(row.time)}: {encoding.decode_event(row).data['message']}"
+    for row in map(Row._make, connection.execute("SELECT * FROM events WHERE kind = ?", kinds_of(JournalRecovered))):
+        if is_intact("events", row) and isinstance(event := encoding.decode_event(row), JournalRecovered):
+            yield f"{iso(event.time)}: {event.message}"

@@ -12,7 +12,8 @@ from typing import Self, TypeVar
 import numpy as np
 from filelock import FileLock, Timeout
 
-from steadyrun.core.records import Assessment, Event, Finding, Scans, iso
+from steadyrun.core.events import Event
+from steadyrun.core.records import Assessment, Finding, Scans, iso
 from steadyrun.journal import database, encoding, recovery, retention
 from steadyrun.journal.cursors import Cursor, Cursors
 from steadyrun.journal.errors import JournalBusy, JournalDamaged, JournalError, JournalFull, no_room, translated

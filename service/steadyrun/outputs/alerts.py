@@ -4,13 +4,15 @@ import json
 import threading
 from collections.abc import Iterable, Sequence
 from itertools import islice, takewhile
+from typing import Generic, TypeVar
 
-from steadyrun.core.records import Event
-from steadyrun.journal import JournalError, StoredEvent
+from steadyrun.core.event_encoding import encode
+from steadyrun.core.events import AlertEvent, Event
+from steadyrun.journal import JournalError
 from steadyrun.journal.encoding import plain
 from steadyrun.outputs.output import Context, Place
 
-RAISED, CLEARED, ACKNOWLEDGED = "alert_raised", "alert_cleared", "alert_acknowledged"
+Queued = TypeVar("Queued", bound=AlertEvent)
 _AT_ONCE = 5000
 _REMEMBERED = 50_000
 _Key = tuple[int, str, int]
@@ -18,37 +20,40 @@ _Key = tuple[int, str, int]
 
 def _key(event: Event) -> _Key:
     """The same before and after an event has been through the journal."""
-    return int(event.time), event.kind, hash(json.dumps(plain(event.data), sort_keys=True))
+    return int(event.time), event.kind, hash(json.dumps(plain(encode(event)), sort_keys=True))
 
 
-def _drop_oldest(items: dict[_Key, Event] | dict[_Key, None]) -> None:
+def _drop_oldest(items: dict[_Key, Queued] | dict[_Key, None]) -> None:
     for key in list(islice(items, max(0, len(items) - _REMEMBERED))):
         del items[key]
 
 
-class AlertQueue:
-    def __init__(self, context: Context, destination: str, kinds: tuple[str, ...]) -> None:
-        self._reader, self._kinds = context.reader, kinds
+class AlertQueue(Generic[Queued]):
+    """The events of one class that an output has yet to deliver."""
+
+    def __init__(self, context: Context, destination: str, wanted: type[Queued]) -> None:
+        self._reader = context.reader
+        self._wanted = wanted
         self._place = Place(context, destination, whole_history=False)
         self._lock = threading.Lock()
-        self._unstored: dict[_Key, Event] = {}
+        self._unstored: dict[_Key, Queued] = {}
         self._delivered: dict[_Key, None] = {}
-        self._stored: list[tuple[_Key, StoredEvent]] = []
+        self._stored: list[tuple[_Key, Queued]] = []
 
     def add_unstored(self, events: Sequence[Event]) -> None:
         with self._lock:
-            keyed = ((_key(event), event) for event in events if event.kind in self._kinds)
+            keyed = ((_key(event), event) for event in events if isinstance(event, self._wanted))
             self._unstored.update((key, event) for key, event in keyed if key not in self._delivered)
             _drop_oldest(self._unstored)
 
     def backlog(self) -> int:
         with self._lock:
-            return self._reader.backlog(self._place.cursor, self._kinds) + len(self._unstored)
+            return self._reader.backlog(self._place.cursor, self._wanted) + len(self._unstored)
 
-    def pending(self) -> list[Event]:
+    def pending(self) -> list[Queued]:
         """The next events in order."""
         try:
-            stored = self._reader.events(self._kinds, after=self._place.cursor.event, limit=_AT_ONCE)
+            stored = self._reader.events(self._wanted, after=self._place.cursor.event, limit=_AT_ONCE)
         except JournalError:
             if not self._unstored:
                 raise
@@ -56,7 +61,7 @@ class AlertQueue:
         self._stored = [(_key(event), event) for event in stored]
         self.done(())
         with self._lock:
-            waiting: dict[_Key, Event] = {key: event for key, event in self._stored if key not in self._delivered}
+            waiting: dict[_Key, Queued] = {key: event for key, event in self._stored if key not in self._delivered}
             for key in waiting:
                 self._unstored.pop(key, None)
             unstored = list(self._unstored.values())

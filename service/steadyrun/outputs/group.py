@@ -6,7 +6,8 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
-from steadyrun.core.records import Event, Finding
+from steadyrun.core.events import Event
+from steadyrun.core.records import Finding
 from steadyrun.journal import JournalReader
 from steadyrun.outputs.follower import Follower, OutputHealth
 from steadyrun.outputs.output import Context, Output

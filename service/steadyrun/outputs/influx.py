@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from time import monotonic
 
 from steadyrun.conduct.history import SignalStream
-from steadyrun.core.records import Event, Finding
+from steadyrun.core.events import Event
+from steadyrun.core.records import Finding
 from steadyrun.journal import Cursor
 from steadyrun.outputs import lines
 from steadyrun.outputs.influx_http import TOO_LARGE, InfluxServer, Refusal
@@ -89,11 +90,11 @@ class InfluxOutput(Output):
         return None
 
     def _next_events(self) -> _Batch | None:
-        events = self._reader.events(after=self._place.cursor.event, limit=_EVENTS_AT_ONCE)
+        events = self._reader.events(Event, after=self._place.cursor.event, limit=_EVENTS_AT_ONCE)
         orders = {
             simultaneous.id: order
             for time in {event.time for event in events}
-            for order, simultaneous in enumerate(self._reader.events(start=time, end=time))
+            for order, simultaneous in enumerate(self._reader.events(Event, start=time, end=time))
         }
         body = b"".join(lines.event_line(event, orders[event.id], self._logger) for event in events)
         return _Batch({"event": events[-1].id}, deque([body])) if events else None

@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 from pydantic_core import to_json
 
+from steadyrun.core.event_encoding import encode
+from steadyrun.core.events import Event
 from steadyrun.core.records import Assessment, Scans
-from steadyrun.journal import StoredEvent
 from steadyrun_drivers import Quality
 
 _LONGEST_TEXT = 60_000  # bytes; InfluxDB 2 stops at 64 KB
@@ -92,9 +93,10 @@ def assessment_lines(assessment: Assessment, logger: str | None) -> Iterator[byt
         yield _line(series, {"value": each.value, "limit": each.limit, "used": each.used, "state": each.state}, time)
 
 
-def event_line(event: StoredEvent, order: int, logger: str | None) -> bytes:
+def event_line(event: Event, order: int, logger: str | None) -> bytes:
     """`order` counts the earlier events of the same time, which this one would otherwise overwrite."""
     fields: dict[str, float | str | None] = {"id": event.id, "message": event.kind.replace("_", " ")}
-    fields |= {key: str(event.data[key]) for key in _EVENT_FIELDS if event.data.get(key) not in (None, "")}
-    fields["data"] = json.dumps(event.data, separators=(",", ":"))
+    content = encode(event)
+    fields |= {key: str(content[key]) for key in _EVENT_FIELDS if content.get(key) not in (None, "")}
+    fields["data"] = json.dumps(content, separators=(",", ":"))
     return _line(_series("events", {"kind": event.kind, "logger": logger, "order": str(order)}), fields, event.time)

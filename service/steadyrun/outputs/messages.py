@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from steadyrun.core.records import SECOND, Event, iso
-from steadyrun.outputs.alerts import RAISED
+from steadyrun.core.events import AlertChange, AlertCleared, AlertRaised, Event
+from steadyrun.core.records import SECOND, iso
 
 _MOST_LISTED = 15
 
@@ -24,40 +24,38 @@ def _heading(test: str, news: str) -> str:
     return " ".join(words).removeprefix(": ")[:240]
 
 
-def _name(event: Event) -> str:
-    return f"{event.data.get('kind', 'alert')} {event.data.get('subject', '')}".strip()
+def _name(event: AlertChange) -> str:
+    return f"{event.alert_kind} {event.subject}".strip()
 
 
 def _when(event: Event) -> str:
     return iso(event.time // SECOND * SECOND)
 
 
-def about_alert(test: str, event: Event) -> Message:
-    data, since = event.data, event.data.get("raised") or _when(event)
-    if event.kind != RAISED:
-        body = (
-            f"Cleared at {data.get('cleared') or _when(event)}, raised at {since}.\nIt was: {data.get('message', '')}"
-        )
+def about_alert(test: str, event: AlertChange) -> Message:
+    since = iso(event.raised)
+    if isinstance(event, AlertCleared):
+        body = f"Cleared at {iso(event.cleared)}, raised at {since}.\nIt was: {event.message}"
         return Message(_heading(test, f"cleared: {_name(event)}"), body, "success")
-    body = "\n".join(str(line) for line in (data.get("message"), f"Since {since}.", data.get("advice")) if line)
-    if data.get("severity") == "info":
+    body = "\n".join(line for line in (event.message, f"Since {since}.", event.advice) if line)
+    if event.severity == "info":
         return Message(_heading(test, _name(event)), body)
     return Message(_heading(test, f"alert: {_name(event)}"), body, "warning")
 
 
-def summary(test: str, events: Sequence[Event]) -> Message:
+def summary(test: str, events: Sequence[AlertChange]) -> Message:
     """One message for many events: first what is still active, the rarer kinds before the flood."""
     latest = {_name(event): event for event in events}
-    times_raised = Counter(_name(event) for event in events if event.kind == RAISED)
-    kinds = Counter(str(event.data.get("kind", "alert")) for event in latest.values())
-    ordered = sorted(latest.values(), key=lambda event: (event.kind != RAISED, kinds[str(event.data.get("kind"))]))
-    active = sum(event.kind == RAISED for event in ordered)
+    times_raised = Counter(_name(event) for event in events if isinstance(event, AlertRaised))
+    kinds = Counter(event.alert_kind for event in latest.values())
+    ordered = sorted(latest.values(), key=lambda event: (isinstance(event, AlertCleared), kinds[event.alert_kind]))
+    active = sum(isinstance(event, AlertRaised) for event in ordered)
     by_kind = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
     lines = [f"From {_when(events[0])} to {_when(events[-1])}: {by_kind}."]
     for event in ordered[:_MOST_LISTED]:
-        state = "Active since" if event.kind == RAISED else "Cleared at"
+        state = "Active since" if isinstance(event, AlertRaised) else "Cleared at"
         repeats = f" (raised {times_raised[_name(event)]} times)" if times_raised[_name(event)] > 1 else ""
-        lines.append(f"{state} {_when(event)}, {_name(event)}{repeats}: {event.data.get('message', '')}")
+        lines.append(f"{state} {_when(event)}, {_name(event)}{repeats}: {event.message}")
     if len(ordered) > _MOST_LISTED:
         lines.append(f"And {len(ordered) - _MOST_LISTED} more; the live page has them all.")
     news = f"summary of alerts: {active} active, {len(ordered) - active} cleared"

@@ -8,9 +8,11 @@ from typing import Any
 from urllib.parse import quote
 
 from steadyrun.conduct.history import Block, SignalStream
-from steadyrun.core.records import Event, iso
+from steadyrun.core.event_encoding import encode
+from steadyrun.core.events import AlertEvent, Event
+from steadyrun.core.records import iso
 from steadyrun.journal.encoding import plain
-from steadyrun.outputs.alerts import ACKNOWLEDGED, CLEARED, RAISED, AlertQueue
+from steadyrun.outputs.alerts import AlertQueue
 from steadyrun.outputs.mqtt_link import MqttLink
 from steadyrun.outputs.output import Context, NotTaken, Output
 from steadyrun.plan.outputs import MqttOutputSettings
@@ -36,7 +38,7 @@ class MqttOutput(Output):
 
     def __init__(self, settings: MqttOutputSettings, context: Context) -> None:
         self._settings, self._context, self._topic = settings, context, settings.topic
-        self._queue = AlertQueue(context, "mqtt", (RAISED, CLEARED, ACKNOWLEDGED))
+        self._queue = AlertQueue(context, "mqtt", AlertEvent)
         self._link: MqttLink | None = None
         self._next_status = 0.0
         self._results: Mapping[str, Any] = {}
@@ -74,7 +76,7 @@ class MqttOutput(Output):
         for at in range(0, min(len(pending), 25 * _ALERTS_AT_ONCE), _ALERTS_AT_ONCE):
             events = pending[at : at + _ALERTS_AT_ONCE]
             documents = (
-                {**each.data, "event": each.kind.removeprefix("alert_"), "time": iso(each.time)} for each in events
+                {**encode(each), "event": each.kind.removeprefix("alert_"), "time": iso(each.time)} for each in events
             )
             link.deliver((f"{self._topic}/alerts", _json(document)) for document in documents)
             self._queue.done(events)

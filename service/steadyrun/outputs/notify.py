@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 
 import urllib3
 
-from steadyrun.core.records import Event, Finding
+from steadyrun.core.events import AlertChange, AlertCleared, Event
+from steadyrun.core.records import Finding
 from steadyrun.outputs import messages
-from steadyrun.outputs.alerts import CLEARED, RAISED, AlertQueue
+from steadyrun.outputs.alerts import AlertQueue
 from steadyrun.outputs.http import describe_http_failure
 from steadyrun.outputs.output import Context, NotTaken, Output
 from steadyrun.plan.outputs import NotifySettings
@@ -81,7 +82,7 @@ class NotifyOutput(Output):
 
     def __init__(self, settings: NotifySettings, context: Context) -> None:
         self._settings, self._context = settings, context
-        self._queue = AlertQueue(context, "notify", (RAISED, CLEARED))
+        self._queue = AlertQueue(context, "notify", AlertChange)
         self._messenger = Messenger(settings.url)
         self._allowance, self._allowance_time = float(BURST), monotonic()
         self._period = settings.heartbeat.total_seconds() if settings.heartbeat else None
@@ -111,7 +112,7 @@ class NotifyOutput(Output):
     def _send_alerts(self, is_last: bool) -> bool:
         pending = self._queue.pending()
         # That good news has ended is told by the alert that ended it.
-        silent = [event for event in pending if event.kind == CLEARED and event.data.get("severity") == "info"]
+        silent = [event for event in pending if isinstance(event, AlertCleared) and event.severity == "info"]
         if silent:
             self._queue.done(silent)
             return True

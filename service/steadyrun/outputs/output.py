@@ -9,7 +9,8 @@ from hashlib import sha256
 from typing import Any
 
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.records import Event, Finding
+from steadyrun.core.events import Event
+from steadyrun.core.records import Finding
 from steadyrun.journal import NOT_NEEDED, Cursor, JournalReader
 
 log = logging.getLogger(__name__)

@@ -1,28 +1,49 @@
 """The test log: what people entered, and what the service noticed, in the order of time."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import tzinfo
 
-from steadyrun.conduct.logbook import RUN_EVENTS
-from steadyrun.core.records import from_iso
-from steadyrun.journal import StoredEvent
-from steadyrun.journal.verification import RECOVERED
+from steadyrun.core.events import (
+    AlertAcknowledged,
+    AlertChange,
+    AlertCleared,
+    AlertRaised,
+    ClockStep,
+    Excluded,
+    ExclusionUndone,
+    Gap,
+    JournalRecovered,
+    LogEntry,
+    NoteAdded,
+    ReadingEntered,
+    Replayed,
+    RunEvent,
+    RunStarted,
+    RunStopped,
+    RunTrimmed,
+    ScansLost,
+    ServiceStarted,
+    ServiceStopped,
+    StateChanged,
+    WordedEvent,
+)
 from steadyrun.report.findings import Findings
 from steadyrun.report.tables import Cell, Flagged, Table, local
 
-_LOSSES = ("gap", "clock_step", "scans_lost", RECOVERED)
-_OF_THE_RECORD = (*_LOSSES, "service_started", "service_stopped", "replayed", "alert_acknowledged")
-_OF_THE_PLANT = ("alert_raised", "alert_cleared", "state")
+_Group = tuple[type[WordedEvent], ...]
+_LOSSES: _Group = (Gap, ClockStep, ScansLost, JournalRecovered)
+_OF_THE_RECORD: _Group = (*_LOSSES, ServiceStarted, ServiceStopped, Replayed, AlertAcknowledged)
+_OF_THE_PLANT: _Group = (AlertChange, StateChanged)
 _MOST_OF_A_GROUP = 300
-_WORDS = {
-    "alert_raised": "alert",
-    "alert_cleared": "cleared",
-    "alert_acknowledged": "acknowledged",
-    "exclusion_undone": "exclusion",
-    "excluded": "exclusion",
-    "service_started": "service",
-    "service_stopped": "service",
-    **dict.fromkeys(RUN_EVENTS, "run"),
+_WORDS: dict[type[WordedEvent], str] = {
+    AlertRaised: "alert",
+    AlertCleared: "cleared",
+    AlertAcknowledged: "acknowledged",
+    ExclusionUndone: "exclusion",
+    Excluded: "exclusion",
+    ServiceStarted: "service",
+    ServiceStopped: "service",
+    RunEvent: "run",
 }
 
 
@@ -34,41 +55,50 @@ class Log:
     shortened: list[str]
 
 
-def _noticed(findings: Findings, kinds: Sequence[str]) -> tuple[list[StoredEvent], bool]:
+def _noticed(findings: Findings, classes: _Group) -> tuple[list[WordedEvent], bool]:
     """All of them if they are few, and else the first in each run; and whether any are left out."""
-    events = findings.reader.events(kinds, limit=_MOST_OF_A_GROUP + 1)
+    events = findings.reader.events(classes, limit=_MOST_OF_A_GROUP + 1)
     if len(events) <= _MOST_OF_A_GROUP:
         return events, False
     share = _MOST_OF_A_GROUP // max(len(findings.detailed), 1)
     periods = ((each.run.start, each.run.start + each.length) for each in findings.detailed)
-    return [event for period in periods for event in findings.reader.events(kinds, *period, limit=share)], True
+    return [event for period in periods for event in findings.reader.events(classes, *period, limit=share)], True
 
 
-def _row(findings: Findings, event: StoredEvent) -> list[Cell]:
-    data, zone = event.data, findings.plan.timezone
-    text = str(data.get("message", ""))
-    if event.kind in (*RUN_EVENTS[:3], "gap", "excluded"):
-        ends = [
-            f"{word} {local(from_iso(data[key]), zone)}"
-            for key, word in (("start", "from"), ("end", "to"))
-            if data.get(key)
-        ]
-        text += f" ({' '.join(ends)})" if ends else ""
-    elif data.get("at") and from_iso(data["at"]) != event.time:
-        text += f" (entered later, for {local(from_iso(data['at']), zone)})"
-    word = _WORDS.get(event.kind, event.kind.replace("_", " "))
-    return [local(event.time, zone), Flagged(word) if event.kind in _LOSSES else word, data.get("author", ""), text]
+def _text(event: WordedEvent, zone: tzinfo) -> str:
+    """The event's message, with the times that it is about."""
+    match event:
+        case RunStarted() | RunStopped() | RunTrimmed() | Gap() | Excluded():
+            period = (("from", event.start), ("to", event.end))
+            if ends := [f"{word} {local(time, zone)}" for word, time in period if time is not None]:
+                return f"{event.message} ({' '.join(ends)})"
+        case NoteAdded() | ReadingEntered() if event.at != event.time:
+            return f"{event.message} (entered later, for {local(event.at, zone)})"
+    return event.message
+
+
+def _row(findings: Findings, event: WordedEvent) -> list[Cell]:
+    zone = findings.plan.timezone
+    words = (word for event_class, word in _WORDS.items() if isinstance(event, event_class))
+    word = next(words, event.kind.replace("_", " "))
+    kind = Flagged(word) if isinstance(event, _LOSSES) else word
+    author = event.author if isinstance(event, LogEntry | AlertAcknowledged) else ""
+    return [local(event.time, zone), kind, author, _text(event, zone)]
+
+
+def _is_notice(event: WordedEvent) -> bool:
+    return isinstance(event, AlertChange) and event.severity == "info"
 
 
 def read_log(findings: Findings) -> Log:
-    events = {event.id: event for event in findings.logbook.events if isinstance(event, StoredEvent)}
+    events: dict[int, WordedEvent] = {event.id: event for event in findings.logbook.events}
     shortened = []
-    for group, kinds in (
+    for group, classes in (
         ("gaps, clock steps and restarts", _OF_THE_RECORD),
         ("alerts and changes of state", _OF_THE_PLANT),
     ):
-        noticed, is_short = _noticed(findings, kinds)
-        events |= {one.id: one for one in noticed if one.id <= findings.records and one.data.get("severity") != "info"}
+        noticed, is_short = _noticed(findings, classes)
+        events |= {one.id: one for one in noticed if one.id <= findings.records and not _is_notice(one)}
         shortened += [group] if is_short else []
     rows = [_row(findings, event) for event in sorted(events.values(), key=lambda event: (event.time, event.id))]
     return Log(Table("", ("Time", "Kind", "By", "Entry"), rows), shortened)

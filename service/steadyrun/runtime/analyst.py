@@ -13,7 +13,8 @@ from steadyrun.conduct.logbook import EntryBuilder, Logbook
 from steadyrun.conduct.outlook import Outlook, outlook
 from steadyrun.conduct.overall import TestAssessment, assess_test
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.records import SECOND, Assessment, Event, Finding
+from steadyrun.core.events import LogEntry
+from steadyrun.core.records import SECOND, Assessment, Finding
 from steadyrun.engine.engine import Snapshot
 from steadyrun.engine.observations import Results, window_results
 from steadyrun.journal import JournalReader
@@ -152,8 +153,8 @@ class Analyst:
                 end = current.summary.end
                 self._act(lambda entries: entries.stop_run(end))
 
-    def _act(self, act: Callable[[EntryBuilder], Event]) -> None:
-        def decide(context: ActionContext) -> Event:
+    def _act(self, act: Callable[[EntryBuilder], LogEntry]) -> None:
+        def decide(context: ActionContext) -> LogEntry:
             return act(EntryBuilder(context.logbook, context.plan, context.now, AUTOMATIC_AUTHOR))
 
         with suppress(SteadyrunError, TimeoutError):  # a person was quicker, or the disk is full

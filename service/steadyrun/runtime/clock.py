@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable
 
 from steadyrun.core import figures
-from steadyrun.core.records import SECOND, Event, Finding, iso
+from steadyrun.core.events import ClockStep
+from steadyrun.core.records import SECOND, Finding
 
 STEP = 2 * SECOND
 """The system clock has stepped when it parts from ours by more than this."""
@@ -33,7 +34,7 @@ class Clock:
         self._leap, start = gap + 1, self._system_time()
         self._anchor = start if after is None or after < start else after + self._leap, monotonic()
         self._lead, self._reached = 0, self._anchor[0]
-        self._last_step: Event | None = None
+        self._last_step: ClockStep | None = None
 
     def _system_time(self) -> int:
         return round(self._system() * SECOND)
@@ -59,7 +60,7 @@ class Clock:
         while (seconds := self.seconds_until(moment)) > 0:
             await asyncio.sleep(seconds)
 
-    def check(self) -> Event | None:
+    def check(self) -> ClockStep | None:
         """Compares with the system clock, and gives an event if that has stepped."""
         if self.speed != 1:
             return None
@@ -75,13 +76,9 @@ class Clock:
             if step > 0
             else f"The system clock stepped back by {size}"
         )
-        data = {
-            "seconds": step / SECOND,
-            "system_time": iso(system),
-            "ahead_seconds": self._lead / SECOND,
-            "message": message,
-        }
-        self._last_step = Event(self.now(), "clock_step", data)
+        self._last_step = ClockStep(
+            self.now(), seconds=step / SECOND, system_time=system, ahead_seconds=self._lead / SECOND, message=message
+        )
         return self._last_step
 
     def findings(self) -> list[Finding]:
@@ -91,5 +88,5 @@ class Clock:
             return [Finding("clock", "system clock", message, advice)]
         if self._last_step and self.now() < self._last_step.time + _SHOWN_FOR:
             advice = "Check time synchronisation and sleep settings. Time without scans does not count as stable."
-            return [Finding("clock", "system clock", self._last_step.data["message"], advice)]
+            return [Finding("clock", "system clock", self._last_step.message, advice)]
         return []

@@ -8,13 +8,26 @@ from concurrent.futures import Future
 from functools import partial
 
 from steadyrun import __version__
-from steadyrun.conduct.actions import ActionContext
+from steadyrun.conduct.actions import ActionContext, ActionEvent
 from steadyrun.conduct.history import History, carried_at, read_logbook, rearranged, under_plan
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.records import SECOND, Assessment, Event, Finding, Scans, Trend, from_iso, iso
+from steadyrun.core.events import (
+    AlertCleared,
+    AlertEvent,
+    AlertRaised,
+    Event,
+    Excluded,
+    ExclusionUndone,
+    ReadingEntered,
+    ServiceStarted,
+    ServiceStopped,
+    StateChanged,
+    WordedEvent,
+)
+from steadyrun.core.records import SECOND, Assessment, Finding, Scans, Trend
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.engine import Engine, Snapshot
-from steadyrun.engine.health.alerts import ALERT_EVENTS, Alert, AlertBook
+from steadyrun.engine.health.alerts import Alert, AlertBook
 from steadyrun.engine.statistics.buckets import BUCKET_SCANS, Buckets
 from steadyrun.journal import Journal, JournalReader
 from steadyrun.plan.model import Plan
@@ -46,7 +59,7 @@ class Recorder:
     ) -> None:
         self._plan, self._journal, self._reader, self._storage = plan, journal, reader, storage
         self._findings, self._on_change = findings, on_change
-        self._book, self._buckets = AlertBook(reader.events(ALERT_EVENTS)), Buckets(plan.longest_gap)
+        self._book, self._buckets = AlertBook(reader.events(AlertEvent)), Buckets(plan.longest_gap)
         self._engine: Engine | None = None
         self._most_queued = max(_QUEUED_CELLS // len(plan.columns), _FEWEST_QUEUED)
         self._jobs: queue.SimpleQueue[Tick | Callable[[], None] | None] = queue.SimpleQueue()
@@ -58,18 +71,14 @@ class Recorder:
         self.dropped = 0
 
     def start(self, now: int) -> None:
-        last = self._journal.last_scan_time
-        data = {
-            "version": __version__,
-            "previous_scan": last and iso(last),
-            "message": f"steadyrun {__version__} started",
-        }
-        self._jobs.put(lambda: self._record([Event(now, "service_started", data)]))
+        message = f"steadyrun {__version__} started"
+        started = ServiceStarted(now, version=__version__, previous_scan=self._journal.last_scan_time, message=message)
+        self._jobs.put(lambda: self._record([started]))
         self._thread.start()
 
     def stop(self, now: int) -> None:
         """Everything that is waiting is stored first."""
-        stopped = Event(now, "service_stopped", {"message": "steadyrun stopped"})
+        stopped = ServiceStopped(now, message="steadyrun stopped")
         self._jobs.put(lambda: self._record([stopped], self._buckets.close()))
         self._jobs.put(None)
         self._thread.join()
@@ -83,9 +92,9 @@ class Recorder:
     def assess(self, assessment: Assessment) -> None:
         self._jobs.put(partial(self._storage.store, (), (), [assessment]))
 
-    def act(self, decide: Callable[[ActionContext], Event]) -> "Future[Event]":
+    def act(self, decide: Callable[[ActionContext], ActionEvent]) -> "Future[ActionEvent]":
         """The event, once it is on disk."""
-        future: Future[Event] = Future()
+        future: Future[ActionEvent] = Future()
 
         def job() -> None:
             if future.set_running_or_notify_cancel():
@@ -171,33 +180,33 @@ class Recorder:
                 trends += self._buckets.push(rest)
         return engine
 
-    def _act(self, decide: Callable[[ActionContext], Event]) -> Event:
+    def _act(self, decide: Callable[[ActionContext], ActionEvent]) -> ActionEvent:
         if self.snapshot is None:
             raise SteadyrunError("there is no scan yet; try again in a moment")
         now = self.snapshot.time
         event = decide(ActionContext(self._plan, self._reader, self.logbook, self._book, now))
         self._journal.write(events=[event])
         _log(event)
-        if event.kind in ALERT_EVENTS:
+        if isinstance(event, AlertEvent):
             self._book.apply(event)
             self.alerts = self._book.active
         else:
             self.logbook = self.logbook.after([event])
-        if self._engine is not None and event.kind == "manual_reading" and from_iso(event.data["at"]) >= now:
+        if self._engine is not None and isinstance(event, ReadingEntered) and event.at >= now:
             self._engine.converter.enter(self.logbook.manual[-1])
-        elif event.kind in ("manual_reading", "excluded", "exclusion_undone"):
+        elif isinstance(event, ReadingEntered | Excluded | ExclusionUndone):
             self._engine = self._new_engine(self._journal.last_scan_time)
             self._record(self._engine.take_over(self.snapshot))
         return event
 
 
 def _log(event: Event) -> None:
-    if (message := event.data.get("message")) is None or event.kind == "state":
-        return
-    warning = event.kind == "alert_raised" and event.data["severity"] == "warning"
-    log.log(
-        logging.WARNING if warning else logging.INFO,
-        "%s%s",
-        "Cleared: " if event.kind == "alert_cleared" else "",
-        message,
-    )
+    match event:
+        case StateChanged():
+            pass  # the alerts that go with it say more
+        case AlertRaised(severity="warning"):
+            log.warning("%s", event.message)
+        case AlertCleared():
+            log.info("Cleared: %s", event.message)
+        case WordedEvent():
+            log.info("%s", event.message)

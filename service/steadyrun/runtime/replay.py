@@ -8,7 +8,8 @@ from typing import Any
 
 from steadyrun.core import figures
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.records import Assessment, Event, Scans, iso
+from steadyrun.core.events import AlertChange, AlertCleared, Event, OutliersFlagged, Replayed, StateChanged
+from steadyrun.core.records import Assessment, Scans, iso
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.engine import Engine, Snapshot
 from steadyrun.engine.health.alerts import AlertBook
@@ -34,20 +35,25 @@ class Timeline:
     outliers: list[dict[str, Any]] = field(default_factory=list)
 
     def add(self, event: Event) -> None:
-        data = event.data
-        if event.kind in ("alert_raised", "alert_cleared") and data["severity"] != "info":
-            self.alerts[data["id"]] = {
-                key: data.get(key) for key in ("kind", "subject", "raised", "cleared", "message")
-            }
-        elif event.kind == "outliers":
-            time = iso(event.time)
-            self.outliers += [
-                {"signal": name, "time": time, "value": value} for name, value in data["readings"].items()
-            ]
-        elif event.kind == "state":
-            self.close(data["previous_scan"])
-            if data["state"] == "stable":
-                self.stable_periods.append({"start": iso(event.time), "end": None})
+        match event:
+            case AlertChange() if event.severity != "info":
+                cleared = iso(event.cleared) if isinstance(event, AlertCleared) else None
+                self.alerts[event.alert] = {
+                    "kind": event.alert_kind,
+                    "subject": event.subject,
+                    "raised": iso(event.raised),
+                    "cleared": cleared,
+                    "message": event.message,
+                }
+            case OutliersFlagged():
+                time = iso(event.time)
+                self.outliers += [
+                    {"signal": name, "time": time, "value": value} for name, value in event.readings.items()
+                ]
+            case StateChanged():
+                self.close(iso(event.previous_scan))
+                if event.state == "stable":
+                    self.stable_periods.append({"start": iso(event.time), "end": None})
 
     def close(self, end: str) -> None:
         if self.stable_periods and self.stable_periods[-1]["end"] is None:
@@ -82,7 +88,7 @@ class Replay:
             raise SteadyrunError("the recording has no rows of readings")
         self.timeline.close(iso(last.time))
         if journal is not None:
-            note = Event(last.time, "replayed", {"message": " ".join(self.recording.account())})
+            note = Replayed(last.time, message=" ".join(self.recording.account()))
             journal.write(events=[note], trends=engine.buckets.close(), assessments=[self._assess(last)])
 
     def _slices(self, show_progress: Callable[[float], None]) -> Iterator[Scans]:

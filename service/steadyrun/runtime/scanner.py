@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyrun.core.records import SECOND, Event, Finding, Floats, Qualities, Scans, microseconds
+from steadyrun.core.events import ChannelStatus, Event
+from steadyrun.core.records import SECOND, Finding, Floats, Qualities, Scans, microseconds
 from steadyrun.plan.connections import Device
 from steadyrun.plan.model import Plan
 from steadyrun.runtime.clock import Clock
@@ -140,7 +141,7 @@ class Scanner:
                 clock.wait_at(tick + interval // 2)
                 late = (clock.now() - tick) // interval if clock.speed == 1 else 0
                 self.missed, tick = self.missed + late, tick + late * interval
-                events = [step] if (step := clock.check()) else []
+                events: list[Event] = [step] if (step := clock.check()) else []
                 if events and clock.now() > tick:
                     tick = clock.now() // interval * interval
                 if waited := [task for poller in self.pollers.values() if (task := poller.begin(tick))]:
@@ -164,5 +165,5 @@ class Scanner:
             elif poller.reading.details != self._details.get(name, {}):
                 self._details[name] = dict(poller.reading.details)
                 details = dict(list(poller.details().items())[:_MOST_DETAILS])
-                events.append(Event(tick, "channel_status", {"device": name, "channels": details}))
+                events.append(ChannelStatus(tick, device=name, channels=details))
         return Tick(Scans(np.array([tick], np.int64), values, quality), events, findings, undecided)

@@ -8,9 +8,10 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import ExitStack, asynccontextmanager, suppress
 from pathlib import Path
 
-from steadyrun.conduct.actions import Action, ActionContext
+from steadyrun.conduct.actions import Action, ActionContext, ActionEvent
 from steadyrun.core.errors import Fault, InputError
-from steadyrun.core.records import Event, Finding
+from steadyrun.core.events import Event
+from steadyrun.core.records import Finding
 from steadyrun.journal import Journal, JournalReader
 from steadyrun.outputs import Outputs
 from steadyrun.plan.model import Plan
@@ -61,8 +62,8 @@ class Service:
         self.is_stopping = True
         self._announce()
 
-    async def act(self, action: Action) -> Event:
-        def decide(context: ActionContext) -> Event:
+    async def act(self, action: Action) -> ActionEvent:
+        def decide(context: ActionContext) -> ActionEvent:
             analysis = self.parts.analyst.analysis
             assessed = analysis.runs if analysis and analysis.logbook is context.logbook else ()
             return action.event(dataclasses.replace(context, assessed=assessed))

@@ -7,7 +7,8 @@ from collections.abc import Callable, Sequence
 
 from steadyrun.conduct.logbook import Logbook
 from steadyrun.core import figures
-from steadyrun.core.records import SECOND, Assessment, Event, Finding, Scans, Trend, iso, microseconds
+from steadyrun.core.events import Event, ScansLost
+from steadyrun.core.records import SECOND, Assessment, Finding, Scans, Trend, iso, microseconds
 from steadyrun.journal import Disk, Journal, JournalError, JournalFull
 from steadyrun.plan.model import Plan
 
@@ -60,9 +61,7 @@ class Storage:
         if self._lost_since is not None:
             (since, before), self._lost_since = self._lost_since, None
             message = f"{self.lost - before} scans since {iso(since)} could not be stored"
-            self.store(
-                [Event(start, "scans_lost", {"count": self.lost - before, "start": iso(since), "message": message})]
-            )
+            self.store([ScansLost(start, count=self.lost - before, start=since, message=message)])
 
     def store(
         self, events: Sequence[Event], trends: Sequence[Trend] = (), assessments: Sequence[Assessment] = ()

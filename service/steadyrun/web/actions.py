@@ -10,7 +10,9 @@ from fastapi.security import HTTPBearer
 
 from steadyrun.conduct.actions import ACTIONS, Action
 from steadyrun.conduct.review import review_run
-from steadyrun.core.records import Event, iso
+from steadyrun.core.event_encoding import encode
+from steadyrun.core.events import WordedEvent
+from steadyrun.core.records import iso
 from steadyrun.runtime.analyst import Analysis
 from steadyrun.runtime.service import Service
 from steadyrun.views.runs import ReviewDocument, RunsDocument, review_document, runs_document
@@ -30,9 +32,9 @@ class Entry:
     data: dict[str, Any]
 
     @staticmethod
-    def of(event: Event) -> "Entry":
-        data = {key: value for key, value in event.data.items() if key != "message"}
-        return Entry(iso(event.time), event.kind, event.data.get("message", ""), data)
+    def of(event: WordedEvent) -> "Entry":
+        data = {key: value for key, value in encode(event).items() if key != "message"}
+        return Entry(iso(event.time), event.kind, event.message, data)
 
 
 async def current_analysis(service: Service) -> Analysis:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from steadyrun.core.records import from_iso
+from steadyrun.core.events import AlertCleared, OutliersFlagged
 from steadyrun.runtime.service import Service
 
 _MOST_EVENTS, _MOST_MARKS = 5000, 200
@@ -55,16 +55,16 @@ def marks(service: Service, signal: str | None, start: int, end: int) -> Marks:
         for one in recorder.logbook.exclusions
         if one.touches(start, end) and (one.channel is None or one.channel in sources)
     ]
-    cleared = reader.events(["alert_cleared"], start, limit=_MOST_EVENTS, newest_first=True)
+    cleared = reader.events(AlertCleared, start, limit=_MOST_EVENTS, newest_first=True)
     spells = [(alert.message, alert.raised, None) for alert in recorder.alerts] + [
-        (event.data["message"], from_iso(event.data["raised"]), event.time) for event in cleared
+        (event.message, event.raised, event.time) for event in cleared
     ]
     alerts = [_period("alert", message, raised, ended) for message, raised, ended in spells if raised <= end]
-    flagged = reader.events(["outliers"], start, end, limit=_MOST_EVENTS, newest_first=True) if signal else []
+    flagged = reader.events(OutliersFlagged, start, end, limit=_MOST_EVENTS, newest_first=True) if signal else []
     outliers = [
-        Outlier(milliseconds(event.time), event.data["readings"][signal])
+        Outlier(milliseconds(event.time), event.readings[signal])
         for event in flagged
-        if signal in event.data["readings"]
+        if signal is not None and signal in event.readings
     ]
     complete = max(len(cleared), len(flagged)) < _MOST_EVENTS and max(len(alerts), len(outliers)) <= _MOST_MARKS
     return Marks(periods + alerts[:_MOST_MARKS], outliers[:_MOST_MARKS], complete)

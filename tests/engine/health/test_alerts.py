@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from steadyrun.core.events import AlertChange, AlertRaised, Gap, StateChanged
 from steadyrun.core.records import SECOND, Finding
-from steadyrun.engine.health.alerts import ALERT_EVENTS, AlertBook
+from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.engine.health.watchers import MOST_SENSOR_ALERTS
 from steadyrun_drivers import Quality
 from tests.support.plans import START, at, engine_for, in_blocks, plan_from, scans_of
@@ -25,9 +26,9 @@ def events_of(plan, scans, block=1, alerts=None):
 
 def story(events, *kinds):
     return [
-        ((event.time - START) / SECOND, event.kind.removeprefix("alert_"), event.data["subject"])
+        ((event.time - START) / SECOND, event.kind.removeprefix("alert_"), event.subject)
         for event in events
-        if event.kind in ALERT_EVENTS and event.data["kind"] in kinds
+        if isinstance(event, AlertChange) and event.alert_kind in kinds
     ]
 
 
@@ -40,9 +41,9 @@ def test_an_alert_is_raised_in_the_violating_scan_and_cleared_when_met(block):
         (24, "cleared", "calm"),
         (24, "raised", "plant"),
     ]
-    raised = next(event.data for event in events if event.data.get("kind") == "criterion")
-    assert raised["message"] == "x: range 5 degC against a limit of 1 degC"
-    assert raised["advice"]
+    raised = next(event for event in events if isinstance(event, AlertRaised) and event.alert_kind == "criterion")
+    assert raised.message == "x: range 5 degC against a limit of 1 degC"
+    assert raised.advice
 
 
 def test_an_unknown_criterion_keeps_its_alert():
@@ -55,7 +56,7 @@ def test_delays_act_on_the_alert_and_not_on_the_verdict(block):
     plan = plan_from(PLAN + '[alerts]\ndelay = "3 s"\nclear_delay = "5 s"')
     events = events_of(plan, scans_of([0] * 15 + [5] * 20), block)
     assert story(events, "criterion") == [(18, "raised", "calm"), (29, "cleared", "calm")]
-    assert [(event.time, event.data["state"]) for event in events if event.kind == "state"][2] == (at(15), "unstable")
+    assert [(event.time, event.state) for event in events if isinstance(event, StateChanged)][2] == (at(15), "unstable")
 
 
 def test_hysteresis_stops_chatter_at_the_limit():
@@ -68,7 +69,7 @@ def test_a_gap_is_recorded_and_is_not_stable_time():
     engine = engine_for(plan_from(PLAN.replace("10 s", "60 s")))
     advance = engine.advance(scans_of([0] * 110, seconds=[*range(100), *range(108, 118)]))
     assert (advance.snapshot.state, advance.snapshot.since) == ("stable", at(108))
-    assert [event.data["message"] for event in advance.events if event.kind == "gap"] == ["No scans for 9 s"]
+    assert [event.message for event in advance.events if isinstance(event, Gap)] == ["No scans for 9 s"]
 
 
 GRID = '[channels]\nt1 = {}\nt2 = {}\n[grids.duct]\nchannels = ["t*"]'
@@ -98,7 +99,7 @@ def test_very_many_failed_sensors_end_in_a_summary():
 
 
 def test_alerts_come_back_from_their_events_and_are_not_raised_twice():
-    before = [event for event in events_of(plan_from(PLAN), scans_of([0] * 15 + [5])) if event.kind in ALERT_EVENTS]
+    before = [event for event in events_of(plan_from(PLAN), scans_of([0] * 15 + [5])) if isinstance(event, AlertChange)]
     book = AlertBook(before)
     book.apply(book.acknowledgement(at(16), book.active[0].id, "Shift engineer"))
     assert [(alert.subject, alert.acknowledged_by) for alert in book.active] == [("calm", "Shift engineer")]
@@ -108,7 +109,7 @@ def test_alerts_come_back_from_their_events_and_are_not_raised_twice():
 
 def test_an_alert_whose_criterion_has_left_the_plan_is_cleared():
     book = AlertBook(
-        event for event in events_of(plan_from(PLAN), scans_of([0] * 15 + [5])) if event.kind in ALERT_EVENTS
+        event for event in events_of(plan_from(PLAN), scans_of([0] * 15 + [5])) if isinstance(event, AlertChange)
     )
     events = events_of(plan_from(PLAN.replace("calm", "other")), scans_of([0], seconds=[20]), alerts=book)
     assert story(events, "criterion") == [(20, "cleared", "calm")]
@@ -126,5 +127,5 @@ def test_an_engine_that_takes_over_keeps_the_states_age_or_announces_its_change(
     plan, successor = plan_from(PLAN), engine_for(plan_from(PLAN))
     previous = engine_for(plan).advance(scans_of([0] * 100 + [spike])).snapshot
     successor.recall(scans_of([0] * 21, seconds=range(80, 101)))
-    assert [event.data["state"] for event in successor.take_over(previous) if event.kind == "state"] == changes
+    assert [event.state for event in successor.take_over(previous) if isinstance(event, StateChanged)] == changes
     assert successor.advance(scans_of([0], seconds=[101])).snapshot.since == at(since)

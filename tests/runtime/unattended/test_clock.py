@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from steadyrun.core.events import ClockStep, Gap
 from steadyrun.core.records import SECOND, from_iso
 from steadyrun.journal import verify
 from steadyrun.runtime.clock import Clock
@@ -40,7 +41,7 @@ def test_a_small_difference_is_no_step():
 
 def test_a_step_forward_is_followed_and_shown_for_an_hour():
     machine = Machine()
-    assert machine.step(600).data["seconds"] == machine.seconds == 600
+    assert machine.step(600).seconds == machine.seconds == 600
     assert machine.clock.check() is None
     assert "or the machine slept" in machine.clock.findings()[0].message
     machine.elapsed += 3601
@@ -59,18 +60,18 @@ def test_time_stands_still_through_a_short_step_back():
 
 def test_after_a_long_step_back_time_stays_ahead_until_the_clock_is_put_right():
     machine = Machine()
-    assert machine.step(-7200).data["ahead_seconds"] == 7200
+    assert machine.step(-7200).ahead_seconds == 7200
     machine.elapsed += 4000
     assert (machine.seconds, machine.clock.check()) == (4000, None)
     assert "ahead of the system clock" in machine.clock.findings()[0].message
-    assert machine.step(7200).data["ahead_seconds"] == 0
+    assert machine.step(7200).ahead_seconds == 0
     assert machine.seconds == 4000
 
 
 def test_sleep_leaves_a_gap_although_time_is_ahead():
     machine = Machine()
     machine.step(-7200)
-    assert machine.step(600).data["seconds"] == 600
+    assert machine.step(600).seconds == 600
     assert machine.seconds * SECOND > GAP
     assert machine.clock.check() is None
 
@@ -106,16 +107,16 @@ def test_steps_are_recorded_and_never_reorder_scans_or_count_as_stable(shifted):
     assert stable_since(logger) > before + 3600 * SECOND
 
     logger.shift(0)
-    wait_for(lambda: len(logger.events("clock_step")) == 2)
+    wait_for(lambda: len(logger.events(ClockStep)) == 2)
     assert "ahead of the system clock" in alerts(logger.stores(110))["clock", "system clock"]["message"]
-    assert [round(step.data["seconds"] / 10) for step in logger.events("clock_step")] == [360, -360]
+    assert [round(step.seconds / 10) for step in logger.events(ClockStep)] == [360, -360]
     assert logger.scans().times[0] == first, "a wrong clock made the scans look old enough for retention"
 
     logger.service.kill()
     last = int(logger.scans().times[-1])
     assert logger.start()["scans"]["lost"] == 0
     assert stable_since(logger) > last + SECOND, "the time without a service counts as stable"
-    assert last in [from_iso(gap.data["start"]) for gap in logger.events("gap")]
+    assert last in [gap.start for gap in logger.events(Gap)]
     logger.service.stop()
     assert np.all(np.diff(logger.scans().times) > 0)
     assert verify(logger.data).ok
@@ -131,4 +132,4 @@ def test_a_frozen_process_counts_its_missed_scans_and_starts_stability_afresh(ma
     logger.service.process.send_signal(signal.SIGCONT)
     assert logger.stores(3)["scans"]["missed"] >= 30
     assert stable_since(logger) > woken * SECOND
-    assert any(gap.time - from_iso(gap.data["start"]) >= 1.9 * SECOND for gap in logger.events("gap"))
+    assert any(gap.time - gap.start >= 1.9 * SECOND for gap in logger.events(Gap))

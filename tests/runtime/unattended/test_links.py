@@ -2,6 +2,7 @@
 
 import subprocess
 
+from steadyrun.core.events import AlertRaised
 from tests.drill.rig import STEADY, TOO_HOT, alerts
 from tests.support.databases import Receiver
 from tests.support.servers import mosquitto, require, wait_for
@@ -21,7 +22,7 @@ def test_a_dead_device_is_one_alert_and_its_return_needs_no_help(make_logger):
         assert 'steadyrun_device_up{device="daq"} 0.0' in logger.service.request("GET", "/metrics").text
         logger.device.start()
         logger.service.status(lambda status: status["state"] == "stable" and not status["alerts"])
-        warnings = [event.data["kind"] for event in logger.events("alert_raised") if event.data["severity"] != "info"]
+        warnings = [event.alert_kind for event in logger.events(AlertRaised) if event.severity != "info"]
         assert warnings == ["device"] * outage
         logger.device.stop()
 

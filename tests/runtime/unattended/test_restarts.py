@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 
+from steadyrun.core.events import AlertRaised, Gap, JournalRecovered, ServiceStarted
 from steadyrun.core.records import SECOND, Finding, from_iso
 from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.journal import Journal, JournalReader, verify
@@ -15,7 +16,7 @@ from tests.support.service import steadyrun
 
 
 def raised(logger, kind):
-    return [event for event in logger.events("alert_raised") if event.data["kind"] == kind]
+    return [event for event in logger.events(AlertRaised) if event.alert_kind == kind]
 
 
 def test_a_restart_keeps_the_window_the_open_run_and_the_alert(make_logger):
@@ -54,7 +55,7 @@ def test_the_gap_of_a_restart_is_recorded_and_is_not_stable_time(make_logger):
     logger.start()
     status = logger.service.status(lambda status: status["state"] == "stable")
     first = int(logger.scans().between(last + 1, None).times[0])
-    assert (last, first) in [(from_iso(gap.data["start"]), gap.time) for gap in logger.events("gap")]
+    assert (last, first) in [(gap.start, gap.time) for gap in logger.events(Gap)]
     assert from_iso(status["since"]) >= first + 2 * SECOND
 
     logger.device.set(0, TOO_HOT)
@@ -110,7 +111,7 @@ def test_a_second_service_is_refused_and_the_first_goes_on(make_logger):
     assert f"another steadyrun is already writing to {logger.data}" in refusal
     logger.stores(3)
     assert (logger.data / "service-address").read_text().split() == [logger.service.url]
-    assert len(logger.events("service_started")) == 1
+    assert len(logger.events(ServiceStarted)) == 1
 
 
 def test_a_damaged_journal_is_set_aside_and_logging_goes_on(make_logger):
@@ -132,7 +133,7 @@ def test_a_damaged_journal_is_set_aside_and_logging_goes_on(make_logger):
     kept = logger.scans().between(None, int(before.times[-1]))
     assert len(before) - PAGE_SIZE // 1200 <= len(kept) < len(before)
     assert set(kept.times) < set(before.times)
-    assert len(logger.events("journal_recovered")) == len(list(logger.data.glob("damaged-*"))) == 1
+    assert len(logger.events(JournalRecovered)) == len(list(logger.data.glob("damaged-*"))) == 1
     assert "NOT whole" in steadyrun("verify", "--data", logger.data, status=1).stdout
 
 

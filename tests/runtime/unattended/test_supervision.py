@@ -6,6 +6,7 @@ import socket
 import pytest
 
 from steadyrun.conduct.logbook import Logbook
+from steadyrun.core.events import Event, ServiceStopped
 from steadyrun.journal import Disk
 from steadyrun.plan.loader import load_plan
 from steadyrun.runtime import storage
@@ -35,7 +36,7 @@ def test_systemd_hears_of_readiness_life_and_the_stop(make_logger, manager):
     while (message := manager.recv(100)) == b"WATCHDOG=1":
         pass
     assert message == b"STOPPING=1"
-    assert logger.events()[-1].kind == "service_stopped"
+    assert isinstance(logger.events(Event)[-1], ServiceStopped)
 
 
 def test_the_watchdog_is_fed_while_a_slow_plan_waits_for_its_first_scan(make_logger, manager):

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from steadyrun.core import figures
-from steadyrun.core.records import Event, Floats, PlantState, Times, iso, microseconds
+from steadyrun.core.events import Event, Gap, StateChanged
+from steadyrun.core.records import Floats, PlantState, Times, microseconds
 from steadyrun.engine.criteria.states import MET, UNKNOWN, VIOLATED, CriteriaStates
 from steadyrun.plan.model import Plan
 
@@ -44,10 +45,10 @@ def observed(plan: Plan, verdicts: CriteriaStates) -> Times:
     return np.minimum(fewest.astype(np.int64) * plan.interval, plan.window)
 
 
-def _change(time: int, code: int, code_before: int, previous_scan: int) -> Event:
+def _change(time: int, code: int, code_before: int, previous_scan: int) -> StateChanged:
     message = "The plant's state is unknown" if code == UNKNOWN else f"The plant is {_NAMES[code]}"
-    states = {"state": _NAMES[code], "previous": _NAMES[code_before] if code_before >= 0 else None}
-    return Event(time, "state", states | {"previous_scan": iso(previous_scan), "message": message})
+    previous = _NAMES[code_before] if code_before >= 0 else None
+    return StateChanged(time, state=_NAMES[code], previous=previous, previous_scan=previous_scan, message=message)
 
 
 class Stability:
@@ -71,12 +72,12 @@ class Stability:
             np.where(last_change < 0, self._steady_since, steady_since[last_change]),
             np.maximum.accumulate(np.where(codes == VIOLATED, times, self._last_upset)),
         )
-        events = []
+        events: list[Event] = []
         for row in np.flatnonzero(changes).tolist():
             time, before = int(times[row]), int(previous[row])
             if gaps[row]:
                 message = f"No scans for {figures.duration(time - before)}"
-                events.append(Event(time, "gap", {"start": iso(before), "end": iso(time), "message": message}))
+                events.append(Gap(time, start=before, end=time, message=message))
             events.append(_change(time, int(codes[row]), int(codes[row - 1]) if row else self._code, before))
         self._code, self._last_time = int(codes[-1]), int(times[-1])
         self._since, self._last_upset = int(standing.since[-1]), int(standing.last_upset[-1])

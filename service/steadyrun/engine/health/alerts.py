@@ -3,18 +3,18 @@
 import dataclasses
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
 
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.records import Event, Finding, from_iso, iso
+from steadyrun.core.events import AlertAcknowledged, AlertCleared, AlertEvent, AlertRaised, Event, Severity
+from steadyrun.core.records import Finding
 
-ALERT_EVENTS = ("alert_raised", "alert_cleared", "alert_acknowledged")
-Key = tuple[str, str]
+AlertKey = tuple[str, str]
+"""An alert's kind and subject. At most one alert is active under a key."""
 
 
 @dataclass(frozen=True)
 class Alert:
-    """`watcher` names whatever raised it, and alone may clear it. An "info" alert is a notice, never active."""
+    """A finding that has been raised and has not yet cleared. `watcher` raised it, and alone may clear it."""
 
     id: int
     kind: str
@@ -22,18 +22,18 @@ class Alert:
     message: str
     advice: str
     raised: int
-    severity: Literal["info", "warning"]
+    severity: Severity
     watcher: str
     acknowledged_by: str | None = None
 
-    def as_data(self) -> dict[str, Any]:
-        return dataclasses.asdict(self) | {"raised": iso(self.raised)}
-
 
 class AlertBook:
-    def __init__(self, events: Iterable[Event] = ()) -> None:
-        self._active: dict[Key, Alert] = {}
-        self._changing: dict[str, dict[Key, int]] = {}
+    """The alerts that are active. One of severity "info" is a notice: it takes a number, but is never active."""
+
+    def __init__(self, events: Iterable[AlertEvent] = ()) -> None:
+        self._active: dict[AlertKey, Alert] = {}
+        self._changing: dict[str, dict[AlertKey, int]] = {}
+        """By watcher, since when each alert has been waiting to be raised or cleared."""
         self._last_id = 0
         for event in events:
             self.apply(event)
@@ -42,52 +42,104 @@ class AlertBook:
     def active(self) -> tuple[Alert, ...]:
         return tuple(self._active.values())
 
-    def of(self, watcher: str) -> dict[Key, Alert]:
+    def of(self, watcher: str) -> dict[AlertKey, Alert]:
         return {key: alert for key, alert in self._active.items() if alert.watcher == watcher}
 
-    def apply(self, event: Event) -> Event:
-        data = event.data
-        if event.kind == "alert_raised":
-            self._last_id = max(self._last_id, data["id"])
-            if data["severity"] != "info":
-                self._active[data["kind"], data["subject"]] = Alert(**{**data, "raised": from_iso(data["raised"])})
-        elif event.kind == "alert_cleared":
-            self._active.pop((data["kind"], data["subject"]), None)
-        else:
-            for key, alert in self._active.items():
-                if alert.id == data["id"]:
-                    self._active[key] = dataclasses.replace(alert, acknowledged_by=data["author"])
+    def apply(self, event: AlertEvent) -> None:
+        match event:
+            case AlertRaised():
+                self._last_id = max(self._last_id, event.alert)
+                if event.severity != "info":
+                    self._active[event.alert_kind, event.subject] = _alert_of(event)
+            case AlertCleared():
+                self._active.pop((event.alert_kind, event.subject), None)
+            case AlertAcknowledged():
+                for key, alert in self._active.items():
+                    if alert.id == event.alert:
+                        self._active[key] = dataclasses.replace(alert, acknowledged_by=event.author)
+
+    def announce(self, time: int, watcher: str, finding: Finding, severity: Severity = "warning") -> AlertRaised:
+        event = AlertRaised(
+            time,
+            alert=self._last_id + 1,
+            alert_kind=finding.kind,
+            subject=finding.subject,
+            message=finding.message,
+            advice=finding.advice,
+            raised=time,
+            severity=severity,
+            watcher=watcher,
+        )
+        self.apply(event)
         return event
 
-    def announce(
-        self, time: int, watcher: str, finding: Finding, severity: Literal["info", "warning"] = "warning"
-    ) -> Event:
-        alert = Alert(self._last_id + 1, **dataclasses.asdict(finding), raised=time, severity=severity, watcher=watcher)
-        return self.apply(Event(time, "alert_raised", alert.as_data()))
+    def clear(self, time: int, key: AlertKey) -> AlertCleared:
+        alert = self._active[key]
+        event = AlertCleared(
+            time,
+            alert=alert.id,
+            alert_kind=alert.kind,
+            subject=alert.subject,
+            message=alert.message,
+            advice=alert.advice,
+            raised=alert.raised,
+            severity=alert.severity,
+            watcher=alert.watcher,
+            acknowledged_by=alert.acknowledged_by,
+            cleared=time,
+        )
+        self.apply(event)
+        return event
 
-    def clear(self, time: int, key: Key) -> Event:
-        return self.apply(Event(time, "alert_cleared", self._active[key].as_data() | {"cleared": iso(time)}))
-
-    def acknowledgement(self, time: int, number: int, author: str) -> Event:
+    def acknowledgement(self, time: int, number: int, author: str) -> AlertAcknowledged:
         """The event, which takes effect through `apply` once it is stored."""
         for alert in self._active.values():
             if alert.id == number:
                 message = f"{author} acknowledged: {alert.message}"
-                return Event(time, "alert_acknowledged", {"id": number, "author": author, "message": message})
+                return AlertAcknowledged(time, alert=number, author=author, message=message)
         raise SteadyrunError(f"no active alert has the number {number}; it may have cleared")
 
     def watch(
         self, time: int, watcher: str, findings: Iterable[Finding], delay: int = 0, undecided: Collection[str] = ()
     ) -> list[Event]:
-        """Raises what has been found for `delay`, and clears what has been gone as long. Some subjects can wait."""
-        found, active = {(finding.kind, finding.subject): finding for finding in findings}, self.of(watcher)
-        before = self._changing.get(watcher, {})
-        changing = {
-            key: before.get(key, time) for key in sorted(found.keys() ^ active.keys()) if key[1] not in undecided
-        }
-        due = [key for key, since in changing.items() if time - since >= delay]
-        self._changing[watcher] = {key: since for key, since in changing.items() if time - since < delay}
+        """Raises what has been found for `delay`, and clears what has been gone as long.
+
+        The alerts of `undecided` subjects stay as they are.
+        """
+        found = {(finding.kind, finding.subject): finding for finding in findings}
+        active = self.of(watcher)
         for key in found.keys() & active.keys():
             if found[key].message != active[key].message:
                 self._active[key] = dataclasses.replace(active[key], message=found[key].message)
-        return [self.announce(time, watcher, found[key]) if key in found else self.clear(time, key) for key in due]
+
+        waiting_before = self._changing.get(watcher, {})
+        waiting: dict[AlertKey, int] = {}
+        events: list[Event] = []
+        new_or_gone = found.keys() ^ active.keys()
+        for key in sorted(new_or_gone):
+            _, subject = key
+            if subject in undecided:
+                continue
+            since = waiting_before.get(key, time)
+            if time - since < delay:
+                waiting[key] = since
+            elif key in found:
+                events.append(self.announce(time, watcher, found[key]))
+            else:
+                events.append(self.clear(time, key))
+        self._changing[watcher] = waiting
+        return events
+
+
+def _alert_of(event: AlertRaised) -> Alert:
+    return Alert(
+        id=event.alert,
+        kind=event.alert_kind,
+        subject=event.subject,
+        message=event.message,
+        advice=event.advice,
+        raised=event.raised,
+        severity=event.severity,
+        watcher=event.watcher,
+        acknowledged_by=event.acknowledged_by,
+    )

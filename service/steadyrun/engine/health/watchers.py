@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from steadyrun.core.records import Event, Finding, Flags, Qualities, Scans, Times, microseconds
+from steadyrun.core.events import Event
+from steadyrun.core.records import Finding, Flags, Qualities, Scans, Times, microseconds
 from steadyrun.engine.criteria.states import MET, VIOLATED, CriteriaStates, describe
 from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.plan.model import Plan
@@ -63,7 +64,8 @@ class CriterionWatcher:
         self._hysteresis = settings.hysteresis
 
     def push(self, times: Times, verdicts: CriteriaStates) -> list[Event]:
-        events, self._obsolete = [self._book.clear(int(times[0]), key) for key in self._obsolete], []
+        events: list[Event] = [self._book.clear(int(times[0]), key) for key in self._obsolete]
+        self._obsolete = []
         gone = verdicts.state == MET
         if self._hysteresis:
             gone &= ~(verdicts.used > 1 - self._hysteresis)
@@ -92,7 +94,8 @@ class SensorWatcher:
 
     def push(self, signals: Scans) -> list[Event]:
         times, quality = signals.times, signals.quality[:, : self._count]
-        events, self._obsolete = [self._book.clear(int(times[0]), key) for key in self._obsolete], []
+        events: list[Event] = [self._book.clear(int(times[0]), key) for key in self._obsolete]
+        self._obsolete = []
         self._start = int(times[0]) if self._start is None else self._start
         for row, column, on in self._latch.push(times, *self._causes(times, quality, self._start)):
             time, key = int(times[row]), self._keys[column]

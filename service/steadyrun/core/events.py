@@ -1,0 +1,307 @@
+"""Every kind of event: what people decided, and what the service noticed (docs/journal.md lists them).
+
+A new kind is one class with a `kind`; it is registered by being defined. A field that is added to a kind needs a
+default, which older events then take. A `Time` is stored as ISO text, and any other field holds only what JSON can.
+Fields are stored in the order in which they are declared.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+from steadyrun.core.records import PlantState
+
+Time = Annotated[int, "microseconds since 1970 in UTC"]
+Severity = Literal["info", "warning"]
+
+EVENT_CLASSES: dict[str, type["Event"]] = {}
+"""Each kind's class."""
+_KINDS: dict[type["Event"], str] = {}
+
+
+@dataclass(frozen=True)
+class Stored:
+    """How a field is stored: under another `key` than its name, or `last`, after the fields of subclasses."""
+
+    key: str | None = None
+    last: bool = False
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened or was decided.
+
+    One that was read from a journal has an `id`; ids rise in the order of writing, with gaps, and are never used
+    twice. It also keeps its `stored` form, so that fields which this version does not know are passed on.
+    """
+
+    time: int
+    id: int = field(default=0, init=False, compare=False)
+    stored: Mapping[str, Any] | None = field(default=None, init=False, compare=False, repr=False)
+
+    def __init_subclass__(cls, kind: str | None = None) -> None:
+        if kind in EVENT_CLASSES:
+            raise TypeError(f'two classes of event have the kind "{kind}"')
+        if kind is not None:
+            EVENT_CLASSES[kind] = cls
+            _KINDS[cls] = kind
+
+    @property
+    def kind(self) -> str:
+        """The name under which it is stored and sent. To tell events apart, use their classes."""
+        return _KINDS[type(self)]
+
+
+@dataclass(frozen=True)
+class UnknownEvent(Event):
+    """An event that fits no class, such as one from a later version. It is kept and forwarded as it is."""
+
+    name: str
+    content: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def kind(self) -> str:
+        return self.name
+
+
+class WordedEvent(Event):
+    """An event that says in a sentence what happened. Each kind declares `message` at its place among its fields."""
+
+    message: str
+
+
+# What people enter.
+
+
+@dataclass(frozen=True, kw_only=True)
+class LogEntry(WordedEvent):
+    """An entry of the test log. Its `time` is that of the newest scan when it was entered."""
+
+    author: Annotated[str, Stored(last=True)]
+    message: Annotated[str, Stored(last=True)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunEvent(LogEntry):
+    """An entry about a run. Each repeats the run's period, so that a run outlives the loss of its first entry."""
+
+    run: int
+    start: Time
+    end: Time | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunStarted(RunEvent, kind="run_started"):
+    """A run was started or, with an `end`, a past period was marked as one."""
+
+    automatic: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunStopped(RunEvent, kind="run_stopped"):
+    """The run in progress was stopped."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunTrimmed(RunEvent, kind="run_trimmed"):
+    """A run's start or end was moved."""
+
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunAccepted(RunEvent, kind="run_accepted"):
+    """The parties accepted a run."""
+
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunRejected(RunEvent, kind="run_rejected"):
+    """The parties rejected a run."""
+
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class NoteAdded(LogEntry, kind="note"):
+    """A note about the time `at`. Its text is the message."""
+
+    at: Time
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingEntered(LogEntry, kind="manual_reading"):
+    """A manual reading that was taken at the time `at`, in its channel's unit."""
+
+    channel: str
+    value: float
+    at: Time
+
+
+@dataclass(frozen=True, kw_only=True)
+class Excluded(LogEntry, kind="excluded"):
+    """Readings were excluded: without a channel, those of all channels; without an end, on that side without limit."""
+
+    exclusion: int
+    channel: str | None
+    start: Time | None
+    end: Time | None
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExclusionUndone(LogEntry, kind="exclusion_undone"):
+    """An exclusion was taken back."""
+
+    exclusion: int
+    reason: str
+
+
+# Alerts.
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlertEvent(WordedEvent):
+    """Something that happened to the alert with the number `alert`."""
+
+    alert: Annotated[int, Stored(key="id")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlertChange(AlertEvent):
+    """An alert's beginning or end, with the whole alert as it then stood."""
+
+    alert_kind: Annotated[str, Stored(key="kind")]
+    subject: str
+    message: str
+    advice: str
+    raised: Time
+    severity: Severity
+    watcher: str
+    acknowledged_by: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlertRaised(AlertChange, kind="alert_raised"):
+    """An alert was raised."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlertCleared(AlertChange, kind="alert_cleared"):
+    """An alert's cause has gone."""
+
+    cleared: Time
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlertAcknowledged(AlertEvent, kind="alert_acknowledged"):
+    """A person has seen an alert."""
+
+    author: str
+    message: str
+
+
+# What the engine finds in the scans.
+
+
+@dataclass(frozen=True, kw_only=True)
+class StateChanged(WordedEvent, kind="state"):
+    """The plant's state changed, or began anew after a gap. The `previous` state held until `previous_scan`."""
+
+    state: PlantState
+    previous: PlantState | None
+    previous_scan: Time
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gap(WordedEvent, kind="gap"):
+    """A pause between two scans that is longer than the plan allows."""
+
+    start: Time
+    end: Time
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutliersFlagged(Event, kind="outliers"):
+    """The readings of one scan that were flagged as outliers, by signal."""
+
+    readings: Mapping[str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class GridOffsets(Event, kind="grid_offsets"):
+    """The offsets that grids carry for their failed points from now on, by grid and point."""
+
+    offsets: Mapping[str, Mapping[str, float]]
+
+
+# What happens to the service and its journal.
+
+
+@dataclass(frozen=True, kw_only=True)
+class ServiceStarted(WordedEvent, kind="service_started"):
+    """The service started. `previous_scan` is the newest that the journal then held."""
+
+    version: str
+    previous_scan: Time | None
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ServiceStopped(WordedEvent, kind="service_stopped"):
+    """The service stopped in good order."""
+
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClockStep(WordedEvent, kind="clock_step"):
+    """The system clock stepped by `seconds`. Scans are stamped `ahead_seconds` ahead of it from now on."""
+
+    seconds: float
+    system_time: Time
+    ahead_seconds: float
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelStatus(Event, kind="channel_status"):
+    """What a device says about its bad channels, whenever that changes."""
+
+    device: str
+    channels: Mapping[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScansLost(WordedEvent, kind="scans_lost"):
+    """Storing works again, after `count` scans from `start` on could not be stored."""
+
+    count: int
+    start: Time
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Replayed(WordedEvent, kind="replayed"):
+    """A replay ended. The message tells how its files were read."""
+
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class JournalRecovered(WordedEvent, kind="journal_recovered"):
+    """A damaged journal was rebuilt from its readable records."""
+
+    message: str
+    lost_records: int
+
+
+EventClasses = type[Event] | tuple[type[Event], ...]
+
+
+def kinds_of(classes: EventClasses) -> list[str]:
+    """The kinds of these classes and of their subclasses."""
+    return [kind for kind, event_class in EVENT_CLASSES.items() if issubclass(event_class, classes)]
