@@ -19,7 +19,7 @@ from steadyrun.plan.model import Plan
 ENOUGH = 0.5
 """A sensor with at least half of the readings has not failed (PTC 4.3 §4-5.5). The other codes set no share."""
 _LIVE_SILENCE = 0.1
-"""Live, an input is missing once it has been silent for this share of the window."""
+"""Live, an input is missing once it has been silent for this share of the window. Our choice; no code sets one."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,9 @@ class InputTally:
     """
 
     def __init__(self, plan: Plan, method_inputs: MethodInputs, *, live: bool) -> None:
-        self._plan, self._method_inputs, self._live = plan, method_inputs, live
+        self._plan = plan
+        self._method_inputs = method_inputs
+        self._live = live
         names = {name for signal in method_inputs.signals for name in plan.signals.behind(signal)}
         self.columns = np.array(sorted(plan.index[name] for name in names), np.intp)
         self._place = {plan.columns[column].name: place for place, column in enumerate(self.columns.tolist())}
@@ -73,12 +75,14 @@ class InputTally:
 
     def _thin_grids(self, observations: dict[str, Observation | str]) -> list[str]:
         grids = self._plan.signals.grids
-        return [
-            f"grid {name} has {failed} failed points, and may have {grids[name].failures_allowed}"
-            for name, seen in observations.items()
-            if name in grids and isinstance(seen, Observation)
-            if (failed := int(np.isnan(seen.points).sum())) > grids[name].failures_allowed
-        ]
+        warnings = []
+        for name, seen in observations.items():
+            if name in grids and isinstance(seen, Observation):
+                failed = int(np.isnan(seen.points).sum())
+                allowed = grids[name].failures_allowed
+                if failed > allowed:
+                    warnings.append(f"grid {name} has {failed} failed points, and may have {allowed}")
+        return warnings
 
     def _absence(self, name: str, summary: Summary) -> str | None:
         place = self._place[name]
@@ -93,14 +97,17 @@ class InputTally:
         return None
 
     def _observe(self, name: str, number: int, summary: Summary, means: Floats) -> Observation | str:
-        place, mean = self._place[name], float(means[self._plan.index[name]])
+        place = self._place[name]
+        mean = float(means[self._plan.index[name]])
         points: tuple[float, ...] = ()
         if name in self._plan.signals.grids:
             if (found := self._points(name, summary, mean)) is None:
                 return "has too few working points"
             mean, points = found
-        first_time, last_time = float(summary.first_time[place]), float(summary.last_time[place])
-        slope, middle = figures.known(summary.slope[place]) or 0.0, float(summary.time.centre[place])
+        first_time = float(summary.first_time[place])
+        last_time = float(summary.last_time[place])
+        slope = figures.known(summary.slope[place]) or 0.0
+        middle = float(summary.time.centre[place])
         taken: dict[Take, float] = {
             "mean": mean,
             "first": float(summary.first[place]),
@@ -125,15 +132,14 @@ class InputTally:
 
     def _random_by_point(self, name: str, summary: Summary, points: tuple[float, ...]) -> float:
         """√(Σ Sᵢ²) / m over the working points' standard deviations of the mean (PTC 4.3 eq. 5-2-7)."""
-        grid, working = self._plan.signals.grids[name], ~np.isnan(points)
+        grid = self._plan.signals.grids[name]
+        working = ~np.isnan(points)
         places = np.array([self._place[point] for point in grid.points])[working]
-        each = (
-            summary.fresh.deviation[places]
-            * grid.factors[working]
-            / np.sqrt(np.maximum(summary.fresh.count[places], 1))
-        )
+        deviations = summary.fresh.deviation[places] * grid.factors[working]
+        counts = np.maximum(summary.fresh.count[places], 1)
+        of_means = deviations / np.sqrt(counts)
         weights = grid.weights[working] / grid.weights[working].sum()
-        return math.sqrt(np.nansum((weights * each) ** 2))
+        return math.sqrt(np.nansum((weights * of_means) ** 2))
 
     def _points(self, name: str, summary: Summary, carried_mean: float) -> tuple[float, tuple[float, ...]] | None:
         """A grid's mean and its points' means, moved together so that their plain mean is the grid's."""
@@ -144,7 +150,8 @@ class InputTally:
             return None
         points = np.where(working, grid.in_grid_unit(summary.usable.mean[places]), np.nan)
         mean = carried_mean if self._live else float(np.average(points[working], weights=grid.weights[working]))
-        return mean, tuple((points + (mean - points[working].mean())).tolist())
+        shift = mean - points[working].mean()
+        return mean, tuple((points + shift).tolist())
 
 
 def _random_parts(summary: Summary, place: int) -> dict[Take, float]:
@@ -153,7 +160,9 @@ def _random_parts(summary: Summary, place: int) -> dict[Take, float]:
     if count < 2:
         return {}
     explained = float(summary.slope[place] * summary.products[place])
-    scatter = math.sqrt(max(summary.usable.squares[place] - explained, 0.0) / max(summary.usable.count[place] - 2, 1))
+    unexplained = max(summary.usable.squares[place] - explained, 0.0)
+    degrees_of_freedom = max(summary.usable.count[place] - 2, 1)
+    scatter = math.sqrt(unexplained / degrees_of_freedom)
     # The two ends of a line differ by √(12/N) of the scatter; each takes half of that variance.
     end = scatter * math.sqrt(6 / count)
     mean = float(summary.fresh.deviation[place]) / math.sqrt(count)

@@ -15,28 +15,34 @@ class Silences:
     """The longest time without a reading, for each polled signal of a criterion or an input. An exclusion is none."""
 
     def __init__(self, plan: Plan) -> None:
-        names = [
-            *(criterion.signal for criterion in plan.criteria),
-            *(plan.method_inputs.signals if plan.method_inputs else ()),
-        ]
+        names = [criterion.signal for criterion in plan.criteria]
+        if plan.method_inputs:
+            names.extend(plan.method_inputs.signals)
         self._names = [name for name in dict.fromkeys(names) if not plan.is_manual(name)]
         self._columns = np.array([plan.index[name] for name in self._names], np.intp)
         self._longest: Times = np.zeros(len(self._names), np.int64)
         self._last: Times | None = None
 
     def push(self, signals: Scans) -> None:
-        quality, times = signals.quality.take(self._columns, axis=1), signals.times[:, None]
+        quality = signals.quality.take(self._columns, axis=1)
+        times = signals.times[:, None]
         before = np.full(len(self._names), signals.times[0]) if self._last is None else self._last
         is_read = (quality <= Quality.ESTIMATED) | (quality == Quality.EXCLUDED)
-        latest = np.maximum.accumulate(np.vstack([before, np.where(is_read, times, before)]))
-        self._longest, self._last = np.maximum(self._longest, (times - latest[:-1]).max(axis=0)), latest[-1]
+        read_times = np.where(is_read, times, before)
+        latest = np.maximum.accumulate(np.vstack([before, read_times]))
+        silences = times - latest[:-1]
+        self._longest = np.maximum(self._longest, silences.max(axis=0))
+        self._last = latest[-1]
 
     def longest(self) -> dict[str, int]:
         return dict(zip(self._names, self._longest.tolist(), strict=True))
 
 
 class Period:
-    """`summary` is None, and nothing else may be asked, until a scan has come."""
+    """The statistics, criteria and results of one period, gathered as its scans are pushed.
+
+    `summary` is None, and nothing else may be asked, until a scan has come.
+    """
 
     def __init__(self, plan: Plan) -> None:
         self.summary: Summary | None = None
@@ -47,7 +53,8 @@ class Period:
 
     def push(self, signals: Scans) -> None:
         previous = signals.times[0] if self.summary is None else self.summary.end
-        self.longest_pause = max(self.longest_pause, int(np.diff(signals.times, prepend=previous).max()))
+        pauses = np.diff(signals.times, prepend=previous)
+        self.longest_pause = max(self.longest_pause, int(pauses.max()))
         self.silences.push(signals)
         self.summary = extended(self.summary, signals)
         self._criteria.push(signals.select(self._criteria.columns))

@@ -25,20 +25,23 @@ from steadyrun_drivers import Quality
 Channels = Mapping[int, ChannelSettings]
 _ALL = slice(None)
 _ROUNDING = 1e-12  # 3000 × 0.1 must not fall outside valid = [0, 300]
-_LONGEST_COUNTER_PAUSE = 10  # scans
+_LONGEST_COUNTER_PAUSE = 10  # scans; our choice: a few missed scans pass, a restart does not
+_FULL_SCALE_MARGIN = 1e-6  # of the top; several times the rounding of a float32
 
 
 def _having(channels: Channels, key: str) -> dict[int, Any]:
+    """One setting by column, of the channels that have it."""
     found = {column: getattr(channel, key) for column, channel in channels.items()}
     return {column: value for column, value in found.items() if value is not None and value != ()}
 
 
 class _Scaling:
-    """Reserved numbers, then scale and offset, for all channels."""
+    """The first step, for all channels: it rejects reserved numbers, then applies scale and offset."""
 
     def __init__(self, channels: Channels) -> None:
         self._scales = np.array([channel.scale for channel in channels.values()])
         self._offsets = np.array([channel.offset for channel in channels.values()])
+        # A layer holds at most one reserved number for each column, so that it takes one comparison.
         layers: list[dict[int, float]] = []
         for column, numbers in _having(channels, "reserved_numbers").items():
             with np.errstate(over="ignore"):  # a float32 source sends -999.9 as -999.900024
@@ -58,11 +61,12 @@ class _Scaling:
 
 
 class _Limits:
-    """Rejects what lies outside inclusive bounds, and what a conversion could not cover."""
+    """The step that rejects what lies outside inclusive bounds, and what a conversion could not cover."""
 
     def __init__(self, bounds: Mapping[int, tuple[float, float]]) -> None:
         columns = columns_of(bounds)
-        self._columns = slice(columns[0], columns[-1] + 1) if (np.diff(columns) == 1).all() else columns
+        are_adjacent = (np.diff(columns) == 1).all()
+        self._columns = slice(columns[0], columns[-1] + 1) if are_adjacent else columns  # a slice needs no copy
         low, high = np.array(list(bounds.values())).T
         largest = np.finfo(float).max
         self._low = np.maximum(low - _ROUNDING * np.abs(low), -largest)
@@ -70,15 +74,19 @@ class _Limits:
 
     def apply(self, buffer: ScanBuffer) -> None:
         values = buffer.values[:, self._columns]
-        buffer.reject(self._columns, ~((values >= self._low) & (values <= self._high)), Quality.OUT_OF_RANGE)
+        within = (values >= self._low) & (values <= self._high)
+        buffer.reject(self._columns, ~within, Quality.OUT_OF_RANGE)
 
 
 class _Polynomials:
+    """The step that applies calibration polynomials, by Horner's rule. An offset is one of first degree."""
+
     def __init__(self, calibrations: Mapping[int, Calibration]) -> None:
         self._columns = columns_of(calibrations)
         terms = [one.polynomial or (one.offset or 0.0, 1.0) for one in calibrations.values()]
         length = max(map(len, terms))
-        self._coefficients = np.array([(*own, *[0.0] * (length - len(own))) for own in terms]).T
+        padded = [list(own) + [0.0] * (length - len(own)) for own in terms]
+        self._coefficients = np.array(padded).T
 
     def apply(self, buffer: ScanBuffer) -> None:
         indicated = buffer.values[:, self._columns]
@@ -89,7 +97,7 @@ class _Polynomials:
 
 
 class _Tables:
-    """Calibration tables. Notes which channels were last read outside theirs."""
+    """The step that applies calibration tables, and notes which channels were last read outside theirs."""
 
     def __init__(self, plan: SignalPlan, calibrations: Mapping[int, Calibration]) -> None:
         self._plan = plan
@@ -101,7 +109,8 @@ class _Tables:
     def apply(self, buffer: ScanBuffer) -> None:
         indicated = buffer.values.T[self._columns]
         usable = buffer.quality[-1, self._columns] <= LAST_USABLE
-        self._outside = usable & ((indicated[:, -1] < self._low) | (indicated[:, -1] > self._high))
+        latest = indicated[:, -1]
+        self._outside = usable & ((latest < self._low) | (latest > self._high))
         corrections = [table.correction(own) for table, own in zip(self._tables, indicated, strict=True)]
         buffer.values[:, self._columns] = (indicated + corrections).T
 
@@ -118,6 +127,8 @@ class _Tables:
 
 
 class _Drift:
+    """The step that corrects one analyser for its drift between checks (PTC 4.3 IV-2)."""
+
     def __init__(self, column: int, checks: tuple[DriftCheck, ...]) -> None:
         self._column = column
         self._checks = DriftChecks(
@@ -128,11 +139,16 @@ class _Drift:
         buffer.values[:, self._column] += self._checks.correction(buffer.times, buffer.values[:, self._column])
 
 
-class _Leg:
+class _WaterLeg:
+    """The step that takes the head of a water leg off one pressure."""
+
     def __init__(self, column: int, leg: WaterLeg, unit: Unit) -> None:
         from steadyrun.physics.water_legs import head
 
-        self._column, self._leg, self._unit, self._head = column, leg, unit, head
+        self._column = column
+        self._leg = leg
+        self._unit = unit
+        self._head = head
 
     def apply(self, buffer: ScanBuffer) -> None:
         pressure = self._unit.to_si(buffer.values[:, self._column])
@@ -158,18 +174,19 @@ def _steps(plan: SignalPlan, channels: Channels, interval: int) -> Iterator[Step
     for column, counter in _having(channels, "counter").items():
         yield PulseCounter(column, counter, plan.signals[column].unit, _LONGEST_COUNTER_PAUSE * interval)
     if tops := _having(channels, "full_scale"):  # the top itself is invalid, however it was rounded
-        yield _Limits({column: (-np.inf, top - 1e-6 * (abs(top) or 1)) for column, top in tops.items()})
+        margins = {column: _FULL_SCALE_MARGIN * (abs(top) or 1) for column, top in tops.items()}
+        yield _Limits({column: (-np.inf, top - margins[column]) for column, top in tops.items()})
     for is_table, group in _grouped(_having(channels, "calibration"), lambda one: bool(one.actual)).items():
         yield _Tables(plan, group) if is_table else _Polynomials(group)
     for column, checks in _having(channels, "drift_checks").items():
         yield _Drift(column, checks)
     for column, leg in _having(channels, "water_leg").items():
-        yield _Leg(column, leg, plan.signals[column].unit)
+        yield _WaterLeg(column, leg, plan.signals[column].unit)
     yield _Limits({column: channel.valid or (-np.inf, np.inf) for column, channel in channels.items()})
 
 
 class Conversion:
-    """Converts every channel. Thermocouples with a measured cold junction come last, as they need it."""
+    """All the steps for all channels, in order. Thermocouples with a measured cold junction come last."""
 
     def __init__(self, plan: SignalPlan, interval: int) -> None:
         channels = dict(enumerate(plan.channels.values()))

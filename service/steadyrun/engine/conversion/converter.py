@@ -15,6 +15,8 @@ from steadyrun_drivers import Quality
 
 @dataclass(frozen=True)
 class ManualReading:
+    """A reading that a person entered, as a raw number of its channel."""
+
     channel: str
     time: int
     value: float
@@ -37,6 +39,8 @@ class Exclusion:
 
 
 class Converter:
+    """A plan's conversion pipeline, together with the manual readings and exclusions that apply to it."""
+
     def __init__(
         self,
         plan: Plan,
@@ -44,7 +48,8 @@ class Converter:
         manual: Iterable[ManualReading] = (),
         exclusions: Sequence[Exclusion] = (),
     ) -> None:
-        self._plan, self._exclusions = plan, exclusions
+        self._plan = plan
+        self._exclusions = exclusions
         self.pipeline = Pipeline(plan.signals, plan.interval, plan.window, carried)
         for reading in manual:
             self.enter(reading)
@@ -62,13 +67,17 @@ class Converter:
         signals = self.pipeline.convert(self._without_excluded(raw))
         if not self._plan.formed:
             return signals
-        values, quality = zip(*(_formed(formed, signals) for formed in self._plan.formed), strict=True)
-        return Scans(
-            raw.times, np.column_stack([signals.values, *values]), np.column_stack([signals.quality, *quality])
-        )
+        values = [signals.values]
+        quality = [signals.quality]
+        for formed in self._plan.formed:
+            own_values, own_quality = _formed(formed, signals)
+            values.append(own_values)
+            quality.append(own_quality)
+        return Scans(raw.times, np.column_stack(values), np.column_stack(quality))
 
     def _without_excluded(self, raw: Scans) -> Scans:
-        start, end = int(raw.times[0]), int(raw.times[-1])
+        start = int(raw.times[0])
+        end = int(raw.times[-1])
         exclusions = [exclusion for exclusion in self._exclusions if exclusion.touches(start, end)]
         if not exclusions:
             return raw

@@ -9,6 +9,8 @@ from steadyrun_drivers import Quality
 
 
 class DerivedValues:
+    """The step that forms each derived signal from its inputs, in the plan's order."""
+
     def __init__(self, plan: SignalPlan) -> None:
         self._index = plan.index
         self._steps = [
@@ -23,7 +25,8 @@ class DerivedValues:
             values = derived.evaluate(lambda name: buffer.values[:, self._index[name]])
             sources = buffer.quality.take(inputs, axis=1)
             worst = sources.max(axis=1)
-            quality = np.where(worst >= LAST_USABLE, worst, sources.min(axis=1))  # held only if all are
+            best = sources.min(axis=1)
+            quality = np.where(worst >= LAST_USABLE, worst, best)  # held only if all its inputs are
             sound = np.isfinite(values)
             if derived.valid:
                 sound &= (values >= derived.valid[0]) & (values <= derived.valid[1])

@@ -17,12 +17,23 @@ from steadyrun.plan.signals import SignalPlan
 from steadyrun_drivers import Quality
 
 Carried = Mapping[str, Mapping[str, float]]
-_MOST_READINGS = 60
-_GOOD, _HELD = np.uint8(Quality.GOOD), np.uint8(Quality.HELD)
+_MOST_READINGS = 60  # behind a failed point's offset; our choice: enough for a median, and little memory
+_FEWEST_IN_CLUSTER = 3  # failed points; `cluster` finds none among fewer
+_GOOD = np.uint8(Quality.GOOD)
+_HELD = np.uint8(Quality.HELD)
+
+
+def _median(offsets: Floats) -> float:
+    """Zero without any. For one short column, sorting costs less than `np.median`."""
+    if not len(offsets):
+        return 0.0
+    ordered = np.sort(offsets)
+    middle = len(ordered) // 2
+    return float((ordered[middle] + ordered[-1 - middle]) / 2)
 
 
 class GridMeans:
-    """All grids at once: their points lie end to end along the arrays."""
+    """The step that forms the means of all grids at once. Their points lie end to end along the arrays."""
 
     def __init__(self, plan: SignalPlan, scans_in_window: int, carried: Carried) -> None:
         self._grids = plan.grids
@@ -39,14 +50,16 @@ class GridMeans:
         self._shifts = np.concatenate([grid.shifts for grid in grids])
 
         count = len(self._columns)
-        self._history = np.zeros((min(max(scans_in_window, 1), _MOST_READINGS), count))  # a ring per point
+        depth = min(max(scans_in_window, 1), _MOST_READINGS)
+        self._history = np.zeros((depth, count))  # a ring of recent offsets for each point
         self._seen = np.zeros(count, dtype=np.int64)
         self._offsets = np.zeros(count)
         self._is_carried = np.zeros(count, dtype=bool)
         for place, (name, point) in enumerate(self._names):
             if (offset := carried.get(name, {}).get(point)) is not None:
                 self._history[:, place] = self._offsets[place] = offset
-                self._seen[place], self._is_carried[place] = len(self._history), True
+                self._seen[place] = len(self._history)
+                self._is_carried[place] = True
         self._failed: Flags | None = None
         self._findings: list[Finding] | None = []
 
@@ -56,7 +69,8 @@ class GridMeans:
         failed = quality > LAST_USABLE
         any_new = np.logical_or.reduceat(quality == _GOOD, self._starts, axis=1)
         states = np.where(any_new, _GOOD, _HELD)
-        changes = np.flatnonzero((failed[1:] != failed[:-1]).any(axis=1)) + 1
+        failures_differ = (failed[1:] != failed[:-1]).any(axis=1)
+        changes = np.flatnonzero(failures_differ) + 1
         for start, end in pairwise([0, *changes.tolist(), len(values)]):
             if self._failed is None or (failed[start] != self._failed).any():
                 self._regroup(failed[start].copy())
@@ -68,28 +82,37 @@ class GridMeans:
         failures = np.add.reduceat(failed, self._starts, dtype=np.intp)
         lost = failures > self._most_carried
         in_service = ~lost[self._grid_of]
-        for place in np.flatnonzero(failed & in_service & ~self._is_carried).tolist():
-            recent = np.sort(self._history[: self._seen[place], place])
-            middle = len(recent) // 2
-            self._offsets[place] = (recent[middle] + recent[~middle]) / 2 if len(recent) else 0.0
+        newly_failed = failed & in_service & ~self._is_carried
+        for place in np.flatnonzero(newly_failed).tolist():
+            self._offsets[place] = _median(self._history[: self._seen[place], place])
         self._is_carried = np.where(in_service, failed, self._is_carried)
         self._live = np.flatnonzero(in_service & ~failed)
-        self._divisors = np.where(lost, np.nan, np.add.reduceat(self._weights * ~failed, self._starts))
-        self._least_state = np.where(lost, Quality.TOO_FEW_POINTS, (failures > 0) * Quality.ESTIMATED)
-        self._maybe_clustered = np.flatnonzero(~lost & (failures >= 3))
-        self._failed, self._findings = failed, None
+        live_weights = np.add.reduceat(self._weights * ~failed, self._starts)
+        self._divisors = np.where(lost, np.nan, live_weights)
+        state_in_service = (failures > 0) * Quality.ESTIMATED  # otherwise 0, which is GOOD
+        self._least_state = np.where(lost, Quality.TOO_FEW_POINTS, state_in_service)
+        self._maybe_clustered = np.flatnonzero(~lost & (failures >= _FEWEST_IN_CLUSTER))
+        self._failed = failed
+        self._findings = None
 
     def _means(self, values: Floats, failed: Flags) -> Floats:
         # Summed about a live point, so that equal readings give exactly their value.
         base = np.fmax.reduceat(values, self._starts, axis=1)
-        terms = np.where(failed, self._offsets, values - base.take(self._grid_of, axis=1)) * self._weights
+        above_base = values - base.take(self._grid_of, axis=1)
+        terms = np.where(failed, self._offsets, above_base) * self._weights
         means: Floats = base + np.add.reduceat(terms, self._starts, axis=1) / self._divisors
-        live, depth = self._live, len(self._history)
-        offsets = (values[-depth:] - means[-depth:].take(self._grid_of, axis=1)).take(live, axis=1)
-        self._seen[live] += len(values)
-        slots = (self._seen[live] + np.arange(-len(offsets), 0)[:, None]) % depth
-        self._history[slots, live] = offsets
+        self._note_offsets(values, means)
         return means
+
+    def _note_offsets(self, values: Floats, means: Floats) -> None:
+        """Puts the live points' newest offsets into their rings."""
+        live = self._live
+        depth = len(self._history)
+        of_all_points = values[-depth:] - means[-depth:].take(self._grid_of, axis=1)
+        offsets = of_all_points.take(live, axis=1)
+        self._seen[live] += len(values)
+        numbers = self._seen[live] + np.arange(-len(offsets), 0)[:, None]
+        self._history[numbers % depth, live] = offsets
 
     def carried(self) -> dict[str, dict[str, float]]:
         carried: dict[str, dict[str, float]] = {}

@@ -11,7 +11,7 @@ from steadyrun.core.records import Floats, Qualities, Times, microseconds
 from steadyrun.plan.channels import ChannelSettings
 from steadyrun_drivers import Quality
 
-MANUAL_MAX_AGE = timedelta(hours=2)
+MANUAL_MAX_AGE = timedelta(hours=2)  # our choice, without a channel's `max_age`: an hourly round may be missed once
 
 
 class _Entries:
@@ -26,25 +26,34 @@ class _Entries:
 
     def enter(self, time: int, value: float) -> None:
         place = bisect_left(self._times, time)
-        end = place + (self._times[place : place + 1] == [time])
-        self._times[place:end], self._values[place:end] = [time], [value]
+        if place < len(self._times) and self._times[place] == time:
+            self._values[place] = value
+        else:
+            self._times.insert(place, time)
+            self._values.insert(place, value)
 
     def fill(self, times: Times, values: Floats, quality: Qualities) -> None:
         latest = np.searchsorted(self._times, times, side="right") - 1
         rows = np.flatnonzero(latest >= 0)
         if not len(rows):
             return
-        taken = np.array(self._times)[latest[rows]]
-        state = np.where(taken != np.append(self._last_used, taken[:-1]), Quality.GOOD, Quality.HELD)
-        state[times[rows] - taken > self._max_age] = Quality.STALE
-        empty = quality[rows] == Quality.NO_DATA
-        values[rows[empty]] = np.array(self._values)[latest[rows[empty]]]
-        quality[rows[empty]] = state[empty]
-        self._last_used = taken[-1]
+        entry_times = np.array(self._times)[latest[rows]]
+        is_new = entry_times != np.append(self._last_used, entry_times[:-1])
+        state = np.where(is_new, Quality.GOOD, Quality.HELD)
+        ages = times[rows] - entry_times
+        state[ages > self._max_age] = Quality.STALE
+        is_empty = quality[rows] == Quality.NO_DATA
+        empty_rows = rows[is_empty]
+        values[empty_rows] = np.array(self._values)[latest[empty_rows]]
+        quality[empty_rows] = state[is_empty]
+        self._last_used = entry_times[-1]
 
 
 class ManualReadings:
-    """Fills the empty raw columns of manual channels. A later entry for the same time replaces the first."""
+    """The entries of all manual channels, which fill their empty raw columns.
+
+    A later entry for the same time replaces the first.
+    """
 
     def __init__(self, channels: Mapping[str, ChannelSettings]) -> None:
         self._entries = {
@@ -64,7 +73,7 @@ class ManualReadings:
 
 
 class AgeLimits:
-    """Turns a device's held value stale once the channel's last new reading is older than `max_age`."""
+    """The step that turns a device's held value stale once its last new reading is older than `max_age`."""
 
     def __init__(self, channels: Mapping[str, ChannelSettings]) -> None:
         limits = {
@@ -81,7 +90,9 @@ class AgeLimits:
             return
         own = quality[:, self._columns]
         before = times[0] if self._last_new is None else self._last_new
-        last_new = np.maximum.accumulate(np.where(own == Quality.GOOD, times[:, None], before))
-        own[(own == Quality.HELD) & (times[:, None] - last_new > self._limits)] = Quality.STALE
+        new_times = np.where(own == Quality.GOOD, times[:, None], before)
+        last_new = np.maximum.accumulate(new_times)
+        too_old = times[:, None] - last_new > self._limits
+        own[(own == Quality.HELD) & too_old] = Quality.STALE
         quality[:, self._columns] = own
         self._last_new = last_new[-1]

@@ -14,9 +14,12 @@ from steadyrun.engine.conversion.sensors import ScanBuffer
 from steadyrun.plan.signals import ChannelSettings, SignalPlan
 
 _READINGS_AT_ONCE = 100_000  # keeps the working arrays in the processor's cache
+_FEWEST_SCANS_AT_ONCE = 64  # with very many channels, so that each step's fixed cost is still shared
 
 
 class _DueDates:
+    """The days on which channels' calibrations fall due, earliest first."""
+
     def __init__(self, channels: Mapping[str, ChannelSettings]) -> None:
         due = sorted(
             (channel.calibration_due.toordinal(), name, channel.calibration_due.isoformat())
@@ -35,13 +38,15 @@ class _DueDates:
 
 
 class Pipeline:
-    """Gives the same signals however the scans are split between calls. Times are in microseconds.
+    """The stages from raw scans to a plan's own signals, in order.
 
+    It gives the same signals however the scans are split between calls. Times are in microseconds.
     `carried` is what `carried()` last gave before a restart.
     """
 
     def __init__(self, signals: SignalPlan, interval: int, window: int, carried: Carried | None = None) -> None:
-        self._channel_count, self._signal_count = len(signals.channels), len(signals.signals)
+        self._channel_count = len(signals.channels)
+        self._signal_count = len(signals.signals)
         self._manual = ManualReadings(signals.channels)
         self._ages = AgeLimits(signals.channels)
         self._conversion = Conversion(signals, interval)
@@ -53,8 +58,9 @@ class Pipeline:
     def convert(self, raw: Scans) -> Scans:
         """A column for each signal, in its own unit; NaN exactly where the quality is not usable."""
         shape = (len(raw), self._signal_count)
-        values, quality = np.empty(shape), np.empty(shape, dtype=np.uint8)
-        step = max(_READINGS_AT_ONCE // max(self._signal_count, 1), 64)
+        values = np.empty(shape)
+        quality = np.empty(shape, dtype=np.uint8)
+        step = max(_READINGS_AT_ONCE // max(self._signal_count, 1), _FEWEST_SCANS_AT_ONCE)
         with np.errstate(all="ignore"):
             for start in range(0, len(raw), step):
                 rows = slice(start, start + step)
@@ -64,7 +70,8 @@ class Pipeline:
     def _fill(self, raw: Scans, buffer: ScanBuffer) -> None:
         count = self._channel_count
         channels = ScanBuffer(buffer.times, buffer.values[:, :count], buffer.quality[:, :count])
-        channels.values[:], channels.quality[:] = raw.values, raw.quality
+        channels.values[:] = raw.values
+        channels.quality[:] = raw.quality
         self._manual.fill(channels.times, channels.values, channels.quality)
         self._ages.apply(channels.times, channels.quality)
         self._conversion.apply(channels)

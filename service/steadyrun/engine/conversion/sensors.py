@@ -17,6 +17,8 @@ from steadyrun_drivers import Quality
 Columns = NDArray[np.intp]
 LAST_USABLE = np.uint8(Quality.ESTIMATED)
 _ICE_POINT = 273.15  # K
+_LIVE_ZERO_RATIO = 5  # of an output's top to its zero: 4-20 mA, 1-5 V, 2-10 V
+_RATIO_TOLERANCE = 1e-3  # for an output that is given in a converter's whole counts
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class ScanBuffer:
 
 
 class Step(Protocol):
+    """One stage of conversion, which changes the buffer in place."""
+
     def apply(self, buffer: ScanBuffer) -> None: ...
 
 
@@ -44,7 +48,7 @@ def columns_of(by_column: Mapping[int, object]) -> Columns:
 
 
 class _Celsius:
-    """Between degC and the units of some columns."""
+    """The conversion between degC and the units of some columns."""
 
     def __init__(self, plan: SignalPlan, columns: Columns) -> None:
         units = [plan.signals[column].unit for column in columns]
@@ -59,13 +63,15 @@ class _Celsius:
 
 
 class Transmitters:
+    """The step from transmitters' outputs, such as 4-20 mA, to values within their ranges."""
+
     def __init__(self, settings: Mapping[int, Transmitter]) -> None:
         self._columns = columns_of(settings)
         self._zero, self._top = np.array([one.output for one in settings.values()]).T
         self._low, self._high = np.array([one.range for one in settings.values()]).T
         exponents = {"linear": 1.0, "square_root": 0.5, "square": 2.0}
         self._exponents = np.array([exponents[one.apply] for one in settings.values()])
-        self._live_zero = np.isclose(self._top, 5 * self._zero, rtol=1e-3)  # 4-20 mA, 1-5 V, 2-10 V
+        self._live_zero = np.isclose(self._top, _LIVE_ZERO_RATIO * self._zero, rtol=_RATIO_TOLERANCE)
 
     def apply(self, buffer: ScanBuffer) -> None:
         share = (buffer.values[:, self._columns] - self._zero) / (self._top - self._zero)
@@ -76,6 +82,8 @@ class Transmitters:
 
 
 class Rtds:
+    """The step from resistance thermometers' ohms to temperatures."""
+
     def __init__(self, plan: SignalPlan, settings: Mapping[int, Rtd]) -> None:
         self._columns = columns_of(settings)
         self._celsius = _Celsius(plan, self._columns)
@@ -87,7 +95,10 @@ class Rtds:
 
 
 class Thermocouples:
-    """Of one type, with cold junctions that are either all measured or all constant."""
+    """The step from thermocouples' millivolts to temperatures.
+
+    All are of one type, and their cold junctions are either all measured or all constant.
+    """
 
     def __init__(self, plan: SignalPlan, settings: Mapping[int, Thermocouple]) -> None:
         self._columns = columns_of(settings)
@@ -111,8 +122,8 @@ class PulseCounter:
     """A total that runs on through roll-overs, or the rate between successive new readings.
 
     A count that goes back by less than half its range is a reset or a glitch, not a roll-over; the next
-    count tells which. No rate is formed across a
-    bad reading or a pause in the scans of more than `longest_pause`, which may hide whole turns.
+    count tells which. No rate is formed across a bad reading or a pause in the scans of more than
+    `longest_pause`, which may hide whole turns.
     """
 
     def __init__(self, column: int, counter: Counter, unit: Unit, longest_pause: int) -> None:
@@ -121,35 +132,45 @@ class PulseCounter:
         self._size, self._is_rate = counter.size(unit)
         self._longest_pause = longest_pause
         self._last_scan = 0
-        self._bases: list[tuple[int, float]] = []  # the last reading, and after a step back the one before it
+        # Time and count of the readings to count on from: the last, and after a step back the one before it.
+        self._bases: list[tuple[int, float]] = []
         self._total = 0.0
-        self._result = (np.nan, int(Quality.NO_DATA))
+        self._value = np.nan
+        self._quality = int(Quality.NO_DATA)
 
     def apply(self, buffer: ScanBuffer) -> None:
-        values, quality = buffer.values[:, self._column], buffer.quality[:, self._column]
+        values = buffer.values[:, self._column]
+        quality = buffer.quality[:, self._column]
         rows = zip(buffer.times.tolist(), values.tolist(), quality.tolist(), strict=True)
-        values[:], quality[:] = zip(*[self._next(*row) for row in rows], strict=True)
+        converted = [self._next(*row) for row in rows]
+        values[:], quality[:] = zip(*converted, strict=True)
 
     def _next(self, time: int, count: float, quality: int) -> tuple[float, int]:
-        if quality <= Quality.ESTIMATED and not -self._rollover / 2 <= count < self._rollover:
+        is_possible = -self._rollover / 2 <= count < self._rollover  # read as signed or as unsigned
+        if quality <= Quality.ESTIMATED and not is_possible:
             quality = Quality.OUT_OF_RANGE
         is_bad = quality > Quality.ESTIMATED
         if self._is_rate and (is_bad or time - self._last_scan > self._longest_pause):
-            self._bases, self._result = [], (np.nan, Quality.NO_DATA)
+            self._bases = []
+            self._value = np.nan
+            self._quality = Quality.NO_DATA
         self._last_scan = time
         if is_bad:
             return np.nan, quality
         if quality == Quality.HELD:
-            return self._result[0], max(self._result[1], Quality.HELD)
-        self._result = self._advance(time, count)
-        self._bases = [(time, count), *self._bases[: self._result[1] == Quality.OUT_OF_RANGE]]
-        return self._result
+            return self._value, max(self._quality, Quality.HELD)
+        self._value, self._quality = self._advance(time, count)
+        stepped_back = self._quality == Quality.OUT_OF_RANGE
+        before_step = self._bases[:1] if stepped_back else []
+        self._bases = [(time, count), *before_step]
+        return self._value, self._quality
 
     def _advance(self, time: int, count: float) -> tuple[float, int]:
         if not self._bases:
             self._total = count % self._rollover
             return (np.nan, Quality.NO_DATA) if self._is_rate else (self._total * self._size, Quality.GOOD)
-        pulses, last_time = min(((count - base) % self._rollover, then) for then, base in self._bases)
+        advances = [((count - base) % self._rollover, base_time) for base_time, base in self._bases]
+        pulses, last_time = min(advances)
         if pulses > self._rollover / 2 or time <= last_time:
             return np.nan, Quality.OUT_OF_RANGE
         self._total += pulses

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyrun.core.records import Floats
+from steadyrun.core.records import Columns, Floats
 from steadyrun.methods.requirements import RuleName
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """A stretch of signals. `low` and `high` are the extremes of readings, trailing means or steps, by the rule."""
+    """What a rule needs to know of a stretch of signals.
+
+    `low` and `high` are the extremes of readings, trailing means or steps, by the rule.
+    """
 
     mean: Floats
     low: Floats
@@ -21,11 +24,24 @@ class Evidence:
     lower_bound: Floats
     upper_bound: Floats
 
+    def of(self, criteria: Columns) -> "Evidence":
+        """For some of the criteria."""
+        return Evidence(
+            mean=self.mean[:, criteria],
+            low=self.low[:, criteria],
+            high=self.high[:, criteria],
+            rise=self.rise[:, criteria],
+            limit=self.limit[:, criteria],
+            lower_bound=self.lower_bound[criteria],
+            upper_bound=self.upper_bound[criteria],
+        )
+
 
 @dataclass(frozen=True)
 class Measure:
-    """`excess` is how far the limit is passed, and `used` the share of it that is taken up.
+    """A rule's value against its limit.
 
+    `excess` is how far the limit is passed, and `used` the share of it that is taken up.
     `lasting` is the excess that would remain whatever readings came next.
     """
 
@@ -35,10 +51,24 @@ class Measure:
     used: Floats
     lasting: Floats
 
+    @staticmethod
+    def empty_like(array: Floats) -> "Measure":
+        return Measure(*np.empty((5, *array.shape)))
+
+    def put(self, criteria: Columns, part: "Measure") -> None:
+        """Fills the columns of some of the criteria."""
+        self.value[:, criteria] = part.value
+        self.limit[:, criteria] = part.limit
+        self.excess[:, criteria] = part.excess
+        self.used[:, criteria] = part.used
+        self.lasting[:, criteria] = part.lasting
+
 
 def _against_limit(value: Floats, least: Floats, evidence: Evidence) -> Measure:
+    """`least` is the smallest that the value could yet become."""
     limit = evidence.limit
-    return Measure(value, limit, value - limit, np.where(value == 0, 0.0, value / limit), least - limit)
+    used = np.where(value == 0, 0.0, value / limit)
+    return Measure(value, limit, excess=value - limit, used=used, lasting=least - limit)
 
 
 def _distance_from_mean(evidence: Evidence) -> Measure:
@@ -58,21 +88,28 @@ def _drift(evidence: Evidence) -> Measure:
 
 
 def _range(evidence: Evidence) -> Measure:
-    return _against_limit(evidence.high - evidence.low, evidence.high - evidence.low, evidence)
+    width = evidence.high - evidence.low
+    return _against_limit(width, width, evidence)
 
 
 def _bounds(evidence: Evidence) -> Measure:
     """Reports the side that is nearer to its bound, or further beyond it."""
-    over, under = evidence.high - evidence.upper_bound, evidence.lower_bound - evidence.low
+    over = evidence.high - evidence.upper_bound
+    under = evidence.lower_bound - evidence.low
     upper = (over >= under) | np.isinf(evidence.lower_bound)
-    excess, limit = np.where(upper, over, under), np.where(upper, evidence.upper_bound, evidence.lower_bound)
+    excess = np.where(upper, over, under)
+    limit = np.where(upper, evidence.upper_bound, evidence.lower_bound)
     half_band = (evidence.upper_bound - evidence.lower_bound) / 2
-    used = np.maximum(1 + excess / np.where(np.isfinite(half_band), half_band, np.abs(limit)), 0)
-    return Measure(np.where(upper, evidence.high, evidence.low), limit, excess, used, excess)
+    allowance = np.where(np.isfinite(half_band), half_band, np.abs(limit))  # a lone bound is measured from zero
+    used = np.maximum(1 + excess / allowance, 0)
+    value = np.where(upper, evidence.high, evidence.low)
+    return Measure(value, limit, excess, used, lasting=excess)
 
 
 @dataclass(frozen=True)
 class Rule:
+    """One kind of criterion: how it is measured, and what its value is called."""
+
     measure: Callable[[Evidence], Measure]
     meaning: str
     fewest_readings: int = 2

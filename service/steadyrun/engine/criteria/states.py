@@ -10,14 +10,16 @@ from numpy.typing import NDArray
 from steadyrun.core import figures
 from steadyrun.core.errors import Impossible
 from steadyrun.core.records import CriterionReading, CriterionState, Floats
-from steadyrun.engine.criteria.measures import RULES, Evidence
+from steadyrun.engine.criteria.measures import RULES, Evidence, Measure
 from steadyrun.engine.statistics.rolling import Moments
 from steadyrun.methods.requirements import LineFit
 from steadyrun.plan.binding import Feed
 from steadyrun.plan.criteria import WHOLE_PERIOD, Criterion
 from steadyrun.plan.wording import unit_of_limit
 
-MET, UNKNOWN, VIOLATED = 0, 1, 2
+MET = 0
+UNKNOWN = 1
+VIOLATED = 2
 STATES: tuple[CriterionState, ...] = ("met", "unknown", "violated")
 _ROUNDING = 1e-12
 """A value equal to its limit meets it, although arithmetic may leave it above by this share of the signal."""
@@ -25,7 +27,10 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class CriteriaStates:
-    """A row for each instant and a column for each criterion. `lost`: no later readings could mend it."""
+    """The verdicts on some criteria, with a row for each instant and a column for each criterion.
+
+    `used` is the share of the limit that is taken up. `lost` means that no later readings could mend a violation.
+    """
 
     criteria: Sequence[Criterion]
     state: NDArray[np.int8]
@@ -51,21 +56,28 @@ def describe(criterion: Criterion, reading: CriterionReading) -> str:
 
 
 class CriteriaCheck:
-    """`columns` are the signals whose moments it needs, in that order."""
+    """Some criteria, laid out as arrays so that all are judged at once.
+
+    `columns` are the signals whose moments it needs, in that order. `own` is each criterion's place among them.
+    """
 
     def __init__(self, criteria: Sequence[Criterion]) -> None:
         self.criteria = criteria
         needed = [column for criterion in criteria for column in (criterion.column, criterion.of)]
         for criterion in criteria:
-            feeds = (criterion.barometer, *(criterion.shift[1] if criterion.shift else ()))
+            feeds = [criterion.barometer]
+            if criterion.shift:
+                _, shift_feeds = criterion.shift
+                feeds.extend(shift_feeds)
             needed += [column for feed in feeds if feed for column in feed.columns]
         self.columns = np.unique(np.array(needed, np.intp))
         self._place = {int(column): place for place, column in enumerate(self.columns)}
         self.own = np.array([self._place[criterion.column] for criterion in criteria], np.intp)
         self._of = np.array([self._place[criterion.of] for criterion in criteria], np.intp)
-        self._fixed, self._share, self._low, self._high = (
-            np.array([getattr(criterion, key) for criterion in criteria]) for key in ("fixed", "share", "low", "high")
-        )
+        self._fixed = np.array([criterion.fixed for criterion in criteria])
+        self._share = np.array([criterion.share for criterion in criteria])
+        self._lower_bound = np.array([criterion.low for criterion in criteria])
+        self._upper_bound = np.array([criterion.high for criterion in criteria])
         self._of_scale = np.array([criterion.of_scale for criterion in criteria])
         self._on_mean = np.array([criterion.average == WHOLE_PERIOD for criterion in criteria], bool)
         self._fewest = np.array([RULES[criterion.rule].fewest_readings for criterion in criteria])
@@ -88,35 +100,47 @@ class CriteriaCheck:
 
     def judge(self, moments: Moments, low: Floats, high: Floats) -> CriteriaStates:
         """`low` and `high` are by criterion: the extremes of the series on which its rule acts."""
-        mean, own = moments.mean[:, self.own], self.own
-        rise = (moments.slope * (moments.first_age - moments.last_age))[:, own]
-        base = moments.mean[:, self._of] * self._of_scale
+        mean = moments.mean[:, self.own]
+        count = moments.count[:, self.own]
+        seconds = moments.first_age - moments.last_age
         shift = self._shifts(moments)
+        evidence = Evidence(
+            mean=mean + shift,
+            low=np.where(self._on_mean, mean, low) + shift,
+            high=np.where(self._on_mean, mean, high) + shift,
+            rise=(moments.slope * seconds)[:, self.own],
+            limit=self._limits(moments, shift),
+            lower_bound=self._lower_bound,
+            upper_bound=self._upper_bound,
+        )
+        measure = self._measure(evidence)
+        slack = _ROUNDING * np.abs(mean)
+        unknown = np.isnan(measure.excess) | (count < self._fewest)
+        measure.value[unknown] = np.nan
+        measure.used[unknown] = np.nan
+        state = np.where(measure.excess > slack, VIOLATED, MET).astype(np.int8)
+        state[unknown] = UNKNOWN
+        lost = (measure.lasting > slack) & ~self._on_mean & ~unknown
+        return CriteriaStates(self.criteria, state, measure.value, measure.limit, measure.used, mean, count, lost)
+
+    def _limits(self, moments: Moments, shift: Floats) -> Floats:
+        """The greater of each criterion's fixed limit and its share of a mean."""
+        base = moments.mean[:, self._of] * self._of_scale
         for number in self._shifted:
             criterion = self.criteria[number]
             if criterion.of == criterion.column:
                 base[:, number] += shift[:, number] + self._barometer(criterion, moments)
-        low, high = np.where(self._on_mean, mean, low) + shift, np.where(self._on_mean, mean, high) + shift
-        limit = np.maximum(self._fixed, self._share * np.where(self._share > 0, np.abs(base), 0.0))
-        value, excess, used, lasting = (np.empty_like(mean) for _ in range(4))
+        relative = self._share * np.where(self._share > 0, np.abs(base), 0.0)
+        limits: Floats = np.maximum(self._fixed, relative)
+        return limits
+
+    def _measure(self, evidence: Evidence) -> Measure:
+        """Each criterion by its own rule."""
+        whole = Measure.empty_like(evidence.mean)
         with np.errstate(all="ignore"):
             for rule, numbers in self._by_rule.items():
-                arrays = (
-                    array[..., numbers] for array in (mean + shift, low, high, rise, limit, self._low, self._high)
-                )
-                measure = RULES[rule].measure(Evidence(*arrays))
-                value[:, numbers], limit[:, numbers] = measure.value, measure.limit
-                excess[:, numbers], used[:, numbers], lasting[:, numbers] = (
-                    measure.excess,
-                    measure.used,
-                    measure.lasting,
-                )
-        slack = _ROUNDING * np.abs(mean)
-        unknown = np.isnan(excess) | (moments.count[:, own] < self._fewest)
-        value[unknown] = used[unknown] = np.nan
-        state = np.where(unknown, UNKNOWN, np.where(excess > slack, VIOLATED, MET)).astype(np.int8)
-        lost = (lasting > slack) & ~self._on_mean & ~unknown
-        return CriteriaStates(self.criteria, state, value, limit, used, mean, moments.count[:, own], lost)
+                whole.put(numbers, RULES[rule].measure(evidence.of(numbers)))
+        return whole
 
     def _column(self, array: Floats) -> Callable[[int], Floats]:
         return lambda column: array[:, self._place[column]]
@@ -127,6 +151,7 @@ class CriteriaCheck:
         return criterion.barometer.values(self._column(moments.mean), len(moments.mean)) / criterion.unit.factor
 
     def _shifts(self, moments: Moments) -> Floats:
+        """What a method adds to each criterion's signal before judging it, in the signal's unit."""
         shifts = np.zeros((len(moments.mean), len(self.criteria)))
         found: dict[object, Floats] = {}
         for number in self._shifted:
@@ -139,22 +164,22 @@ class CriteriaCheck:
 
     def _shift(self, formula: Callable[..., float], feeds: Sequence[Feed], moments: Moments) -> Floats:
         rows = len(moments.mean)
-        ends = [
-            moments.mean + moments.slope * (moments.mean_age - age) for age in (moments.first_age, moments.last_age)
-        ]
-        courses = []
+        line_start = moments.mean + moments.slope * (moments.mean_age - moments.first_age)
+        line_end = moments.mean + moments.slope * (moments.mean_age - moments.last_age)
+        spans = moments.first_age - moments.last_age
+        lines = []
         for feed in feeds:
-            levels = [feed.values(self._column(array), rows) for array in (moments.mean, *ends)]
-            spans = moments.first_age - moments.last_age
+            levels = [feed.values(self._column(array), rows) for array in (moments.mean, line_start, line_end)]
             seconds = np.zeros(rows) if feed.column is None else self._column(spans)(feed.column)
-            courses.append(np.stack([*levels, seconds], 1).tolist())
-        return np.array([_attempt(formula, row) for row in zip(*courses, strict=True)])
+            lines.append(np.stack([*levels, seconds], 1).tolist())
+        return np.array([_attempt(formula, row) for row in zip(*lines, strict=True)])
 
 
-def _attempt(formula: Callable[..., float], courses: Sequence[list[float]]) -> float:
+def _attempt(formula: Callable[..., float], lines: Sequence[list[float]]) -> float:
+    """The formula's value for the lines fitted to its inputs, or NaN if it has none."""
     try:
-        if any(math.isnan(number) for course in courses for number in course):
+        if any(math.isnan(number) for line in lines for number in line):
             return math.nan
-        return formula(*(LineFit(*course) for course in courses))
+        return formula(*(LineFit(*line) for line in lines))
     except (Impossible, ArithmeticError, ValueError):
         return math.nan

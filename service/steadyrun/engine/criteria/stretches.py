@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from steadyrun.core.records import SECOND, Scans
+from steadyrun.core.records import SECOND, Scans, Times
 from steadyrun.engine.criteria.sequences import LargestStep, Steps, TrailingMeans
 from steadyrun.engine.criteria.states import MET, UNKNOWN, CriteriaCheck, CriteriaStates
 from steadyrun.engine.statistics.rolling import Rolling
@@ -22,10 +22,14 @@ def _trailing_means(judge: CriteriaCheck, plan: Plan) -> list[tuple[int, list[in
 
 
 class WindowCriteria:
-    """`observed_since` is when the present unbroken view of the plant began."""
+    """A plan's criteria over the trailing window.
+
+    `observed_since` is when the present unbroken view of the plant began.
+    """
 
     def __init__(self, plan: Plan, window: int | None = None) -> None:
-        self._plan, self._window = plan, window or plan.window
+        self._plan = plan
+        self._window = window or plan.window
         self._judge = judge = CriteriaCheck(plan.criteria)
         self._rolling = Rolling(len(judge.columns), self._window)
         # A trailing mean counts while all of its readings are in the window.
@@ -39,37 +43,50 @@ class WindowCriteria:
         self._last_time: int | None = None
 
     def push(self, signals: Scans) -> CriteriaStates:
-        times, own = signals.times, self._judge.own
+        times = signals.times
+        own = self._judge.own
         values = signals.values.take(self._judge.columns, axis=1)
         moments = self._rolling.push(times, values)
-        low, high = moments.low[:, own], moments.high[:, own]
+        low = moments.low[:, own]
+        high = moments.high[:, own]
         for numbers, means, extremes in self._averages:
-            found = extremes.push(times, means.push(times, values[:, own[numbers]]))
-            low[:, numbers], high[:, numbers] = found.low, found.high
+            trailing = means.push(times, values[:, own[numbers]])
+            found = extremes.push(times, trailing)
+            low[:, numbers] = found.low
+            high[:, numbers] = found.high
         for number, steps in self._steps.items():
             high[:, number] = steps.push(times, values[:, own[number]])
         verdicts = self._judge.judge(moments, low, high)
 
-        # After a gap as long as the window, the plant is as unknown as at the start.
-        pauses = np.diff(times, prepend=times[0] - self._window if self._last_time is None else self._last_time)
-        starts = np.where(pauses >= self._window, times, times[0] if self._last_time is None else self.observed_since)
-        since = np.maximum.accumulate(starts)
-        self.observed_since, self._last_time = int(since[-1]), int(times[-1])
-        unseen = (times - since < self._window)[:, None] | (moments.count[:, own] < self.fewest_readings)
+        too_early = self._observed_for(times) < self._window
+        too_few = moments.count[:, own] < self.fewest_readings
         silent = moments.last_age[:, own] > self._plan.longest_gap / SECOND
-        verdicts.state[unseen | (silent & (verdicts.state == MET))] = UNKNOWN
+        met_in_silence = silent & (verdicts.state == MET)
+        verdicts.state[too_early[:, None] | too_few | met_in_silence] = UNKNOWN
         return verdicts
+
+    def _observed_for(self, times: Times) -> Times:
+        """How long the plant has been in view at each scan. After a gap as long as the window, that starts afresh."""
+        previous = times[0] - self._window if self._last_time is None else self._last_time
+        is_fresh_start = np.diff(times, prepend=previous) >= self._window
+        earlier_start = times[0] if self._last_time is None else self.observed_since
+        since = np.maximum.accumulate(np.where(is_fresh_start, times, earlier_start))
+        self.observed_since = int(since[-1])
+        self._last_time = int(times[-1])
+        return times - since
 
 
 class PeriodCriteria:
-    """Memory does not grow with the period. Scans have the columns of `columns` only."""
+    """Criteria over a whole period, in memory that does not grow with it. Scans have only the `columns`."""
 
     def __init__(self, plan: Plan, criteria: Sequence[Criterion]) -> None:
-        self._coverage, self._judge = plan.settings.coverage, CriteriaCheck(criteria)
+        self._coverage = plan.settings.coverage
+        self._judge = CriteriaCheck(criteria)
         self.columns = self._judge.columns
         self._averages = _trailing_means(self._judge, plan)
         self._steps = {number: Steps(criteria[number].every) for number in self._judge.stepped()}
-        self._low, self._high = np.full((2, 1, len(criteria)), np.nan)
+        self._low = np.full((1, len(criteria)), np.nan)
+        self._high = np.full((1, len(criteria)), np.nan)
         self._summary: Summary | None = None
 
     def push(self, scans: Scans) -> None:
@@ -81,7 +98,8 @@ class PeriodCriteria:
             rows, sizes, _ = steps.push(scans.times, series[:, number])
             series[:, number] = np.nan
             series[rows, number] = sizes
-        self._low, self._high = np.fmin(self._low, np.fmin.reduce(series)), np.fmax(self._high, np.fmax.reduce(series))
+        self._low = np.fmin(self._low, np.fmin.reduce(series))
+        self._high = np.fmax(self._high, np.fmax.reduce(series))
 
     def verdicts(self) -> CriteriaStates:
         """Needs at least one scan. A violation stands however few the readings; meeting a limit needs enough."""

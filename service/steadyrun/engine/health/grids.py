@@ -6,31 +6,44 @@ from steadyrun.core.records import Finding, Floats, Scans
 from steadyrun.plan.signals import Grid, SignalPlan
 
 _FEWEST_POINTS = 4  # with fewer, a drifting point cannot be told from a changing profile
-_LEAST_DRIFT = 0.0025  # of the reading; of the absolute temperature
 _STILL_NAMED = 0.8  # of its limit, so that a finding does not come and go
+
+# The limit of a drift. No code gives these figures: they are our choice, tried on made-up plants only.
+_LEAST_DRIFT = 0.0025  # of the reading; of the absolute temperature
+_CONVERTER_STEPS = 2.5  # a change of a count or two is no drift
+_COARSEST_STEP = 1.0  # in the grid's unit; supposed for points that have not moved yet
+_SCATTERS = 4  # times the point's own standard deviation
+_WANDERS = 6  # times the median change of the grid's points
+_WANDERS_FOR_FEW = 24  # divided by the number of points and added, since the median of a few is uncertain
+_WANDER_KEPT = 0.9  # from one period to the next
+_STRETCHES = 2  # times the move that a stretching of the whole profile would explain
 
 
 def _amount(value: float, grid: Grid) -> str:
     return f"{value:.3g} {grid.unit.name}".strip()
 
 
-class _Watch:
+class _GridCheck:
     """One grid's usual offsets and its present findings."""
 
     def __init__(self, name: str, grid: Grid) -> None:
-        self._name, self.grid = name, grid
+        self._name = name
+        self.grid = grid
         self._usual = np.full(len(grid.points), np.nan)
         self._drifting = np.zeros(len(grid.points), dtype=bool)
         self._disagrees = False
         self._wander = 0.0
 
     def disagreement(self, offsets: Floats, level: float) -> list[Finding]:
-        grid, live = self.grid, np.flatnonzero(np.isfinite(offsets))
+        grid = self.grid
+        live = np.flatnonzero(np.isfinite(offsets))
         if grid.tolerance is None or len(live) < 2:
             self._disagrees = False
             return []
-        low, high = live[offsets[live].argmin()], live[offsets[live].argmax()]
-        gap, allowed = offsets[high] - offsets[low], grid.tolerance.at(level)
+        low = live[offsets[live].argmin()]
+        high = live[offsets[live].argmax()]
+        gap = offsets[high] - offsets[low]
+        allowed = grid.tolerance.at(level)
         self._disagrees = gap > allowed * (_STILL_NAMED if self._disagrees else 1)
         if not self._disagrees:
             return []
@@ -38,27 +51,33 @@ class _Watch:
             f"{grid.points[high]} reads {_amount(gap, grid)} above {grid.points[low]}, "
             f"and the sensors of {self._name} should agree within {_amount(allowed, grid)}"
         )
-        odd_one = grid.points[live[np.abs(offsets[live] - np.median(offsets[live])).argmax()]]
+        from_median = np.abs(offsets[live] - np.median(offsets[live]))
+        odd_one = grid.points[live[from_median.argmax()]]
         advice = f"{odd_one} is farthest from the others: check it first." if len(live) > 2 else "Check both."
         return [Finding("disagreement", self._name, message, advice)]
 
     def drift(self, offsets: Floats, scatter: Floats, level: float, least_step: float) -> list[Finding]:
         """A drift is a change of offset far beyond the point's own scatter and the changes of the others."""
-        grid, changes = self.grid, offsets - self._usual
+        grid = self.grid
+        changes = offsets - self._usual
         known = np.isfinite(changes)
         if known.sum() < _FEWEST_POINTS:
-            self._usual, self._drifting = offsets, np.zeros_like(known)
+            self._usual = offsets
+            self._drifting = np.zeros_like(known)
             return []
         shift = np.median(changes[known])
         changes -= shift
         common = np.median(np.abs(changes[known]))
         profile = np.abs(self._usual - np.median(self._usual[known]))
         stretch = common / max(np.median(profile[known]), common) if common else 0.0
-        floor = max(_LEAST_DRIFT * abs(grid.unit.to_si(level)) / grid.unit.scale, 2.5 * min(least_step, 1.0))
+        least_by_level = _LEAST_DRIFT * abs(grid.unit.to_si(level)) / grid.unit.scale
+        least_by_converter = _CONVERTER_STEPS * min(least_step, _COARSEST_STEP)
+        floor = max(least_by_level, least_by_converter)
         # How far sound points move is poorly known from a few of them, so the estimate is slow to fall.
-        self._wander = max(common, 0.9 * self._wander)
-        unusual = max((6 + 24 / known.sum()) * self._wander, floor)
-        limits = np.maximum(4 * scatter, unusual) + 2 * stretch * profile
+        self._wander = max(common, _WANDER_KEPT * self._wander)
+        wanders = _WANDERS + _WANDERS_FOR_FEW / known.sum()
+        unusual = max(wanders * self._wander, floor)
+        limits = np.maximum(_SCATTERS * scatter, unusual) + _STRETCHES * stretch * profile
         self._drifting = np.abs(changes) > limits * np.where(self._drifting, _STILL_NAMED, 1)
         # A point that was away starts afresh. So do the sound ones when the whole profile has changed.
         renewed = ~known | (~self._drifting & (common > floor))
@@ -76,11 +95,11 @@ class _Watch:
 
 
 class GridHealth:
-    """Sums the offsets of all grids' points, which lie end to end, over `period` scans."""
+    """The checks of all grids, made every `period` scans. Their points lie end to end along the arrays."""
 
     def __init__(self, signals: SignalPlan, period: int) -> None:
         self._period = period
-        self._watches = [_Watch(name, grid) for name, grid in signals.grids.items()]
+        self._checks = [_GridCheck(name, grid) for name, grid in signals.grids.items()]
         grids = list(signals.grids.values())
         sizes = [len(grid.points) for grid in grids]
         self._ends = np.cumsum(sizes)[:-1]
@@ -103,16 +122,21 @@ class GridHealth:
         self._scans += len(block)
         if self._scans >= self._period:
             self._findings = self._judge(least_steps)
-            self._sums[:], self._scans = 0, 0
+            self._sums[:] = 0
+            self._scans = 0
 
     def _judge(self, least_steps: Floats) -> list[Finding]:
-        means = self._sums[1:] / np.where(2 * self._sums[0] >= self._scans, self._sums[0], np.nan)
+        counts = self._sums[0]
+        read_half_the_time = 2 * counts >= self._scans
+        means = self._sums[1:] / np.where(read_half_the_time, counts, np.nan)
+        by_grid = np.split(means, self._ends, axis=1)
         findings = []
-        for watch, (offsets, squares, levels) in zip(self._watches, np.split(means, self._ends, axis=1), strict=True):
+        for check, (offsets, squares, levels) in zip(self._checks, by_grid, strict=True):
             level = float(np.fmax.reduce(levels))
             scatter = np.sqrt(np.maximum(squares - offsets * offsets, 0))
-            least_step = float((least_steps[watch.grid.columns] * np.abs(watch.grid.factors)).min())
-            findings += watch.disagreement(offsets, level) + watch.drift(offsets, scatter, level, least_step)
+            steps = least_steps[check.grid.columns] * np.abs(check.grid.factors)
+            findings += check.disagreement(offsets, level)
+            findings += check.drift(offsets, scatter, level, float(steps.min()))
         return findings
 
     def findings(self) -> list[Finding]:

@@ -15,24 +15,40 @@ from steadyrun.plan.signals import SignalPlan
 from steadyrun_drivers import Quality
 
 Numbers = NDArray[np.int64]
+
+# No code gives these figures. They were tuned only on our benchmark, tests/bench/outliers.py.
 _BLOCK = 24  # readings between renewals of the screen; the first block is not judged
 _SCREEN = 3.8  # times the median second difference
+_COARSE_SCREEN = 2.5  # converter steps, where that median is zero; a hop of one count and back bends by two
+_SUPPOSED_STEP_SHARE = 0.02  # of the reading, for a converter whose step is not known yet
+_LEAST_SUPPOSED_STEP = 1.0  # in the channel's unit
+
+# These bound the working arrays, and change no verdict.
 _SUSPECTS_AT_ONCE = 2000
+_READINGS_AT_ONCE = 40_000
+_FEWEST_ROWS_AT_ONCE = 8
+_MOST_ROWS_AT_ONCE = 8192
+
+_EARLIER_BENDS = 4  # before a reading's own, from which a converter's step is learnt
 
 
 @dataclass(frozen=True)
 class Outlier:
+    """A reading that was found to be a spike."""
+
     signal: str
     time: int
     value: float
 
 
 class _Ring:
-    """At least the last `depth` items of each channel, by their number."""
+    """A store of at least the last `depth` items of each channel, by their number."""
 
     def __init__(self, depth: int, width: int, empty: float) -> None:
-        self._mask, self._width = (1 << (depth - 1).bit_length()) - 1, width
-        self._items = np.full((self._mask + 1) * width, empty)
+        rows = 1 << (depth - 1).bit_length()  # a power of two, so that a mask gives the remainder
+        self._mask = rows - 1
+        self._width = width
+        self._items = np.full(rows * width, empty)
 
     def get(self, numbers: Numbers, columns: Numbers) -> Floats:
         return self._items.take((numbers & self._mask) * self._width + columns)
@@ -49,12 +65,16 @@ def _bends(readings: Floats) -> Floats:
 
 
 class OutlierDetector:
-    """A reading is judged when four more have followed it, however the scans are split between calls."""
+    """The search for spikes in all channels.
+
+    A reading is judged when four more have followed it, however the scans are split between calls.
+    """
 
     def __init__(self, signals: SignalPlan) -> None:
         self._names = list(signals.channels)
         width = len(self._names)
-        self._rows_at_once = min(max(40_000 // max(width, 1), 8), 8192)
+        rows = _READINGS_AT_ONCE // max(width, 1)
+        self._rows_at_once = min(max(rows, _FEWEST_ROWS_AT_ONCE), _MOST_ROWS_AT_ONCE)
         self._columns = np.arange(width)
         self._counts = np.zeros(width, dtype=np.int64)
         self._values = _Ring(BEFORE + AFTER + 1 + self._rows_at_once, width, np.nan)
@@ -73,20 +93,25 @@ class OutlierDetector:
         numbers = self._counts - AFTER + np.arange(len(scans))[:, None]
         self._store(scans)
         due = (numbers < self._counts - AFTER) & (numbers >= 0)
-        readings = self._values.get(numbers[0] + np.arange(-5, len(scans) + 1)[:, None], self._columns)
+        rows = np.arange(-_EARLIER_BENDS - 1, len(scans) + 1)  # a bend needs a reading on each side
+        readings = self._values.get(numbers[0] + rows[:, None], self._columns)
         bends = _bends(readings)
-        resolution = self._track_resolution(bends, due, readings[4:-2])
+        own_bends = bends[_EARLIER_BENDS:]
+        previous_readings = readings[_EARLIER_BENDS:-2]
+        resolution = self._track_resolution(bends, due, previous_readings)
         self._renew_screens(numbers, due)
         usual = self._usual_bends.get(numbers // _BLOCK, self._columns)
-        screen = np.where(usual > 0, _SCREEN * usual, 2.5 * resolution)
-        suspect = np.nonzero(due & (np.abs(bends[4:]) > screen))
-        return self._judge(numbers[suspect], suspect[1], resolution[suspect])
+        screen = np.where(usual > 0, _SCREEN * usual, _COARSE_SCREEN * resolution)
+        suspects = np.nonzero(due & (np.abs(own_bends) > screen))
+        _, columns = suspects
+        return self._judge(numbers[suspects], columns, resolution[suspects])
 
     def _store(self, scans: Scans) -> None:
         width = len(self._names)
         is_new = scans.quality[:, :width] == np.uint8(Quality.GOOD)
         counts = self._counts + np.cumsum(is_new, axis=0)
-        numbers, columns = counts[is_new] - 1, np.broadcast_to(self._columns, is_new.shape)[is_new]
+        numbers = counts[is_new] - 1
+        columns = np.broadcast_to(self._columns, is_new.shape)[is_new]
         self._values.put(numbers, columns, scans.values[:, :width][is_new])
         self._times.put(numbers, columns, np.broadcast_to(scans.times[:, None], is_new.shape)[is_new])
         self._counts = counts[-1]
@@ -96,17 +121,26 @@ class OutlierDetector:
 
         Until there is one, a first move may be a single count, so a coarse step is supposed.
         """
-        jumps = due & (bends[:-4] == 0) & (bends[1:-3] * bends[2:-2] < 0)
-        least = np.minimum(np.minimum.accumulate(np.where(jumps, np.abs(bends[1:-3]), np.inf)), self._resolution)
+        # The first three of the four earlier bends: none, then one way, then the other.
+        before = bends[:-4]
+        into = bends[1:-3]
+        out_of = bends[2:-2]
+        is_jump = due & (before == 0) & (into * out_of < 0)
+        jumps = np.where(is_jump, np.abs(into), np.inf)
+        least = np.minimum(np.minimum.accumulate(jumps), self._resolution)
         self._resolution = least[-1]
-        return np.where(least < np.inf, least, np.maximum(0.02 * np.abs(levels), 1.0))
+        supposed = np.maximum(_SUPPOSED_STEP_SHARE * np.abs(levels), _LEAST_SUPPOSED_STEP)
+        return np.where(least < np.inf, least, supposed)
 
     def _renew_screens(self, numbers: Numbers, due: Flags) -> None:
-        rows, columns = np.nonzero(due & (numbers // _BLOCK * _BLOCK == numbers) & (numbers > 0))
+        starts_block = numbers // _BLOCK * _BLOCK == numbers
+        rows, columns = np.nonzero(due & starts_block & (numbers > 0))
         if len(rows):
             starts = numbers[rows, columns]
-            sizes = np.abs(_bends(self._values.get(starts + np.arange(-_BLOCK, 0)[:, None], columns)))
-            self._usual_bends.put(starts // _BLOCK, columns, np.sort(sizes.T)[:, len(sizes) // 2])
+            last_block = self._values.get(starts + np.arange(-_BLOCK, 0)[:, None], columns)
+            sizes = np.abs(_bends(last_block))
+            medians = np.sort(sizes.T)[:, len(sizes) // 2]
+            self._usual_bends.put(starts // _BLOCK, columns, medians)
 
     def _judge(self, numbers: Numbers, columns: Numbers, resolution: Floats) -> list[Outlier]:
         spikes = np.zeros(len(numbers), dtype=bool)
@@ -114,7 +148,10 @@ class OutlierDetector:
             part = slice(start, start + _SUSPECTS_AT_ONCE)
             readings = self._values.get(numbers[part, None] + np.arange(-BEFORE, AFTER + 1), columns[part, None])
             spikes[part] = are_spikes(readings, resolution[part])
-        numbers, columns = numbers[spikes], columns[spikes]
-        times, values = self._times.get(numbers, columns), self._values.get(numbers, columns)
-        order = np.lexsort((columns, self._times.get(numbers + AFTER, columns)))
+        numbers = numbers[spikes]
+        columns = columns[spikes]
+        times = self._times.get(numbers, columns)
+        values = self._values.get(numbers, columns)
+        confirmed = self._times.get(numbers + AFTER, columns)
+        order = np.lexsort((columns, confirmed))
         return [Outlier(self._names[columns[place]], int(times[place]), float(values[place])) for place in order]

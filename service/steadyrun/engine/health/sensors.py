@@ -7,21 +7,27 @@ from steadyrun.engine.health.grids import GridHealth
 from steadyrun.plan.signals import SignalPlan
 from steadyrun_drivers import Quality
 
-_LONGEST_BLOCK = 10  # scans
-_SHORTEST_PERIOD = 20  # scans
-_READINGS_TO_LEARN = 40
-_READINGS_TO_STICK = 30
+_LONGEST_BLOCK = 10  # scans that are judged together, to share the cost; tallies of a block must fit a byte
+_BLOCKS_IN_WINDOW = 4  # at least, so that a short window is not judged late
+
+# No code gives these figures. They are our choice, tried on made-up plants and the recordings of docs/outliers.md.
+_SHORTEST_PERIOD = 20  # scans over which a grid's offsets are averaged
+_READINGS_TO_LEARN = 40  # that show whether a channel is lively
+_READINGS_TO_STICK = 30  # equal ones in a row
+_LIVELY_SHARE = 0.7  # of readings that differ from the one before; a hop between two counts gives about 0.5
+_EACH_WAY_SHARE = 0.15  # of readings that rise, and that fall; a ramp or a total goes one way only
 
 
 class _Movement:
-    """Follows how each channel moves. Only one that was lively just before it froze counts as stuck.
+    """A record of how each channel moves. Only one that was lively just before it froze counts as stuck.
 
-    Lively means that it changed at 70 % of its readings, in both directions. A constant, a set point and a
+    Lively means that it changed at most of its readings, in both directions. A constant, a set point and a
     converter that hops between two counts do not.
     """
 
     def __init__(self, signals: SignalPlan, window: int) -> None:
-        self._signals, self._window = signals, window
+        self._signals = signals
+        self._window = window
         width = len(signals.channels)
         self._last = np.full(width, np.nan)
         self._tallies = np.zeros((3, width), dtype=np.int64)  # readings, rises and falls of this stretch
@@ -41,8 +47,9 @@ class _Movement:
         steps = held[1:] - held[:-1]
         self._last = held[-1]
         tallies = np.stack([is_new, steps > 0, steps < 0]).sum(axis=1, dtype=np.uint8)
-        moved = tallies[1:].any(axis=0)
-        self._repeats = np.where(moved, 0, self._repeats + tallies[0])
+        readings, rises, falls = tallies
+        moved = (rises > 0) | (falls > 0)
+        self._repeats = np.where(moved, 0, self._repeats + readings)
         self._still_since[moved] = block.times[-1]
         self.least_step = np.minimum(self.least_step, _least_size(steps))
         self._tallies += tallies
@@ -59,8 +66,11 @@ class _Movement:
         readings, rises, falls = self._tallies
         if not (complete := readings >= _READINGS_TO_LEARN).any():
             return
-        lively = (rises + falls >= 0.7 * readings) & (np.minimum(rises, falls) >= 0.15 * readings)
-        self._lively = np.where(complete & (rises + falls > 0), [self._lively[1], lively], self._lively)
+        changes = rises + falls
+        changes_often = changes >= _LIVELY_SHARE * readings
+        goes_both_ways = np.minimum(rises, falls) >= _EACH_WAY_SHARE * readings
+        last_two = [self._lively[1], changes_often & goes_both_ways]
+        self._lively = np.where(complete & (changes > 0), last_two, self._lively)
         self._tallies[:, complete] = 0
 
     def findings(self) -> list[Finding]:
@@ -84,23 +94,30 @@ def _least_size(steps: Floats) -> Floats:
 
 
 class SensorHealth:
-    """Takes converted scans, in blocks of fixed length so that their splitting between calls does not matter."""
+    """The checks for stuck, disagreeing and drifting sensors.
+
+    It gathers converted scans into blocks of fixed length, so that their splitting between calls does not matter.
+    """
 
     def __init__(self, signals: SignalPlan, interval: int, window: int) -> None:
         scans_in_window = window // max(interval, 1)
-        length = min(max(scans_in_window // 4, 1), _LONGEST_BLOCK)
+        length = min(max(scans_in_window // _BLOCKS_IN_WINDOW, 1), _LONGEST_BLOCK)
         shape = (length, len(signals.channels) + len(signals.grids))
         self._block = Scans(np.zeros(length, dtype=np.int64), np.zeros(shape), np.zeros(shape, dtype=np.uint8))
         self._filled = 0
         self._movement = _Movement(signals, window)
-        self._grids = GridHealth(signals, max(scans_in_window // 2, _SHORTEST_PERIOD)) if signals.grids else None
+        period = max(scans_in_window // 2, _SHORTEST_PERIOD)
+        self._grids = GridHealth(signals, period) if signals.grids else None
 
     def update(self, scans: Scans) -> None:
-        block, (length, width) = self._block, self._block.values.shape
+        block = self._block
+        (length, width) = self._block.values.shape
         while len(scans):
-            part, scans = scans[: length - self._filled], scans[length - self._filled :]
+            part = scans[: length - self._filled]
+            scans = scans[length - self._filled :]
             rows = slice(self._filled, self._filled + len(part))
-            block.times[rows], block.values[rows] = part.times, part.values[:, :width]
+            block.times[rows] = part.times
+            block.values[rows] = part.values[:, :width]
             block.quality[rows] = part.quality[:, :width]
             self._filled = rows.stop % length
             if self._filled == 0:

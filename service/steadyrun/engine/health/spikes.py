@@ -8,15 +8,24 @@ import numpy as np
 
 from steadyrun.core.records import Flags, Floats
 
-BEFORE, AFTER = 100, 4
-"""A suspect is judged among so many readings before and after it."""
-
 ROUNDING = 1e-12  # of a float64 that has been through a conversion, relative
-_FLOAT32_ROUNDING = 3e-7
-_DEVIATIONS = 5.8
-_FROM_EITHER_SIDE = 5.0
-_CONVERTER_STEPS = 1.5
-_NEAR = 18
+_FLOAT32_ROUNDING = 3e-7  # relative: two and a half times the spacing of float32 numbers
+_CONVERTER_STEPS = 1.5  # between one count of a coarse converter, which is no spike, and two
+
+# No code gives the figures below. They were tuned only on our benchmark, tests/bench/outliers.py, for fewer than
+# 1 false flag in 100,000 readings and 99 % of spikes of ten standard deviations found (docs/outliers.md).
+BEFORE = 100  # readings that give a suspect's trend and noise
+AFTER = 4  # readings that must follow a suspect before it is judged
+_DEVIATIONS = 5.8  # from the two sides, on average
+_FROM_EITHER_SIDE = 5.0  # standard deviations
+_KEPT_WIDTHS = 2.5  # of the middle 60 % of the changes, which makes about 4 standard deviations
+_KEPT_STEPS = 2.5  # of a coarse converter
+_WIDENING_FOR_FEW = 8  # a deviation from n readings is widened by this times (1/n − 1/BEFORE)
+_NEAR = 18  # readings before a suspect that show how rough the plant is now
+_NEAREST = 7  # the last changes among those
+_TIMES_NEAR = 4.2  # times the median change among the near readings
+_TIMES_NEAREST = 2.8  # times the median of the nearest changes
+_TIMES_AFTER = 2.2  # times the median change among the readings that follow
 
 
 def _middle_of_three(values: Floats) -> Floats:
@@ -41,33 +50,49 @@ def _trend_and_noise(past: Floats, resolution: Floats) -> tuple[Floats, Floats, 
     is_coarse = np.minimum(median - lower, upper - median) <= ROUNDING * np.abs(past[:, -1])
     step = np.where(is_coarse, resolution, 0.0)
     changes -= median[:, None]
-    kept = np.abs(changes) <= np.maximum(2.5 * (high - low), 2.5 * step)[:, None]  # about 4 deviations
+    widest = np.maximum(_KEPT_WIDTHS * (high - low), _KEPT_STEPS * step)
+    kept = np.abs(changes) <= widest[:, None]
     changes = np.where(kept, changes, 0.0)
     counts = np.count_nonzero(kept, axis=1).astype(float)
     mean = changes.sum(axis=1) / counts
-    deviation = np.sqrt(np.maximum((changes * changes).sum(axis=1) / counts - mean * mean, 0) / 2)
-    doubt = 1 + 8 * np.maximum(1 / counts - 1 / BEFORE, 0)  # of a deviation from few readings
-    return (median + mean) / 2, doubt * deviation, step
+    variance = np.maximum((changes * changes).sum(axis=1) / counts - mean * mean, 0)
+    deviation = np.sqrt(variance / 2)  # a change holds the noise of two readings
+    widening = 1 + _WIDENING_FOR_FEW * np.maximum(1 / counts - 1 / BEFORE, 0)
+    trend = (median + mean) / 2  # each change spans two readings
+    return trend, widening * deviation, step
+
+
+def _median_of_rows(sizes: Floats) -> Floats:
+    return np.sort(sizes)[:, sizes.shape[1] // 2]
 
 
 def _roughness(before: Floats, after: Floats, step: Floats) -> Floats:
-    """The least distance of a spike by its neighbours' changes, which show a plant turning rough long before the
-    history does. The fewer changes a median has, the more it scatters and the less it may ask.
+    """The least distance of a spike, going by its neighbours' changes.
+
+    They show a plant turning rough long before the history does. The fewer changes a median has, the more it
+    scatters and the less it may ask.
     """
-    earlier, later = np.abs(np.diff(before)), np.abs(np.diff(after))
-    stretches = ((4.2, earlier), (2.8, earlier[:, -7:]), (2.2, later))
-    least: Floats = np.max([times * (np.sort(sizes)[:, sizes.shape[1] // 2] - step) for times, sizes in stretches], 0)
+    earlier = np.abs(np.diff(before))
+    later = np.abs(np.diff(after))
+    by_near = _TIMES_NEAR * (_median_of_rows(earlier) - step)
+    by_nearest = _TIMES_NEAREST * (_median_of_rows(earlier[:, -_NEAREST:]) - step)
+    by_after = _TIMES_AFTER * (_median_of_rows(later) - step)
+    least: Floats = np.max([by_near, by_nearest, by_after], 0)
     return least
 
 
 def are_spikes(readings: Floats, resolution: Floats) -> Flags:
     """`readings` has BEFORE + 1 + AFTER columns, with NaN before a channel's first reading."""
     trend, deviation, step = _trend_and_noise(readings[:, :BEFORE], resolution)
-    near = readings[:, BEFORE - _NEAR :] - readings[:, BEFORE, None] - trend[:, None] * np.arange(-_NEAR, AFTER + 1)
-    before, after = near[:, :_NEAR], near[:, _NEAR + 1 :]
-    left, right = _middle_of_three(before[:, -3:]), _middle_of_three(after[:, :3])
+    from_suspect = readings[:, BEFORE - _NEAR :] - readings[:, BEFORE, None]
+    near = from_suspect - trend[:, None] * np.arange(-_NEAR, AFTER + 1)
+    before = near[:, :_NEAR]
+    after = near[:, _NEAR + 1 :]
+    left = _middle_of_three(before[:, -3:])
+    right = _middle_of_three(after[:, :3])
     distance = np.abs(left + right) / 2
-    nearer = np.where(left * right > 0, np.minimum(np.abs(left), np.abs(right)), 0.0)
+    same_side = left * right > 0
+    nearer = np.where(same_side, np.minimum(np.abs(left), np.abs(right)), 0.0)
     spikes: Flags = (
         (distance > _DEVIATIONS * deviation)
         & (nearer > _FROM_EITHER_SIDE * deviation)

@@ -6,11 +6,11 @@ import numpy as np
 
 from steadyrun.core.records import Scans, Trend
 
-BUCKET_SCANS = 60
+BUCKET_SCANS = 60  # a minute at one scan a second; a bucket takes the journal's room of about three scans
 
 
 class Buckets:
-    """A bucket never spans a gap, so gaps show as gaps."""
+    """The collector of scans into buckets. A bucket never spans a gap, so gaps show as gaps."""
 
     def __init__(self, longest_gap: int) -> None:
         self._longest_gap = longest_gap
@@ -20,7 +20,8 @@ class Buckets:
     def push(self, signals: Scans) -> list[Trend]:
         """The buckets that these scans complete."""
         previous = self._open[-1].times[-1] if self._open else signals.times[0]
-        gaps = np.flatnonzero(np.diff(signals.times, prepend=previous) > self._longest_gap).tolist()
+        pauses = np.diff(signals.times, prepend=previous)
+        gaps = np.flatnonzero(pauses > self._longest_gap).tolist()
         trends = []
         for part, (start, end) in enumerate(pairwise([0, *gaps, len(signals)])):
             if part:
@@ -28,7 +29,8 @@ class Buckets:
             while start < end:
                 taken = min(BUCKET_SCANS - self._rows, end - start)
                 self._open.append(signals[start : start + taken])
-                self._rows, start = self._rows + taken, start + taken
+                self._rows += taken
+                start += taken
                 if self._rows == BUCKET_SCANS:
                     trends += self.close()
         return trends
@@ -36,9 +38,12 @@ class Buckets:
     def close(self) -> list[Trend]:
         if not self._open:
             return []
-        scans, self._open, self._rows = Scans.joined(self._open), [], 0
+        scans = Scans.joined(self._open)
+        self._open = []
+        self._rows = 0
         good = ~np.isnan(scans.values)
         with np.errstate(invalid="ignore", over="ignore"):
             mean = scans.values.sum(axis=0, where=good) / good.sum(axis=0)
-        low, high = np.fmin.reduce(scans.values), np.fmax.reduce(scans.values)
+        low = np.fmin.reduce(scans.values)
+        high = np.fmax.reduce(scans.values)
         return [Trend(int(scans.times[0]), int(scans.times[-1]), low, high, mean)]

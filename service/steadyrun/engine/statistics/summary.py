@@ -29,7 +29,8 @@ class Spread:
 
     def join(self, later: "Spread") -> "Spread":
         """The pairwise update of Chan, Golub and LeVeque."""
-        count, distance = self.count + later.count, later.centre - self.centre
+        count = self.count + later.count
+        distance = later.centre - self.centre
         share = later.count / np.maximum(count, 1)
         squares = self.squares + later.squares + distance * (distance * self.count * share)
         return Spread(count, self.centre + distance * share, squares)
@@ -41,15 +42,17 @@ def _spread(values: Floats, counted: Flags, near: Floats) -> tuple[Spread, Float
     distances = np.where(counted, values - near, 0.0)
     offset = distances.sum(axis=0) / np.maximum(count, 1)
     distances -= offset * counted
-    return Spread(
-        count, np.where(count > 0, near + offset, 0.0), np.einsum("ij,ij->j", distances, distances)
-    ), distances
+    centre = np.where(count > 0, near + offset, 0.0)
+    squares = np.einsum("ij,ij->j", distances, distances)
+    return Spread(count, centre, squares), distances
 
 
 @dataclass(frozen=True)
 class Summary:
-    """`usable` includes held readings, so its mean is one over time; `fresh` counts each reading once.
+    """The statistics of one stretch of scans, with an entry for each signal.
 
+    `usable` includes held readings, so its mean is one over time; `fresh` counts each reading once.
+    `products` sums each reading's distance from the mean times that of its time.
     The times of readings are in seconds since `start`.
     """
 
@@ -69,28 +72,35 @@ class Summary:
 
     @staticmethod
     def of(scans: Scans) -> "Summary":
-        values, good = scans.values, ~np.isnan(scans.values)
-        seconds, columns = (scans.times - scans.times[0]) / SECOND, np.arange(values.shape[1])
-        first_row, last_row = good.argmax(axis=0), len(scans) - 1 - good[::-1].argmax(axis=0)
-        first, any_good = values[first_row, columns], good.any(axis=0)
+        values = scans.values
+        good = ~np.isnan(scans.values)
+        seconds = (scans.times - scans.times[0]) / SECOND
+        columns = np.arange(values.shape[1])
+        first_row = good.argmax(axis=0)
+        last_row = len(scans) - 1 - good[::-1].argmax(axis=0)
+        first = values[first_row, columns]
+        any_good = good.any(axis=0)
         new = good & (scans.quality != np.uint8(Quality.HELD))
         with np.errstate(over="ignore", invalid="ignore"):
             usable, distances = _spread(values, good, first)
-            time, moments = _spread(seconds[:, None], good, seconds[first_row])
+            fresh = usable
+            if not np.array_equal(new, good):
+                fresh, _ = _spread(values, new, first)
+            time, time_distances = _spread(seconds[:, None], good, seconds[first_row])
             return Summary(
-                int(scans.times[0]),
-                int(scans.times[-1]),
-                len(scans),
-                usable,
-                usable if np.array_equal(new, good) else _spread(values, new, first)[0],
-                time,
-                np.einsum("ij,ij->j", distances, moments),
-                np.fmin.reduce(values),
-                np.fmax.reduce(values),
-                first,
-                values[last_row, columns],
-                np.where(any_good, seconds[first_row], np.nan),
-                np.where(any_good, seconds[last_row], np.nan),
+                start=int(scans.times[0]),
+                end=int(scans.times[-1]),
+                scans=len(scans),
+                usable=usable,
+                fresh=fresh,
+                time=time,
+                products=np.einsum("ij,ij->j", distances, time_distances),
+                low=np.fmin.reduce(values),
+                high=np.fmax.reduce(values),
+                first=first,
+                last=values[last_row, columns],
+                first_time=np.where(any_good, seconds[first_row], np.nan),
+                last_time=np.where(any_good, seconds[last_row], np.nan),
             )
 
     def join(self, later: "Summary") -> "Summary":
@@ -98,21 +108,22 @@ class Summary:
         later_time = Spread(later.time.count, later.time.centre + offset, later.time.squares)
         weight = self.time.count * later.time.count / np.maximum(self.time.count + later.time.count, 1)
         with np.errstate(over="ignore", invalid="ignore"):
-            between = weight * (later_time.centre - self.time.centre) * (later.usable.centre - self.usable.centre)
+            time_apart = later_time.centre - self.time.centre
+            means_apart = later.usable.centre - self.usable.centre
             return Summary(
-                self.start,
-                later.end,
-                self.scans + later.scans,
-                self.usable.join(later.usable),
-                self.fresh.join(later.fresh),
-                self.time.join(later_time),
-                self.products + later.products + between,
-                np.fmin(self.low, later.low),
-                np.fmax(self.high, later.high),
-                np.where(np.isnan(self.first), later.first, self.first),
-                np.where(np.isnan(later.last), self.last, later.last),
-                np.fmin(self.first_time, later.first_time + offset),
-                np.fmax(self.last_time, later.last_time + offset),
+                start=self.start,
+                end=later.end,
+                scans=self.scans + later.scans,
+                usable=self.usable.join(later.usable),
+                fresh=self.fresh.join(later.fresh),
+                time=self.time.join(later_time),
+                products=self.products + later.products + weight * time_apart * means_apart,
+                low=np.fmin(self.low, later.low),
+                high=np.fmax(self.high, later.high),
+                first=np.where(np.isnan(self.first), later.first, self.first),
+                last=np.where(np.isnan(later.last), self.last, later.last),
+                first_time=np.fmin(self.first_time, later.first_time + offset),
+                last_time=np.fmax(self.last_time, later.last_time + offset),
             )
 
     @cached_property
@@ -123,9 +134,16 @@ class Summary:
     def moments(self) -> Moments:
         """As one row."""
         now = (self.end - self.start) / SECOND
-        figures = (self.usable.count, self.usable.mean, self.low, self.high, self.slope)
-        ages = (now - time for time in (self.first_time, self.time.mean, self.last_time))
-        return Moments(*(array[None, :] for array in (*figures, *ages)))
+        return Moments(
+            count=self.usable.count[None, :],
+            mean=self.usable.mean[None, :],
+            low=self.low[None, :],
+            high=self.high[None, :],
+            slope=self.slope[None, :],
+            first_age=now - self.first_time[None, :],
+            mean_age=now - self.time.mean[None, :],
+            last_age=now - self.last_time[None, :],
+        )
 
 
 def extended(summary: Summary | None, scans: Scans) -> Summary:

@@ -12,12 +12,19 @@ import numpy as np
 
 from steadyrun.core.records import Floats, Times
 
-_SIGNIFICANCE = 0.05
+_SIGNIFICANCE = 0.05  # two-sided, as in PTC 19.1
+_CONVERTER_STEPS = 1.5  # between one count of a coarse converter, which never stands out, and two
+_FEWEST_RECURRENCES = 3  # of a value that is taken for a converter's count; two may be chance
+_TAUS_AT_ONCE = 256  # most reviews end early, so τ is calculated in batches
+_LARGEST = 1e150  # its square still fits a float64
 
 
 @dataclass(frozen=True)
 class Suspect:
-    """`distance` is in standard deviations from the mean of the readings that were left at its turn."""
+    """A reading that the test sets aside.
+
+    `distance` is in standard deviations from the mean of the readings that were left at its turn.
+    """
 
     time: int
     value: float
@@ -46,7 +53,8 @@ def review(times: Times, values: Floats) -> list[Suspect]:
     places, distances, taus = map(np.array, zip(*found, strict=True))
     counts = len(ordered) - np.arange(len(found), dtype=float)
     beyond = distances > critical_distance(counts, _SIGNIFICANCE / counts)
-    beyond &= np.abs(ordered[places] - ordered[len(ordered) // 2]) > 1.5 * _resolution(ordered)
+    from_median = np.abs(ordered[places] - ordered[len(ordered) // 2])
+    beyond &= from_median > _CONVERTER_STEPS * _resolution(ordered)
     stands_out = np.logical_or.accumulate(beyond[::-1])[::-1]  # a later one shows that it masked the earlier
     columns = (np.asarray(times)[order[places]], ordered[places], distances, taus, stands_out)
     return [Suspect(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
@@ -54,21 +62,29 @@ def review(times: Times, values: Floats) -> list[Suspect]:
 
 def _taus(count: int) -> Iterator[float]:
     """τ for `count` readings, then for one fewer, and so on down to three."""
-    for most in range(count, 2, -256):
-        yield from critical_distance(np.arange(most, max(most - 256, 2), -1, dtype=float)).tolist()
+    for most in range(count, 2, -_TAUS_AT_ONCE):
+        counts = np.arange(most, max(most - _TAUS_AT_ONCE, 2), -1, dtype=float)
+        yield from critical_distance(counts).tolist()
 
 
 def _outward_sums(terms: Floats) -> list[float]:
     """sums[b] − sums[a] is the sum of terms[a:b]. They grow from the middle, so a huge end spoils no other."""
     middle = len(terms) // 2
-    return [*(-np.cumsum(terms[:middle][::-1])[::-1]).tolist(), 0.0, *np.cumsum(terms[middle:]).tolist()]
+    downward = np.cumsum(terms[:middle][::-1])
+    below = -downward[::-1]
+    above = np.cumsum(terms[middle:])
+    return [*below.tolist(), 0.0, *above.tolist()]
 
 
 def _set_aside(ordered: Floats) -> Iterator[tuple[int, float, float]]:
     """Place, distance and τ of each reading set aside. In sorted readings the farthest is always at an end."""
-    centred = np.clip(ordered, -1e150, 1e150) - np.clip(ordered[len(ordered) // 2], -1e150, 1e150)
-    sums, squares, values = _outward_sums(centred), _outward_sums(centred * centred), centred.tolist()
-    low, high = 0, len(values)
+    bounded = np.clip(ordered, -_LARGEST, _LARGEST)
+    centred = bounded - bounded[len(bounded) // 2]
+    sums = _outward_sums(centred)
+    squares = _outward_sums(centred * centred)
+    values = centred.tolist()
+    low = 0
+    high = len(values)
     for tau in _taus(len(values)):
         count = high - low
         mean = (sums[high] - sums[low]) / count
@@ -80,11 +96,14 @@ def _set_aside(ordered: Floats) -> Iterator[tuple[int, float, float]]:
         if distance <= tau:
             return
         yield place, distance, tau
-        low, high = (low + 1, high) if place == low else (low, high - 1)
+        if place == low:
+            low += 1
+        else:
+            high -= 1
 
 
 def _resolution(ordered: Floats) -> float:
     """A coarse converter's step: the least gap between values that recur, or else 0."""
     distinct, counts = np.unique(ordered, return_counts=True)
-    gaps = np.diff(distinct[counts >= 3])
+    gaps = np.diff(distinct[counts >= _FEWEST_RECURRENCES])
     return float(gaps.min()) if len(gaps) else 0.0

@@ -13,11 +13,13 @@ import numpy as np
 from steadyrun.core.records import Columns, Scans
 from steadyrun.engine.statistics.summary import Summary
 
-_PIECE_ROWS = 64
+_PIECE_ROWS = 64  # affects only speed: longer pieces mean fewer joins, and more to summarise afresh at each end
 
 
 @dataclass(frozen=True)
 class _Piece:
+    """Successive scans that are summarised together."""
+
     scans: Scans
 
     @cached_property
@@ -27,7 +29,7 @@ class _Piece:
 
 @dataclass(frozen=True)
 class WindowView:
-    """The scans later than `edge`. There is at least one."""
+    """The window at one instant: the scans later than `edge`. There is at least one."""
 
     edge: int
     pieces: tuple[_Piece, ...]
@@ -36,7 +38,9 @@ class WindowView:
     @cached_property
     def summary(self) -> Summary:
         """Of every signal."""
-        pieces = [*self.pieces, *([_Piece(Scans.joined(self.loose))] if self.loose else [])]
+        pieces = list(self.pieces)
+        if self.loose:
+            pieces.append(_Piece(Scans.joined(self.loose)))
         if pieces[0].scans.times[0] <= self.edge:
             pieces[0] = _Piece(pieces[0].scans.between(self.edge + 1, None))
         return reduce(Summary.join, (piece.summary for piece in pieces))
@@ -48,8 +52,11 @@ class WindowView:
 
 
 class Window:
+    """The scans of the last `span` microseconds. The newest are loose until they fill a piece."""
+
     def __init__(self, span: int) -> None:
-        self._span, self._edge = span, int(np.iinfo(np.int64).min)
+        self._span = span
+        self._edge = int(np.iinfo(np.int64).min)
         self._pieces: deque[_Piece] = deque()
         self._loose: list[Scans] = []
         self._loose_rows = 0
@@ -60,7 +67,8 @@ class Window:
         self._loose_rows += len(scans)
         if self._loose_rows >= _PIECE_ROWS:
             self._pieces.append(_Piece(Scans.joined(self._loose)))
-            self._loose, self._loose_rows = [], 0
+            self._loose = []
+            self._loose_rows = 0
         while self._pieces and self._pieces[0].scans.times[-1] <= self._edge:
             self._pieces.popleft()
 
