@@ -12,6 +12,8 @@ from steadyrun.recordings.side_tables import HeaderFinder, SideTable, read_side_
 
 @dataclass(frozen=True, kw_only=True)
 class Attached:
+    """A plan's reference to a table in another file."""
+
     file: str
     sheet: str | None = None
     encoding: str | None = None

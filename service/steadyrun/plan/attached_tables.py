@@ -22,7 +22,10 @@ _NUMBER_AND_UNIT = re.compile(r"([-+−]?[\d.,]+(?:[eE][-+]?\d+)?)\s*(.*)")
 
 @dataclass(frozen=True, kw_only=True)
 class CalibrationFile(Attached):
-    """`indicated` and `actual` name columns whose headers do not say what they are."""
+    """A reference to a calibration table in a file.
+
+    `indicated` and `actual` name columns whose headers do not say what they are.
+    """
 
     indicated: str | None = None
     actual: str | None = None
@@ -30,7 +33,10 @@ class CalibrationFile(Attached):
 
 @dataclass(frozen=True, kw_only=True)
 class CurveFile(Attached):
-    """`x`, `y` and `z` name columns. `across` is the axis along the top of a grid of z values."""
+    """A reference to a curve in a file.
+
+    `x`, `y` and `z` name columns. `across` is the axis along the top of a grid of z values.
+    """
 
     x: str | None = None
     y: str | None = None
@@ -76,7 +82,9 @@ def read_calibration(reference: CalibrationFile, channel: str, unit: str, files:
 
 def _rows_of(sheet: SideTable, names: int, channel: str) -> list[Cells]:
     """A blank name continues the one above, as under a merged cell."""
-    rows, name, wanted = [], "", simplified(channel)
+    rows = []
+    name = ""
+    wanted = simplified(channel)
     for line, cells in sheet.rows:
         name = cells[names] or name
         if name == channel or (len(name) < 2 * len(channel) + 2 and simplified(name) == wanted):
@@ -87,7 +95,8 @@ def _rows_of(sheet: SideTable, names: int, channel: str) -> list[Cells]:
 
 
 def _in_unit(sheet: SideTable, column: int, values: list[float], unit: str) -> list[float]:
-    stated, planned = known_unit(sheet.unit_text(column)), unit_or_label(unit)
+    stated = known_unit(sheet.unit_text(column))
+    planned = unit_or_label(unit)
     if stated is None or not units_clash(stated, planned):
         return values
     if stated.dimension != planned.dimension or {stated.datum, planned.datum} == {"absolute", "gauge"}:
@@ -176,7 +185,8 @@ def _family(sheet: SideTable, points: Sequence[tuple[float, ...]]) -> dict[str, 
     cells = {(x, y): z for x, y, z in points}
     if len(cells) < len(points):
         raise SteadyrunError(f"{sheet.name} has two values for the same x and y; keep one")
-    xs, ys = sorted({x for x, _ in cells}), sorted({y for _, y in cells})
+    xs = sorted({x for x, _ in cells})
+    ys = sorted({y for _, y in cells})
     if len(xs) * len(ys) > 4 * len(cells):
         raise SteadyrunError(f"{sheet.name}: the curves share too few values of x; read each at the same ones")
     return {"x": xs, "y": ys, "z": [[cells.get((x, y), math.nan) for x in xs] for y in ys]}

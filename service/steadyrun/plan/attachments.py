@@ -16,7 +16,8 @@ from steadyrun.plan.channel_ranges import expand_ranges
 
 def expand(document: dict[str, Any], folder: Path, faults: list[Fault]) -> dict[str, Any]:
     """What cannot be read is a fault, and is left out. `document` is not changed."""
-    files, expanded = Folder(folder), dict(document)
+    files = Folder(folder)
+    expanded = dict(document)
     lists = expanded.pop("channel_list", [])
     written = expanded.get("channels", {})
     if isinstance(written, str):

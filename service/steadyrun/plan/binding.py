@@ -72,7 +72,8 @@ def gather_lists(inputs: Mapping[str, Any], grids: Tables, prefix: str = "") -> 
 
 
 def binding_faults(slots: Sequence[Slot], signals: SignalPlan) -> list[Fault]:
-    faults, keys = [], {slot.key for slot in slots}
+    faults = []
+    keys = {slot.key for slot in slots}
     for slot in slots:
         if slot.signal is None:
             continue

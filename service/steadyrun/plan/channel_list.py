@@ -25,7 +25,7 @@ _REMARKS = re.compile(r"(note|comment|remark)s?|location|manufacturer|make|model
 _TRUTHS = {"true": True, "yes": True, "x": True, "1": True, "false": False, "no": False, "0": False}
 _PROSE = ("description", "serial", "column", "node", "topic", "field", "unit", "device")
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
-_LONGEST_CELL = 10_000
+_LONGEST_CELL = 10_000  # characters; far more than any setting needs
 
 Keys = dict[str, tuple[KeyPath, Any]]
 """By simplified header: the key's path within a channel, and its type."""
@@ -33,6 +33,8 @@ Keys = dict[str, tuple[KeyPath, Any]]
 
 @dataclass(frozen=True, kw_only=True)
 class ChannelList(Attached):
+    """A reference to a list of channels in a file."""
+
     ignore: tuple[str, ...] = ()
 
 
@@ -94,7 +96,8 @@ def read_channel_list(reference: ChannelList, devices: object, files: Folder, fa
     columns = _columns(sheet, names, ignored, _known_keys(devices), faults)
     channels: dict[str, Any] = {}
     for line, cells in sheet.rows:
-        name, place = cells[names], f"{sheet.name}, line {line}"
+        name = cells[names]
+        place = f"{sheet.name}, line {line}"
         if not name:
             if any(cells[column] for column in columns):
                 faults.append(Fault("channel_list", f"{place} has no name; give one, or delete the row"))

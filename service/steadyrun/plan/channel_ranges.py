@@ -47,7 +47,8 @@ def _names(written: str, most: int) -> list[tuple[str, str]]:
         raise SteadyrunError("a range counts upwards; put the lower number first")
     if len(numbers) > most:
         raise SteadyrunError(f"the ranges hold more than the limit of {limits.RANGE_CHANNELS:,} channels")
-    before, after = "".join(first[:place]), "".join(first[place + 1 :])
+    before = "".join(first[:place])
+    after = "".join(first[place + 1 :])
     padded = (str(number).zfill(len(first[place])) for number in numbers)
     return [(before + number + after, number) for number in padded]
 

@@ -17,7 +17,7 @@ from steadyrun.plan.signal_parts import all_finite, near_name, read_sound_keys, 
 
 @dataclass(frozen=True)
 class Transmitter:
-    """`output` is the span of the electrical signal, and `range` what it stands for."""
+    """A transmitter's settings. `output` is the span of the electrical signal, and `range` what it stands for."""
 
     range: tuple[float, float]
     output: tuple[float, float] = (4.0, 20.0)
@@ -34,7 +34,10 @@ class Transmitter:
 
 @dataclass(frozen=True)
 class Thermocouple:
-    """Reads millivolts. `cold_junction` is a temperature, or "@" and the channel that measures it."""
+    """A thermocouple's settings.
+
+    It reads millivolts. `cold_junction` is a temperature, or "@" and the channel that measures it.
+    """
 
     type: Letter
     cold_junction: str
@@ -56,7 +59,10 @@ class Thermocouple:
 
 @dataclass(frozen=True)
 class Rtd:
-    """Reads ohms. `r0` is the resistance at 0 degC; the rest are Callendar-Van Dusen coefficients."""
+    """A resistance thermometer's settings.
+
+    It reads ohms. `r0` is the resistance at 0 degC; the rest are Callendar-Van Dusen coefficients.
+    """
 
     r0: float
     a: float = rtds.A
@@ -75,7 +81,10 @@ class Rtd:
 
 @dataclass(frozen=True)
 class Counter:
-    """Reads a pulse count, which returns to 0 at `rollover`. Gives a total or a rate, as the unit says."""
+    """A pulse counter's settings.
+
+    It reads a pulse count, which returns to 0 at `rollover`. Gives a total or a rate, as the unit says.
+    """
 
     per_count: str
     rollover: int
@@ -155,7 +164,10 @@ CONVERSION_KEYS = (
 
 @dataclass(frozen=True, kw_only=True)
 class ChannelSettings:
-    """The conversion keys act in the order in which they stand here."""
+    """One table under [channels], without the keys of its driver.
+
+    The conversion keys act in the order in which they stand here.
+    """
 
     device: str | None = None
     column: str | None = None
@@ -250,7 +262,8 @@ def read_channels(tables: Mapping[str, object], faults: list[Fault]) -> dict[str
     channels: dict[str, ChannelSettings] = {}
     sound: dict[str, ChannelSettings] = {}  # large plans repeat a few tables many times
     for name, table in tables.items():
-        text, before = repr(table), len(faults)
+        text = repr(table)
+        before = len(faults)
         if (channel := sound.get(text)) is None:
             channel = read_sound_keys(ChannelSettings, table, ("channels", name), faults)
             faults += [Fault(f"channels.{name}.{key}", message) for key, message in _problems(channel)]

@@ -16,7 +16,10 @@ OUR_RULE = "steadyrun's default"
 
 @dataclass(frozen=True)
 class Agreement:
-    """The difference and the targets stay as written, because a result's kind is known only once it is calculated."""
+    """The rules of conduct in force: the method's, with what the parties have changed.
+
+    The difference and the targets stay as written, because a result's kind is known only once it is calculated.
+    """
 
     rules: Conduct
     headlines: tuple[Headline, ...]
@@ -40,10 +43,8 @@ def read_agreement(
     rules = Conduct(stabilisation=span, after_upset=span, shortest_run=span, sources={})
     headlines: tuple[Headline, ...] = ()
     if method_inputs is not None:
-        rules, headlines = (
-            method_inputs.method.conduct(method_inputs.inputs),
-            tuple(method_inputs.method.headlines(method_inputs.inputs)),
-        )
+        rules = method_inputs.method.conduct(method_inputs.inputs)
+        headlines = tuple(method_inputs.method.headlines(method_inputs.inputs))
     changed = {
         field.name: value
         for field in dataclasses.fields(Conduct)

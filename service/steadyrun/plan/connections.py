@@ -28,7 +28,7 @@ class Polling:
 
 @dataclass(frozen=True)
 class Device:
-    """`settings` and each of `channels` are the driver's own dataclasses."""
+    """One device with its channels. `settings` and each of `channels` are the driver's own dataclasses."""
 
     name: str
     protocol: str
@@ -82,9 +82,13 @@ def read_outputs(tables: Tables, faults: list[Fault], *, need_secrets: bool) -> 
 
 
 def read_devices(tables: Tables, channels: Tables, faults: list[Fault], *, need_secrets: bool) -> dict[str, Device]:
-    reader, devices = Reader(faults), {}
+    reader = Reader(faults)
+    devices = {}
     for name, protocol, table in _tables("devices", tables, "protocol", PROTOCOLS, faults, need_secrets):
-        kind, path, settings, polling = driver_kind(protocol), ("devices", name), None, None
+        kind = driver_kind(protocol)
+        path = ("devices", name)
+        settings = None
+        polling = None
         if table is not None:
             _known_keys(table, [*fields_of(kind.device_settings), *fields_of(Polling)], path, faults)
             settings = reader.read(kind.device_settings, _part(table, kind.device_settings), path)
@@ -105,7 +109,8 @@ def _read_channels(channels: Tables, declared: Tables, devices: Mapping[str, Dev
     kinds: dict[str, DriverKind] = {name: driver_kind(device.protocol) for name, device in devices.items()}
     known = {name: own_keys + list(fields_of(kind.channel_settings)) for name, kind in kinds.items()}
     for name, table in channels.items():
-        path, device = ("channels", name), table.get("device")
+        path = ("channels", name)
+        device = table.get("device")
         if device is None:
             for key in table.keys() - set(own_keys):
                 reader.fault((*path, key), f"unknown key for a channel without `device`; {suggest(key, own_keys)}")

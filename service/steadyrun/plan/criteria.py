@@ -25,6 +25,8 @@ _KEYS_OF_RULE = {"step": {"every"}, "running_mean": {"average"}, "bounds": {"low
 
 @dataclass(frozen=True)
 class CriterionSettings:
+    """One table under [criteria], as written."""
+
     signal: str | None = None
     rule: RuleName | None = None
     limit: str | float | tuple[str | float, ...] | None = None
@@ -38,7 +40,9 @@ class CriterionSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class Criterion:
-    """Numbers are in the signal's unit, and times in microseconds.
+    """A checked limit on one signal.
+
+    Numbers are in the signal's unit, and times in microseconds.
 
     The limit is the greater of `fixed` and `share` times the mean of the column `of`, brought to this signal's
     unit by `of_scale`. `barometer` makes that mean absolute. `shift` is the method's `Shift`, with its feeds.
@@ -63,15 +67,29 @@ class Criterion:
     steadiness: bool = True
 
 
+def _averaging_span(average: timedelta | str | None) -> int:
+    """A criterion's `average` in microseconds; 0 for none."""
+    if isinstance(average, timedelta):
+        return microseconds(average)
+    return WHOLE_PERIOD if average else 0
+
+
 class CriteriaReader:
-    """Collects `criteria`, the signals `formed` for them, and the method's limits that are `unbound` or `disabled`."""
+    """The reader of a plan's criteria and its method's.
+
+    It collects `criteria`, the signals `formed` for them, and the method's limits that are `unbound` or `disabled`.
+    """
 
     def __init__(
         self, signals: SignalPlan, method_inputs: MethodInputs | None, system: System, window: int, faults: list[Fault]
     ):
-        self._plan, self._method_inputs, self._system, self._window = signals, method_inputs, system, window
+        self._plan = signals
+        self._method_inputs = method_inputs
+        self._system = system
+        self._window = window
         self._reader = Reader(faults)
-        self._signals, self._index = list(signals.signals), dict(signals.index)
+        self._signals = list(signals.signals)
+        self._index = dict(signals.index)
         self.criteria: list[Criterion] = []
         self.formed: list[FormedSignal] = []
         self.unbound: dict[str, str] = {}
@@ -170,12 +188,15 @@ class CriteriaReader:
         self._check(name, settings, limit)
         if len(self._reader.faults) > count or settings.signal is None or settings.rule is None:
             return
-        column, of = self._index[settings.signal], self._index[settings.of or settings.signal]
-        unit, other = self._signals[column].unit, self._signals[of].unit
+        column = self._index[settings.signal]
+        of = self._index[settings.of or settings.signal]
+        unit = self._signals[column].unit
+        other = self._signals[of].unit
         if other.dimension != unit.dimension or ("label" in (unit.datum, other.datum) and other != unit):
             self._fault(name, "of", f'is in "{other.name}", which is not the kind of "{unit.name}"')
             return
-        average = settings.average
+        from_method = self._from_method(limit, unit, own_subject) if limit else {}
+        from_plan = self._numbers(name, settings, unit)
         criterion = Criterion(
             name=name,
             signal=settings.signal,
@@ -186,9 +207,9 @@ class CriteriaReader:
             of=of,
             of_scale=other.scale / unit.scale,
             every=microseconds(settings.every or timedelta(0)),
-            average=microseconds(average) if isinstance(average, timedelta) else WHOLE_PERIOD if average else 0,
+            average=_averaging_span(settings.average),
             steadiness=limit.steadiness if limit else True,
-            **(self._from_method(limit, unit, own_subject) if limit else {}) | self._numbers(name, settings, unit),
+            **(from_method | from_plan),
         )
         if criterion.low > criterion.high:
             self._fault(name, "low", "is above high; swap them")

@@ -16,7 +16,10 @@ from steadyrun.plan.terms import Lookup, Scope, Term, check_result
 
 @dataclass(frozen=True)
 class DerivedSettings:
-    """A table that has `meter` in place of `expression` also takes the keys of `MeterSettings`."""
+    """One table under [derived], as written.
+
+    A table that has `meter` in place of `expression` also takes the keys of `MeterSettings`.
+    """
 
     expression: str | None = None
     unit: str = ""
@@ -30,6 +33,8 @@ class DerivedSettings:
 
 @dataclass(frozen=True)
 class Derived:
+    """A checked signal that is calculated from others."""
+
     term: Term
     unit: Unit
     valid: tuple[float, float] | None
@@ -60,11 +65,14 @@ def _read_meter(name: str, table: dict[str, object], scope: Scope) -> MeteredFlo
 
 
 def _read_one(name: str, table: object, scope: Scope) -> Derived | None:
-    key, faults, unit = f"derived.{name}", scope.faults, unit_of(table)
+    key = f"derived.{name}"
+    faults = scope.faults
+    unit = unit_of(table)
     if not isinstance(table, dict) or ("meter" in table) == ("expression" in table):
         faults.append(Fault(key, 'give a table with either `expression`, such as "TE1 - TE2", or `meter`'))
         return None
-    common_keys, meter_keys = fields_of(DerivedSettings), fields_of(MeterSettings) if "meter" in table else {}
+    common_keys = fields_of(DerivedSettings)
+    meter_keys = fields_of(MeterSettings) if "meter" in table else {}
     known = common_keys | meter_keys
     faults += [Fault(f"{key}.{own}", f"unknown key; {suggest(own, known)}") for own in table if own not in known]
     common = {own: value for own, value in table.items() if own in common_keys}

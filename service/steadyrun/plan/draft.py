@@ -21,8 +21,8 @@ from steadyrun.recordings.source import Source, find_table
 from steadyrun.recordings.tables import Table
 
 _BOOKKEEPING = re.compile(r"Scan|Scan Number|Alarm \d+|X_Value|Comment|.*\((Time stamp|Seconds)\)")
-_SCANS_IN_A_WINDOW = 6
-_SHORTEST_WINDOW = 10  # minutes
+_SCANS_IN_A_WINDOW = 6  # at least; our choice, so that a slow recording still gives statistics
+_SHORTEST_WINDOW = 10  # minutes, as for a plan that names none
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,16 @@ def draft_plan(path: Path) -> str:
     columns = {name: Column(found.label, None) for name, found in channels.items() if not found.doubt}
     if not columns:
         raise SteadyrunError(f"{table.name} has no named column of numbers to make a channel of")
-    minutes, questions = _SHORTEST_WINDOW, []
+    minutes = _SHORTEST_WINDOW
+    questions = []
     try:
         interval = open_recording([path], columns, RecordingSettings(), UTC).interval
         minutes = max(minutes, math.ceil(_SCANS_IN_A_WINDOW * interval / (60 * SECOND)))
     except SteadyrunError as error:
         questions = [f"# {line}" for line in textwrap.wrap(f"To settle first: {_printable(str(error))}", 100)]
-    replay = [*questions, *([f"sheet = {_string(table.sheet)}"] if table.sheet else [])]
+    replay = questions
+    if table.sheet:
+        replay.append(f"sheet = {_string(table.sheet)}")
     first = next(iter(columns))
     lines = [
         f"# Drafted from {_printable(path.name)}. Check each unit: a calculation trusts it.",
@@ -68,7 +71,8 @@ def draft_plan(path: Path) -> str:
 
 
 def _columns(layout: Layout) -> list[_Found]:
-    found, counts = [], Counter(layout.headers)
+    found = []
+    counts = Counter(layout.headers)
     for column, header in enumerate(layout.headers):
         is_time = column in layout.time_columns + layout.other_times
         if is_time or not header or _BOOKKEEPING.fullmatch(header) or header.endswith(HELD_SUFFIX):
@@ -109,6 +113,9 @@ def _string(text: str) -> str:
 
 def _channel_line(name: str, found: _Found) -> str:
     unit = known.name if (known := known_unit(found.unit)) else _printable(found.unit)
-    keys = [f"column = {_string(found.label)}"] * (found.label != name) + [f"unit = {_string(unit)}"]
-    line = f"{name if re.fullmatch(r'[A-Za-z0-9_-]+', name) else _string(name)} = {{ {', '.join(keys)} }}"
+    keys = [f"unit = {_string(unit)}"]
+    if found.label != name:
+        keys.insert(0, f"column = {_string(found.label)}")
+    is_bare_key = re.fullmatch(r"[A-Za-z0-9_-]+", name)
+    line = f"{name if is_bare_key else _string(name)} = {{ {', '.join(keys)} }}"
     return f"# {line}  # {found.doubt}" if found.doubt else line

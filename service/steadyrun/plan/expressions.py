@@ -11,7 +11,9 @@ from steadyrun.core.units import UnitError, parse_quantity, parse_unit
 from steadyrun.plan import terms
 from steadyrun.plan.terms import Scope, Term
 
-_LONGEST_TEXT, _DEEPEST = 3000, 100
+# Far more than any formula needs, and well within what Python's parser and stack can take.
+_LONGEST_TEXT = 3000  # characters
+_DEEPEST = 100  # levels of nesting
 _SYNTAX = (
     "use + - * / ** and brackets; quote a constant with its unit, as in '5 kPa', "
     "and a name that is not a plain word, as in '@1FWS-FLOW'"

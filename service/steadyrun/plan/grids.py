@@ -20,7 +20,7 @@ from steadyrun.plan.signal_parts import Margin, Signal, all_finite, near_name, r
 
 @dataclass(frozen=True)
 class GridSettings:
-    """`areas` and `velocities` count only in proportion, so they have no unit."""
+    """One table under [grids], as written. `areas` and `velocities` count only in proportion, so they have no unit."""
 
     channels: tuple[str, ...] | str = ()
     unit: str | None = None
@@ -35,7 +35,9 @@ class GridSettings:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A point's value in the grid's unit is value × factor + shift.
+    """A checked grid: channels that measure one quantity, with their weights.
+
+    A point's value in the grid's unit is value × factor + shift.
 
     With a `tolerance`, the points are redundant sensors whose means may differ by no more than that.
     """
@@ -148,7 +150,8 @@ class GridReader:
         return sorted(self._channels)
 
     def _matches(self, pattern: str) -> list[str]:
-        names, start = self._sorted_names, re.split(r"[*?\[]", pattern)[0]
+        names = self._sorted_names
+        start = re.split(r"[*?\[]", pattern)[0]
         candidates = names[bisect_left(names, start) : bisect_left(names, start + "\U0010ffff")]
         return sorted(filter(re.compile(translate(pattern)).match, candidates), key=_natural)
 

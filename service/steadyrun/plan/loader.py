@@ -28,8 +28,8 @@ from steadyrun.plan.settings import SHORTEST_INTERVAL, PlanSettings
 from steadyrun.plan.signals import SignalPlan, read_signals
 from steadyrun.recordings.toml import read_toml
 
-DEFAULT_WINDOW = timedelta(minutes=10)
-_DEFAULT_WINDOW_SCANS = 10
+DEFAULT_WINDOW = timedelta(minutes=10)  # our choice, where no method's code gives one
+_DEFAULT_WINDOW_SCANS = 10  # at least, so that slow scans still give statistics
 _TABLES_OF_TABLES = ("devices", "channels", "grids", "derived", "criteria", "outputs")
 
 
@@ -120,7 +120,8 @@ def _read(document: Mapping[str, Any], source: str, folder: Path, faults: list[F
 
 
 def _pace(settings: PlanSettings, method: Method[Any] | None, faults: list[Fault]) -> tuple[int, int]:
-    interval, window = settings.scan_interval, settings.window
+    interval = settings.scan_interval
+    window = settings.window
     if interval < SHORTEST_INTERVAL:
         faults.append(Fault("scan_interval", "is too short; the least is 1 ms"))
     if window is None:
@@ -162,12 +163,13 @@ def _barometer(settings: PlanSettings, faults: list[Fault]) -> float | str | Non
 def _method_inputs(
     method: Method[Any] | None, inputs: dict[str, Any], settings: PlanSettings, signals: SignalPlan, faults: list[Fault]
 ) -> MethodInputs | None:
-    """The method's problem, if its inputs are free of faults."""
+    """The method's inputs, if they are free of faults."""
     if method is None:
         if settings.method is None and (settings.uncertainty or inputs.keys() - {BAROMETER}):
             faults.append(Fault("method", "missing; [inputs] and [uncertainty] are a method's, so name it"))
         return None
-    count, points = len(faults), {name: len(grid.points) for name, grid in signals.grids.items()}
+    count = len(faults)
+    points = {name: len(grid.points) for name, grid in signals.grids.items()}
     method_inputs, slots = read_method_inputs(method, inputs, settings.uncertainty, faults, points)
     faults += binding_faults(slots, signals)
     faults += weighting_faults(method_inputs, signals) if method_inputs else []

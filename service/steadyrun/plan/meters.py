@@ -24,7 +24,7 @@ _STATE = {"differential": kinds.PRESSURE_DIFFERENCE, "pressure": kinds.PRESSURE,
 
 @dataclass(frozen=True)
 class Gas:
-    """`molar_mass` is in g/mol. `compressibility` is Z at the meter's conditions."""
+    """The gas in a flow meter. `molar_mass` is in g/mol. `compressibility` is Z at the meter's conditions."""
 
     molar_mass: float
     compressibility: float
@@ -40,12 +40,16 @@ class Gas:
 
 @dataclass(frozen=True)
 class Liquid:
+    """The liquid in a flow meter."""
+
     density: Annotated[float, Measured(kinds.DENSITY, 1)]
     viscosity: Viscosity
 
 
 @dataclass(frozen=True)
 class CoefficientTable:
+    """A meter's calibration: its coefficient by Reynolds number."""
+
     reynolds: tuple[float, ...]
     values: tuple[float, ...]
 
@@ -57,7 +61,10 @@ class CoefficientTable:
 
 @dataclass(frozen=True)
 class MeterSettings:
-    """`differential`, `pressure` (upstream) and `temperature` are each "@" and a signal, or a constant."""
+    """A differential-pressure flow meter's settings.
+
+    `differential`, `pressure` (upstream) and `temperature` are each "@" and a signal, or a constant.
+    """
 
     meter: Element
     fluid: Literal["water", "steam", "saturated_water", "saturated_steam"] | Gas | Liquid
@@ -96,7 +103,9 @@ class MeteredFlow:
     """The mass flow of each scan in kg/s; NaN where it cannot be formed."""
 
     def __init__(self, settings: MeterSettings, state: list[Term]) -> None:
-        self._fluid, self._cutoff, self._state = settings.fluid, settings.cutoff, state
+        self._fluid = settings.fluid
+        self._cutoff = settings.cutoff
+        self._state = state
         self._meter = Meter(
             settings.meter,
             settings.pipe_diameter,

@@ -15,12 +15,14 @@ from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.settings import PlanSettings
 from steadyrun.plan.signals import Signal, SignalPlan
 
-_TOLERATED_INTERVALS = 3.5
+_TOLERATED_INTERVALS = 3.5  # two missed scans in a row, and half an interval of jitter, are no gap
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Plan:
-    """Times are in microseconds. `text` is the form that the journal keeps, without secrets.
+    """The checked description of a test.
+
+    Times are in microseconds. `text` is the form that the journal keeps, without secrets.
 
     `unbound` are the method's criteria that found no signal, each with its source. `design` has signals'
     design values in their own units.

@@ -24,7 +24,10 @@ def _server_faults(settings: "InfluxSettings | MqttOutputSettings") -> Faults:
 
 @dataclass(frozen=True)
 class InfluxSettings:
-    """`database` chooses the 1.x write API, `bucket` the v2 one. `logger` becomes a tag on every point."""
+    """An InfluxDB output's settings.
+
+    `database` chooses the 1.x write API, `bucket` the v2 one. `logger` becomes a tag on every point.
+    """
 
     url: str
     database: str | None = None
@@ -59,7 +62,10 @@ class InfluxSettings:
 
 @dataclass(frozen=True)
 class MqttOutputSettings:
-    """Everything is published under `topic`, which each logger on a broker needs for itself."""
+    """An MQTT output's settings.
+
+    Everything is published under `topic`, which each logger on a broker needs for itself.
+    """
 
     url: str
     topic: str = "steadyrun"
@@ -80,7 +86,10 @@ class MqttOutputSettings:
 
 @dataclass(frozen=True)
 class NotifySettings:
-    """With `heartbeat`, a sign of life goes out so often: as a message, or as a request to `heartbeat_url`."""
+    """A notification output's settings.
+
+    With `heartbeat`, a sign of life goes out so often: as a message, or as a request to `heartbeat_url`.
+    """
 
     url: str = field(repr=False)
     heartbeat: timedelta | None = None

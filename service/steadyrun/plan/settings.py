@@ -9,13 +9,13 @@ from steadyrun.core.quantities import Percent
 from steadyrun.core.units import System
 from steadyrun.recordings.recording import RecordingSettings
 
-SHORTEST_INTERVAL = timedelta(milliseconds=1)
+SHORTEST_INTERVAL = timedelta(milliseconds=1)  # the smallest unit in which a plan gives a time
 Tables = dict[str, dict[str, Any]]
 
 
 @dataclass(frozen=True)
 class AlertSettings:
-    """Against chatter. They act on a criterion's alert, never on its verdict."""
+    """The [alerts] table. These settings stop chatter. They act on a criterion's alert, never on its verdict."""
 
     delay: timedelta = timedelta(0)
     clear_delay: timedelta = timedelta(0)
@@ -48,6 +48,8 @@ class ConductSettings:
 
 @dataclass(frozen=True)
 class JournalSettings:
+    """The [journal] table."""
+
     retention: timedelta | None = None
 
     def faults(self) -> Faults:
@@ -57,6 +59,8 @@ class JournalSettings:
 
 @dataclass(frozen=True)
 class WebSettings:
+    """The [web] table."""
+
     allow_remote: bool = False
     certificate: str | None = None
     private_key: str | None = None
@@ -68,6 +72,8 @@ class WebSettings:
 
 @dataclass(frozen=True)
 class PlanSettings:
+    """A plan's top level, as written."""
+
     title: str = ""
     method: str | None = None
     units: System = "si"

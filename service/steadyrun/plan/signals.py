@@ -19,7 +19,9 @@ __all__ = ["ChannelSettings", "Grid", "Signal", "SignalPlan", "read_signals"]
 
 @dataclass(frozen=True, eq=False)
 class SignalPlan:
-    """`channels` are the columns of raw scans, and `signals` those of converted ones.
+    """A plan's channels, grids and derived signals.
+
+    `channels` are the columns of raw scans, and `signals` those of converted ones.
 
     `derived` is in the order of calculation. `stated` holds the signals' own systematic uncertainties.
     """

@@ -91,7 +91,8 @@ def add(one: Term, other: Term, sign: int) -> Term:
             f"one side of a sum is {describe(one.powers)} and the other {describe(other.powers)}; "
             "give a constant its unit in quotes, as in '5 kPa'"
         )
-    gauges, levels = one.gauges + sign * other.gauges, one.levels + sign * other.levels
+    gauges = one.gauges + sign * other.gauges
+    levels = one.levels + sign * other.levels
     return _combine(np.add if sign > 0 else np.subtract, (one, other), one.powers, gauges=gauges, levels=levels)
 
 

@@ -29,7 +29,8 @@ def limit_in_words(criterion: Criterion, plan: Plan) -> str:
         sides = (("at least", criterion.low), ("at most", criterion.high))
         return ", ".join(f"{words} {figures.quantity(edge, unit, 5)}" for words, edge in sides if math.isfinite(edge))
     whose = "the mean" if criterion.of == criterion.column else plan.columns[criterion.of].name
-    fixed, share = figures.quantity(criterion.fixed, unit), f"{figures.number(100 * criterion.share)} % of {whose}"
+    fixed = figures.quantity(criterion.fixed, unit)
+    share = f"{figures.number(100 * criterion.share)} % of {whose}"
     if criterion.fixed and criterion.share:
         return f"the greater of {fixed} and {share}"
     return share if criterion.share else fixed
