@@ -13,7 +13,7 @@ EXPECTED = [451.25, -8, *range(2, 300), *(n % 3 == 0 for n in range(1, 20))]
 EXPECTED += [n % 5 == 0 for n in range(3, 20)]
 
 
-async def test_situations_09_and_17_over_tcp_absent_killed_and_restarted(connect, tmp_path, caplog):
+async def test_over_tcp_absent_killed_and_restarted(connect, tmp_path, caplog):
     server = libmodbus_tcp(tmp_path)
     driver = connect("modbus", CHANNELS, url=f"tcp://127.0.0.1:{server.port}")
     for _ in range(2):

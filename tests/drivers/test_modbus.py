@@ -73,7 +73,7 @@ async def test_request_size_and_pause(connect, gateway):
     assert np.diff(times).min() >= 0.03
 
 
-async def test_situation_01_a_wrong_word_order_is_shown_under_all_four(connect, gateway):
+async def test_a_wrong_word_order_is_shown_under_all_four(connect, gateway):
     gateway.put(4, bytes.fromhex("0000 43E1"))
     driver = connect("modbus", [{"address": 4, "type": "float32"}], url=gateway.url)
     assert 0 < (await driver.read()).values[0] < 1e-40
@@ -81,7 +81,7 @@ async def test_situation_01_a_wrong_word_order_is_shown_under_all_four(connect, 
     assert all(part in planned for part in ("words 0000 43E1", "ABCD", "CDAB 450,", "BADC", "DCBA"))
 
 
-async def test_situation_02_manual_numbers_and_wire_addresses_are_kept_apart(connect, gateway):
+async def test_manual_numbers_and_wire_addresses_are_kept_apart(connect, gateway):
     places = [{"register": 40008}, {"register": 400008}, {"register": 8, "table": "holding"}, {"address": 7}]
     channels = [{**place, "type": "uint16"} for place in (*places, {"register": 30003}, {"address": 40008})]
     driver = connect("modbus", channels, url=gateway.url)
@@ -92,13 +92,13 @@ async def test_situation_02_manual_numbers_and_wire_addresses_are_kept_apart(con
     assert "register = 40008" in lines[3]
 
 
-async def test_situation_03_gaps_are_bridged_only_when_allowed(connect, gateway):
+async def test_gaps_are_bridged_only_when_allowed(connect, gateway):
     await connect("modbus", words(0, 1, 4), url=gateway.url).read()
     await connect("modbus", words(0, 1, 4, 8), url=gateway.url, max_gap=2).read()
     assert spans(gateway) == [(0, 2), (4, 1), (0, 5), (8, 1)]
 
 
-async def test_situation_03_a_refused_read_is_split_and_the_bad_channel_named(connect, gateway):
+async def test_a_refused_read_is_split_and_the_bad_channel_named(connect, gateway):
     gateway.unmapped = {5, 10}
     addresses = [*range(8), 12, 13]
     driver = connect("modbus", words(*addresses), url=gateway.url, max_gap=10)
@@ -132,7 +132,7 @@ async def test_addresses_that_never_answer_hide_no_others(connect, gateway):
     assert labels(reading) == ["timeout", "timeout", "good"]
 
 
-async def test_situation_04_a_late_tcp_reply_is_not_the_next_answer(connect, gateway):
+async def test_a_late_tcp_reply_is_not_the_next_answer(connect, gateway):
     late = []
 
     def script(asked):
@@ -150,13 +150,13 @@ async def test_situation_04_a_late_tcp_reply_is_not_the_next_answer(connect, gat
 @pytest.mark.parametrize(
     "wrong", [{"transaction": 0}, {"transaction": 999}, {"unit": 2}, {"function": 4}, {"count": 2}]
 )
-async def test_situation_04_strays_are_discarded(connect, gateway, wrong):
+async def test_strays_are_discarded(connect, gateway, wrong):
     gateway.script = lambda asked: gateway.answer(asked._replace(address=666, **wrong)) + gateway.answer(asked)
     assert (await connect("modbus", words(1, 5), url=gateway.url).read()).values.tolist() == [1, 5]
 
 
 @pytest.mark.parametrize("scheme", ["tcp", "rtu+tcp"])
-async def test_situation_06_units_share_one_connection_and_take_turns(connect, scheme):
+async def test_units_share_one_connection_and_take_turns(connect, scheme):
     async with Gateway(scheme) as gateway:
         drivers = [connect("modbus", words(n, n + 50), url=gateway.url, unit_id=n) for n in range(1, 9)]
         readings = await asyncio.gather(*(driver.read() for driver in drivers))
@@ -167,7 +167,7 @@ async def test_situation_06_units_share_one_connection_and_take_turns(connect, s
 
 
 @pytest.mark.parametrize("scheme", ["tcp", "rtu+tcp"])
-async def test_situation_07_a_silent_unit_does_not_hold_up_the_others(connect, scheme):
+async def test_a_silent_unit_does_not_hold_up_the_others(connect, scheme):
     async with Gateway(scheme) as gateway:
         gateway.script = lambda asked: b"" if asked.unit == 2 else gateway.answer(asked)
         sound = connect("modbus", words(1), url=gateway.url, timeout="30 s")
@@ -189,21 +189,21 @@ async def test_situation_07_a_silent_unit_does_not_hold_up_the_others(connect, s
         assert gateway.connections == 1
 
 
-async def test_situation_07_a_gateway_reports_the_silent_unit(connect, gateway):
+async def test_a_gateway_reports_the_silent_unit(connect, gateway):
     gateway.script = lambda asked: gateway.refuse(asked, 11) if asked.unit == 2 else gateway.answer(asked)
     with pytest.raises(LinkError, match="no answer behind the gateway"):
         await connect("modbus", words(2), url=gateway.url, unit_id=2).read()
     assert labels(await connect("modbus", words(1), url=gateway.url).read()) == ["good"]
 
 
-async def test_situation_08_a_reserved_number_arrives_exactly_as_sent(connect, gateway):
+async def test_a_reserved_number_arrives_exactly_as_sent(connect, gateway):
     gateway.put(0, struct.pack(">hhIf", 32767, -32768, 2**32 - 1, -9999))
     types = {0: "int16", 1: "int16", 2: "uint32", 4: "float32"}
     driver = connect("modbus", [{"address": n, "type": kind} for n, kind in types.items()], url=gateway.url)
     assert (await driver.read()).values.tolist() == [32767, -32768, 2**32 - 1, -9999]
 
 
-def test_situation_09_hours_away_never_lengthen_the_delay_beyond_its_cap(monkeypatch):
+def test_hours_away_never_lengthen_the_delay_beyond_its_cap(monkeypatch):
     now, delays, retries = 0.0, [], backoff.Backoff()
     monkeypatch.setattr(backoff, "monotonic", lambda: now)
     while now < 12 * 3600:
@@ -218,7 +218,7 @@ def test_situation_09_hours_away_never_lengthen_the_delay_beyond_its_cap(monkeyp
         retries.check()
 
 
-async def test_situation_10_a_stalled_link_fails_and_nothing_piles_up(connect, gateway):
+async def test_a_stalled_link_fails_and_nothing_piles_up(connect, gateway):
     driver = connect("modbus", words(*range(0, 200, 2)), url=gateway.url, timeout="200 ms")
     await reading_when(driver)
     gateway.script = lambda asked: b""

@@ -32,7 +32,7 @@ async def unit(request, tmp_path):
 
 
 @pytest.mark.parametrize("lag", [1, 3])
-async def test_situation_05_a_late_rtu_reply_is_not_the_next_answer(connect, unit, lag):
+async def test_a_late_rtu_reply_is_not_the_next_answer(connect, unit, lag):
     """The unit sends each reply only when `lag` more requests have come, so no wait would have helped."""
     backlog = deque()
 
@@ -89,7 +89,7 @@ fates = st.sampled_from(["answered", "lost", "refused"])
 
 @settings(max_examples=200)
 @given(st.lists(st.tuples(requests, fates, st.integers(0, 3)), max_size=60), st.booleans())
-def test_situation_05_no_pattern_of_delay_and_loss_misleads_or_wedges(story, is_strict):
+def test_no_pattern_of_delay_and_loss_misleads_or_wedges(story, is_strict):
     framing, backlog, true_replies = RtuFraming(), deque(), {}
 
     def deliver(count):

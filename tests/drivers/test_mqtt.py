@@ -72,7 +72,7 @@ async def test_a_message_is_new_once_and_null_is_bad(connect, broker):
     assert (labels(reading)[1], reading.details) == ("good", {0: "null is not a number"})
 
 
-async def test_situation_18_a_retained_value_is_never_a_reading(connect, broker):
+async def test_a_retained_value_is_never_a_reading(connect, broker):
     await publish(broker, "met/wind", "3.5", retain=True)
     driver = connect("mqtt", WIND, url=url(broker))
     await reading_when(driver, lambda reading: reading.quality[0] != Quality.NO_DATA)
@@ -83,7 +83,7 @@ async def test_situation_18_a_retained_value_is_never_a_reading(connect, broker)
     assert "cleared" in (await first_is(driver, Quality.NO_DATA)).details[0]
 
 
-async def test_situations_17_and_19_absent_killed_restarted_and_subscribed_again(connect, tmp_path, caplog):
+async def test_absent_killed_restarted_and_subscribed_again(connect, tmp_path, caplog):
     broker = mosquitto(tmp_path)
     driver = connect("mqtt", [{"topic": f"t/{n}"} for n in range(250, 0, -1)] + WIND, url=url(broker))
     for value in (1, 2):
@@ -95,7 +95,7 @@ async def test_situations_17_and_19_absent_killed_restarted_and_subscribed_again
     assert not caplog.records
 
 
-async def test_situation_20_each_channel_has_its_silence_limit(connect, broker):
+async def test_each_channel_has_its_silence_limit(connect, broker):
     channels = [{**WIND[0], "silence_limit": "200 ms"}, *WIND]
     driver = connect("mqtt", channels, url=url(broker), silence_limit="1 h")
     await driver.read()
@@ -104,7 +104,7 @@ async def test_situation_20_each_channel_has_its_silence_limit(connect, broker):
     assert labels(await driver.read()) == ["stale", "held"]
 
 
-async def test_situation_20_a_link_that_dies_without_an_error_is_noticed(connect, broker, caplog):
+async def test_a_link_that_dies_without_an_error_is_noticed(connect, broker, caplog):
     driver = connect("mqtt", WIND, url=url(broker), timeout="1 s", silence_limit="1 h")
     await first_is(driver, Quality.NO_DATA)
     broker.process.send_signal(signal.SIGSTOP)

@@ -43,7 +43,7 @@ def frozen(server):
         server.process.send_signal(signal.SIGCONT)
 
 
-async def test_situations_11_and_17_absent_killed_and_restarted(connect, tmp_path, caplog):
+async def test_absent_killed_and_restarted(connect, tmp_path, caplog):
     server = node_opcua(tmp_path)
     polled = connect("opcua", nodes("constant", "counter"), url=url(server))
     subscribed = connect("opcua", nodes("constant", "counter"), url=url(server), subscribe="100 ms")
@@ -58,7 +58,7 @@ async def test_situations_11_and_17_absent_killed_and_restarted(connect, tmp_pat
     assert not caplog.records
 
 
-async def test_situation_12_a_constant_is_valid_only_while_the_link_is_proven(connect, server):
+async def test_a_constant_is_valid_only_while_the_link_is_proven(connect, server):
     driver = connect("opcua", nodes("constant"), url=url(server), subscribe="100 ms", timeout="2 s")
     for _ in range(15):
         assert (await reading_when(driver, is_settled)).values.tolist() == [1800.5]
@@ -77,7 +77,7 @@ async def test_a_frozen_server_fails_a_read(connect, server):
 
 
 @both_ways
-async def test_situation_13_one_bad_node_spoils_no_other(connect, server, way):
+async def test_one_bad_node_spoils_no_other(connect, server, way):
     channels = [*nodes("failed", "doubtful", "absent", "text", "running"), {"node": "ns=2;s=constant"}]
     driver = connect("opcua", [*channels, {"node": "nsu=urn:other;i=1"}], url=url(server), **way)
     reading = await reading_when(driver, is_settled)
@@ -88,13 +88,13 @@ async def test_situation_13_one_bad_node_spoils_no_other(connect, server, way):
 
 
 @both_ways
-async def test_situation_14_low_bits_leave_a_good_status_good(connect, server, way):
+async def test_low_bits_leave_a_good_status_good(connect, server, way):
     reading = await reading_when(connect("opcua", nodes("limited"), url=url(server), **way), is_settled)
     assert (reading.values.tolist(), reading.details) == ([20], {0: "Good (0x00000600)"})
 
 
 @pytest.mark.parametrize("security", ["sign", "encrypt"])
-async def test_situation_15_each_side_refuses_until_it_trusts_a_kept_certificate(connect, server, tmp_path, security):
+async def test_each_side_refuses_until_it_trusts_a_kept_certificate(connect, server, tmp_path, security):
     device = {"url": url(server), "security": security, "timeout": "20 s"}
     refusal = await failure(connect("opcua", nodes("constant"), **device))
     assert "steadyrun refused the server's certificate" in refusal
@@ -139,7 +139,7 @@ async def test_a_wrong_password_is_named_but_not_shown(connect, server):
 
 
 @both_ways
-async def test_situation_16_requests_keep_to_the_servers_cap(connect, server, way):
+async def test_requests_keep_to_the_servers_cap(connect, server, way):
     driver = connect("opcua", nodes(*(f"point{n}" for n in range(250))), url=url(server), **way)
     assert (await reading_when(driver)).values.tolist() == list(range(250))
 

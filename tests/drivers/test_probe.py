@@ -49,7 +49,7 @@ async def miswired():
         yield MODBUS.format(url=gateway.url, closed=free_port())
 
 
-async def test_situations_01_02_and_08_in_the_loop_check(probe, miswired):
+async def test_the_loop_check_shows_wrong_word_order_wrong_address_and_reserved_numbers(probe, miswired):
     document = await probe(miswired, "--json")
     channels = document["channels"]
     assert {name: check["quality"] for name, check in channels.items()} == {

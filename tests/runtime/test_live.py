@@ -64,7 +64,7 @@ def test_a_step_raises_the_alert_in_its_own_scan_and_it_clears(tmp_path, device)
         assert status["criteria"]["calm"] == {"state": "met", "value": 0, "limit": 1, "unit": "degC", "used": 0}
 
 
-def test_situations_9_and_17_a_device_that_is_absent_dies_and_returns(tmp_path, device):
+def test_a_device_that_is_absent_dies_and_returns(tmp_path, device):
     device.stop()
     with service_for(tmp_path, device) as service:
         for _ in range(2):
@@ -80,7 +80,7 @@ def test_situations_9_and_17_a_device_that_is_absent_dies_and_returns(tmp_path, 
         assert {row["water"] and float(row["water"]) for row in exported(service)} == {"", 20}
 
 
-def test_situation_10_a_stalled_device_delays_no_other_and_its_polls_do_not_pile_up(tmp_path, device):
+def test_a_stalled_device_delays_no_other_and_its_polls_do_not_pile_up(tmp_path, device):
     with socket.create_server(("127.0.0.1", 0)) as silent:
         more = f"""far = {{ device = "stalled", address = 0, type = "int16" }}
             [devices.stalled]
@@ -95,7 +95,7 @@ def test_situation_10_a_stalled_device_delays_no_other_and_its_polls_do_not_pile
             assert all(from_iso(row["time"]) % 200_000 == 0 for row in exported(service))
 
 
-def test_situation_8_signals_are_scaled_and_a_reserved_number_is_no_reading(tmp_path, device):
+def test_signals_are_scaled_and_a_reserved_number_is_no_reading(tmp_path, device):
     with service_for(tmp_path, device) as service:
         level = wait_for(lambda: (found := service.get("/signals")["level"])["count"] > 1 and found)
         assert [level[key] for key in ("value", "raw", "unit", "quality", "mean", "std")] == [3, 4, "m", "good", 3, 0]

@@ -88,7 +88,7 @@ def test_rolling_moments_do_not_depend_on_the_blocks(scans, seconds, block):
         np.testing.assert_array_equal(np.concatenate([getattr(part, name) for part in parts]), getattr(whole, name))
 
 
-def test_situation_27_a_spike_leaves_no_trace():
+def test_a_spike_leaves_no_trace():
     values = np.tile([100.0, 100.5], 200)
     values[50] = 1e30
     window = Window(100 * SECOND)
