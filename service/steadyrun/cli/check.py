@@ -45,10 +45,10 @@ def run(arguments: argparse.Namespace) -> None:
         print_table(("Criterion", "From"), plan.unbound.items())
     if plan.disabled:
         print(f"\nSwitched off: {', '.join(plan.disabled)}")
-    if not plan.criteria:
-        print("\nThere are no criteria, so the plant's state will stay unknown.")
-    if unwired := plan.unwired():
-        print(f"\nChannels without a device: {len(unwired)}, first {unwired[0]}. The plan suits replay, but not run.")
+    if plan.doubts:
+        print()
+        for doubt in plan.doubts:
+            print(f"Warning: {doubt}")
     if plan.method_inputs is not None and plan.design:
         _print_design(plan, plan.method_inputs)
 

@@ -1,4 +1,9 @@
-"""From a plan's file, or its stored form, to a checked `Plan`. Faults are reported all at once."""
+"""From a plan's file, or its stored form, to a checked `Plan`. Faults are reported all at once.
+
+A fault stops a plan from loading, and so also stops every journal that has stored it from opening. A plan that a
+released version loaded must always load. So a new check of keys that were released is a doubt, never a fault: add it
+to `doubts.py`. Only a key that no released version took may have new faults.
+"""
 
 import dataclasses
 import tomllib
@@ -22,6 +27,7 @@ from steadyrun.plan.channels import CONVERSION_KEYS
 from steadyrun.plan.conduct import read_agreement
 from steadyrun.plan.connections import conversion_keys, read_devices, read_outputs
 from steadyrun.plan.criteria import CriteriaReader, in_signal_unit
+from steadyrun.plan.doubts import doubts_about
 from steadyrun.plan.model import Plan
 from steadyrun.plan.secrets import stored_form
 from steadyrun.plan.settings import SHORTEST_INTERVAL, PlanSettings
@@ -42,7 +48,7 @@ def load_plan(path: Path, *, need_secrets: bool = True) -> Plan:
 
 @lru_cache(maxsize=8)
 def stored_plan(text: str, interval: int) -> Plan:
-    """A plan from the journal. It has no devices or outputs, since their secrets were not kept."""
+    """A plan from the journal. It has no devices or outputs, since their secrets were not kept, and no doubts."""
     document = tomllib.loads(text)
     offline = document | {"devices": {}, "outputs": {}, "channels": conversion_keys(document.get("channels", {}))}
     plan = _read(offline, "the stored plan", Path(), [])
@@ -65,7 +71,8 @@ def read_plan(
     devices = read_devices(tables["devices"], tables["channels"], faults, need_secrets=need_secrets)
     outputs = read_outputs(tables["outputs"], faults, need_secrets=need_secrets)
     plan = _read({**document, **tables, "channels": conversion_keys(tables["channels"])}, source, folder, faults)
-    return dataclasses.replace(plan, text=stored_form(document), devices=devices, outputs=outputs)
+    plan = dataclasses.replace(plan, text=stored_form(document), devices=devices, outputs=outputs)
+    return dataclasses.replace(plan, doubts=doubts_about(plan))
 
 
 def _tables_only(document: Mapping[str, Any], section: str, faults: list[Fault]) -> dict[str, Any]:

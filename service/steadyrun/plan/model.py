@@ -5,6 +5,7 @@ from datetime import tzinfo
 from functools import cached_property
 from pathlib import Path
 
+from steadyrun.core.errors import Fault
 from steadyrun.core.records import SECOND, microseconds
 from steadyrun.core.units import System
 from steadyrun.methods.inputs import MethodInputs
@@ -25,7 +26,7 @@ class Plan:
     Times are in microseconds. `text` is the form that the journal keeps, without secrets.
 
     `unbound` are the method's criteria that found no signal, each with its source. `design` has signals'
-    design values in their own units.
+    design values in their own units. `doubts` are warnings, which never stop a plan from loading.
     """
 
     text: str
@@ -44,6 +45,7 @@ class Plan:
     method_inputs: MethodInputs | None
     agreement: Agreement
     design: dict[str, float]
+    doubts: tuple[Fault, ...] = ()
 
     @property
     def title(self) -> str:

@@ -3,6 +3,7 @@
 import asyncio
 import dataclasses
 import gc
+import logging
 import sys
 from collections.abc import AsyncIterator, Sequence
 from contextlib import ExitStack, asynccontextmanager, suppress
@@ -22,6 +23,8 @@ from steadyrun.runtime.scanner import Scanner
 from steadyrun.runtime.status import Parts, status_document
 from steadyrun.runtime.storage import Storage
 from steadyrun_drivers import DriverContext
+
+log = logging.getLogger(__name__)
 
 _SWITCH_SECONDS = 0.001
 """How soon a busy thread must let the scan loop run. Python's own 5 ms would add up over a poll's many reads."""
@@ -117,6 +120,8 @@ def require_devices(plan: Plan) -> None:
 async def running(plan: Plan, folder: Path, speed: float = 1.0) -> AsyncIterator[Service]:
     """The service, scanning. On leaving, all that was scanned is stored, and outputs get a last try."""
     require_devices(plan)
+    for doubt in plan.doubts:
+        log.warning("A doubt about the plan: %s", doubt)
     sys.setswitchinterval(_SWITCH_SECONDS)
     with ExitStack() as stack:
         service = Service(plan, stack.enter_context(Journal(folder)), speed)

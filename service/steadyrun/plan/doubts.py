@@ -1,0 +1,29 @@
+"""Doubts about a plan that loads. `check` and the service's start give them as warnings.
+
+To add one, write a function that yields a key and a message for each doubt, and list it in `_CHECKS`.
+"""
+
+from collections.abc import Callable
+
+from steadyrun.core.errors import Fault, Faults
+from steadyrun.plan.model import Plan
+
+
+def _no_criteria(plan: Plan) -> Faults:
+    if not plan.criteria:
+        yield "criteria", "there are no criteria, so the plant's state will stay unknown"
+
+
+def _channels_without_a_device(plan: Plan) -> Faults:
+    if unwired := plan.unwired():
+        yield "channels", f"{len(unwired)} without a device, first {unwired[0]}. The plan suits replay, but not run"
+
+
+_CHECKS: tuple[Callable[[Plan], Faults], ...] = (
+    _no_criteria,
+    _channels_without_a_device,
+)
+
+
+def doubts_about(plan: Plan) -> tuple[Fault, ...]:
+    return tuple(Fault(key, message) for check in _CHECKS for key, message in check(plan))
