@@ -6,7 +6,7 @@ import pytest
 
 from steadyrun.journal import JournalFull, JournalReader
 from steadyrun.outputs.influx import InfluxOutput
-from steadyrun.outputs.output import Context, NotTaken
+from steadyrun.outputs.output import NotTaken, OutputContext
 from tests.journal.support import small_disk, use_up
 from tests.support.servers import wait_for
 
@@ -17,7 +17,7 @@ def settings(request, receiver):
 
 
 def output_of(logger):
-    return InfluxOutput(logger.plan.outputs["out"], Context("out", JournalReader(logger.folder), "", dict))
+    return InfluxOutput(logger.plan.outputs["out"], OutputContext("out", JournalReader(logger.folder), "", dict))
 
 
 def drain(output):

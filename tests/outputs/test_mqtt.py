@@ -11,7 +11,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from steadyrun.core.records import iso
 from steadyrun.journal import JournalReader
 from steadyrun.outputs.mqtt import MqttOutput
-from steadyrun.outputs.output import Context, NotTaken
+from steadyrun.outputs.output import NotTaken, OutputContext
 from steadyrun_drivers import DriverContext, Quality
 from steadyrun_drivers.mqtt import MqttChannel, MqttDevice, MqttDriver
 from tests.journal.support import at
@@ -100,7 +100,7 @@ def test_a_held_value_is_not_repeated_and_a_bad_one_is_null(make_logger, broker)
 
 def test_after_an_outage_alerts_arrive_and_old_readings_do_not(make_logger, broker):
     logger = make_logger(settings(broker, signals=True))
-    output = MqttOutput(logger.plan.outputs["out"], Context("out", JournalReader(logger.folder), "", dict))
+    output = MqttOutput(logger.plan.outputs["out"], OutputContext("out", JournalReader(logger.folder), "", dict))
     output.step()
     broker.kill()
     logger.scan(20)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from steadyrun.cli.terminal import json_text
 from steadyrun.conduct.history import replacement_plan
 from steadyrun.core.records import SECOND
 from steadyrun.journal import JournalReader
@@ -69,7 +70,7 @@ def reported(folder, plan=None, system=None):
     """The JSON, after a trip through text, and the page."""
     reader = JournalReader(folder)
     plan = replacement_plan(reader, plan)
-    document = json.loads(json.dumps(report_document(reader, plan, system), allow_nan=False))
+    document = json.loads(json_text(report_document(reader, plan, system)))
     return document, Page(render_html(reader, plan, system))
 
 

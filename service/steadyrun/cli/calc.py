@@ -2,13 +2,13 @@
 
 import argparse
 import sys
-from dataclasses import asdict
 from pathlib import Path
 
 from steadyrun.api import Calculation, calculate_file
 from steadyrun.cli import BAD_INPUT
 from steadyrun.cli.terminal import add_json, print_json, print_results, print_table
 from steadyrun.core import figures
+from steadyrun.views.calc import calc_document
 
 NOT_AS_EXPECTED = 1
 
@@ -22,14 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     calculation = calculate_file(arguments.file, units=arguments.units)
     if arguments.json:
-        print_json(
-            {
-                "results": {name: asdict(result) for name, result in calculation.results.items()},
-                "warnings": calculation.warnings,
-                "withheld": calculation.withheld,
-                "expected": [asdict(item) | {"holds": item.holds} for item in calculation.comparisons],
-            }
-        )
+        print_json(calc_document(calculation))
     else:
         _print(calculation)
     for reason in calculation.outcome.reasons():

@@ -11,7 +11,7 @@ from steadyrun.cli.terminal import add_data, add_plan
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.journal import JournalReader
 from steadyrun.outputs.influx import InfluxOutput
-from steadyrun.outputs.output import Context, NotTaken
+from steadyrun.outputs.output import NotTaken, OutputContext
 from steadyrun.plan.loader import load_plan
 from steadyrun.plan.outputs import InfluxSettings
 
@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise SteadyrunError(f'{arguments.plan} has no output of kind "influxdb"; only these take a stored journal')
     reader, failures, status = JournalReader(arguments.data), [], 0
     for name, settings in databases.items():
-        with closing(InfluxOutput(settings, Context(name, reader, plan.title, dict))) as output:
+        with closing(InfluxOutput(settings, OutputContext(name, reader, plan.title, dict))) as output:
             total = output.backlog()
             try:
                 _drain(name, output, total)

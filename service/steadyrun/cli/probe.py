@@ -17,6 +17,7 @@ from steadyrun.core.records import SECOND, Scans
 from steadyrun.engine.conversion.pipeline import Pipeline
 from steadyrun.plan.loader import load_plan
 from steadyrun.plan.model import Plan
+from steadyrun.views.probe import BrowsedNode, BrowseDocument, ProbedChannel, ProbedDevice, ProbeDocument
 from steadyrun_drivers import Driver, DriverContext, LinkError, Quality
 
 _AWAITED = (Quality.NO_DATA, Quality.RETAINED)
@@ -28,7 +29,7 @@ _COUNTING_TIME = SECOND  # between the two readings that a pulse rate needs
 
 
 @dataclass
-class Check:
+class ChannelCheck:
     """One channel's line of the loop check."""
 
     device: str
@@ -82,7 +83,7 @@ class Probe:
     def __init__(self, plan: Plan, wait: float, to_explain: Collection[str]) -> None:
         self.plan, self._wait, self._to_explain = plan, wait, to_explain
         self.checks = {
-            name: Check(channel.device, plan.devices[channel.device].channels[name].location, unit=channel.unit)
+            name: ChannelCheck(channel.device, plan.devices[channel.device].channels[name].location, unit=channel.unit)
             for name, channel in plan.signals.channels.items()
             if channel.device is not None
         }
@@ -145,7 +146,7 @@ class Probe:
             check.quality = Quality.GOOD if quality.usable else quality
 
     def _scan(self) -> Scans:
-        checks = [self.checks.get(name) or Check("", "") for name in self.plan.signals.channels]
+        checks = [self.checks.get(name) or ChannelCheck("", "") for name in self.plan.signals.channels]
         return Scans(
             np.array([time.time_ns() // 1000]),
             np.array([[check.raw for check in checks]], dtype=np.float64),
@@ -162,19 +163,31 @@ class Probe:
                 check.explanation = await driver.explain(index)
 
 
-def _document(probe: Probe) -> dict[str, object]:
-    return {
-        "channels": {
-            name: vars(check) | {"quality": check.quality.label, "absurd": check.absurd}
-            for name, check in probe.checks.items()
-        },
-        "devices": {
-            name: {"state": "down" if name in probe.failures else "up", "cause": probe.failures.get(name)}
+def _channel_document(check: ChannelCheck) -> ProbedChannel:
+    return ProbedChannel(
+        device=check.device,
+        address=check.address,
+        raw=check.raw,
+        value=check.value,
+        unit=check.unit,
+        quality=check.quality.label,
+        detail=check.detail,
+        response_ms=check.response_ms,
+        explanation=check.explanation,
+        absurd=check.absurd,
+    )
+
+
+def _document(probe: Probe) -> ProbeDocument:
+    return ProbeDocument(
+        channels={name: _channel_document(check) for name, check in probe.checks.items()},
+        devices={
+            name: ProbedDevice("down" if name in probe.failures else "up", probe.failures.get(name))
             for name in probe.devices
         },
-        "bad": sum(not check.quality.usable for check in probe.checks.values()),
-        "absurd": sum(check.absurd for check in probe.checks.values()),
-    }
+        bad=sum(not check.quality.usable for check in probe.checks.values()),
+        absurd=sum(check.absurd for check in probe.checks.values()),
+    )
 
 
 def _say(line: str) -> None:
@@ -235,6 +248,7 @@ async def _browse(plan: Plan, context: DriverContext, words: list[str], as_json:
     finally:
         await driver.close()
     if as_json:
-        terminal.print_json({"nodes": [dataclasses.asdict(entry) for entry in entries]})
+        nodes = [BrowsedNode(entry.name, entry.node, entry.kind, entry.value) for entry in entries]
+        terminal.print_json(BrowseDocument(nodes))
     else:
         terminal.print_table(("Name", "Node", "Kind", "Value"), map(dataclasses.astuple, entries))

@@ -3,14 +3,13 @@
 import argparse
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
 
 from steadyrun.cli.terminal import add_data, add_json, add_plan, print_json, print_results, print_table, progress_bar
 from steadyrun.core.figures import number
-from steadyrun.core.records import ResultReading
 from steadyrun.journal import Journal
 from steadyrun.plan.loader import load_plan
 from steadyrun.runtime.replay import Replay
+from steadyrun.views.replay import ReplayDocument
 
 _MOST_ROWS = 40
 
@@ -38,32 +37,32 @@ def _section(header: tuple[str, ...], rows: list[tuple[str, ...]], right: range 
         print(f"and {len(rows) - _MOST_ROWS} more; --json lists them all\n" if len(rows) > _MOST_ROWS else "")
 
 
-def _print(document: Any) -> None:
-    print(f"{document['scans']} scans from {document['start']} to {document['end']}\n")
+def _print(document: ReplayDocument) -> None:
+    print(f"{document.scans} scans from {document.start} to {document.end}\n")
     _section(
         ("Signal", "Good", "Bad", "Mean", "Deviation", "Lowest", "Highest", "Unit"),
         [
-            (name, *(number(signal[key]) for key in ("count", "bad", "mean", "std", "min", "max")), signal["unit"])
-            for name, signal in document["signals"].items()
+            (name, *(number(figure) for figure in (one.count, one.bad, one.mean, one.std, one.min, one.max)), one.unit)
+            for name, one in document.signals.items()
         ],
         range(1, 7),
     )
     _section(
         ("Criterion, over the whole file", "Value", "Limit", "Unit", "State"),
         [
-            (name, number(criterion["value"]), number(criterion["limit"]), criterion["unit"], criterion["state"])
-            for name, criterion in document["criteria"].items()
+            (name, number(criterion.value), number(criterion.limit), criterion.unit, criterion.state)
+            for name, criterion in document.criteria.items()
         ],
         range(1, 3),
     )
-    _section(("Stable from", "To"), [(period["start"], period["end"]) for period in document["stable_periods"]])
+    _section(("Stable from", "To"), [(period.start, period.end) for period in document.stable_periods])
     _section(
         ("Alert raised", "Cleared", "What"),
-        [(alert["raised"], alert["cleared"] or "-", alert["message"]) for alert in document["alerts"]],
+        [(alert.raised, alert.cleared or "-", alert.message) for alert in document.alerts],
     )
     _section(
         ("Outlier", "Time", "Value"),
-        [(outlier["signal"], outlier["time"], number(outlier["value"])) for outlier in document["outliers"]],
+        [(outlier.signal, outlier.time, number(outlier.value)) for outlier in document.outliers],
     )
-    print_results({name: ResultReading(**result) for name, result in document["results"].items()}, document["warnings"])
-    print(*(line for line in document["account"] if line not in document["warnings"]), sep="\n")
+    print_results(document.results, document.warnings)
+    print(*(line for line in document.account if line not in document.warnings), sep="\n")

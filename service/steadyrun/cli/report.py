@@ -1,11 +1,10 @@
 """`steadyrun report`."""
 
 import argparse
-import json
 import sys
 from pathlib import Path
 
-from steadyrun.cli.terminal import add_data, add_json
+from steadyrun.cli.terminal import add_data, add_json, json_text
 from steadyrun.conduct.history import replacement_plan
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.journal import JournalReader
@@ -25,7 +24,7 @@ def run(arguments: argparse.Namespace) -> None:
         _check_output(arguments.output, arguments.data, arguments.plan)
     plan = replacement_plan(reader, arguments.plan)
     if arguments.json:
-        text = json.dumps(report_document(reader, plan, verify_any_size=True), indent=2, allow_nan=False) + "\n"
+        text = json_text(report_document(reader, plan, verify_any_size=True)) + "\n"
     else:
         text = render_html(reader, plan, verify_any_size=True)
     if arguments.output is None:

@@ -1,7 +1,6 @@
 """`steadyrun runs`."""
 
 import argparse
-from dataclasses import asdict
 from pathlib import Path
 
 from steadyrun.cli.actions import act, add_action
@@ -18,7 +17,7 @@ from steadyrun.core.records import SECOND
 from steadyrun.core.units import kinds, parse_quantity
 from steadyrun.journal import JournalReader
 from steadyrun.plan.model import Plan
-from steadyrun.views.runs import RunDocument, TestDocument, review_document, run_document, runs_document
+from steadyrun.views.runs import FoundRuns, RunDocument, TestDocument, review_document, run_document, runs_document
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -91,7 +90,7 @@ def _list(arguments: argparse.Namespace) -> None:
     plan, runs = plan_at(reader), list(RunFollower(reader).assess(read_logbook(reader)))
     document = runs_document(plan, runs, assess_test(plan, runs), plan.system)
     if arguments.json:
-        print_json(asdict(document))
+        print_json(document)
         return
     for each in document.runs:
         _print_run(plan, each, f"Run {each.number}")
@@ -117,7 +116,7 @@ def _find(arguments: argparse.Namespace) -> None:
         if arguments.mark
     ]
     if arguments.json:
-        print_json({"runs": [asdict(each) for each in documents]})
+        print_json(FoundRuns(documents))
         return
     for each in documents:
         _print_run(plan, each, f"Choice {each.number}")
@@ -131,7 +130,7 @@ def _review(arguments: argparse.Namespace) -> None:
         review_run(reader, logbook.run(arguments.number), logbook.exclusions, most=max(arguments.most, 1))
     )
     if arguments.json:
-        print_json(asdict(review))
+        print_json(review)
         return
     print(f"The test flags {review.flagged} of {review.readings} readings; {review.standing_out} stand out.\n")
     rows = (

@@ -4,12 +4,17 @@ import argparse
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
 from steadyrun.core import figures
 from steadyrun.core.records import ResultReading
+
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
 
 
 def add_plan(parser: argparse.ArgumentParser) -> None:
@@ -28,8 +33,13 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print only JSON")
 
 
-def print_json(document: object) -> None:
-    print(json.dumps(document, indent=2, allow_nan=False))
+def json_text(document: "DataclassInstance") -> str:
+    """A document of `steadyrun.views`."""
+    return json.dumps(asdict(document), indent=2, allow_nan=False)
+
+
+def print_json(document: "DataclassInstance") -> None:
+    print(json_text(document))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, right: Iterable[int] = ()) -> None:

@@ -1,11 +1,11 @@
 """`steadyrun verify`: exit status 0 if the journal is whole, and 1 if it is not."""
 
 import argparse
-from dataclasses import asdict
 
 from steadyrun.cli.terminal import add_data, add_json, print_json
-from steadyrun.core.records import iso, iso_or_none
+from steadyrun.core.records import iso
 from steadyrun.journal import Verification, verify
+from steadyrun.views.verify import verify_document
 
 NOT_WHOLE = 1
 
@@ -19,8 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     outcome = verify(arguments.data, arguments.digest)
     if arguments.json:
-        times = {key: iso_or_none(time) for key, time in (("start", outcome.start), ("end", outcome.end))}
-        print_json({"ok": outcome.ok} | asdict(outcome) | times)
+        print_json(verify_document(outcome))
     else:
         print_verification(outcome, "journal")
         if outcome.ok and arguments.digest:

@@ -5,7 +5,7 @@ from steadyrun.journal.cursors import NOT_NEEDED, Cursor, Cursors
 from steadyrun.journal.errors import JournalBusy, JournalDamaged, JournalError, JournalFull
 from steadyrun.journal.format import FILE_NAME, FORMAT_VERSION
 from steadyrun.journal.reader import JournalReader
-from steadyrun.journal.stored import Disk, Series, StoredPlan, Trend, TrendSeries
+from steadyrun.journal.stored import AssessedSeries, Disk, StoredPlan, Trend, TrendSeries
 from steadyrun.journal.verification import Verification, verify
 from steadyrun.journal.writer import Journal
 
@@ -13,6 +13,7 @@ __all__ = [
     "FILE_NAME",
     "FORMAT_VERSION",
     "NOT_NEEDED",
+    "AssessedSeries",
     "Cursor",
     "Cursors",
     "Disk",
@@ -22,7 +23,6 @@ __all__ = [
     "JournalError",
     "JournalFull",
     "JournalReader",
-    "Series",
     "StoredPlan",
     "Trend",
     "TrendSeries",

@@ -29,7 +29,7 @@ CRITERION_STATES: tuple[CriterionState, ...] = ("unknown", "met", "violated")
 Names = tuple[tuple[str, str], ...]
 
 
-class Layout(NamedTuple):
+class AssessmentLayout(NamedTuple):
     """The names and units that assessments share, so that each holds only numbers."""
 
     results: Names
@@ -98,20 +98,20 @@ def decode_scans(rows: Sequence[Row]) -> Scans:
     return Scans(times, values, np.frombuffer(bytearray().join(quality), np.uint8).reshape(shape))
 
 
-def layout_of(assessment: Assessment) -> Layout:
-    return Layout(
+def layout_of(assessment: Assessment) -> AssessmentLayout:
+    return AssessmentLayout(
         tuple((name, reading.unit) for name, reading in assessment.results.items()),
         tuple((name, reading.unit) for name, reading in assessment.criteria.items()),
     )
 
 
-def encode_layout(time: int, layout: Layout) -> Draft:
+def encode_layout(time: int, layout: AssessmentLayout) -> Draft:
     return Draft(time, "", _json(layout._asdict()))
 
 
-def decode_layout(row: Row) -> Layout:
+def decode_layout(row: Row) -> AssessmentLayout:
     fields = json.loads(row.body)
-    return Layout(*(tuple((name, unit) for name, unit in fields[part]) for part in Layout._fields))
+    return AssessmentLayout(*(tuple((name, unit) for name, unit in fields[part]) for part in AssessmentLayout._fields))
 
 
 def _number(value: float | None) -> float:
@@ -136,11 +136,11 @@ def layout_number(row: Row) -> int:
     return int(ASSESSMENT_HEADER.unpack_from(row.body)[0])
 
 
-def criteria_offset(layout: Layout) -> int:
+def criteria_offset(layout: AssessmentLayout) -> int:
     return ASSESSMENT_HEADER.size + RESULT.size * len(layout.results)
 
 
-def decode_assessment(row: Row, layout: Layout) -> Assessment:
+def decode_assessment(row: Row, layout: AssessmentLayout) -> Assessment:
     split = criteria_offset(layout)
     results = zip(layout.results, RESULT.iter_unpack(row.body[ASSESSMENT_HEADER.size : split]), strict=True)
     criteria = zip(layout.criteria, CRITERION.iter_unpack(row.body[split:]), strict=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from steadyrun.journal import encoding
 from steadyrun.journal.format import Row
-from steadyrun.journal.stored import Series, TrendSeries
+from steadyrun.journal.stored import AssessedSeries, TrendSeries
 
 MOST_POINTS = 3000
 _BUCKET = np.dtype([("low", "<f4"), ("high", "<f4"), ("mean", "<f4")])
@@ -29,7 +29,7 @@ def thinned_assessments(connection: sqlite3.Connection, start: int, end: int) ->
     return [*rows, last]
 
 
-def _place(name: str, kind: str, layout: encoding.Layout) -> tuple[int, str] | None:
+def _place(name: str, kind: str, layout: encoding.AssessmentLayout) -> tuple[int, str] | None:
     """Where the name's numbers start in an assessment's body, and their unit."""
     if kind == "result":
         names, offset, size = layout.results, encoding.ASSESSMENT_HEADER.size, encoding.RESULT.size
@@ -38,7 +38,7 @@ def _place(name: str, kind: str, layout: encoding.Layout) -> tuple[int, str] | N
     return next(((offset + at * size, unit) for at, (each, unit) in enumerate(names) if each == name), None)
 
 
-def series(name: str, kind: str, assessments: Sequence[tuple[Row, encoding.Layout]]) -> Series:
+def series(name: str, kind: str, assessments: Sequence[tuple[Row, encoding.AssessmentLayout]]) -> AssessedSeries:
     layouts = {encoding.layout_number(row): layout for row, layout in assessments}
     by_layout = {number: _place(name, kind, layout) for number, layout in layouts.items()}
     places = [by_layout[encoding.layout_number(row)] for row, _ in assessments]
@@ -57,7 +57,7 @@ def series(name: str, kind: str, assessments: Sequence[tuple[Row, encoding.Layou
         numbers.append(found if place and place[1] == unit else _UNKNOWN)
     values, uncertainty, limits, shares = np.array(numbers, np.float64).reshape(-1, 4).T
     times = np.array([row.time for row, _ in assessments], np.int64)
-    return Series(unit, times, values, uncertainty, limits, shares, tuple(states))
+    return AssessedSeries(unit, times, values, uncertainty, limits, shares, tuple(states))
 
 
 def trend(connection: sqlite3.Connection, columns: Mapping[int, int], start: int, end: int) -> TrendSeries:

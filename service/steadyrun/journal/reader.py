@@ -13,7 +13,7 @@ from steadyrun.journal import database, encoding, plots
 from steadyrun.journal.cursors import Cursor, Cursors
 from steadyrun.journal.errors import JournalDamaged
 from steadyrun.journal.format import EARLIEST, LATEST, Head, Row, digest_text, is_intact, read_head
-from steadyrun.journal.stored import Series, StoredPlan, TrendSeries
+from steadyrun.journal.stored import AssessedSeries, StoredPlan, TrendSeries
 
 _BLOCK_CELLS = 500_000
 _BLOCK_ROWS = 20_000
@@ -41,7 +41,7 @@ class JournalReader:
         self.cursors = Cursors(self.folder)
         self.damage: Finding | None = None
         self._plans: dict[int, StoredPlan] = {}
-        self._layouts: dict[int, encoding.Layout] = {}
+        self._layouts: dict[int, encoding.AssessmentLayout] = {}
         database.require_journal(self.folder)
         with database.reading(self.folder) as connection:
             database.check_format(connection, self.folder)
@@ -141,7 +141,7 @@ class JournalReader:
 
     def series(
         self, name: str, kind: Literal["result", "criterion"], start: int | None = None, end: int | None = None
-    ) -> Series:
+    ) -> AssessedSeries:
         """A history for plotting. A long one is thinned to at most `plots.MOST_POINTS`, evenly in time."""
         with database.reading(self.folder) as connection:
             rows = self._intact("assessments", plots.thinned_assessments(connection, *_period(start, end)))
@@ -193,7 +193,9 @@ class JournalReader:
             self._plans[number] = encoding.decode_plan(row)
         return self._plans[number]
 
-    def _with_layouts(self, connection: sqlite3.Connection, rows: Iterable[Row]) -> list[tuple[Row, encoding.Layout]]:
+    def _with_layouts(
+        self, connection: sqlite3.Connection, rows: Iterable[Row]
+    ) -> list[tuple[Row, encoding.AssessmentLayout]]:
         pairs = []
         for row in rows:
             number = encoding.layout_number(row)

@@ -34,7 +34,7 @@ class TrendSeries:
 
 
 @dataclass(frozen=True)
-class Series:
+class AssessedSeries:
     """One result's or criterion's history in `unit`, the newest that it had.
 
     A number that was unknown, or in another unit, is NaN. So are a result's `limit` and `used`, and a

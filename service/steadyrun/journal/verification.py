@@ -49,7 +49,7 @@ class Verification:
         return not self.problems
 
 
-class Entry(NamedTuple):
+class ChainEntry(NamedTuple):
     """A place in the chain. `time` is None for a pruned or changed record."""
 
     number: int
@@ -59,20 +59,22 @@ class Entry(NamedTuple):
     time: int | None = None
 
 
-def _table_entries(connection: sqlite3.Connection, table: str, last: int) -> Iterator[Entry]:
+def _table_entries(connection: sqlite3.Connection, table: str, last: int) -> Iterator[ChainEntry]:
     following = 1
     while following <= last:
         rows, following = database.read_rows(connection, table, following, last, _ROWS_AT_ONCE, lambda _: None)
         for row in rows:
             if is_intact(table, row):
-                yield Entry(row.number, table, "intact", row.checksum, row.time)
+                yield ChainEntry(row.number, table, "intact", row.checksum, row.time)
             else:
-                yield Entry(row.number, table, "changed", row.checksum if type(row.checksum) is bytes else b"")
+                yield ChainEntry(row.number, table, "changed", row.checksum if type(row.checksum) is bytes else b"")
 
 
-def chain_entries(connection: sqlite3.Connection, last: int) -> Iterator[Entry]:
+def chain_entries(connection: sqlite3.Connection, last: int) -> Iterator[ChainEntry]:
     """Every record up to number `last` that is held or was pruned, by number."""
-    pruned = (Entry(number, table, "pruned", seal) for number, table, seal in retention.removed_records(connection))
+    pruned = (
+        ChainEntry(number, table, "pruned", seal) for number, table, seal in retention.removed_records(connection)
+    )
     return heapq.merge(pruned, *(_table_entries(connection, table, last) for table in TABLES))
 
 
@@ -90,7 +92,7 @@ class _Walk:
     problems: list[str] = field(default_factory=list)
     unlisted: int = 0
 
-    def take(self, entry: Entry) -> None:
+    def take(self, entry: ChainEntry) -> None:
         if entry.number != self.last + 1:
             self.skip_to(entry.number)
         if entry.state == "changed":

@@ -49,7 +49,7 @@ class Journal:
         self._lock = threading.RLock()
         self._connection: sqlite3.Connection | None = None
         self._plan: StoredPlan | None = None
-        self._layouts: dict[encoding.Layout, int] = {}
+        self._layouts: dict[encoding.AssessmentLayout, int] = {}
         self._head, self._inode, self._reusable = Head(""), 0, 0
         self._claim = FileLock(self.folder / "journal.lock", blocking=False, thread_local=False)
         with translated(self.folder):
@@ -119,7 +119,7 @@ class Journal:
         trends: Sequence[Trend] = (),
     ) -> None:
         """Store all of it or, raising `JournalError`, none. Only events alone may draw on the reserve."""
-        layouts: dict[encoding.Layout, int] = {}
+        layouts: dict[encoding.AssessmentLayout, int] = {}
 
         def change(connection: sqlite3.Connection, head: Head) -> Head:
             plan = self._plan.id if self._plan else 0
@@ -183,7 +183,7 @@ class Journal:
         connection: sqlite3.Connection,
         head: Head,
         assessments: Sequence[Assessment],
-        new_layouts: dict[encoding.Layout, int],
+        new_layouts: dict[encoding.AssessmentLayout, int],
     ) -> Head:
         plan, drafts = self._plan_in_force().id, []
         for assessment in assessments:

@@ -10,7 +10,7 @@ from steadyrun.core.event_encoding import encode
 from steadyrun.core.events import AlertEvent, Event
 from steadyrun.journal import JournalError
 from steadyrun.journal.encoding import plain
-from steadyrun.outputs.output import Context, Place
+from steadyrun.outputs.output import OutputContext, OutputPosition
 
 Queued = TypeVar("Queued", bound=AlertEvent)
 _AT_ONCE = 5000
@@ -31,10 +31,10 @@ def _drop_oldest(items: dict[_Key, Queued] | dict[_Key, None]) -> None:
 class AlertQueue(Generic[Queued]):
     """The events of one class that an output has yet to deliver."""
 
-    def __init__(self, context: Context, destination: str, wanted: type[Queued]) -> None:
+    def __init__(self, context: OutputContext, destination: str, wanted: type[Queued]) -> None:
         self._reader = context.reader
         self._wanted = wanted
-        self._place = Place(context, destination, whole_history=False)
+        self._position = OutputPosition(context, destination, whole_history=False)
         self._lock = threading.Lock()
         self._unstored: dict[_Key, Queued] = {}
         self._delivered: dict[_Key, None] = {}
@@ -48,12 +48,12 @@ class AlertQueue(Generic[Queued]):
 
     def backlog(self) -> int:
         with self._lock:
-            return self._reader.backlog(self._place.cursor, self._wanted) + len(self._unstored)
+            return self._reader.backlog(self._position.cursor, self._wanted) + len(self._unstored)
 
     def pending(self) -> list[Queued]:
         """The next events in order."""
         try:
-            stored = self._reader.events(self._wanted, after=self._place.cursor.event, limit=_AT_ONCE)
+            stored = self._reader.events(self._wanted, after=self._position.cursor.event, limit=_AT_ONCE)
         except JournalError:
             if not self._unstored:
                 raise
@@ -77,4 +77,4 @@ class AlertQueue(Generic[Queued]):
             passed = list(takewhile(lambda pair: pair[0] in self._delivered, self._stored))
         if passed:
             del self._stored[: len(passed)]
-            self._place.advance(event=passed[-1][1].id)
+            self._position.advance(event=passed[-1][1].id)

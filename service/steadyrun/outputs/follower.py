@@ -9,6 +9,7 @@ from time import monotonic, time_ns
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import Finding, iso
 from steadyrun.outputs.output import NotTaken, Output
+from steadyrun.views.status import OutputHealth
 
 OUTAGE_ALERT = 30.0  # seconds of failure that make an alert; a database's restart takes less
 BEHIND_ALERT = 600.0  # seconds of sending without ever catching up
@@ -17,19 +18,6 @@ _POLL = 1.0
 _FIRST_DELAY = 0.25
 _LONGEST_RETRY_AFTER = 3600.0
 log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class OutputHealth:
-    """`backlog` counts scans, assessments and events, and `refused` the lines set aside since the start.
-
-    `last_error` is None while the destination takes what it is sent.
-    """
-
-    backlog: int
-    last_error: str | None = None
-    refused: int = 0
-    failing_since: str | None = None
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,10 @@ from typing import Any
 from steadyrun.core.events import Event
 from steadyrun.core.records import Finding
 from steadyrun.journal import JournalReader
-from steadyrun.outputs.follower import Follower, OutputHealth
-from steadyrun.outputs.output import Context, Output
+from steadyrun.outputs.follower import Follower
+from steadyrun.outputs.output import Output, OutputContext
 from steadyrun.plan.outputs import InfluxSettings, MqttOutputSettings, NotifySettings
+from steadyrun.views.status import OutputHealth
 
 _STOP_TIME = 3.0  # seconds
 # A kind's module and class, by its settings. Each is imported only when a plan uses it.
@@ -22,7 +23,7 @@ _OUTPUTS: dict[type, tuple[str, str]] = {
 }
 
 
-def _create(settings: object, context: Context) -> Output:
+def _create(settings: object, context: OutputContext) -> Output:
     module, name = _OUTPUTS[type(settings)]
     output: Output = getattr(import_module(f"steadyrun.outputs.{module}"), name)(settings, context)
     return output
@@ -39,7 +40,7 @@ class Outputs:
     ) -> None:
         self._reader = reader = JournalReader(folder) if settings else None
         self._followers = [
-            Follower(name, _create(each, Context(name, reader, title, status)))
+            Follower(name, _create(each, OutputContext(name, reader, title, status)))
             for name, each in settings.items()
             if reader is not None
         ]

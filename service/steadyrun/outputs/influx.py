@@ -13,7 +13,7 @@ from steadyrun.core.records import Finding
 from steadyrun.journal import Cursor
 from steadyrun.outputs import lines
 from steadyrun.outputs.influx_http import TOO_LARGE, InfluxServer, Refusal
-from steadyrun.outputs.output import Context, Output, Place
+from steadyrun.outputs.output import Output, OutputContext, OutputPosition
 from steadyrun.plan.outputs import InfluxSettings
 
 _LINES_AT_ONCE = 5000
@@ -41,10 +41,10 @@ def _halves(body: bytes) -> tuple[bytes, bytes]:
 
 
 class InfluxOutput(Output):
-    def __init__(self, settings: InfluxSettings, context: Context) -> None:
+    def __init__(self, settings: InfluxSettings, context: OutputContext) -> None:
         self._name, self._reader, self._logger = context.name, context.reader, settings.logger
         destination = [settings.url.rstrip("/"), settings.database, settings.org, settings.bucket, settings.logger]
-        self._place = Place(context, destination, whole_history=True)
+        self._position = OutputPosition(context, destination, whole_history=True)
         self._server = InfluxServer(settings)
         self.refused_file = self._reader.folder / "refused" / f"{self._reader.cursors.file_stem(self._name)}.txt"
         self._scans: Iterator[_Batch | None] | None = None
@@ -54,7 +54,7 @@ class InfluxOutput(Output):
         self._last_refusal: tuple[str, float] | None = None
 
     def backlog(self) -> int:
-        return self._reader.backlog(self._place.cursor)
+        return self._reader.backlog(self._position.cursor)
 
     def unstored(self, events: Sequence[Event]) -> None:
         """InfluxDB holds exactly what the journal does."""
@@ -76,7 +76,7 @@ class InfluxOutput(Output):
         if batch.bodies:
             self._send_first(batch)
         if not batch.bodies:
-            self._place.advance(**batch.position)
+            self._position.advance(**batch.position)
             self._batch = None
         return True
 
@@ -90,7 +90,7 @@ class InfluxOutput(Output):
         return None
 
     def _next_events(self) -> _Batch | None:
-        events = self._reader.events(Event, after=self._place.cursor.event, limit=_EVENTS_AT_ONCE)
+        events = self._reader.events(Event, after=self._position.cursor.event, limit=_EVENTS_AT_ONCE)
         orders = {
             simultaneous.id: order
             for time in {event.time for event in events}
@@ -100,8 +100,8 @@ class InfluxOutput(Output):
         return _Batch({"event": events[-1].id}, deque([body])) if events else None
 
     def _next_assessments(self) -> _Batch | None:
-        assessments, last = self._reader.assessments_after(self._place.cursor.assessment)
-        if last == self._place.cursor.assessment:
+        assessments, last = self._reader.assessments_after(self._position.cursor.assessment)
+        if last == self._position.cursor.assessment:
             return None
         found = [line for assessment in assessments for line in lines.assessment_lines(assessment, self._logger)]
         bodies = (b"".join(found[at : at + _LINES_AT_ONCE]) for at in range(0, len(found), _LINES_AT_ONCE))
@@ -114,7 +114,7 @@ class InfluxOutput(Output):
 
     def _scan_batches(self) -> Iterator[_Batch | None]:
         """Never ends: None stands for having caught up."""
-        after = self._place.cursor.scan
+        after = self._position.cursor.scan
         stream = SignalStream(self._reader, None if after == Cursor().scan else after)
         signals, encoder = None, lines.SignalLines((), None)
         while True:

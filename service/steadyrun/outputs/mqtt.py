@@ -14,7 +14,7 @@ from steadyrun.core.records import iso
 from steadyrun.journal.encoding import plain
 from steadyrun.outputs.alerts import AlertQueue
 from steadyrun.outputs.mqtt_link import MqttLink
-from steadyrun.outputs.output import Context, NotTaken, Output
+from steadyrun.outputs.output import NotTaken, Output, OutputContext
 from steadyrun.plan.outputs import MqttOutputSettings
 from steadyrun_drivers import Quality
 
@@ -36,7 +36,7 @@ def _json(document: object) -> str:
 class MqttOutput(Output):
     longest_delay = 5.0
 
-    def __init__(self, settings: MqttOutputSettings, context: Context) -> None:
+    def __init__(self, settings: MqttOutputSettings, context: OutputContext) -> None:
         self._settings, self._context, self._topic = settings, context, settings.topic
         self._queue = AlertQueue(context, "mqtt", AlertEvent)
         self._link: MqttLink | None = None

@@ -14,7 +14,7 @@ from steadyrun.core.records import Finding
 from steadyrun.outputs import messages
 from steadyrun.outputs.alerts import AlertQueue
 from steadyrun.outputs.http import describe_http_failure
-from steadyrun.outputs.output import Context, NotTaken, Output
+from steadyrun.outputs.output import NotTaken, Output, OutputContext
 from steadyrun.plan.outputs import NotifySettings
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ def ping(url: str) -> None:
 class NotifyOutput(Output):
     longest_delay = 60.0
 
-    def __init__(self, settings: NotifySettings, context: Context) -> None:
+    def __init__(self, settings: NotifySettings, context: OutputContext) -> None:
         self._settings, self._context = settings, context
         self._queue = AlertQueue(context, "notify", AlertChange)
         self._messenger = Messenger(settings.url)

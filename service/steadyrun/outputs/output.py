@@ -28,7 +28,7 @@ class NotTaken(SteadyrunError):
 
 
 @dataclass(frozen=True)
-class Context:
+class OutputContext:
     """What an output needs of the service. `status` gives the current /status document."""
 
     name: str
@@ -37,10 +37,10 @@ class Context:
     status: Callable[[], Mapping[str, Any]]
 
 
-class Place:
+class OutputPosition:
     """An output's cursor. If it cannot be saved it still moves on in memory, so nothing is sent again and again."""
 
-    def __init__(self, context: Context, destination: object, *, whole_history: bool) -> None:
+    def __init__(self, context: OutputContext, destination: object, *, whole_history: bool) -> None:
         """Another journal or destination starts afresh: from the first record, or from the next event."""
         self._cursors, self._name = context.reader.cursors, context.name
         head = context.reader.head()

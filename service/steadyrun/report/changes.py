@@ -2,34 +2,14 @@
 
 import tomllib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any
 
-from steadyrun.core.records import ResultReading
 from steadyrun.core.units import System
 from steadyrun.methods.outcome import Estimate
 from steadyrun.plan.model import Plan
 from steadyrun.report.findings import Findings, Judgement, outcome_of
 from steadyrun.report.toml_text import inline, key_text
-
-
-@dataclass(frozen=True)
-class KeyChange:
-    """Values as TOML; None where the plan lacks the key."""
-
-    key: str
-    before: str | None
-    after: str | None
-
-
-@dataclass(frozen=True)
-class ResultChange:
-    before: ResultReading | None
-    after: ResultReading | None
-
-    @property
-    def is_change(self) -> bool:
-        return self.before != self.after
+from steadyrun.views.report import KeyChange, ResultChange
 
 
 def _differences(before: Any, after: Any, path: str) -> Iterator[KeyChange]:

@@ -1,8 +1,6 @@
-"""The report as plain JSON values."""
+"""Fills the report's JSON document."""
 
-from dataclasses import asdict
 from functools import reduce
-from typing import Any
 
 from steadyrun import __version__
 from steadyrun.conduct.assessment import RunAssessment
@@ -12,10 +10,18 @@ from steadyrun.core.units import System
 from steadyrun.engine.statistics.summary import Summary, extended
 from steadyrun.journal import JournalReader
 from steadyrun.plan.model import Plan
-from steadyrun.report.changes import ResultChange, changes_of_runs, changes_of_test, key_changes, result_changes
+from steadyrun.report.changes import changes_of_runs, changes_of_test, key_changes, result_changes
 from steadyrun.report.findings import Findings, Judgement, check_journal, gather, outcome_of
 from steadyrun.report.repetition import calculation_text
-from steadyrun.views.periods import period_document, signal_statistics
+from steadyrun.views.periods import PeriodDocument, period_document, signal_statistics
+from steadyrun.views.report import (
+    ExclusionDocument,
+    JournalDocument,
+    PlanChanges,
+    ReportDocument,
+    RunChange,
+    VerdictChange,
+)
 from steadyrun.views.runs import runs_document
 
 _FROM_BEST_TO_WORST = ("met", "unknown", "violated")
@@ -23,29 +29,35 @@ _FROM_BEST_TO_WORST = ("met", "unknown", "violated")
 
 def report_document(
     reader: JournalReader, plan: Plan | None = None, system: System | None = None, *, verify_any_size: bool = False
-) -> dict[str, Any]:
+) -> ReportDocument:
     """`plan` replaces the stored ones. A large journal is verified as a whole only with `verify_any_size`."""
     findings = gather(reader, plan, system)
-    document = {
-        "title": findings.plan.title,
-        "method": findings.plan.settings.method,
-        "version": __version__,
-        "digest": findings.digest,
-        "whole_journal": findings.whole_journal,
-        **_top_figures(findings),
-        **asdict(runs_document(findings.plan, findings.runs, findings.test, findings.system)),
-        "calculations": _calculations(findings),
-        "exclusions": _exclusions(findings),
-        "changes": findings.recorded and _changes(findings, findings.recorded),
-        "plan": findings.plan.text,
-    }
+    figures = _top_figures(findings)
+    judged = runs_document(findings.plan, findings.runs, findings.test, findings.system)
+    calculations = _calculations(findings)
+    exclusions = _exclusions(findings)
+    changes = None if findings.recorded is None else _changes(findings, findings.recorded)
     integrity = check_journal(findings, any_size=verify_any_size)
-    document["warnings"] += [f"the journal is changed or damaged: {problem}" for problem in integrity.problems]
+    figures.warnings.extend(f"the journal is changed or damaged: {problem}" for problem in integrity.problems)
     whole = not integrity.problems if integrity.verified else None
-    return document | {"journal": {"whole": whole, "problems": [*integrity.problems], "notes": [*integrity.notes]}}
+    return ReportDocument(
+        title=findings.plan.title,
+        method=findings.plan.settings.method,
+        version=__version__,
+        digest=findings.digest,
+        whole_journal=findings.whole_journal,
+        **vars(figures),
+        runs=judged.runs,
+        test=judged.test,
+        calculations=calculations,
+        exclusions=exclusions,
+        changes=changes,
+        plan=findings.plan.text,
+        journal=JournalDocument(whole, list(integrity.problems), list(integrity.notes)),
+    )
 
 
-def _top_figures(findings: Findings) -> dict[str, Any]:
+def _top_figures(findings: Findings) -> PeriodDocument:
     first = findings.runs[0]
     if findings.whole_journal and first.summary and first.criteria:
         return period_document(first.plan, first.summary, first.criteria, first.results, findings.system)
@@ -56,16 +68,16 @@ def _top_figures(findings: Findings) -> dict[str, Any]:
     for each in counted:
         outcome = outcome_of(each)
         warnings += [f"run {each.run.number}: {warning}" for warning in outcome.reasons() + outcome.warnings]
-    return {
-        "start": joined and iso(joined.start),
-        "end": joined and iso(joined.end),
-        "scans": joined.scans if joined else 0,
-        "results": {one.headline.name: asdict(one.estimate.reading(findings.system)) for one in test.results},
-        "warnings": warnings,
-        "withheld": {name: reason for each in counted for name, reason in outcome_of(each).withheld.items()},
-        "signals": signal_statistics(findings.plan, joined) if joined else {},
-        "criteria": {name: asdict(reading) for name, reading in _worst_criteria(counted).items()},
-    }
+    return PeriodDocument(
+        start=iso(joined.start) if joined else None,
+        end=iso(joined.end) if joined else None,
+        scans=joined.scans if joined else 0,
+        results={one.headline.name: one.estimate.reading(findings.system) for one in test.results},
+        warnings=warnings,
+        withheld={name: reason for each in counted for name, reason in outcome_of(each).withheld.items()},
+        signals=signal_statistics(findings.plan, joined) if joined else {},
+        criteria=_worst_criteria(counted),
+    )
 
 
 def _summary_under_plan(findings: Findings, each: RunAssessment) -> Summary | None:
@@ -93,41 +105,32 @@ def _calculations(findings: Findings) -> dict[str, str]:
     return {str(each.run.number): text for each in findings.runs if (text := calculation_text(findings, each))}
 
 
-def _plain(changes: dict[str, ResultChange]) -> dict[str, Any]:
-    return {name: asdict(change) for name, change in changes.items()}
-
-
-def _exclusions(findings: Findings) -> list[dict[str, Any]]:
-    effects: dict[int, list[dict[str, Any]]] = {}
+def _exclusions(findings: Findings) -> list[ExclusionDocument]:
+    effects: dict[int, list[RunChange]] = {}
     for exclusion, each, without in findings.without_exclusions:
         results = result_changes(outcome_of(without).estimates, outcome_of(each).estimates, findings.system)
-        effects.setdefault(exclusion.number, []).append(
-            {
-                "run": each.run.number,
-                "verdict": {"before": without.verdict, "after": each.verdict},
-                "results": _plain({name: change for name, change in results.items() if change.is_change}),
-            }
-        )
+        changed = {name: change for name, change in results.items() if change.is_change}
+        effect = RunChange(each.run.number, VerdictChange(without.verdict, each.verdict), changed)
+        effects.setdefault(exclusion.number, []).append(effect)
     return [
-        asdict(one)
-        | {key: iso_or_none(time) for key, time in (("start", one.start), ("end", one.end))}
-        | {"test": _plain(changes_of_test(findings, findings.without(one)))}
-        | {"effects": effects.get(one.number, [])}
+        ExclusionDocument(
+            number=one.number,
+            channel=one.channel,
+            start=iso_or_none(one.start),
+            end=iso_or_none(one.end),
+            author=one.author,
+            reason=one.reason,
+            test=changes_of_test(findings, findings.without(one)),
+            effects=effects.get(one.number, []),
+        )
         for one in findings.logbook.exclusions
     ]
 
 
-def _changes(findings: Findings, recorded: Judgement) -> dict[str, Any]:
+def _changes(findings: Findings, recorded: Judgement) -> PlanChanges:
     by_run = changes_of_runs(findings, recorded)
-    return {
-        "keys": [asdict(change) for change in key_changes(recorded.plan, findings.plan)],
-        "test": _plain(changes_of_test(findings, recorded)),
-        "runs": [
-            {
-                "run": after.run.number,
-                "verdict": {"before": before.verdict, "after": after.verdict},
-                "results": _plain(by_run[after.run.number]),
-            }
-            for before, after in zip(recorded.runs, findings.runs, strict=True)
-        ],
-    }
+    runs = [
+        RunChange(after.run.number, VerdictChange(before.verdict, after.verdict), by_run[after.run.number])
+        for before, after in zip(recorded.runs, findings.runs, strict=True)
+    ]
+    return PlanChanges(key_changes(recorded.plan, findings.plan), changes_of_test(findings, recorded), runs)

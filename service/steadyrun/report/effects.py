@@ -5,9 +5,10 @@ import math
 from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.core.records import ResultReading
 from steadyrun.engine.conversion.converter import Exclusion
-from steadyrun.report.changes import ResultChange, changes_of_runs, changes_of_test, result_changes
+from steadyrun.report.changes import changes_of_runs, changes_of_test, result_changes
 from steadyrun.report.findings import Findings, Judgement, outcome_of
 from steadyrun.report.tables import Cell, Flagged, Table, capped, local, signed, value_and_uncertainty
+from steadyrun.views.report import ResultChange
 
 _HEADER = ("Unit", ">Before", ">After", ">Change")
 

@@ -67,7 +67,7 @@ def signal_tables(findings: Findings) -> list[Table]:
             }
             names.sort(key=lambda name: name not in used)
         return {
-            (name, one["unit"]): (number(one["mean"]), number(one["std"], 3), str(one["bad"] or ""))
+            (name, one.unit): (number(one.mean), number(one.std, 3), str(one.bad or ""))
             for name in names
             for one in (statistics[name],)
         }

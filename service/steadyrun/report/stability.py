@@ -16,6 +16,7 @@ from steadyrun.plan.wording import rule_in_words
 from steadyrun.report.findings import Findings
 from steadyrun.report.svg import COLOURS, GREEN, GREY, RED, Canvas, Frame, Picture, Ticks, extent
 from steadyrun.report.tables import NONE, Cell, Flagged, Table, capped, number, signed
+from steadyrun.views.bands import Edges, period_band
 
 _MOST_PLOTS, _PLOTS_WITHOUT_CRITERIA, _MOST_STRETCHES = 24, 12, 120
 _TICK_SECONDS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
@@ -84,25 +85,17 @@ class _Envelope:
 
 @dataclass(frozen=True)
 class _Band:
-    """An edge is infinite where there is none."""
+    """A band to draw, with whether its criterion holds and whether it is one of steadiness."""
 
-    edges: tuple[float, float]
+    edges: Edges
     holds: bool
     steadiness: bool
 
 
 def _band(criterion: Criterion, reading: CriterionReading, summary: Summary) -> _Band | None:
-    """A step has no band, nor have bounds that apply to the signal only after a correction."""
-    column, holds = criterion.column, reading.state != "violated"
-    if criterion.rule == "bounds":
-        return None if criterion.shift else _Band((criterion.low, criterion.high), holds, criterion.steadiness)
-    if criterion.rule == "step" or reading.limit is None:
+    if (edges := period_band(criterion, reading.limit, summary)) is None:
         return None
-    centre = (
-        (summary.low[column] + summary.high[column]) / 2 if criterion.rule == "range" else summary.usable.mean[column]
-    )
-    half = reading.limit / 2 if criterion.rule in ("range", "drift") else reading.limit
-    return _Band((float(centre - half), float(centre + half)), holds, True)
+    return _Band(edges, reading.state != "violated", criterion.rule != "bounds" or criterion.steadiness)
 
 
 def _time_ticks(start: int, end: int, zone: tzinfo) -> Ticks:

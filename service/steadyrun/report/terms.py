@@ -10,10 +10,11 @@ from steadyrun.core.records import microseconds
 from steadyrun.plan.loader import stored_plan
 from steadyrun.plan.model import Plan
 from steadyrun.plan.wording import limit_in_words, rule_in_words
-from steadyrun.report.changes import KeyChange, key_changes
+from steadyrun.report.changes import key_changes
 from steadyrun.report.findings import Findings
 from steadyrun.report.tables import MOST_ROWS, Table, capped, local
 from steadyrun.report.toml_text import toml_text
+from steadyrun.views.report import KeyChange
 
 _RULES = {
     "stabilisation": "Steady before a run",

@@ -30,7 +30,7 @@ AUTOMATIC_AUTHOR = "steadyrun"
 
 
 @dataclass(frozen=True)
-class Analysis:
+class LiveAnalysis:
     """`results` are those of the snapshot's window; `runs` and `test` are as of `logbook`."""
 
     snapshot: Snapshot
@@ -52,7 +52,7 @@ class Analyst:
         self._stored: Assessment | None = None
         self._withheld_since: int | None = None
         self._failure: str | None = None
-        self.analysis: Analysis | None = None
+        self.analysis: LiveAnalysis | None = None
         self.findings: list[Finding] | None = None
 
     def start(self) -> None:
@@ -102,7 +102,7 @@ class Analyst:
         if snapshot is None:
             return
         results, runs = window_results(plan, snapshot.window), tuple(self._runs.assess(logbook))
-        self.analysis = Analysis(
+        self.analysis = LiveAnalysis(
             snapshot, logbook, results, outlook(plan, snapshot, results), runs, assess_test(plan, runs)
         )
         self.findings = self._withheld(snapshot, results)
@@ -141,7 +141,7 @@ class Analyst:
             self._stored = assessment
             self._recorder.assess(assessment)
 
-    def _conduct(self, analysis: Analysis) -> None:
+    def _conduct(self, analysis: LiveAnalysis) -> None:
         """Starts a run when one may start, until the test is complete; stops it when it is long enough, or lost."""
         current = next((each for each in analysis.runs if each.run.end is None), None)
         if current is None:

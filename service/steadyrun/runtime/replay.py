@@ -2,13 +2,11 @@
 
 import dataclasses
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from steadyrun.core import figures
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.events import AlertChange, AlertCleared, Event, OutliersFlagged, Replayed, StateChanged
+from steadyrun.core.events import Replayed
 from steadyrun.core.records import Assessment, Scans, iso
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.engine import Engine, Snapshot
@@ -20,44 +18,11 @@ from steadyrun.plan.loader import without_conversions
 from steadyrun.plan.model import Plan
 from steadyrun.recordings.recording import Column, Recording, open_recording
 from steadyrun.views.periods import period_document
+from steadyrun.views.replay import ReplayDocument, Timeline
 
 _FEWEST_ROWS_AT_ONCE, _FEWEST_CELLS_AT_ONCE, _MOST_CELLS_AT_ONCE = 60, 2000, 120_000
 _STORED_RESULTS = 50
 """A journal gets this many sets of live results from a replay, since each costs a whole uncertainty budget."""
-
-
-@dataclass
-class Timeline:
-    """What happened during a replay, gathered from the engine's events."""
-
-    alerts: dict[int, dict[str, Any]] = field(default_factory=dict)
-    stable_periods: list[dict[str, str | None]] = field(default_factory=list)
-    outliers: list[dict[str, Any]] = field(default_factory=list)
-
-    def add(self, event: Event) -> None:
-        match event:
-            case AlertChange() if event.severity != "info":
-                cleared = iso(event.cleared) if isinstance(event, AlertCleared) else None
-                self.alerts[event.alert] = {
-                    "kind": event.alert_kind,
-                    "subject": event.subject,
-                    "raised": iso(event.raised),
-                    "cleared": cleared,
-                    "message": event.message,
-                }
-            case OutliersFlagged():
-                time = iso(event.time)
-                self.outliers += [
-                    {"signal": name, "time": time, "value": value} for name, value in event.readings.items()
-                ]
-            case StateChanged():
-                self.close(iso(event.previous_scan))
-                if event.state == "stable":
-                    self.stable_periods.append({"start": iso(event.time), "end": None})
-
-    def close(self, end: str) -> None:
-        if self.stable_periods and self.stable_periods[-1]["end"] is None:
-            self.stable_periods[-1]["end"] = end
 
 
 class Replay:
@@ -86,7 +51,7 @@ class Replay:
             last = advance.snapshot
         if last is None:
             raise SteadyrunError("the recording has no rows of readings")
-        self.timeline.close(iso(last.time))
+        self.timeline.close(last.time)
         if journal is not None:
             note = Replayed(last.time, message=" ".join(self.recording.account()))
             journal.write(events=[note], trends=engine.buckets.close(), assessments=[self._assess(last)])
@@ -125,23 +90,25 @@ class Replay:
             snapshot.time, snapshot.state, snapshot.criteria, results.outcome.readings() if results else {}
         )
 
-    def document(self) -> dict[str, Any]:
+    def document(self) -> ReplayDocument:
         """What `replay --json` prints."""
-        plan, period = self.plan, self.period
+        plan = self.plan
+        period = self.period
         assert period.summary is not None
-        document = period_document(plan, period.summary, period.verdicts(), period.results(), plan.system)
-        document["warnings"] += self.recording.warnings()
+        whole = period_document(plan, period.summary, period.verdicts(), period.results(), plan.system)
+        whole.warnings.extend(self.recording.warnings())
         if plan.criteria and plan.window < 2 * plan.interval:
             step = figures.duration(plan.interval)
-            document["warnings"].append(
+            whole.warnings.append(
                 f"rows are {step} apart, so the window holds too few for live criteria; lengthen `window`"
             )
-        return document | {
-            "alerts": list(self.timeline.alerts.values()),
-            "stable_periods": self.timeline.stable_periods,
-            "outliers": self.timeline.outliers,
-            "account": self.recording.account(),
-        }
+        return ReplayDocument(
+            **vars(whole),
+            alerts=list(self.timeline.alerts.values()),
+            stable_periods=self.timeline.stable_periods,
+            outliers=self.timeline.outliers,
+            account=self.recording.account(),
+        )
 
 
 def _columns(plan: Plan) -> dict[str, Column | None]:

@@ -20,7 +20,7 @@ from steadyrun.runtime.analyst import Analyst
 from steadyrun.runtime.clock import Clock
 from steadyrun.runtime.recorder import Recorder
 from steadyrun.runtime.scanner import Scanner
-from steadyrun.runtime.status import Parts, status_document
+from steadyrun.runtime.status import ServiceParts, status_document
 from steadyrun.runtime.storage import Storage
 from steadyrun_drivers import DriverContext
 
@@ -39,7 +39,7 @@ class Service:
         clock = Clock(journal.last_scan_time, speed, plan.longest_gap)
         storage = Storage(journal, plan, speed, self._unstored)
         recorder = Recorder(plan, journal, self.reader, storage, self._findings, self._on_record)
-        self.parts = Parts(
+        self.parts = ServiceParts(
             plan=plan,
             journal=journal,
             clock=clock,

@@ -1,40 +1,17 @@
 """Each signal's newest reading and its statistics over the window, as plain documents."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from steadyrun.core.figures import known
 from steadyrun.core.records import SECOND
-from steadyrun.runtime.status import Parts
+from steadyrun.runtime.status import ServiceParts
+from steadyrun.views.signals import SignalDocument
 from steadyrun_drivers import Quality
 
 _LABELS = {quality.value: "good" if quality is Quality.HELD else quality.label for quality in Quality}
 
 
-@dataclass(frozen=True)
-class SignalDocument:
-    """`quality` is "good", "estimated", or the reason why there is no value.
-
-    `held` marks a good value that is not a new reading. `age_seconds` is since the last usable reading in the
-    window. `count` counts each reading once. `slope` is per second. `detail` is the device's own word.
-    """
-
-    value: float | None
-    unit: str
-    quality: str
-    mean: float | None = None
-    std: float | None = None
-    min: float | None = None
-    max: float | None = None
-    slope: float | None = None
-    count: int = 0
-    raw: float | None = None
-    held: bool = False
-    age_seconds: float | None = None
-    detail: str | None = None
-
-
-def signal_documents(parts: Parts, columns: Iterable[int] | None = None) -> dict[str, SignalDocument]:
+def signal_documents(parts: ServiceParts, columns: Iterable[int] | None = None) -> dict[str, SignalDocument]:
     plan, snapshot = parts.plan, parts.current()
     chosen = range(len(plan.columns)) if columns is None else columns
     if snapshot is None:

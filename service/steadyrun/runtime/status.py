@@ -1,29 +1,38 @@
-"""The service's state as plain documents, for the API and the MQTT output. Any thread may make them."""
+"""Gathers the status from the service's parts, for the API and the MQTT output. Any thread may do so."""
 
 import time
 from dataclasses import dataclass
-from typing import Literal
 
-from steadyrun.conduct.assessment import RunVerdict
-from steadyrun.core.records import SECOND, CriterionReading, PlantState, iso, iso_or_none
+from steadyrun.core.records import SECOND, CriterionReading, iso, iso_or_none
 from steadyrun.core.units import System
 from steadyrun.engine.engine import Snapshot
 from steadyrun.journal import Journal
 from steadyrun.methods.outcome import Outcome
-from steadyrun.outputs import OutputHealth, Outputs
+from steadyrun.outputs import Outputs
 from steadyrun.plan.model import Plan
-from steadyrun.runtime.analyst import Analysis, Analyst
+from steadyrun.runtime.analyst import Analyst, LiveAnalysis
 from steadyrun.runtime.clock import Clock
 from steadyrun.runtime.recorder import Recorder
 from steadyrun.runtime.scanner import Scanner
 from steadyrun.runtime.storage import Storage
-from steadyrun.views.runs import ResultDocument, result_documents
+from steadyrun.views.runs import result_documents
+from steadyrun.views.status import (
+    AlertDocument,
+    BlockerDocument,
+    DeviceDocument,
+    DiskDocument,
+    RunInProgress,
+    ScanCounts,
+    Status,
+)
 
 _GRACE_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
-class Parts:
+class ServiceParts:
+    """The parts of a running service."""
+
     plan: Plan
     journal: Journal
     clock: Clock
@@ -50,88 +59,7 @@ class Parts:
         return snapshot
 
 
-@dataclass(frozen=True)
-class AlertDocument:
-    id: int
-    kind: str
-    subject: str
-    message: str
-    advice: str
-    raised: str
-    acknowledged_by: str | None
-
-
-@dataclass(frozen=True)
-class ScanCounts:
-    """`stored` is over the journal's life. `missed` is since the start, and includes those `lost` to the disk."""
-
-    stored: int
-    missed: int
-    lost: int
-
-
-@dataclass(frozen=True)
-class DeviceDocument:
-    state: Literal["up", "down"]
-    last_answer: str | None
-    response_seconds: float | None
-    missed_polls: int
-    error: str | None
-
-
-@dataclass(frozen=True)
-class DiskDocument:
-    free_bytes: int
-    journal_bytes: int
-    seconds_left: float | None
-
-
-@dataclass(frozen=True)
-class BlockerDocument:
-    """`until` is null when waiting will not help."""
-
-    subject: str
-    message: str
-    until: str | None
-
-
-@dataclass(frozen=True)
-class RunInProgress:
-    number: int
-    start: str
-    seconds: float
-    needed_seconds: float
-    verdict: RunVerdict
-    lost_because: list[str]
-    criteria: dict[str, CriterionReading]
-
-
-@dataclass(frozen=True)
-class Status:
-    """`time` is that of the newest scan; `since` is when the state began. `speed` is above 1 in a demo."""
-
-    time: str
-    title: str
-    speed: float
-    state: PlantState
-    since: str | None
-    held_seconds: float | None
-    criteria: dict[str, CriterionReading]
-    results: dict[str, ResultDocument]
-    results_time: str | None
-    withheld: dict[str, str]
-    warnings: list[str]
-    blockers: list[BlockerDocument]
-    earliest_start: str | None
-    run: RunInProgress | None
-    alerts: list[AlertDocument]
-    scans: ScanCounts
-    devices: dict[str, DeviceDocument]
-    outputs: dict[str, OutputHealth]
-    disk: DiskDocument | None
-
-
-def _run_in_progress(parts: Parts, analysis: Analysis | None, now: int) -> RunInProgress | None:
+def _run_in_progress(parts: ServiceParts, analysis: LiveAnalysis | None, now: int) -> RunInProgress | None:
     if (run := parts.recorder.logbook.open_run) is None:
         return None
     assessed = next((each for each in analysis.runs if each.run == run), None) if analysis else None
@@ -146,7 +74,7 @@ def _run_in_progress(parts: Parts, analysis: Analysis | None, now: int) -> RunIn
     )
 
 
-def status_document(parts: Parts, system: System | None = None) -> Status:
+def status_document(parts: ServiceParts, system: System | None = None) -> Status:
     plan, storage, snapshot = parts.plan, parts.storage, parts.current()
     analysis = parts.analyst.analysis if snapshot else None
     now, state = (snapshot.time, snapshot.state) if snapshot else (parts.clock.now(), "unknown")

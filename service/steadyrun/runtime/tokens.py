@@ -5,9 +5,9 @@ import secrets
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
 
-Role = Literal["engineer", "witness"]
+from steadyrun.views.description import Role
+
 TOKEN_FILES: dict[Role, str] = {"engineer": "token", "witness": "witness-token"}
 ADDRESS_FILE = "service-address"
 """A line with the address, and one with the path of the certificate, if there is any."""

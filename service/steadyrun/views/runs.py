@@ -94,6 +94,13 @@ class RunsDocument:
 
 
 @dataclass(frozen=True)
+class FoundRuns:
+    """The periods that `runs find` proposes, the best first."""
+
+    runs: list[RunDocument]
+
+
+@dataclass(frozen=True)
 class SuspectDocument:
     """`distance` is in standard deviations; `stands_out` if so many sound readings would hardly give it."""
 

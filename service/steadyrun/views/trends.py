@@ -45,7 +45,7 @@ class Stretches:
 
 
 @dataclass(frozen=True)
-class Curve:
+class TrendCurve:
     """Points to draw. Each stands for the readings between `low` and `high`; NaN breaks the line."""
 
     times: Times
@@ -54,13 +54,13 @@ class Curve:
     mean: Floats
 
 
-def thinned(stretches: Stretches, longest_gap: int, most: int = MOST_POINTS) -> Curve:
+def thinned(stretches: Stretches, longest_gap: int, most: int = MOST_POINTS) -> TrendCurve:
     """About `most` points, and two more for each gap. Of more than `most` gaps, the longest are kept."""
     good = np.flatnonzero(np.isfinite(stretches.mean))
     start, end = stretches.start[good], stretches.end[good]
     low, high, mean = stretches.low[good], stretches.high[good], stretches.mean[good]
     if not len(good):
-        return Curve(start, low, high, mean)
+        return TrendCurve(start, low, high, mean)
     pauses = np.append(0, start[1:] - end[:-1])
     after_gap = _longest((pauses > longest_gap) | (np.diff(good, prepend=good[0]) > 1), pauses, most)
     # Steps of a power of two keep their edges from one request to the next, so a live plot does not shimmer.
@@ -74,7 +74,7 @@ def thinned(stretches: Stretches, longest_gap: int, most: int = MOST_POINTS) -> 
         np.maximum.reduceat(high, firsts),
         np.add.reduceat(mean, firsts) / counts,
     )
-    return Curve(
+    return TrendCurve(
         np.insert(times, breaks, end[firsts[breaks] - 1] + 1), *(np.insert(one, breaks, np.nan) for one in figures)
     )
 
@@ -94,7 +94,7 @@ class SignalSource:
     window: WindowView | None = None
     exclusions: Sequence[Exclusion] = ()
 
-    def curve(self, name: str, start: int, end: int) -> Curve:
+    def curve(self, name: str, start: int, end: int) -> TrendCurve:
         """In the signal's unit under `plan`."""
         parts, stored_end = [], end if self.window is None else min(end, self.window.edge)
         if self._is_long(start, stored_end) and len((buckets := self._buckets(name, start, stored_end)).end):
@@ -139,7 +139,7 @@ class AssessedCurves:
     """`beside` is a result's uncertainty, or a criterion's limit, at the times of `value`."""
 
     unit: str
-    value: Curve
+    value: TrendCurve
     beside: Floats
 
 

@@ -10,7 +10,8 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from steadyrun.runtime.tokens import Role, Tokens
+from steadyrun.runtime.tokens import Tokens
+from steadyrun.views.description import Role
 
 LARGEST_REQUEST = 65_536
 # These hold no data of the test: the page's own files, the API's description, and the health check.

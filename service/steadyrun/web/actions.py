@@ -2,19 +2,16 @@
 
 import asyncio
 from collections.abc import Callable, Coroutine
-from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Query
 from fastapi.security import HTTPBearer
 
 from steadyrun.conduct.actions import ACTIONS, Action
 from steadyrun.conduct.review import review_run
-from steadyrun.core.event_encoding import encode
-from steadyrun.core.events import WordedEvent
-from steadyrun.core.records import iso
-from steadyrun.runtime.analyst import Analysis
+from steadyrun.runtime.analyst import LiveAnalysis
 from steadyrun.runtime.service import Service
+from steadyrun.views.log import EntryDocument, entry_document
 from steadyrun.views.runs import ReviewDocument, RunsDocument, review_document, runs_document
 from steadyrun.web.context import Running, Units
 
@@ -22,22 +19,7 @@ router = APIRouter(tags=["conducting"])
 _ANALYSIS_SECONDS = 60
 
 
-@dataclass(frozen=True)
-class Entry:
-    """An event of the test log. `data` has its `author`, and what else its kind records."""
-
-    time: str
-    kind: str
-    message: str
-    data: dict[str, Any]
-
-    @staticmethod
-    def of(event: WordedEvent) -> "Entry":
-        data = {key: value for key, value in encode(event).items() if key != "message"}
-        return Entry(iso(event.time), event.kind, event.message, data)
-
-
-async def current_analysis(service: Service) -> Analysis:
+async def current_analysis(service: Service) -> LiveAnalysis:
     """One that knows of every action so far, so that a caller reads back what it has just done."""
     entered = len(service.parts.recorder.logbook.events)
     try:
@@ -64,14 +46,14 @@ def review(service: Running, number: int, most: Annotated[int, Query(ge=1, le=10
 
 
 @router.get("/log")
-async def test_log(service: Running) -> list[Entry]:
+async def test_log(service: Running) -> list[EntryDocument]:
     """What people have done and noted, in the order in which it was entered."""
-    return [Entry.of(event) for event in service.parts.recorder.logbook.events]
+    return [entry_document(event) for event in service.parts.recorder.logbook.events]
 
 
-def _endpoint(kind: type[Action]) -> Callable[..., Coroutine[None, None, Entry]]:
-    async def act(service: Running, action: Action) -> Entry:
-        return Entry.of(await service.act(action))
+def _endpoint(kind: type[Action]) -> Callable[..., Coroutine[None, None, EntryDocument]]:
+    async def act(service: Running, action: Action) -> EntryDocument:
+        return entry_document(await service.act(action))
 
     act.__annotations__["action"] = kind
     return act

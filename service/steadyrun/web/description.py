@@ -1,108 +1,14 @@
-"""What does not change while the service runs: the plan, as far as a viewer needs it."""
-
-from dataclasses import dataclass
-from typing import Literal
+"""The route that describes the plan."""
 
 from fastapi import APIRouter, Request
 
-from steadyrun import __version__
-from steadyrun.core.records import SECOND
-from steadyrun.core.units import System
-from steadyrun.engine.criteria.measures import RULES
-from steadyrun.methods.requirements import RuleName
-from steadyrun.plan.criteria import Criterion
-from steadyrun.plan.model import Plan
-from steadyrun.plan.wording import limit_in_words, rule_in_words
-from steadyrun.runtime.tokens import Role
+from steadyrun.views.description import PlanDescription, plan_description
 from steadyrun.web.context import Running
-from steadyrun.web.conversions import Conversion, conversion
 
 router = APIRouter(tags=["viewing"])
-Display = Literal["plan", "si", "us"]
-_SYSTEMS: dict[Display, System | None] = {"plan": None, "si": "si", "us": "us"}
-
-
-@dataclass(frozen=True)
-class MethodDescription:
-    name: str
-    title: str
-    code: str
-
-
-@dataclass(frozen=True)
-class CriterionDescription:
-    """`average_seconds` is the length of the trailing means that the rule judges, if it does."""
-
-    signal: str
-    rule: RuleName
-    rule_in_words: str
-    meaning: str
-    limit_in_words: str
-    source: str
-    average_seconds: float | None
-
-
-@dataclass(frozen=True)
-class PlanDescription:
-    """`role` is the caller's. `unbound` are the code's criteria that found no signal, each with its source.
-
-    `signals` gives each one's unit, and `conversions` restates each of those units.
-    """
-
-    title: str
-    version: str
-    role: Role | None
-    method: MethodDescription | None
-    units: System
-    timezone: str
-    scan_seconds: float
-    window_seconds: float
-    run_seconds: float
-    signals: dict[str, str]
-    grids: int
-    criteria: dict[str, CriterionDescription]
-    unbound: dict[str, str]
-    disabled: list[str]
-    manual_channels: list[str]
-    protocols: dict[str, str]
-    conversions: dict[Display, dict[str, Conversion]]
-
-
-def _criterion(criterion: Criterion, plan: Plan) -> CriterionDescription:
-    return CriterionDescription(
-        criterion.signal,
-        criterion.rule,
-        rule_in_words(criterion),
-        RULES[criterion.rule].meaning,
-        limit_in_words(criterion, plan),
-        criterion.source,
-        criterion.average / SECOND if criterion.average > 0 else None,
-    )
 
 
 @router.get("/plan")
 def describe(request: Request, service: Running) -> PlanDescription:
     """The plan in outline, with its criteria in words. It has no addresses and no secrets."""
-    plan = service.plan
-    method, units = plan.method_inputs.method if plan.method_inputs else None, {signal.unit for signal in plan.columns}
-    return PlanDescription(
-        title=plan.title,
-        version=__version__,
-        role=request.state.role,
-        method=None if method is None else MethodDescription(method.name, method.title, method.code),
-        units=plan.system,
-        timezone=plan.settings.timezone,
-        scan_seconds=plan.interval / SECOND,
-        window_seconds=plan.window / SECOND,
-        run_seconds=plan.agreement.rules.shortest_run.total_seconds(),
-        signals={signal.name: signal.unit.name for signal in plan.columns},
-        grids=len(plan.signals.grids),
-        criteria={criterion.name: _criterion(criterion, plan) for criterion in plan.criteria},
-        unbound=plan.unbound,
-        disabled=list(plan.disabled),
-        manual_channels=[name for name, channel in plan.signals.channels.items() if channel.manual],
-        protocols={name: device.protocol for name, device in plan.devices.items()},
-        conversions={
-            display: {unit.name: conversion(unit, system) for unit in units} for display, system in _SYSTEMS.items()
-        },
-    )
+    return plan_description(service.plan, request.state.role)

@@ -1,6 +1,5 @@
 """The table of channels and the maps of grids, a page at a time."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Annotated, Literal
 
@@ -13,55 +12,14 @@ from steadyrun.core.records import SECOND, Columns, Floats
 from steadyrun.engine.engine import Snapshot
 from steadyrun.plan.model import Plan
 from steadyrun.runtime.service import Service
-from steadyrun.runtime.signals import SignalDocument, signal_documents
+from steadyrun.runtime.signals import signal_documents
+from steadyrun.views.signals import ChannelPage, ChannelRow, GridMap, grid_map
 from steadyrun.web.context import Running
 from steadyrun_drivers import Quality
 
 router = APIRouter(tags=["viewing"])
 Order = Literal["plan", "name", "value", "quality", "age"]
 Offset = Annotated[int, Query(ge=0, description="How many to skip.")]
-
-
-@dataclass(frozen=True)
-class ChannelRow:
-    """`source` is the device's name, or "manual", "grid" or "derived". The age is that of the last new reading."""
-
-    name: str
-    source: str
-    description: str
-    age_seconds: float | None
-    reading: SignalDocument
-
-
-@dataclass(frozen=True)
-class ChannelPage:
-    """`matching` signals meet the search. `not_good` counts over all signals."""
-
-    matching: int
-    not_good: int
-    rows: list[ChannelRow]
-
-
-@dataclass(frozen=True)
-class GridPoint:
-    """In the grid's unit. `estimate` stands in for a failed point, for as long as the grid carries it."""
-
-    name: str
-    position: tuple[float, float] | None
-    weight: float
-    quality: str
-    value: float | None
-    mean: float | None
-    estimate: float | None
-
-
-@dataclass(frozen=True)
-class GridMap:
-    name: str
-    description: str
-    failures_allowed: int
-    reading: SignalDocument
-    points: list[GridPoint]
 
 
 def _origin(plan: Plan, column: int) -> tuple[str, str]:
@@ -139,19 +97,6 @@ def channels(
     return ChannelPage(len(columns), int(suspect.sum()), rows)
 
 
-def _grid_map(plan: Plan, name: str, readings: dict[str, SignalDocument], offsets: dict[str, float]) -> GridMap:
-    grid, whole, points = plan.signals.grids[name], readings[name], []
-    for place, point in enumerate(grid.points):
-        reading, factor, shift = readings[point], float(grid.factors[place]), float(grid.shifts[place])
-        value, mean = (None if one is None else one * factor + shift for one in (reading.value, reading.mean))
-        estimate = (
-            whole.value + offsets[point] if value is None and whole.value is not None and point in offsets else None
-        )
-        position = grid.positions[place] if grid.positions else None
-        points.append(GridPoint(point, position, float(grid.weights[place]), reading.quality, value, mean, estimate))
-    return GridMap(name, grid.description, grid.failures_allowed, whole, points)
-
-
 @router.get("/grids")
 def grids(service: Running, offset: Offset = 0, limit: Annotated[int, Query(ge=1, le=100)] = 12) -> list[GridMap]:
     """Each grid's points, with their places in the duct."""
@@ -159,4 +104,4 @@ def grids(service: Running, offset: Offset = 0, limit: Annotated[int, Query(ge=1
     names = list(plan.signals.grids)[offset : offset + limit]
     columns = {plan.index[signal] for name in names for signal in (name, *plan.signals.grids[name].points)}
     readings, carried = signal_documents(service.parts, columns), carried_at(service.reader, service.parts.clock.now())
-    return [_grid_map(plan, name, readings, dict(carried.get(name, {}))) for name in names]
+    return [grid_map(plan, name, readings, dict(carried.get(name, {}))) for name in names]

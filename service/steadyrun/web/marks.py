@@ -1,45 +1,16 @@
 """What a trend is marked with: runs, alerts, exclusions and outliers. Times are milliseconds since 1970."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 from steadyrun.core.events import AlertCleared, OutliersFlagged
 from steadyrun.runtime.service import Service
+from steadyrun.views.plots import MarkedOutlier, MarkedPeriod, Marks, milliseconds
 
 _MOST_EVENTS, _MOST_MARKS = 5000, 200
 
 
-@dataclass(frozen=True)
-class Period:
-    """`end` is null while it lasts."""
-
-    kind: Literal["run", "alert", "exclusion"]
-    label: str
-    start: float
-    end: float | None
-
-
-@dataclass(frozen=True)
-class Outlier:
-    time: float
-    value: float
-
-
-@dataclass(frozen=True)
-class Marks:
-    """`complete` is false if there were too many, and only the newest are given."""
-
-    periods: list[Period]
-    outliers: list[Outlier]
-    complete: bool
-
-
-def milliseconds(time: int) -> float:
-    return time / 1000
-
-
-def _period(kind: Literal["run", "alert", "exclusion"], label: str, start: int, end: int | None) -> Period:
-    return Period(kind, label, milliseconds(start), None if end is None else milliseconds(end))
+def _period(kind: Literal["run", "alert", "exclusion"], label: str, start: int, end: int | None) -> MarkedPeriod:
+    return MarkedPeriod(kind, label, milliseconds(start), None if end is None else milliseconds(end))
 
 
 def marks(service: Service, signal: str | None, start: int, end: int) -> Marks:
@@ -62,7 +33,7 @@ def marks(service: Service, signal: str | None, start: int, end: int) -> Marks:
     alerts = [_period("alert", message, raised, ended) for message, raised, ended in spells if raised <= end]
     flagged = reader.events(OutliersFlagged, start, end, limit=_MOST_EVENTS, newest_first=True) if signal else []
     outliers = [
-        Outlier(milliseconds(event.time), event.readings[signal])
+        MarkedOutlier(milliseconds(event.time), event.readings[signal])
         for event in flagged
         if signal is not None and signal in event.readings
     ]

@@ -1,23 +1,19 @@
 """The routes that say how the plant and the logger are."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from fastapi import APIRouter, Response
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from steadyrun.runtime.signals import SignalDocument, signal_documents
-from steadyrun.runtime.status import Parts, Status, status_document
+from steadyrun.runtime.signals import signal_documents
+from steadyrun.runtime.status import ServiceParts, status_document
+from steadyrun.views.signals import SignalDocument
+from steadyrun.views.status import Health, Status
 from steadyrun.web.context import Running, Units
 
 router = APIRouter(tags=["monitoring"])
-
-
-@dataclass(frozen=True)
-class Health:
-    storing: bool
 
 
 @router.get("/status")
@@ -49,7 +45,7 @@ def _gauge(name: str, purpose: str, label: str | None, values: dict[str, float |
 
 
 class _StatusCollector(Collector):
-    def __init__(self, parts: Parts) -> None:
+    def __init__(self, parts: ServiceParts) -> None:
         self._parts = parts
 
     def collect(self) -> Iterator[Metric]:

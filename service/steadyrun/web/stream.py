@@ -8,7 +8,6 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Literal
 
 from fastapi import APIRouter, Request
 from fastapi.responses import StreamingResponse
@@ -17,7 +16,8 @@ from pydantic import TypeAdapter
 from steadyrun.conduct.overall import TestResult
 from steadyrun.core.units import System
 from steadyrun.runtime.service import Service
-from steadyrun.runtime.status import Parts, Status, status_document
+from steadyrun.runtime.status import ServiceParts, status_document
+from steadyrun.views.status import HeadlineDocument, Update
 from steadyrun.web.context import Running, Units
 
 router = APIRouter(tags=["monitoring"])
@@ -26,32 +26,10 @@ ROUTINE_SECONDS = 0.4
 """The least time between frames, unless the state, the alerts or the log have changed."""
 
 
-@dataclass(frozen=True)
-class HeadlineDocument:
-    """A main result's guarantee, and how much better than it the result is. Both are null without the result."""
-
-    name: str
-    title: str
-    better: Literal["higher", "lower"] | None
-    guarantee: float | None
-    margin: float | None
-
-
-@dataclass(frozen=True)
-class Update:
-    """`entries` counts the test log's entries that the results take into account."""
-
-    status: Status
-    units: System
-    headlines: list[HeadlineDocument]
-    storing: bool
-    entries: int
-
-
 _UPDATE = TypeAdapter(Update)
 
 
-def headline_documents(parts: Parts, system: System) -> list[HeadlineDocument]:
+def headline_documents(parts: ServiceParts, system: System) -> list[HeadlineDocument]:
     analysis, documents = parts.analyst.analysis, []
     estimates = analysis.results.outcome.estimates if analysis and analysis.results else {}
     for headline in parts.plan.agreement.headlines:
@@ -63,12 +41,12 @@ def headline_documents(parts: Parts, system: System) -> list[HeadlineDocument]:
     return documents
 
 
-def _entries(parts: Parts) -> int:
+def _entries(parts: ServiceParts) -> int:
     analysis = parts.analyst.analysis
     return len(analysis.logbook.events) if analysis else 0
 
 
-def _urgent(parts: Parts) -> object:
+def _urgent(parts: ServiceParts) -> object:
     """What a viewer must learn at once."""
     recorder = parts.recorder
     alerts = [(alert.id, alert.acknowledged_by) for alert in recorder.alerts]
@@ -86,7 +64,7 @@ class _Frame:
         return self.made + (ROUTINE_SECONDS if self.outdated.is_set() else HEARTBEAT_SECONDS) - time.monotonic()
 
 
-class Feed:
+class StatusFeed:
     """Use it on the event loop only."""
 
     def __init__(self, service: Service) -> None:
@@ -125,5 +103,5 @@ async def stream(request: Request, service: Running, system: Units) -> _EventStr
     """Server-sent events, each an `Update`: at once when the state or the alerts change, and at least every second."""
     state = request.app.state
     if not hasattr(state, "feed"):
-        state.feed = Feed(service)
+        state.feed = StatusFeed(service)
     return _EventStream(state.feed.frames(system), headers={"X-Accel-Buffering": "no"})

@@ -1,6 +1,5 @@
 """Trends of signals, results and criteria. Times in the answers are milliseconds since 1970, ready to plot."""
 
-from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated
 
@@ -11,58 +10,15 @@ from steadyrun.core.errors import SteadyrunError, suggest
 from steadyrun.core.figures import known
 from steadyrun.core.records import SECOND, Floats, moment_in
 from steadyrun.core.units import parse_unit
-from steadyrun.plan.criteria import Criterion
 from steadyrun.runtime.analyst import STORED_EVERY
 from steadyrun.runtime.service import Service
-from steadyrun.views.trends import Curve, SignalSource, assessed_curves
+from steadyrun.views.bands import live_band
+from steadyrun.views.plots import CriterionTrend, Figures, Line, ResultTrend, SignalTrend, milliseconds
+from steadyrun.views.trends import SignalSource, TrendCurve, assessed_curves
 from steadyrun.web.context import Running, Units
-from steadyrun.web.marks import Marks, marks, milliseconds
+from steadyrun.web.marks import marks
 
 router = APIRouter(prefix="/trend", tags=["viewing"])
-Figures = list[float | None]
-
-
-@dataclass(frozen=True)
-class Line:
-    """A point is the mean of the readings that it stands for, between their extremes. A null is a gap."""
-
-    times: list[float]
-    values: Figures
-    low: Figures
-    high: Figures
-
-
-@dataclass(frozen=True)
-class SignalTrend:
-    unit: str
-    start: float
-    end: float
-    line: Line
-    marks: Marks
-
-
-@dataclass(frozen=True)
-class ResultTrend(SignalTrend):
-    uncertainty: Figures
-
-
-@dataclass(frozen=True)
-class Band:
-    """Where the signal must stay from `start` on. For drift, it is the ends of the `fitted` line that must."""
-
-    start: float
-    low: float | None
-    high: float | None
-    fitted: tuple[float, float] | None = None
-
-
-@dataclass(frozen=True)
-class CriterionTrend(SignalTrend):
-    """`line` is the signal's. `measure` is the value that was compared with `limit`."""
-
-    band: Band | None
-    measure: Line
-    limit: Figures
 
 
 def _period(
@@ -90,7 +46,7 @@ def _figures(values: Floats) -> Figures:
     return [known(value) for value in values.tolist()]
 
 
-def _line(curve: Curve, factor: float = 1.0, offset: float = 0.0) -> Line:
+def _line(curve: TrendCurve, factor: float = 1.0, offset: float = 0.0) -> Line:
     mean, low, high = (_figures(values * factor + offset) for values in (curve.mean, curve.low, curve.high))
     return Line([milliseconds(time) for time in curve.times.tolist()], mean, low, high)
 
@@ -131,28 +87,6 @@ def result_trend(service: Running, name: str, span: Span, system: Units) -> Resu
     )
 
 
-def _band(service: Service, criterion: Criterion) -> Band | None:
-    """A limit on steps has no band, nor have bounds on a signal that the method shifts first."""
-    if criterion.rule == "bounds":
-        return None if criterion.shift else Band(0, known(criterion.low), known(criterion.high))
-    snapshot = service.parts.current()
-    if snapshot is None or criterion.rule == "step" or (limit := snapshot.criteria[criterion.name].limit) is None:
-        return None
-    scans = snapshot.window.scans(np.array([criterion.column], np.intp))
-    good = np.isfinite(scans.values[:, 0])
-    values, start = scans.values[good, 0], milliseconds(int(scans.times[0]))
-    if len(values) < 2:
-        return None
-    if criterion.rule == "drift":
-        seconds = (scans.times[good] - scans.times[good][0]) / SECOND
-        first, last = np.polyval(np.polyfit(seconds, values, 1), seconds[[0, -1]]).tolist()
-        return Band(start, (first + last - limit) / 2, (first + last + limit) / 2, (first, last))
-    middle, half = (
-        ((values.min() + values.max()) / 2, limit / 2) if criterion.rule == "range" else (values.mean(), limit)
-    )
-    return Band(start, float(middle - half), float(middle + half))
-
-
 @router.get("/criterion")
 def criterion_trend(service: Running, name: str, span: Span) -> CriterionTrend:
     """A criterion's signal with its present band, and its value against its limit."""
@@ -165,7 +99,7 @@ def criterion_trend(service: Running, name: str, span: Span) -> CriterionTrend:
     factor = 1.0 if found.unit == signal.unit else np.nan
     return CriterionTrend(
         **vars(signal),
-        band=_band(service, criteria[name]),
+        band=live_band(criteria[name], service.parts.current()),
         measure=_line(found.value, factor),
         limit=_figures(found.beside * factor),
     )

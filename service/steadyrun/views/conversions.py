@@ -19,7 +19,7 @@ _DATUM = re.compile(r"(.*?)(_vacuum|[ag]|)")
 
 
 @dataclass(frozen=True)
-class Conversion:
+class UnitConversion:
     """A value is value × factor + offset in `unit`; a difference is value × factor in `difference_unit`."""
 
     unit: str
@@ -53,8 +53,8 @@ def _counterpart(unit: Unit, system: System) -> Unit:
     return next((one for one in alike if one.dimension != PRESSURE or "/" in one.name), unit)
 
 
-def conversion(unit: Unit, system: System | None) -> Conversion:
+def conversion(unit: Unit, system: System | None) -> UnitConversion:
     """A unit that already belongs to the system stays, as does one without a counterpart; with None, every unit."""
     shown = unit if system is None else _counterpart(unit, system)
     difference = _size_and_datum(shown)[0] if shown.dimension == PRESSURE else shown.name
-    return Conversion(shown.name, difference, unit.factor / shown.factor, shown.from_si(unit.offset))
+    return UnitConversion(shown.name, difference, unit.factor / shown.factor, shown.from_si(unit.offset))

@@ -2,7 +2,7 @@ import pytest
 
 from steadyrun.core.units import unit_or_label
 from steadyrun.core.units.table import SIMPLE_UNITS
-from steadyrun.web.conversions import conversion
+from steadyrun.views.conversions import conversion
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,102 @@
+"""What `report --json` gives."""
+
+from dataclasses import dataclass
+
+from steadyrun.conduct.assessment import RunVerdict
+from steadyrun.core.records import ResultReading
+from steadyrun.views.periods import PeriodDocument
+from steadyrun.views.runs import RunDocument, TestDocument
+
+
+@dataclass(frozen=True)
+class KeyChange:
+    """A key that differs between two plans. Values are TOML, and null where a plan lacks the key."""
+
+    key: str
+    before: str | None
+    after: str | None
+
+
+@dataclass(frozen=True)
+class ResultChange:
+    """A result before and after a change; null where there was none."""
+
+    before: ResultReading | None
+    after: ResultReading | None
+
+    @property
+    def is_change(self) -> bool:
+        return self.before != self.after
+
+
+@dataclass(frozen=True)
+class VerdictChange:
+    """A run's verdict before and after a change."""
+
+    before: RunVerdict
+    after: RunVerdict
+
+
+@dataclass(frozen=True)
+class RunChange:
+    """What an exclusion or a later plan does to one run."""
+
+    run: int
+    verdict: VerdictChange
+    results: dict[str, ResultChange]
+
+
+@dataclass(frozen=True)
+class ExclusionDocument:
+    """An exclusion in force, with what it does to the `test` and, as `effects`, to each run that it touches."""
+
+    number: int
+    channel: str | None
+    start: str | None
+    end: str | None
+    author: str
+    reason: str
+    test: dict[str, ResultChange]
+    effects: list[RunChange]
+
+
+@dataclass(frozen=True)
+class PlanChanges:
+    """What a later plan changes against the stored ones."""
+
+    keys: list[KeyChange]
+    test: dict[str, ResultChange]
+    runs: list[RunChange]
+
+
+@dataclass(frozen=True)
+class JournalDocument:
+    """The journal's state. `whole` is null if it was not verified."""
+
+    whole: bool | None
+    problems: list[str]
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class _Heading:
+    """The keys that come first. `whole_journal` is true if no run is marked, so that the journal stands for one."""
+
+    title: str
+    method: str | None
+    version: str
+    digest: str
+    whole_journal: bool
+
+
+@dataclass(frozen=True)
+class ReportDocument(PeriodDocument, _Heading):
+    """The test report. Its period's figures are those of the runs that count; `calculations` are by run number."""
+
+    runs: list[RunDocument]
+    test: TestDocument
+    calculations: dict[str, str]
+    exclusions: list[ExclusionDocument]
+    changes: PlanChanges | None
+    plan: str
+    journal: JournalDocument

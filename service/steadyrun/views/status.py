@@ -1,0 +1,132 @@
+"""The state of the plant and of the service, as `/status`, `/healthz`, `/stream` and MQTT give it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from steadyrun.conduct.assessment import RunVerdict
+from steadyrun.core.records import CriterionReading, PlantState
+from steadyrun.core.units import System
+from steadyrun.views.runs import ResultDocument
+
+
+@dataclass(frozen=True)
+class OutputHealth:
+    """`backlog` counts scans, assessments and events, and `refused` the lines set aside since the start.
+
+    `last_error` is None while the destination takes what it is sent.
+    """
+
+    backlog: int
+    last_error: str | None = None
+    refused: int = 0
+    failing_since: str | None = None
+
+
+@dataclass(frozen=True)
+class AlertDocument:
+    id: int
+    kind: str
+    subject: str
+    message: str
+    advice: str
+    raised: str
+    acknowledged_by: str | None
+
+
+@dataclass(frozen=True)
+class ScanCounts:
+    """`stored` is over the journal's life. `missed` is since the start, and includes those `lost` to the disk."""
+
+    stored: int
+    missed: int
+    lost: int
+
+
+@dataclass(frozen=True)
+class DeviceDocument:
+    state: Literal["up", "down"]
+    last_answer: str | None
+    response_seconds: float | None
+    missed_polls: int
+    error: str | None
+
+
+@dataclass(frozen=True)
+class DiskDocument:
+    free_bytes: int
+    journal_bytes: int
+    seconds_left: float | None
+
+
+@dataclass(frozen=True)
+class BlockerDocument:
+    """`until` is null when waiting will not help."""
+
+    subject: str
+    message: str
+    until: str | None
+
+
+@dataclass(frozen=True)
+class RunInProgress:
+    number: int
+    start: str
+    seconds: float
+    needed_seconds: float
+    verdict: RunVerdict
+    lost_because: list[str]
+    criteria: dict[str, CriterionReading]
+
+
+@dataclass(frozen=True)
+class Status:
+    """`time` is that of the newest scan; `since` is when the state began. `speed` is above 1 in a demo."""
+
+    time: str
+    title: str
+    speed: float
+    state: PlantState
+    since: str | None
+    held_seconds: float | None
+    criteria: dict[str, CriterionReading]
+    results: dict[str, ResultDocument]
+    results_time: str | None
+    withheld: dict[str, str]
+    warnings: list[str]
+    blockers: list[BlockerDocument]
+    earliest_start: str | None
+    run: RunInProgress | None
+    alerts: list[AlertDocument]
+    scans: ScanCounts
+    devices: dict[str, DeviceDocument]
+    outputs: dict[str, OutputHealth]
+    disk: DiskDocument | None
+
+
+@dataclass(frozen=True)
+class Health:
+    """Whether scans are being stored."""
+
+    storing: bool
+
+
+@dataclass(frozen=True)
+class HeadlineDocument:
+    """A main result's guarantee, and how much better than it the result is. Both are null without the result."""
+
+    name: str
+    title: str
+    better: Literal["higher", "lower"] | None
+    guarantee: float | None
+    margin: float | None
+
+
+@dataclass(frozen=True)
+class Update:
+    """`entries` counts the test log's entries that the results take into account."""
+
+    status: Status
+    units: System
+    headlines: list[HeadlineDocument]
+    storing: bool
+    entries: int
