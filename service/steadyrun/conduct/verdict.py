@@ -156,7 +156,7 @@ def agreed_size(written: str | float, estimate: Estimate, plan: Plan) -> float:
     """An agreed difference or target in SI; "%rel" is of the result as it is shown."""
     amount = read_amount(written, estimate.kind)
     assert amount is not None
-    return amount.of(estimate.value - estimate.kind.unit(plan.system).offset)
+    return amount.at(estimate.value - estimate.kind.unit(plan.system).offset)
 
 
 def results_sound(plan: Plan, outcome: Outcome) -> Iterator[Broken]:

@@ -1,1 +1,29 @@
-"""The test codes: a package for each, one way to state inputs, and one mechanism for uncertainty."""
+"""The test codes: from a period's means to results with their uncertainty. Nothing here knows of scans or journals.
+
+The frame, which every method shares:
+
+    method        what a method provides, and the registry
+    inputs        a method's inputs and their stated errors, as read from a plan or a calculation file
+    tables        input tables that several methods have
+    declarations  what a result says of itself: title, paragraph, equation, kind and role
+    sheet         where a calculation writes its results
+    guards        refusals of impossible readings
+    iteration     repeated substitution and root finding
+    evaluation    one calculation, with the sensitivities that `uncertainty` combines into an `outcome`
+    calculation   the same from a file of constants
+    requirements  how a method states limits, conduct and headlines
+    charts        how a method states its pictures
+
+Each method is a package with the same files:
+
+    __init__.py      `METHOD`, and nothing else
+    method.py        the `Method`, which hands each job to one of the files below
+    inputs.py        `Inputs`: the [inputs] table
+    calculation.py   `calculate`: the order of the calculation
+    requirements.py  `limits`, `CONDUCT` and `headlines`
+    advice.py        `advise`: warnings
+    charts.py        `charts`
+    plan.toml        the plan that `steadyrun init` prints
+
+Its other modules are named for the code's subjects. A result is declared in the module that writes it.
+"""

@@ -50,7 +50,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Calculation:
-    """`results` by dotted name; `withheld` gives the reason for what is not among them."""
+    """A calculation file, worked out. `results` are by dotted name; `withheld` says why others are not."""
 
     title: str
     results: dict[str, ResultReading]
@@ -63,12 +63,10 @@ class Calculation:
 def find_method(name: str, faults: list[Fault]) -> Method[Any] | None:
     if name in METHODS:
         return method_named(name)
-    faults.append(
-        Fault(
-            "method",
-            f'"{name}" is not a method; {suggest(name, METHODS)}' if name else f"missing; {suggest('', METHODS)}",
-        )
-    )
+    if name:
+        faults.append(Fault("method", f'"{name}" is not a method; {suggest(name, METHODS)}'))
+    else:
+        faults.append(Fault("method", f"missing; {suggest('', METHODS)}"))
     return None
 
 
@@ -77,9 +75,9 @@ def calculate_document(document: Mapping[str, Any], source: str = "the calculati
     faults: list[Fault] = []
     file = Reader(faults).salvage(_File, document)
     method = find_method(file.method, faults)
-    method_inputs, slots = (
-        read_method_inputs(method, file.inputs, file.uncertainty, faults, {}) if method else (None, [])
-    )
+    if method is None:
+        raise InputError(source, faults)
+    method_inputs, slots = read_method_inputs(method, file.inputs, file.uncertainty, faults, {})
     for slot in slots:
         if slot.signal is not None:
             faults.append(Fault(f"inputs.{slot.key}", "a calculation takes constants; signals are for run and replay"))
@@ -87,7 +85,7 @@ def calculate_document(document: Mapping[str, Any], source: str = "the calculati
         raise InputError(source, faults)
     outcome = Evaluation(method_inputs, {}, file.units).outcome()
     if runs := _runs(file, outcome, faults):
-        method_inputs.method.with_runs(outcome, runs)
+        method.with_runs(outcome, runs)
     comparisons = []
     for name, expected in file.expected.items():
         try:
@@ -125,10 +123,13 @@ def _lookup(name: str, outcome: Outcome) -> tuple[float, Kind] | None:
 
 
 def _compare(name: str, expected: _Expected, outcome: Outcome) -> Comparison:
-    wanted, found = parse_quantity(expected.value), _lookup(name, outcome)
-    kind = found[1] if found else Kind("result", wanted.unit.name, wanted.unit.name, difference=True)
+    wanted = parse_quantity(expected.value)
+    as_written = Kind("result", wanted.unit.name, wanted.unit.name, difference=True)
+    value, kind = _lookup(name, outcome) or (None, as_written)
     kind = dataclasses.replace(kind, plain=True)
-    unit, tolerance = kind.adopt(wanted.unit), read_amount(expected.tolerance, kind)
+    unit = kind.adopt(wanted.unit)
+    tolerance = read_amount(expected.tolerance, kind)
     assert tolerance is not None
-    size = tolerance.of(wanted.value) if tolerance.relative else tolerance.size / unit.scale
-    return Comparison(name, wanted.value, unit.from_si(found[0]) if found else None, size, unit.name)
+    size = tolerance.at(wanted.value) if tolerance.relative else tolerance.size / unit.scale
+    found = None if value is None else unit.from_si(value)
+    return Comparison(name, wanted.value, found, size, unit.name)

@@ -1,4 +1,4 @@
-"""Fills a problem's inputs, runs its calculation, and finds each input's sensitivity through all of it."""
+"""Fills a method's inputs, runs its calculation, and finds each input's sensitivity through all of it."""
 
 import math
 from collections.abc import Mapping
@@ -7,14 +7,16 @@ from typing import Any
 
 from steadyrun.core.schema import Slot, Take
 from steadyrun.core.units import System, Unit
-from steadyrun.methods.inputs import MethodInputs, Stated, barometer_doubt, with_value
+from steadyrun.methods.inputs import ErrorParts, MethodInputs, Stated, barometer_doubt, with_value
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.methods.sheet import Absent, Sheet
+from steadyrun.methods.sheet import Absent, Sheet, intermediate
 from steadyrun.methods.uncertainty import UncertainInput, propagate
 from steadyrun.physics import scatter
 
 _STEP = 0.01
 """Perturbations are this share of an input's uncertainty: small, so that a curve's knots are not smoothed over."""
+_MOST_NAMED = 8
+"""Signals in one warning."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +36,17 @@ class Observation:
     readings: int | None = None
     inflation: float = 1.0
 
+    def points_for(self, take: Take) -> tuple[float, ...]:
+        """What fills an input: a grid's points, or one value."""
+        return self.points if self.points and take == "mean" else (self.taken[take],)
+
+    def error_parts(self, slot: Slot) -> ErrorParts:
+        """The error that the signal knows of by itself, as it fills this input."""
+        unit = slot.measured.kind.adopt(self.unit)
+        instruments = {name: size * unit.factor for name, size in self.systematic.items() if math.isfinite(size)}
+        random = self.random.get(slot.measured.take, 0.0) * unit.scale if self.random else None
+        return ErrorParts(instruments, random=random, readings=self.readings, inflation=self.inflation)
+
 
 Observations = Mapping[str, Observation | str]
 """By signal: what was observed, or why nothing was."""
@@ -48,10 +61,13 @@ class _Filling:
 
 
 class Evaluation:
-    """One calculation of a problem. `inputs` are the numbers that went in."""
+    """One calculation of a method. `inputs` are the numbers that went in."""
 
     def __init__(self, method_inputs: MethodInputs, observations: Observations, system: System) -> None:
-        self._method_inputs, self._observations, self._system = method_inputs, observations, system
+        self._method_inputs = method_inputs
+        self._method = method_inputs.method
+        self._observations = observations
+        self._system: System = system
         self._fillings = {key: self._fill(slot) for key, slot in method_inputs.slots.items()}
         self.inputs: Any = method_inputs.inputs
         for key, slot in method_inputs.slots.items():
@@ -61,28 +77,31 @@ class Evaluation:
 
     def outcome(self, *, with_uncertainty: bool = True) -> Outcome:
         sheet = self._sheet
-        outcome = Outcome(self._system, {}, dict(sheet.withheld), list(sheet.warnings), list(sheet.breaches))
         uncertain_inputs = self._uncertain_inputs() if with_uncertainty else []
-        outcome.from_signals = bool(self._method_inputs.signals) or any(
-            one.signal for one in self._method_inputs.stated.values()
+        outcome = Outcome(
+            system=self._system,
+            withheld=dict(sheet.withheld),
+            warnings=list(sheet.warnings),
+            breaches=list(sheet.breaches),
+            systematic_stated=any(uncertain.systematic for uncertain in uncertain_inputs),
+            from_signals=any(map(self._method_inputs.signal_behind, self._method_inputs.slots)),
         )
-        outcome.systematic_stated = any(uncertain.systematic for uncertain in uncertain_inputs)
-        uncertain_inputs = [uncertain for uncertain in uncertain_inputs if uncertain.size]
-        slopes = [self._sensitivities(uncertain) for uncertain in uncertain_inputs] if sheet.values else []
-        found = propagate(
-            list(sheet.values), uncertain_inputs, slopes, uses_student=self._method_inputs.method.uses_student
-        )
-        outcome.estimates = {
-            name: Estimate(value, sheet.kinds[name], found.get(name)) for name, value in sheet.values.items()
-        }
-        if uncertain_inputs and (unknown := [name for name in sheet.values if name not in found]):
+        in_error = [uncertain for uncertain in uncertain_inputs if uncertain.size]
+        sensitivities = [self._sensitivities(uncertain) for uncertain in in_error] if sheet.values else []
+        uncertainties = propagate(list(sheet.values), in_error, sensitivities, uses_student=self._method.uses_student)
+        for name, value in sheet.values.items():
+            outcome.estimates[name] = Estimate(value, sheet.declarations[name], uncertainties.get(name))
+
+        unknown = [name for name in sheet.values if name not in uncertainties]
+        if in_error and unknown:
             outcome.warnings.append(
                 f"no uncertainty for {', '.join(unknown)}: it is at the edge of what can be calculated"
             )
-        if found and (unstated := self._unstated()):
+        if uncertainties and (unstated := self._unstated()):
             outcome.warnings.append(f"the uncertainty is too low: no systematic part is known for {unstated}")
+
         concluding = Sheet()
-        concluding.attempt("final results", lambda: self._method_inputs.method.conclude(self.inputs, outcome))
+        concluding.attempt("final results", lambda: self._method.conclude(self.inputs, outcome))
         outcome.withheld |= concluding.withheld
         return outcome
 
@@ -94,16 +113,17 @@ class Evaluation:
             return Absent(f"input {slot.key} is missing: signal {slot.signal} {seen}")
         take = slot.measured.take
         if take == "span":
-            return _Filling((seen.taken[take],), False)
+            return _Filling(seen.points_for(take), gauge=False)
         unit = slot.measured.kind.adopt(seen.unit)
-        points = seen.points if seen.points and take == "mean" else (seen.taken[take],)
-        filling = _Filling(tuple(map(unit.to_si, points)), unit.datum == "gauge")
+        points = tuple(map(unit.to_si, seen.points_for(take)))
+        filling = _Filling(points, gauge=unit.datum == "gauge")
         doubt = barometer_doubt(slot.key, filling.points)
         return Absent(f"input {slot.key}, signal {slot.signal}: {doubt}") if doubt else filling
 
     def _value(self, key: str, shifts: Mapping[str, float]) -> Any:
         """The slot's value with the barometer added, when the keyed slots are shifted."""
-        filling, shift = self._fillings[key], shifts.get(key, 0.0)
+        filling = self._fillings[key]
+        shift = shifts.get(key, 0.0)
         if isinstance(filling, Absent):
             return filling
         if filling.gauge:
@@ -116,89 +136,87 @@ class Evaluation:
 
     def _calculate(self, inputs: Any, decisions: Mapping[str, Any] | None) -> Sheet:
         sheet = Sheet(self._system, decisions)
-        sheet.attempt("results", lambda: self._method_inputs.method.calculate(inputs, sheet))
+        sheet.attempt("results", lambda: self._method.calculate(inputs, sheet))
         return sheet
 
     def _uncertain_inputs(self) -> list[UncertainInput]:
-        """What can be in error on its own: each constant, and each signal, however many inputs it fills."""
-        groups: dict[object, list[str]] = {}
-        for key, slot in self._method_inputs.slots.items():
-            if slot.measured.take != "span" or slot.signal is None:
-                signal = self._signal(key)
-                groups.setdefault(key if signal is None else (signal, slot.measured.take), []).append(key)
         if not self._method_inputs.stated and not self._method_inputs.signals:
             return []
-        return [uncertain for keys in groups.values() if (uncertain := self._uncertain_input(keys)) is not None]
+        found = map(self._uncertain_input, self._method_inputs.error_groups)
+        return [uncertain for uncertain in found if uncertain is not None]
 
-    def _signal(self, key: str) -> str | None:
-        return self._method_inputs.slots[key].signal or self._method_inputs.stated.get(key, Stated()).signal
+    def _error_parts(self, key: str, value: float) -> ErrorParts:
+        slot = self._method_inputs.slots[key]
+        stated = self._method_inputs.stated.get(key, Stated())
+        seen = self._observations.get(slot.signal or "")
+        # A percentage of a temperature is of the reading in its own unit, not of kelvins.
+        if isinstance(seen, Observation):
+            known = seen.error_parts(slot)
+            zero = slot.measured.kind.adopt(seen.unit).offset
+        else:
+            known = ErrorParts(stated.instruments, readings=stated.readings)
+            zero = slot.measured.kind.unit(self._system).offset if slot.zero is None else slot.zero
+        return known.with_stated(stated, value - zero)
+
+    def _spatial(self, key: str, points: tuple[float, ...]) -> float:
+        if len(points) < 2:
+            return 0.0
+        path = self._method_inputs.slots[key].path
+        spatial = intermediate(key, lambda: self._method.spatial(self.inputs, path, points))
+        return 0.0 if isinstance(spatial, Absent) else spatial
 
     def _uncertain_input(self, keys: list[str]) -> UncertainInput | None:
-        key = next((key for key in keys if key in self._method_inputs.stated), keys[0])
-        slot, filling, stated = self._method_inputs.slots[key], self._fillings[key], self._method_inputs.stated.get(key)
+        key = self._method_inputs.leading_key(keys[0])
+        filling = self._fillings[key]
         if isinstance(filling, Absent):
             return None
-        uncertain = UncertainInput(self._signal(key) or key, tuple(keys))
-        value = scatter.mean(filling.points)
-        # A percentage of a temperature is of the reading in its own unit, not of kelvins.
-        zero = slot.measured.kind.unit(self._system).offset if slot.zero is None else slot.zero
-        if isinstance(seen := self._observations.get(slot.signal or ""), Observation):
-            unit = slot.measured.kind.adopt(seen.unit)
-            zero = unit.offset
-            known = {name: size for name, size in seen.systematic.items() if math.isfinite(size)}
-            uncertain.systematic = {name: (size * unit.factor,) * 2 for name, size in known.items()}
-            uncertain.random = seen.random.get(slot.measured.take, 0.0) * unit.scale
-            uncertain.readings, uncertain.inflation = seen.readings, seen.inflation
-        elif stated:
-            uncertain.systematic = {name: (size, size) for name, size in stated.instruments.items()}
-            uncertain.readings = stated.readings
-        if stated and stated.above and stated.below:
-            uncertain.systematic = {uncertain.name: (stated.above.of(value - zero), stated.below.of(value - zero))}
-        if stated and stated.random and not (isinstance(seen, Observation) and seen.random):
-            uncertain.random = stated.random.of(value - zero)
-        if len(filling.points) > 1:
-            spatial = Sheet().attempt(
-                key, lambda: self._method_inputs.method.spatial(self.inputs, slot.path, filling.points)
-            )
-            uncertain.spatial = 0.0 if isinstance(spatial, Absent) else spatial
-        return uncertain
+        name = self._method_inputs.signal_behind(key) or key
+        parts = self._error_parts(key, scatter.mean(filling.points))
+        by_instrument = {instrument: (size, size) for instrument, size in parts.instruments.items()}
+        return UncertainInput(
+            name=name,
+            keys=tuple(keys),
+            systematic=by_instrument if parts.limits is None else {name: parts.limits},
+            spatial=self._spatial(key, filling.points),
+            random=parts.random or 0.0,
+            readings=parts.readings,
+            inflation=parts.inflation,
+        )
+
+    def _shifted(self, keys: tuple[str, ...], shift: float) -> dict[str, float]:
+        """The results with these inputs shifted, and with them any pressure that is gauged against one."""
+        inputs = self.inputs
+        shifts = dict.fromkeys(keys, shift)
+        for key, filling in self._fillings.items():
+            is_gauge = isinstance(filling, _Filling) and filling.gauge
+            if key in keys or (is_gauge and self._method_inputs.barometer_for(key) in keys):
+                inputs = with_value(inputs, self._method_inputs.slots[key].path, self._value(key, shifts))
+        return self._calculate(inputs, self._sheet.decisions).values
 
     def _sensitivities(self, uncertain: UncertainInput) -> dict[str, float]:
         """Central differences; one-sided for a result that exists on only one side, as at the end of a curve."""
-        step, middle = _STEP * uncertain.size, self._sheet.values
-        moved = [
-            key
-            for key, filling in self._fillings.items()
-            if key in uncertain.keys
-            or (
-                isinstance(filling, _Filling)
-                and filling.gauge
-                and self._method_inputs.barometer_for(key) in uncertain.keys
-            )
-        ]
-        sides = []
-        for shift in (step, -step):
-            inputs, shifts = self.inputs, dict.fromkeys(uncertain.keys, shift)
-            for key in moved:
-                inputs = with_value(inputs, self._method_inputs.slots[key].path, self._value(key, shifts))
-            sides.append(self._calculate(inputs, self._sheet.decisions).values)
-        high, low = sides
-        return {
-            name: (high.get(name, value) - low.get(name, value)) / (step * count) if count else math.nan
-            for name, value in middle.items()
-            for count in ((name in high) + (name in low),)
-        }
+        step = _STEP * uncertain.size
+        high = self._shifted(uncertain.keys, step)
+        low = self._shifted(uncertain.keys, -step)
+        sensitivities = {}
+        for name, value in self._sheet.values.items():
+            sides = (name in high) + (name in low)
+            change = high.get(name, value) - low.get(name, value)
+            sensitivities[name] = change / (step * sides) if sides else math.nan
+        return sensitivities
 
     def _unstated(self) -> str:
         """The signals without a systematic part, and the instruments whose effect on one could not be found."""
-        stated = {
-            self._method_inputs.slots[key].signal for key, entry in self._method_inputs.stated.items() if entry.above
-        }
-        names = [
-            instrument
-            for name in self._method_inputs.signals
-            if name not in stated and isinstance(seen := self._observations.get(name), Observation)
-            for instrument, size in (seen.systematic or {name: math.nan}).items()
-            if not math.isfinite(size)
-        ]
-        return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
+        slots = self._method_inputs.slots
+        with_limits = {slots[key].signal for key, entry in self._method_inputs.stated.items() if entry.above}
+        names = []
+        for signal in self._method_inputs.signals:
+            seen = self._observations.get(signal)
+            if signal in with_limits or not isinstance(seen, Observation):
+                continue
+            if not seen.systematic:
+                names.append(signal)
+            names += [instrument for instrument, size in seen.systematic.items() if not math.isfinite(size)]
+        named = ", ".join(names[:_MOST_NAMED])
+        others = len(names) - _MOST_NAMED
+        return f"{named} and {others} more" if others > 0 else named

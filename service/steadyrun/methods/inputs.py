@@ -21,12 +21,12 @@ REFERENCE_BAROMETER = f"reference.{BAROMETER}"
 
 @dataclass(frozen=True)
 class Amount:
-    """The size of an error: SI, or a fraction of the value."""
+    """The size of an error or a tolerance: a difference in the value's own unit, or a fraction of the value."""
 
     size: float
     relative: bool = False
 
-    def of(self, value: float) -> float:
+    def at(self, value: float) -> float:
         return self.size * abs(value) if self.relative else self.size
 
 
@@ -44,6 +44,35 @@ class Stated:
     signal: str | None = None
     instruments: Mapping[str, float] = dataclasses.field(default_factory=dict)
     readings: int | None = None
+
+
+@dataclass(frozen=True)
+class ErrorParts:
+    """An input's systematic and random error, in SI.
+
+    The systematic part, at 95 %, is either the signed effects of `instruments`, or the `limits` above and below
+    that [uncertainty] states. `random` is a standard deviation of the mean of `readings`, and None if unknown.
+    `inflation` is how much correlation between scans widens it.
+    """
+
+    instruments: Mapping[str, float]
+    limits: tuple[float, float] | None = None
+    random: float | None = None
+    readings: int | None = None
+    inflation: float = 1.0
+
+    def with_stated(self, stated: Stated, reading: float) -> "ErrorParts":
+        """Stated limits displace the instruments; a stated random part serves only where none was observed.
+
+        A percentage is of `reading`, which is in SI but counted from the zero of the input's own unit.
+        """
+        parts = self
+        if stated.above and stated.below:
+            limits = (stated.above.at(reading), stated.below.at(reading))
+            parts = dataclasses.replace(parts, instruments={}, limits=limits)
+        if stated.random and self.random is None:
+            parts = dataclasses.replace(parts, random=stated.random.at(reading))
+        return parts
 
 
 @dataclass(frozen=True)
@@ -69,7 +98,10 @@ class _Entry:
 
 @dataclass(frozen=True)
 class MethodInputs:
-    """`inputs` holds NaN for signals and for pressures gauged against one; `slots` says what fills each."""
+    """A method with its inputs as written.
+
+    `inputs` holds NaN for signals and for pressures gauged against one; `slots` says what fills each.
+    """
 
     method: Method[Any]
     inputs: Any
@@ -85,13 +117,38 @@ class MethodInputs:
     def signals(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(slot.signal for slot in self.slots.values() if slot.signal is not None))
 
+    def signal_behind(self, key: str) -> str | None:
+        """The signal that fills an input, or from which a constant is stated to have come."""
+        return self.slots[key].signal or self.stated.get(key, Stated()).signal
+
+    @cached_property
+    def error_groups(self) -> list[list[str]]:
+        """The keys of what can be in error on its own: each constant, and each signal, however many inputs it fills."""
+        groups: dict[object, list[str]] = {}
+        for key, slot in self.slots.items():
+            take = slot.measured.take
+            if take == "span" and slot.signal is not None:
+                continue  # a period's length has no error
+            signal = self.signal_behind(key)
+            group = key if signal is None else (signal, take)
+            groups.setdefault(group, []).append(key)
+        return list(groups.values())
+
+    def leading_key(self, key: str) -> str:
+        """The input whose entry in [uncertainty] serves this one's group: the first that has an entry."""
+        group = next((keys for keys in self.error_groups if key in keys), [key])
+        return next((member for member in group if member in self.stated), group[0])
+
 
 def with_value(table: Any, path: KeyPath, value: object) -> Any:
     """A copy of nested dataclasses and dictionaries with one value replaced."""
-    name, rest = path[0], path[1:]
+    name = path[0]
+    if rest := path[1:]:
+        inner = table[name] if isinstance(table, dict) else getattr(table, name)
+        value = with_value(inner, rest, value)
     if isinstance(table, dict):
-        return table | {name: with_value(table[name], rest, value) if rest else value}
-    return dataclasses.replace(table, **{name: with_value(getattr(table, name), rest, value) if rest else value})
+        return table | {name: value}
+    return dataclasses.replace(table, **{name: value})
 
 
 def read_method_inputs(
@@ -101,7 +158,7 @@ def read_method_inputs(
     faults: list[Fault],
     signal_points: Mapping[str, int],
 ) -> tuple[MethodInputs | None, list[Slot]]:
-    """The problem, or None if its inputs are incomplete; and the slots that were read, for further checks."""
+    """The inputs, or None if they are incomplete; and the slots that were read, for further checks."""
     reader = Reader(faults, signal_points)
     table = reader.read(method.inputs_table, method.prepare(dict(inputs)), ("inputs",))
     slots = {".".join(slot.path[1:]): dataclasses.replace(slot, path=slot.path[1:]) for slot in reader.slots}
@@ -119,13 +176,18 @@ def read_method_inputs(
             if any(point <= 0 for point in absolute):
                 faults.append(Fault(f"inputs.{key}", "is below a perfect vacuum; check its sign and the barometer"))
             if table is not None:
-                table = with_value(table, slot.path, tuple(absolute) if slot.is_grid else scatter.mean(absolute))
-    return None if table is None else dataclasses.replace(method_inputs, inputs=table), list(slots.values())
+                value = tuple(absolute) if slot.is_grid else scatter.mean(absolute)
+                table = with_value(table, slot.path, value)
+    complete = None if table is None else dataclasses.replace(method_inputs, inputs=table)
+    return complete, list(slots.values())
 
 
 def barometer_doubt(key: str, points: Sequence[float]) -> str | None:
+    """Why the input, if it is a barometer, cannot be right."""
+    if not key.endswith(BAROMETER):
+        return None
     low, high = BAROMETER_RANGE
-    for point in scatter.working(points) if key.endswith(BAROMETER) else ():
+    for point in scatter.working(points):
         if not low <= point <= high:
             return f"{kinds.PRESSURE.show_both(point)} is no barometric pressure; check its unit"
     return None
@@ -156,17 +218,22 @@ def _read_uncertainty(table: Mapping[str, Any], slots: Mapping[str, Slot], fault
         elif entry and slots[key].signal is not None and (entry.signal or entry.instruments or entry.readings):
             faults.append(Fault(f"uncertainty.{key}", "is a signal, so it takes only systematic and random"))
         elif entry is not None:
-            sides = entry.systematic
-            above, below = (sides.above, sides.below) if isinstance(sides, _Sides) else (sides, sides)
-            kind = slots[key].measured.kind
             try:
-                change = dataclasses.replace(kind, difference=True)
-                effects = {name: change.to_si(parse_quantity(size)) for name, size in entry.instruments.items()}
-                high, low, random = (read_amount(part, kind) for part in (above, below, entry.random))
-                stated[key] = Stated(high, low, random, entry.signal, effects, entry.readings)
+                stated[key] = _stated(entry, slots[key].measured.kind)
             except UnitError as error:
                 faults.append(Fault(f"uncertainty.{key}", str(error)))
     return stated
+
+
+def _stated(entry: _Entry, kind: Kind) -> Stated:
+    difference = dataclasses.replace(kind, difference=True)
+    effects = {name: difference.to_si(parse_quantity(size)) for name, size in entry.instruments.items()}
+    if isinstance(entry.systematic, _Sides):
+        above = read_amount(entry.systematic.above, kind)
+        below = read_amount(entry.systematic.below, kind)
+    else:
+        above = below = read_amount(entry.systematic, kind)
+    return Stated(above, below, read_amount(entry.random, kind), entry.signal, effects, entry.readings)
 
 
 def read_amount(written: str | float | None, kind: Kind) -> Amount | None:

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from steadyrun.core.schema import KeyPath
 from steadyrun.methods.charts import Chart
+from steadyrun.methods.declarations import Declaration
 from steadyrun.methods.outcome import Estimate, Outcome
 from steadyrun.methods.requirements import Conduct, Headline, Limit
 from steadyrun.methods.sheet import Sheet
@@ -39,6 +40,9 @@ class Method(ABC, Generic[Inputs]):
     window: ClassVar[timedelta]
     """The live window, unless the plan gives one."""
     inputs_table: type[Inputs]
+    runs_source: ClassVar[str]
+    """The paragraph by which runs make the test's result."""
+    runs_equation: ClassVar[str] = "mean of the runs that count"
     uses_student: ClassVar[bool] = False
     """Whether Student's t replaces the factor 2 when an input has few readings."""
     random_by_point: ClassVar[bool] = False
@@ -80,12 +84,18 @@ class Method(ABC, Generic[Inputs]):
     def over_runs(self, name: str, runs: Sequence[Outcome]) -> Estimate:
         """A headline over the valid runs, all of which have it: the plain mean, with uncertainty by run only."""
         estimates = [run.estimates[name] for run in runs]
-        return Estimate(scatter.mean([estimate.value for estimate in estimates]), estimates[0].kind)
+        mean = scatter.mean([estimate.value for estimate in estimates])
+        return Estimate(mean, self.declare_over_runs(estimates[0].declaration))
 
     def with_runs(self, outcome: Outcome, runs: Mapping[str, Sequence[float]]) -> None:
         """Add the `test.` results for a calculation file's [runs]: SI values of results, by name."""
         for name, values in runs.items():
-            outcome.estimates[f"test.{name}"] = Estimate(scatter.mean(values), outcome.estimates[name].kind)
+            declaration = self.declare_over_runs(outcome.estimates[name].declaration)
+            outcome.estimates[f"test.{name}"] = Estimate(scatter.mean(values), declaration)
+
+    def declare_over_runs(self, of_run: Declaration) -> Declaration:
+        """The declaration of a whole test's result, from that of a run's."""
+        return Declaration(f"{of_run.title}, whole test", of_run.kind, "final", self.runs_source, self.runs_equation)
 
     @abstractmethod
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from steadyrun.core.records import ResultReading
 from steadyrun.core.units import Kind, System
+from steadyrun.methods.declarations import Declaration
 from steadyrun.methods.sheet import Breach
 
 
@@ -41,9 +42,15 @@ class Uncertainty:
 
 @dataclass(frozen=True)
 class Estimate:
+    """A declared result's value in SI, with its uncertainty if that is known."""
+
     value: float
-    kind: Kind
+    declaration: Declaration = field(compare=False)
     uncertainty: Uncertainty | None = None
+
+    @property
+    def kind(self) -> Kind:
+        return self.declaration.kind
 
     def reading(self, system: System) -> ResultReading:
         unit = self.kind.unit(system)
@@ -53,7 +60,10 @@ class Estimate:
 
 @dataclass
 class Outcome:
-    """`systematic_stated` is false when uncertainties, if any, rest on scatter alone."""
+    """All that one calculation gives.
+
+    `systematic_stated` is false when uncertainties, if any, rest on scatter alone.
+    """
 
     system: System = "si"
     estimates: dict[str, Estimate] = field(default_factory=dict)
@@ -62,6 +72,10 @@ class Outcome:
     breaches: list[Breach] = field(default_factory=list)
     systematic_stated: bool = False
     from_signals: bool = False
+
+    @property
+    def declarations(self) -> dict[str, Declaration]:
+        return {name: estimate.declaration for name, estimate in self.estimates.items()}
 
     def readings(self) -> dict[str, ResultReading]:
         return {name: estimate.reading(self.system) for name, estimate in self.estimates.items()}

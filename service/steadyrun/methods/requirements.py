@@ -1,5 +1,6 @@
 """How a method states its code's limits and rules of conduct. The engine and the verdicts apply them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
@@ -91,10 +92,19 @@ class Conduct:
 
 @dataclass(frozen=True)
 class Headline:
-    """A result that the parties watch, with its guarantee and the code's uncertainty target in SI."""
+    """A result that the parties watch, with its guarantee and the code's uncertainty target in SI.
+
+    `uncorrected` names the result that is the same quantity as tested, where there is one.
+    """
 
     name: str
     title: str
     guarantee: float | None = None
     better: Literal["higher", "lower"] | None = None
     uncertainty_target: float | None = None
+    uncorrected: str | None = None
+
+
+def constant(value: float | None) -> float | None:
+    """An input's value if it is a constant. None if it is left out, a signal (which is NaN), or without a reading."""
+    return value if isinstance(value, float | int) and math.isfinite(value) else None

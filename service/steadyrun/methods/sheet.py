@@ -12,11 +12,14 @@ from typing import Any, NoReturn, TypeVar, cast
 
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import Kind, System
+from steadyrun.methods.declarations import Declaration
 
 Value = TypeVar("Value")
 
 
 class Absent:
+    """Stands in for a value that could not be found, and refuses every use with the reason."""
+
     def __init__(self, reason: str) -> None:
         self.absent_because = reason
 
@@ -40,25 +43,26 @@ class Breach:
 
 
 class Sheet:
-    """Results by dotted name, in SI and in the order in which they are best read."""
+    """Declared results by dotted name, in SI and in the order in which they are best read."""
 
     def __init__(self, system: System = "si", decisions: Mapping[str, Any] | None = None) -> None:
         self.system: System = system
         self.values: dict[str, float] = {}
-        self.kinds: dict[str, Kind] = {}
+        self.declarations: dict[str, Declaration] = {}
         self.withheld: dict[str, str] = {}
         self.warnings: list[str] = []
         self.breaches: list[Breach] = []
         self.decisions = dict(decisions or {})
 
-    def put(self, name: str, value: float, kind: Kind) -> None:
+    def put(self, name: str, value: float, declaration: Declaration) -> None:
         """Write a result, or withhold it if the value is absent or not finite."""
         if isinstance(value, Absent):
             self.withheld[name] = value.absent_because
         elif isinstance(value, complex) or not math.isfinite(value):
             self.withheld[name] = "the inputs give no finite number"
         else:
-            self.values[name], self.kinds[name] = float(value), kind
+            self.values[name] = float(value)
+            self.declarations[name] = declaration
 
     def attempt(self, name: str, step: Callable[[], Value]) -> Value:
         """The step's value. If it fails, `name` is withheld with the reason, and the value is absent."""
@@ -71,11 +75,18 @@ class Sheet:
         self.withheld[name] = reason
         return cast(Value, Absent(reason))
 
-    def result(self, name: str, kind: Kind, step: Callable[[], float]) -> float:
+    def result(self, name: str, declaration: Declaration, step: Callable[[], float]) -> float:
         """Attempt a step that gives one result, and write it."""
         value = self.attempt(name, step)
-        self.put(name, value, kind)
+        self.put(name, value, declaration)
         return value
+
+    def extend(self, other: "Sheet") -> None:
+        """Add the results and warnings of another sheet after this one's."""
+        self.values |= other.values
+        self.declarations |= other.declarations
+        self.withheld |= other.withheld
+        self.warnings += other.warnings
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -92,3 +103,8 @@ class Sheet:
 
     def show(self, value: float, kind: Kind) -> str:
         return kind.show(value, self.system)
+
+
+def intermediate(name: str, step: Callable[[], Value]) -> Value:
+    """The value of a step that is no result itself. If it fails, the results that use it are withheld."""
+    return Sheet().attempt(name, step)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 from steadyrun.core.errors import Faults, Impossible, suggest
 from steadyrun.core.quantities import Fraction, MassFlow, Percent, Pressure, SpecificEnergy, Temperature
@@ -11,11 +11,30 @@ from steadyrun.core.units import kinds
 from steadyrun.physics import fuels, moist_air, steam
 
 Phase = Literal["steam", "water"]
+Value = TypeVar("Value")
 
 
 def given(table: object, *keys: str) -> list[str]:
     """Those of the keys that the table has."""
     return [key for key in keys if getattr(table, key) is not None]
+
+
+def given_or(value: Value | None, default: Value) -> Value:
+    """An optional input, or its default."""
+    return default if value is None else value
+
+
+def stated(value: float | None) -> float:
+    """An optional input whose presence the checks of the plan have ensured."""
+    assert value is not None
+    return value
+
+
+def above_zero(table: object, *keys: str) -> Faults:
+    """A fault for each of the keys that is a constant of zero or less."""
+    for key in given(table, *keys):
+        if getattr(table, key) <= 0:
+            yield key, "must be above zero"
 
 
 def one_of(table: object, *keys: str, required: bool = True) -> Faults:

@@ -1,28 +1,28 @@
 """Combines inputs' errors through their sensitivities: U = √(B² + 4S²) (PTC 4.4 §7-4; PTC 4.3 eq. 7-6-7)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from steadyrun.methods.outcome import Share, Uncertainty
 from steadyrun.physics import scatter
 
-_FEW_READINGS = 30
+_FEW_READINGS = 30  # from here on, Student's t is taken as 2
 _SYSTEMATIC_DEGREES = 50  # PTC 4.3 §7-6
 
 
-@dataclass
+@dataclass(frozen=True)
 class UncertainInput:
     """Something that can be in error, and the inputs that then move together. Sizes are SI.
 
     `systematic` gives, by instrument, how far the truth may lie above and below at 95 %; both are negative
-    if the instrument acts against it. An instrument behind several handles is one error, not several.
+    if the instrument acts against it. An instrument behind several inputs is one error, not several.
     `spatial` is at 95 % too; `random` is a standard deviation of the mean of `readings`.
     """
 
     name: str
     keys: tuple[str, ...]
-    systematic: dict[str, tuple[float, ...]] = field(default_factory=dict)
+    systematic: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     spatial: float = 0.0
     random: float = 0.0
     readings: int | None = None
@@ -34,65 +34,97 @@ class UncertainInput:
         return max(self.spatial, 2 * self.random, *map(abs, sides), 0.0)
 
 
+Effects = Sequence[tuple[UncertainInput, float]]
+"""The inputs that move one result, each with the result's sensitivity to it."""
+
+
 def propagate(
     names: Sequence[str],
     uncertain_inputs: Sequence[UncertainInput],
-    slopes: Sequence[Mapping[str, float]],
+    sensitivities: Sequence[Mapping[str, float]],
     *,
     uses_student: bool,
 ) -> dict[str, Uncertainty]:
     """The uncertainty of each result whose sensitivities are all known."""
+    if not uncertain_inputs:
+        return {}
+    by_input = list(zip(uncertain_inputs, sensitivities, strict=True))
     found = {}
-    for name in names if uncertain_inputs else ():
-        effects = [
-            (uncertain, slope[name]) for uncertain, slope in zip(uncertain_inputs, slopes, strict=True) if slope[name]
-        ]
-        if all(math.isfinite(slope) for _, slope in effects):
+    for name in names:
+        effects = [(uncertain, by_result[name]) for uncertain, by_result in by_input if by_result[name]]
+        if all(math.isfinite(sensitivity) for _, sensitivity in effects):
             found[name] = _combine(effects, uses_student)
     return found
 
 
-def _combine(effects: Sequence[tuple[UncertainInput, float]], uses_student: bool) -> Uncertainty:
-    rising: dict[str, float] = {}
-    falling: dict[str, float] = {}
-    random: dict[str, float] = {}
-    for uncertain, slope in effects:
+def _systematic_effects(effects: Effects) -> dict[str, tuple[float, float]]:
+    """By instrument: how far the result's true value may lie above and below it."""
+    sums: dict[str, tuple[float, float]] = {}
+    for uncertain, sensitivity in effects:
         for instrument, (above, below) in uncertain.systematic.items():
-            rising[instrument] = rising.get(instrument, 0.0) + slope * above
-            falling[instrument] = falling.get(instrument, 0.0) + slope * below
+            sum_above, sum_below = sums.get(instrument, (0.0, 0.0))
+            sums[instrument] = (sum_above + sensitivity * above, sum_below + sensitivity * below)
         if uncertain.spatial:
-            rising[f"{uncertain.name} (spatial)"] = falling[f"{uncertain.name} (spatial)"] = slope * uncertain.spatial
-        if uncertain.random:
-            random[uncertain.name] = math.hypot(random.get(uncertain.name, 0.0), slope * uncertain.random)
+            spatial = sensitivity * uncertain.spatial
+            sums[f"{uncertain.name} (spatial)"] = (spatial, spatial)
     # With a negative sensitivity, an input's two limits change sides (PTC 4.3 §5-7).
-    negative = {name for name in rising if rising[name] + falling[name] < 0}
-    above = math.hypot(*(falling[name] if name in negative else rising[name] for name in rising))
-    below = math.hypot(*(rising[name] if name in negative else falling[name] for name in rising))
-    systematic, scatter_part = max(above, below), math.hypot(*random.values())
-    correlated = math.hypot(*(slope * uncertain.random * uncertain.inflation for uncertain, slope in effects))
+    return {name: (below, above) if above + below < 0 else (above, below) for name, (above, below) in sums.items()}
 
-    # Welch-Satterthwaite; an input whose number of readings is not known adds nothing below the line.
+
+def _random_effects(effects: Effects) -> dict[str, float]:
+    """By signal or constant: the standard deviation that it gives the result."""
+    random: dict[str, float] = {}
+    for uncertain, sensitivity in effects:
+        if uncertain.random:
+            random[uncertain.name] = math.hypot(random.get(uncertain.name, 0.0), sensitivity * uncertain.random)
+    return random
+
+
+def _budget(systematic: Mapping[str, tuple[float, float]], random: Mapping[str, float]) -> tuple[Share, ...]:
+    shares = []
+    for name in dict.fromkeys([*systematic, *random]):
+        above, below = systematic.get(name, (0.0, 0.0))
+        shares.append(Share(name, max(abs(above), abs(below)), random.get(name, 0.0)))
+    return ranked(shares)
+
+
+def ranked(shares: Iterable[Share]) -> tuple[Share, ...]:
+    """A budget: the shares that count, the greatest first."""
+    counting = [share for share in shares if share.uncertainty]
+    return tuple(sorted(counting, key=lambda share: -share.uncertainty))
+
+
+def _combine(effects: Effects, uses_student: bool) -> Uncertainty:
+    systematic_effects = _systematic_effects(effects)
+    above = math.hypot(*(above for above, _ in systematic_effects.values()))
+    below = math.hypot(*(below for _, below in systematic_effects.values()))
+    systematic = max(above, below)
+
+    random_effects = _random_effects(effects)
+    random = math.hypot(*random_effects.values())
+    inflated = (sensitivity * uncertain.random * uncertain.inflation for uncertain, sensitivity in effects)
+    correlated_random = math.hypot(*inflated)
+
+    # Welch-Satterthwaite; an input whose number of readings is not known adds nothing to the denominator.
     counted = [
-        (slope * uncertain.random, uncertain.readings - 1)
-        for uncertain, slope in effects
+        (sensitivity * uncertain.random, uncertain.readings - 1)
+        for uncertain, sensitivity in effects
         if uncertain.readings and uncertain.readings > 1
     ]
-    weight = sum(effect**4 / degrees for effect, degrees in counted)
-    factor = 2.0
-    if uses_student and weight and min(degrees for _, degrees in counted) < _FEW_READINGS - 1:
-        variance = (systematic / 2) ** 2 + scatter_part**2
-        factor = scatter.student(variance**2 / (weight + (systematic / 2) ** 4 / _SYSTEMATIC_DEGREES))
-    shares = (
-        Share(name, max(abs(rising.get(name, 0.0)), abs(falling.get(name, 0.0))), random.get(name, 0.0))
-        for name in rising | random
-    )
+    denominator = sum(effect**4 / degrees for effect, degrees in counted)
+    has_few_readings = any(degrees < _FEW_READINGS - 1 for _, degrees in counted)
+    coverage = 2.0
+    if uses_student and denominator and has_few_readings:
+        variance = (systematic / 2) ** 2 + random**2
+        systematic_term = (systematic / 2) ** 4 / _SYSTEMATIC_DEGREES
+        coverage = scatter.student(variance**2 / (denominator + systematic_term))
     return Uncertainty(
-        total=factor * math.hypot(systematic / 2, scatter_part),
+        total=coverage * math.hypot(systematic / 2, random),
         systematic=systematic,
-        random=scatter_part,
-        effective=factor * math.hypot(systematic / 2, correlated),
-        above=factor * math.hypot(above / 2, scatter_part),
-        below=factor * math.hypot(below / 2, scatter_part),
-        degrees_of_freedom=scatter_part**4 / weight if weight else None,
-        budget=tuple(sorted((share for share in shares if share.uncertainty), key=lambda share: -share.uncertainty)),
+        random=random,
+        effective=coverage * math.hypot(systematic / 2, correlated_random),
+        above=coverage * math.hypot(above / 2, random),
+        below=coverage * math.hypot(below / 2, random),
+        degrees_of_freedom=random**4 / denominator if denominator else None,
+        budget=_budget(systematic_effects, random_effects),
     )

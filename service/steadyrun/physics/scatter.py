@@ -1,7 +1,7 @@
 """Statistics of a few numbers: the points of a grid, or the runs of a test. Failed points are NaN."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from steadyrun.core.errors import Impossible
@@ -29,3 +29,9 @@ def student(degrees_of_freedom: float) -> float:
     from scipy.special import stdtrit  # slow to import, and a plain logger never needs it
 
     return float(stdtrit(degrees_of_freedom, 0.975))
+
+
+def weighted_mean(pairs: Iterable[tuple[float, float]]) -> float:
+    """The mean of (value, weight) pairs."""
+    listed = list(pairs)
+    return sum(value * weight for value, weight in listed) / sum(weight for _, weight in listed)

@@ -8,9 +8,10 @@ from steadyrun.core.errors import Fault, Faults, suggest
 from steadyrun.core.records import Floats
 from steadyrun.core.schema import Reader, fields_of
 from steadyrun.core.units import Unit, UnitError, parse_unit, unit_or_label
+from steadyrun.methods.inputs import Amount
 from steadyrun.plan.expressions import read_expression
 from steadyrun.plan.meters import MeteredFlow, MeterSettings, read_state
-from steadyrun.plan.signal_parts import Margin, read_margin, read_sound_keys, valid_faults
+from steadyrun.plan.signal_parts import read_signal_amount, read_sound_keys, valid_faults
 from steadyrun.plan.terms import Lookup, Scope, Term, check_result
 
 
@@ -38,7 +39,7 @@ class Derived:
     term: Term
     unit: Unit
     valid: tuple[float, float] | None
-    systematic: Margin | None
+    systematic: Amount | None
     meter: MeteredFlow | None
     description: str
 
@@ -77,7 +78,7 @@ def _read_one(name: str, table: object, scope: Scope) -> Derived | None:
     faults += [Fault(f"{key}.{own}", f"unknown key; {suggest(own, known)}") for own in table if own not in known]
     common = {own: value for own, value in table.items() if own in common_keys}
     settings = read_sound_keys(DerivedSettings, common, ("derived", name), faults)
-    systematic = read_margin(settings.systematic, unit, f"{key}.systematic", faults)
+    systematic = read_signal_amount(settings.systematic, unit, f"{key}.systematic", faults)
     meter = _read_meter(name, {own: table[own] for own in meter_keys if own in table}, scope) if meter_keys else None
     term = meter.term if meter else None
     try:

@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from steadyrun.core.errors import Fault, Faults
 from steadyrun.core.records import Floats
 from steadyrun.core.units import Unit, unit_or_label
+from steadyrun.methods.inputs import Amount
 from steadyrun.physics.grid_layout import failures_allowed
-from steadyrun.plan.signal_parts import Margin, Signal, all_finite, near_name, read_margin, read_sound_keys
+from steadyrun.plan.signal_parts import Signal, all_finite, near_name, read_signal_amount, read_sound_keys
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,8 @@ class Grid:
     unit: Unit
     factors: Floats
     shifts: Floats
-    tolerance: Margin | None
-    systematic: Margin | None
+    tolerance: Amount | None
+    systematic: Amount | None
     description: str
 
     @property
@@ -126,8 +127,8 @@ class GridReader:
             unit=unit,
             factors=np.array([own.factor / unit.factor for own in units]),
             shifts=np.array([(own.offset - unit.offset) / unit.factor for own in units]),
-            tolerance=read_margin(settings.tolerance, unit, f"{key}.tolerance", self._faults),
-            systematic=read_margin(settings.systematic, unit, f"{key}.systematic", self._faults),
+            tolerance=read_signal_amount(settings.tolerance, unit, f"{key}.tolerance", self._faults),
+            systematic=read_signal_amount(settings.systematic, unit, f"{key}.systematic", self._faults),
             description=settings.description,
         )
 

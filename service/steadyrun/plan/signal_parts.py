@@ -8,6 +8,7 @@ from typing import Literal, TypeVar
 from steadyrun.core.errors import Fault, Faults, suggest
 from steadyrun.core.schema import KeyPath, Reader
 from steadyrun.core.units import Unit, UnitError, parse_quantity
+from steadyrun.methods.inputs import Amount
 
 Table = TypeVar("Table")
 _MOST_NAMES_COMPARED = 200_000
@@ -20,44 +21,33 @@ class Signal:
     role: Literal["channel", "grid", "derived"]
 
 
-@dataclass(frozen=True)
-class Margin:
-    """A difference in a signal's unit, or a share of its value."""
-
-    size: float
-    relative: bool
-
-    def at(self, value: float) -> float:
-        return self.size * abs(value) if self.relative else self.size
-
-
-def read_margin(written: str | float | None, unit: Unit, key: str, faults: list[Fault]) -> Margin | None:
-    """`written` as a margin on a signal in `unit`; None if it is absent or faulty."""
+def read_signal_amount(written: str | float | None, unit: Unit, key: str, faults: list[Fault]) -> Amount | None:
+    """`written` as an amount of a signal in `unit`; None if it is absent or faulty."""
     if written is None:
         return None
     try:
-        return _margin(written, unit)
+        return _amount(written, unit)
     except UnitError as error:
         faults.append(Fault(key, str(error)))
         return None
 
 
-def _margin(written: str | float, unit: Unit) -> Margin:
+def _amount(written: str | float, unit: Unit) -> Amount:
     quantity = parse_quantity(written, label=unit.name)
     if quantity.value < 0:
         raise UnitError("cannot be negative; give its size")
     if quantity.relative:
-        return Margin(quantity.value / 100, True)
+        return Amount(quantity.value / 100, relative=True)
     is_plain = unit.datum == "label" or not unit.name
     if quantity.unit == unit or (not quantity.unit.name and (is_plain or quantity.value == 0)):
-        return Margin(quantity.value, False)
+        return Amount(quantity.value)
     if is_plain or not quantity.unit.name or quantity.unit.dimension != unit.dimension:
         example = f"{quantity.value:g}" if is_plain else f'"{quantity.value:g} {unit.name}"'
         raise UnitError(
             f'"{written}" does not fit the signal\'s unit; write {example}, '
             f'or "{quantity.value:g} %rel" for a percentage of the reading'
         )
-    return Margin(quantity.value * quantity.unit.scale / unit.scale, False)
+    return Amount(quantity.value * quantity.unit.scale / unit.scale)
 
 
 def read_sound_keys(table: type[Table], data: object, path: KeyPath, faults: list[Fault]) -> Table:

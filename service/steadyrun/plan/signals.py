@@ -8,10 +8,11 @@ import numpy as np
 from steadyrun.core.errors import Fault
 from steadyrun.core.records import Floats
 from steadyrun.core.units import unit_or_label
+from steadyrun.methods.inputs import Amount
 from steadyrun.plan.channels import ChannelSettings, read_channels
 from steadyrun.plan.derived import Derived, read_derived, unit_of
 from steadyrun.plan.grids import Grid, GridReader
-from steadyrun.plan.signal_parts import Margin, Signal, read_margin
+from steadyrun.plan.signal_parts import Signal, read_signal_amount
 from steadyrun.plan.terms import Scope
 
 __all__ = ["ChannelSettings", "Grid", "Signal", "SignalPlan", "read_signals"]
@@ -31,7 +32,7 @@ class SignalPlan:
     index: dict[str, int]
     grids: dict[str, Grid]
     derived: dict[str, Derived]
-    stated: dict[str, Margin]
+    stated: dict[str, Amount]
 
     def systematic(self, name: str, means: Floats) -> dict[str, float]:
         """Each instrument's signed 95 % effect on a signal, in its unit, at the means of all signals."""
@@ -113,7 +114,7 @@ def read_signals(
     units = {text: unit_or_label(text) for text in {channel.unit for channel in settings.values()}}
     signals = {name: Signal(name, units[channel.unit], "channel") for name, channel in settings.items()}
     stated = {
-        name: read_margin(channel.systematic, signals[name].unit, f"channels.{name}.systematic", faults)
+        name: read_signal_amount(channel.systematic, signals[name].unit, f"channels.{name}.systematic", faults)
         for name, channel in settings.items()
     }
     reader = GridReader(dict(signals), faults)

@@ -38,25 +38,24 @@ class InputMean:
 
 
 def _input_mean(method_inputs: MethodInputs, slot: Slot, seen: Observation) -> InputMean:
-    take = slot.measured.take
-    if take == "span":
-        return InputMean(slot, parse_unit("s"), (seen.taken[take],), seen.readings)
-    points = seen.points if seen.points and take == "mean" else (seen.taken[take],)
+    points = seen.points_for(slot.measured.take)
+    if slot.measured.take == "span":
+        return InputMean(slot, parse_unit("s"), points, seen.readings)
     unit = slot.measured.kind.adopt(seen.unit)
-    alike = (
-        key for key, other in method_inputs.slots.items() if (other.signal, other.measured.take) == (slot.signal, take)
+    stated = method_inputs.stated.get(method_inputs.leading_key(slot.key), Stated())
+    parts = seen.error_parts(slot).with_stated(stated, scatter.mean(points) * unit.scale)
+    of_instruments = math.hypot(*parts.instruments.values())
+    above, below = parts.limits or (of_instruments, of_instruments)
+    return InputMean(
+        slot,
+        unit,
+        points,
+        seen.readings,
+        above=above / unit.scale,
+        below=below / unit.scale,
+        random=(parts.random or 0.0) / unit.scale,
+        instruments={name: effect / unit.factor for name, effect in parts.instruments.items()},
     )
-    stated = next((method_inputs.stated[key] for key in alike if key in method_inputs.stated), Stated())
-
-    def size(amount: Amount) -> float:
-        return amount.of(scatter.mean(points) * unit.scale) / unit.scale
-
-    instruments = {name: effect for name, effect in seen.systematic.items() if math.isfinite(effect)}
-    above = below = math.hypot(*instruments.values())
-    if stated.above and stated.below:
-        above, below, instruments = size(stated.above), size(stated.below), {}
-    random = size(stated.random) if stated.random and not seen.random else seen.random.get(take, 0.0)
-    return InputMean(slot, unit, points, seen.readings, above, below, random, instruments)
 
 
 def input_means(each: RunAssessment) -> Iterator[InputMean]:

@@ -1,26 +1,81 @@
-"""From a run's means to its capability (PTC 30.1 §5-5 and §5-6). All values are SI."""
+"""From the test point to its capability (PTC 30.1 §5-5 and §5-6). All values are SI.
+
+In the equations, T marks the test and G the guarantee.
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from steadyrun.core.errors import Impossible
-from steadyrun.core.quantities import Points
-from steadyrun.core.units import Kind, kinds
-from steadyrun.methods.acc import condensate, exhaust, fans
-from steadyrun.methods.acc.inputs import Inputs, Wind
+from steadyrun.core.units import kinds
+from steadyrun.methods.acc import exhaust
+from steadyrun.methods.acc.conditions import barometer, initial_difference
+from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.acc.reference import Reference
+from steadyrun.methods.declarations import PTC_30_1, Declaration
+from steadyrun.methods.guards import positive
 from steadyrun.methods.sheet import Absent, Sheet
-from steadyrun.methods.tables import given
-from steadyrun.physics import scatter, steam
+from steadyrun.physics import steam
 
-WIND_PROFILE_EXPONENT = 0.2  # §4-3.7
-_CALM = -0.5  # m/s: the least that an anemometer's zero offset explains
-_DIFFERENCE = kinds.TEMPERATURE_DIFFERENCE
+_AIR_DEVIATION = PTC_30_1.step(
+    "Inlet air temperature above design", kinds.TEMPERATURE_DIFFERENCE, "§3-8.3.2(b)", "inlet air_T − inlet air_G"
+)
+_FLOW_DEVIATION = PTC_30_1.step("Steam flow above design", kinds.PERCENT, "§3-8.3.2(b)", "flow_T / flow_G − 1")
+_POWER_DEVIATION = PTC_30_1.step(
+    "Fan power above design", kinds.PERCENT, "§3-8.3.2(b)", "corrected fan power / fan power_G − 1"
+)
+_DESIGN_LOAD = PTC_30_1.step("Design heat load", kinds.HEAT_FLOW, "§5-5.1", "Q = flow_G × x_G × latent heat at p_G")
+_MEAN_DIFFERENCE = PTC_30_1.step(
+    "Design log mean temperature difference", kinds.TEMPERATURE_DIFFERENCE, "§5-5.1", "LMTD = Q / (U × A)"
+)
+_TRANSFER_UNITS = PTC_30_1.step(
+    "Design number of transfer units", kinds.NUMBER, "§5-5.2", "NTU = (exit air_G − inlet air_G) / LMTD"
+)
+_GAMMA = PTC_30_1.step("Gamma factor", kinds.NUMBER, "§5-5.3", "Γ = NTU / (e^NTU − 1)")
+_CURVE_FLOW = PTC_30_1.correction(
+    "Steam flow on the vendor's curves",
+    kinds.MASS_FLOW,
+    "§5-6.6",
+    "read at the test's inlet air temperature and exhaust pressure",
+)
+_FACTORS = {
+    "quality": PTC_30_1.correction("Factor for steam quality", kinds.NUMBER, "§5-6.3", "x_T / x_G"),
+    "barometric_pressure": PTC_30_1.correction(
+        "Factor for the barometer",
+        kinds.NUMBER,
+        "§5-6.4",
+        "1 / [b (1 − Γ) + Γ b^m]; b = barometer_T / barometer_G, and m is the heat transfer exponent",
+    ),
+    "fan_power": PTC_30_1.correction(
+        "Factor for fan power",
+        kinds.NUMBER,
+        "§5-6.5",
+        "w^(−1 / (3 − n)) / [1 − Γ + Γ w^((m − 1) / (3 − n))]; w = corrected fan power / fan power_G, "
+        "and m and n are the heat transfer and friction exponents",
+    ),
+    "pressure_and_temperature": PTC_30_1.correction(
+        "Factor for pressure and air temperature", kinds.NUMBER, "§5-6.6", "flow_G / flow on the vendor's curves"
+    ),
+}
+_CORRECTED_FLOW = PTC_30_1.correction("Corrected steam flow", kinds.MASS_FLOW, "§5-6.7", "flow_T × the four factors")
+_CAPABILITY = PTC_30_1.final("Capability", kinds.PERCENT, "§5-6.7", "corrected steam flow / flow_G")
+_CORRECTED_PRESSURE = PTC_30_1.final(
+    "Exhaust pressure at the guarantee point",
+    kinds.CONDENSER_PRESSURE,
+    "§5-6.8, turned round by steadyrun",
+    "the vendor's curves, read at the design air temperature and flow_G / capability",
+)
+_PREDICTED_PRESSURE = PTC_30_1.correction(
+    "Pressure that the guarantee allows at the corrected flow",
+    kinds.CONDENSER_PRESSURE,
+    "§5-6.8",
+    "the vendor's curves, read at the design air temperature and the corrected steam flow",
+)
 
 
 @dataclass(frozen=True)
-class _Point:
+class Point:
     """The condenser as tested. Any of it may be absent."""
 
     air_temperature: float
@@ -31,101 +86,11 @@ class _Point:
     """At the design air density."""
 
 
-def calculate(inputs: Inputs, sheet: Sheet) -> None:
-    reference = inputs.reference
-    air, pressure, saturation = _write_conditions(inputs, sheet)
-    flow, tank_temperature = condensate.write_steam_flow(inputs, saturation, sheet)
-    quality = _write_quality(inputs, pressure, sheet)
-    sheet.result("heat_load", kinds.HEAT_FLOW, lambda: flow * quality * exhaust.latent_heat(pressure))
-    power = fans.write_fan_power(inputs.fans, reference.fan_power, sheet)
-    design_air = (reference.barometric_pressure, reference.inlet_air_temperature)
-    power_at_design = sheet.result(
-        "corrected_fan_power", kinds.POWER, lambda: power * fans.thinness(_barometer(inputs), air, *design_air)
-    )
-    point = _Point(air, pressure, flow, quality, power_at_design)
-    _write_deviations(reference, point, sheet)
-    _write_capability(inputs, point, _write_design(reference, sheet), sheet)
-    if tank_temperature is not None:
-        condensate.write_temperature(inputs, tank_temperature, pressure, flow, sheet)
-    condensate.write_oxygen(inputs, sheet)
-
-
-def spatial_deviation(points: Points) -> float:
-    """S/√m of the working stations' time means (§5-10)."""
-    return scatter.deviation(points) / math.sqrt(len(scatter.working(points)))
-
-
-def _positive(key: str, value: float, kind: Kind) -> float:
-    if value <= 0:
-        raise Impossible(f"{key} cannot be {kind.show_both(value)}; check the instrument and its unit")
-    return value
-
-
-def _barometer(inputs: Inputs) -> float:
-    return _positive("barometric_pressure", inputs.barometric_pressure, kinds.PRESSURE)
-
-
-def _write_stations(name: str, points: Points, kind: Kind, difference: Kind, sheet: Sheet) -> float:
-    mean = sheet.result(name, kind, lambda: _positive(name, scatter.mean(points), kind))
-    if not isinstance(mean, Absent) and len(scatter.working(points)) > 1:
-        sheet.put(f"spatial.{name}", spatial_deviation(points), difference)
-    return mean
-
-
-def _initial_difference(saturation: float, air: float) -> float:
-    if saturation <= air:
-        raise Impossible(
-            f"the steam condenses at {kinds.TEMPERATURE.show_both(saturation)}, so air at "
-            f"{kinds.TEMPERATURE.show_both(air)} cannot cool it; check the exhaust pressure and the air temperature"
-        )
-    return saturation - air
-
-
-def _wind_at_top(wind: Wind) -> float:
-    """§4-3.7."""
-    if wind.speed < _CALM or wind.measurement_height <= 0 or wind.condenser_height <= 0:
-        raise Impossible("the wind's speed is negative, or one of its heights is not above grade")
-    return wind.speed * math.pow(wind.condenser_height / wind.measurement_height, WIND_PROFILE_EXPONENT)
-
-
-def _write_conditions(inputs: Inputs, sheet: Sheet) -> tuple[float, float, float]:
-    """Gives the inlet air's K, and the exhaust's Pa and saturation K."""
-    air = _write_stations("inlet_air_temperature", inputs.inlet_air_temperature, kinds.TEMPERATURE, _DIFFERENCE, sheet)
-    pressure = _write_stations(
-        "exhaust_pressure",
-        inputs.exhaust_steam.pressure,
-        kinds.CONDENSER_PRESSURE,
-        kinds.CONDENSER_PRESSURE_DIFFERENCE,
-        sheet,
-    )
-    saturation = sheet.result(
-        "saturation_temperature", kinds.TEMPERATURE, lambda: steam.saturation_temperature(pressure)
-    )
-    sheet.result("initial_temperature_difference", _DIFFERENCE, lambda: _initial_difference(saturation, air))
-    if (steam_temperature := inputs.exhaust_steam.temperature) is not None:
-        sheet.result("exhaust_superheat", _DIFFERENCE, lambda: steam_temperature - saturation)
-    if (ambient := inputs.dry_bulb_temperature) is not None:
-        sheet.result("recirculation", _DIFFERENCE, lambda: air - ambient)
-    if (wind := inputs.wind) is not None:
-        sheet.result("wind_speed_at_top", kinds.WIND_SPEED, lambda: _wind_at_top(wind))
-    return air, pressure, saturation
-
-
-def _write_quality(inputs: Inputs, pressure: float, sheet: Sheet) -> float:
-    reference, measured = inputs.reference, inputs.exhaust_steam
-    if given(measured, "quality", "enthalpy"):
-        return sheet.result(
-            "steam_quality", kinds.NUMBER, lambda: exhaust.stated_quality("exhaust_steam", measured, pressure)
-        )
-    slope = sheet.result("expansion_line_slope", kinds.EXPANSION_SLOPE, lambda: exhaust.expansion_line_slope(reference))
-    return sheet.result("steam_quality", kinds.NUMBER, lambda: exhaust.quality_on_line(reference, slope, pressure))
-
-
-def _write_deviations(reference: Reference, point: _Point, sheet: Sheet) -> None:
+def write_deviations(reference: Reference, point: Point, sheet: Sheet) -> None:
     design_air = reference.inlet_air_temperature
-    sheet.result("deviation.inlet_air_temperature", _DIFFERENCE, lambda: point.air_temperature - design_air)
-    sheet.result("deviation.steam_flow", kinds.PERCENT, lambda: point.flow / reference.exhaust_steam.flow - 1)
-    sheet.result("deviation.fan_power", kinds.PERCENT, lambda: point.fan_power / reference.fan_power - 1)
+    sheet.result("deviation.inlet_air_temperature", _AIR_DEVIATION, lambda: point.air_temperature - design_air)
+    sheet.result("deviation.steam_flow", _FLOW_DEVIATION, lambda: point.flow / reference.exhaust_steam.flow - 1)
+    sheet.result("deviation.fan_power", _POWER_DEVIATION, lambda: point.fan_power / reference.fan_power - 1)
 
 
 def _air_rise(reference: Reference) -> float:
@@ -138,26 +103,26 @@ def _air_rise(reference: Reference) -> float:
     return reference.exit_air_temperature - reference.inlet_air_temperature
 
 
-def _write_design(reference: Reference, sheet: Sheet) -> float:
+def write_design(reference: Reference, sheet: Sheet) -> float:
     """Gives Γ (§5-5). The mean difference is Q/UA: duct losses make the terminal temperatures give another."""
     design = reference.exhaust_steam
     heat_load = sheet.result(
         "design.heat_load",
-        kinds.HEAT_FLOW,
+        _DESIGN_LOAD,
         lambda: design.flow * exhaust.design_quality(reference) * exhaust.latent_heat(design.pressure),
     )
     mean_difference = sheet.result(
         "design.log_mean_temperature_difference",
-        _DIFFERENCE,
+        _MEAN_DIFFERENCE,
         lambda: heat_load / (reference.heat_transfer_coefficient * reference.surface_area),
     )
-    units = sheet.result("design.transfer_units", kinds.NUMBER, lambda: _air_rise(reference) / mean_difference)
-    return sheet.result("design.gamma_factor", kinds.NUMBER, lambda: units / math.expm1(units))
+    units = sheet.result("design.transfer_units", _TRANSFER_UNITS, lambda: _air_rise(reference) / mean_difference)
+    return sheet.result("design.gamma_factor", _GAMMA, lambda: units / math.expm1(units))
 
 
 def _barometer_factor(inputs: Inputs, gamma: float) -> float:
     """§5-6.4."""
-    ratio = _barometer(inputs) / inputs.reference.barometric_pressure
+    ratio = barometer(inputs) / inputs.reference.barometric_pressure
     return 1 / (ratio * (1 - gamma) + gamma * math.pow(ratio, inputs.reference.heat_transfer_exponent))
 
 
@@ -167,36 +132,37 @@ def _fan_factor(reference: Reference, power: float, gamma: float) -> float:
     return 1 / (air_flow * (1 - gamma + gamma * math.pow(air_flow, reference.heat_transfer_exponent - 1)))
 
 
-def _curve_flow(reference: Reference, point: _Point) -> float:
-    _initial_difference(steam.saturation_temperature(point.pressure), point.air_temperature)
+def _curve_flow(reference: Reference, point: Point) -> float:
+    initial_difference(steam.saturation_temperature(point.pressure), point.air_temperature)
     flow = reference.curve_flow(point.air_temperature, point.pressure)
-    return _positive("the steam flow on the vendor's curves", flow, kinds.MASS_FLOW)
+    return positive("the steam flow on the vendor's curves", flow, kinds.MASS_FLOW)
 
 
-def _write_capability(inputs: Inputs, point: _Point, gamma: float, sheet: Sheet) -> None:
+def write_capability(inputs: Inputs, point: Point, gamma: float, sheet: Sheet) -> None:
     """§5-6.3 to §5-6.8."""
-    reference, design_flow = inputs.reference, inputs.reference.exhaust_steam.flow
-    curve_flow = sheet.result("curve_steam_flow", kinds.MASS_FLOW, lambda: _curve_flow(reference, point))
+    reference = inputs.reference
+    design_flow = reference.exhaust_steam.flow
+    curve_flow = sheet.result("curve_steam_flow", _CURVE_FLOW, lambda: _curve_flow(reference, point))
     steps: dict[str, Callable[[], float]] = {
         "quality": lambda: point.quality / exhaust.design_quality(reference),
         "barometric_pressure": lambda: _barometer_factor(inputs, gamma),
         "fan_power": lambda: _fan_factor(reference, point.fan_power, gamma),
         "pressure_and_temperature": lambda: design_flow / curve_flow,
     }
-    factors = [sheet.result(f"correction.{name}", kinds.NUMBER, step) for name, step in steps.items()]
-    corrected = sheet.result("corrected_steam_flow", kinds.MASS_FLOW, lambda: point.flow * math.prod(factors))
-    capability = sheet.result("capability", kinds.PERCENT, lambda: corrected / design_flow)
+    factors = [sheet.result(f"correction.{name}", _FACTORS[name], step) for name, step in steps.items()]
+    corrected = sheet.result("corrected_steam_flow", _CORRECTED_FLOW, lambda: point.flow * math.prod(factors))
+    capability = sheet.result("capability", _CAPABILITY, lambda: corrected / design_flow)
     if isinstance(capability, Absent):
-        sheet.put("corrected_pressure", capability, kinds.CONDENSER_PRESSURE)
-        sheet.put("predicted_pressure", capability, kinds.CONDENSER_PRESSURE)
+        sheet.put("corrected_pressure", capability, _CORRECTED_PRESSURE)
+        sheet.put("predicted_pressure", capability, _PREDICTED_PRESSURE)
     else:
-        _write_pressure("corrected_pressure", reference, design_flow / capability, sheet)
-        _write_pressure("predicted_pressure", reference, corrected, sheet)
+        _write_pressure("corrected_pressure", _CORRECTED_PRESSURE, reference, design_flow / capability, sheet)
+        _write_pressure("predicted_pressure", _PREDICTED_PRESSURE, reference, corrected, sheet)
 
 
-def _write_pressure(name: str, reference: Reference, flow: float, sheet: Sheet) -> None:
+def _write_pressure(name: str, declaration: Declaration, reference: Reference, flow: float, sheet: Sheet) -> None:
     """These only restate the capability, so one that is off the curves is left out and the run stands."""
     try:
-        sheet.put(name, reference.curve_pressure(reference.inlet_air_temperature, flow), kinds.CONDENSER_PRESSURE)
+        sheet.put(name, reference.curve_pressure(reference.inlet_air_temperature, flow), declaration)
     except Impossible as error:
         sheet.warn(f"no {name}: {error}")

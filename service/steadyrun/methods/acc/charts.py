@@ -2,6 +2,7 @@
 
 from steadyrun.core.units import kinds
 from steadyrun.methods.acc.curves import flow_scale
+from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.acc.reference import Reference
 from steadyrun.methods.charts import Axis, Chart, Trace
 from steadyrun.methods.outcome import Outcome
@@ -14,6 +15,10 @@ _FACTORS = {
     "correction.fan_power": "Fan power",
     "correction.pressure_and_temperature": "Pressure and air temperature",
 }
+
+
+def charts(inputs: Inputs, outcome: Outcome) -> list[Chart]:
+    return [_on_curves(inputs.reference, outcome), *_corrections(outcome)]
 
 
 def _error(outcome: Outcome, name: str) -> float:
@@ -29,13 +34,16 @@ def _test_point(outcome: Outcome, name: str, title: str) -> list[Trace]:
     return [Trace(title, "points", (found["inlet_air_temperature"].value,), (found[name].value,), errors)]
 
 
-def on_curves(reference: Reference, outcome: Outcome) -> Chart:
+def _on_curves(reference: Reference, outcome: Outcome) -> Chart:
     """In the vendor's own axes. The test point is drawn even where it is off the curves."""
     design, curves = reference.exhaust_steam, reference.pressure_curves or reference.flow_curves
     assert curves is not None
     if reference.pressure_curves:
-        axis, guaranteed, scale = Axis("Exhaust pressure", kinds.CONDENSER_PRESSURE), design.pressure, 1.0
-        label, points = "flow", _test_point(outcome, "exhaust_pressure", "Test point")
+        axis = Axis("Exhaust pressure", kinds.CONDENSER_PRESSURE)
+        guaranteed = design.pressure
+        scale = 1.0
+        label = "flow"
+        points = _test_point(outcome, "exhaust_pressure", "Test point")
     else:
         axis, guaranteed = Axis("Steam flow", kinds.MASS_FLOW), design.flow
         scale = flow_scale(curves.z_unit, design.flow)
@@ -51,7 +59,7 @@ def on_curves(reference: Reference, outcome: Outcome) -> Chart:
     return Chart("The test point on the vendor's curves", air, axis, (*lines, *points))
 
 
-def corrections(outcome: Outcome) -> list[Chart]:
+def _corrections(outcome: Outcome) -> list[Chart]:
     """Each factor less one, so that a bar's length is its effect."""
     if not (names := [name for name in _FACTORS if name in outcome.estimates]):
         return []

@@ -6,12 +6,58 @@ from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
 from steadyrun.methods.acc.fans import ZERO_OFFSET
 from steadyrun.methods.acc.inputs import Condensate, Inputs
+from steadyrun.methods.declarations import PTC_30_1
+from steadyrun.methods.guards import not_negative
+from steadyrun.methods.iteration import settle
 from steadyrun.methods.sheet import Absent, Sheet
 from steadyrun.methods.tables import given, water_state
 from steadyrun.physics import steam
 
 _WATER_SPECIFIC_HEAT = 4186.0  # J/kg/K; it only sets the step of an iteration
-_MOST_STEPS = 100
+_TEMPERATURE_TOLERANCE = 1e-9  # K
+
+_TANK_READING = PTC_30_1.measured("Temperature in the tank", kinds.TEMPERATURE, "§4-4.8")
+_TANK_BEHIND_PUMP = PTC_30_1.step(
+    "Temperature in the tank",
+    kinds.TEMPERATURE,
+    "§5-7, in words only",
+    "h_liquid(T) = h(discharge pressure, reading) − shaft power / pump flow",
+)
+_STORAGE = PTC_30_1.step(
+    "Water stored in the tank",
+    kinds.MASS_FLOW,
+    "§4-3.8, in words only",
+    "ρ × (volume at the end − volume at the start) / time",
+)
+_STATED_FLOW = PTC_30_1.measured("Steam flow as given", kinds.MASS_FLOW, "§4-4.7")
+_FLOW_BY_BALANCE = PTC_30_1.step(
+    "Steam flow",
+    kinds.MASS_FLOW,
+    "§4-3.8, in words only",
+    "condensate − recirculation + outflows − makeup − inflows + water stored",
+)
+_TEMPERATURE = PTC_30_1.step(
+    "Condensate temperature",
+    kinds.TEMPERATURE,
+    "§4-4.8, in words only",
+    "h_liquid(T) = h_tank + Σ inflow × (h_tank − h_inflow) / steam flow, over the inflows that are not deaerated",
+)
+_SUBCOOLING = PTC_30_1.step(
+    "Subcooling", kinds.TEMPERATURE_DIFFERENCE, "§5-7", "saturation temperature in the tank − condensate temperature"
+)
+_CORRECTED_TEMPERATURE = PTC_30_1.final(
+    "Corrected condensate temperature",
+    kinds.TEMPERATURE,
+    "§5-6.9, in words only",
+    "condensate temperature + curve(design pressure, design flow) − curve(test pressure, test flow)",
+)
+_TEMPERATURE_MARGIN = PTC_30_1.final(
+    "Margin on the condensate temperature", kinds.TEMPERATURE_DIFFERENCE, "§5-6.9", "corrected − guaranteed"
+)
+_OXYGEN = PTC_30_1.final("Dissolved oxygen", kinds.PARTS_PER_BILLION, "§5-8", "as measured, with no correction")
+_OXYGEN_MARGIN = PTC_30_1.final(
+    "Margin on the dissolved oxygen", kinds.PARTS_PER_BILLION, "§5-8", "guaranteed − measured"
+)
 
 
 def _liquid_enthalpy(name: str, temperature: float) -> float:
@@ -25,13 +71,12 @@ def _liquid_enthalpy(name: str, temperature: float) -> float:
 @lru_cache(maxsize=256)
 def _liquid_temperature(name: str, enthalpy: float) -> float:
     """The inverse of `_liquid_enthalpy`."""
-    temperature = steam.LOWEST_TEMPERATURE + enthalpy / _WATER_SPECIFIC_HEAT
-    for _ in range(_MOST_STEPS):
-        step = (enthalpy - _liquid_enthalpy(name, temperature)) / _WATER_SPECIFIC_HEAT
-        temperature += step
-        if abs(step) < 1e-9:
-            return temperature
-    raise Impossible(f"{name} does not converge; check the condensate's temperatures and flows")
+
+    def improved(trial: float) -> float:
+        return trial + (enthalpy - _liquid_enthalpy(name, trial)) / _WATER_SPECIFIC_HEAT
+
+    guess = steam.LOWEST_TEMPERATURE + enthalpy / _WATER_SPECIFIC_HEAT
+    return settle(name, improved, guess, tolerance=_TEMPERATURE_TOLERANCE)
 
 
 def _tank_temperature(condensate: Condensate, reading: float) -> float:
@@ -59,26 +104,29 @@ def _steam_flow(inputs: Inputs, storage: float) -> float:
 
 
 def _metered(inputs: Inputs, key: str, flow: float) -> float:
-    if flow < -ZERO_OFFSET * inputs.reference.exhaust_steam.flow:
-        raise Impossible(f"{key} is negative, at {kinds.MASS_FLOW.show_both(flow)}; check the meter")
-    return flow
+    return not_negative(key, flow, kinds.MASS_FLOW, ZERO_OFFSET * inputs.reference.exhaust_steam.flow)
 
 
 def write_steam_flow(inputs: Inputs, saturation_temperature: float, sheet: Sheet) -> tuple[float, float | None]:
     """Gives the steam's kg/s, and the tank's K if the condensate's temperature is an input."""
-    tank, reading, tank_temperature, storage = inputs.condensate_tank, inputs.condensate.temperature, None, 0.0
-    if reading is not None:
+    tank = inputs.condensate_tank
+    tank_temperature = None
+    if (reading := inputs.condensate.temperature) is not None:
+        declaration = _TANK_READING if inputs.condensate.pump is None else _TANK_BEHIND_PUMP
         tank_temperature = sheet.result(
-            "tank_temperature", kinds.TEMPERATURE, lambda: _tank_temperature(inputs.condensate, reading)
+            "tank_temperature", declaration, lambda: _tank_temperature(inputs.condensate, reading)
         )
+    storage = 0.0
     if tank.has_trend:
         stored_at = saturation_temperature
         if isinstance(tank_temperature, Absent):
             sheet.warn("the tank's temperature is not known, so its storage takes the density at saturation")
         elif tank_temperature is not None:
             stored_at = tank_temperature
-        storage = sheet.result("tank_storage_rate", kinds.MASS_FLOW, lambda: tank.storage_rate(stored_at))
-    return sheet.result("steam_flow", kinds.MASS_FLOW, lambda: _steam_flow(inputs, storage)), tank_temperature
+        storage = sheet.result("tank_storage_rate", _STORAGE, lambda: tank.storage_rate(stored_at))
+    declaration = _FLOW_BY_BALANCE if inputs.exhaust_steam.flow is None else _STATED_FLOW
+    flow = sheet.result("steam_flow", declaration, lambda: _steam_flow(inputs, storage))
+    return flow, tank_temperature
 
 
 def _before_mixing(inputs: Inputs, tank_temperature: float, steam_flow: float) -> float:
@@ -116,33 +164,31 @@ def write_temperature(inputs: Inputs, tank_temperature: float, pressure: float, 
     reference, design = inputs.reference, inputs.reference.exhaust_steam
     temperature = sheet.result(
         "condensate_temperature",
-        kinds.TEMPERATURE,
+        _TEMPERATURE,
         lambda: _condensed(_before_mixing(inputs, tank_temperature, flow), pressure),
     )
     if given(inputs.condensate_tank, "pressure", "pressure_drop"):
-        sheet.result("subcooling", kinds.TEMPERATURE_DIFFERENCE, lambda: _subcooling(inputs, pressure, temperature))
+        sheet.result("subcooling", _SUBCOOLING, lambda: _subcooling(inputs, pressure, temperature))
     if reference.condensate_temperature_curves is None:
         return
     curve = reference.curve_condensate_temperature
     corrected = sheet.result(
         "corrected_condensate_temperature",
-        kinds.TEMPERATURE,
+        _CORRECTED_TEMPERATURE,
         lambda: temperature + curve(design.pressure, design.flow) - curve(pressure, flow),
     )
     if (guarantee := reference.condensate_temperature) is not None:
-        sheet.result("condensate_temperature_margin", kinds.TEMPERATURE_DIFFERENCE, lambda: corrected - guarantee)
-
-
-def _oxygen(reading: float) -> float:
-    if reading < 0:
-        raise Impossible("condensate.dissolved_oxygen is negative; check the analyser's zero")
-    return reading
+        sheet.result("condensate_temperature_margin", _TEMPERATURE_MARGIN, lambda: corrected - guarantee)
 
 
 def write_oxygen(inputs: Inputs, sheet: Sheet) -> None:
     """The code corrects nothing here (§5-8)."""
     if (reading := inputs.condensate.dissolved_oxygen) is None:
         return
-    oxygen = sheet.result("dissolved_oxygen", kinds.PARTS_PER_BILLION, lambda: _oxygen(reading))
+    oxygen = sheet.result(
+        "dissolved_oxygen",
+        _OXYGEN,
+        lambda: not_negative("condensate.dissolved_oxygen", reading, kinds.PARTS_PER_BILLION),
+    )
     if (guarantee := inputs.reference.dissolved_oxygen) is not None:
-        sheet.result("dissolved_oxygen_margin", kinds.PARTS_PER_BILLION, lambda: guarantee - oxygen)
+        sheet.result("dissolved_oxygen_margin", _OXYGEN_MARGIN, lambda: guarantee - oxygen)

@@ -12,6 +12,8 @@ from steadyrun.core.quantities import Fraction, Length, Power
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
 from steadyrun.core.units.table import Values
+from steadyrun.methods.declarations import PTC_30_1
+from steadyrun.methods.guards import not_negative
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.tables import given, needs, one_of
 from steadyrun.physics.customary import FOOT
@@ -55,6 +57,17 @@ _FACTORS = {
     "400": ((1.011, 1.005), (1.10, 1.04)),
     "500": ((1.018, 1.007), (1.13, 1.06)),
 }
+
+_MOTOR_LOSS = PTC_30_1.step("Cable loss", kinds.POWER, "§L-2", "3 × I² × R, with one conductor's resistance R")
+_MOTOR_POWER = PTC_30_1.step(
+    "Power at the terminals", kinds.POWER, "§4-4.9", "(metered power, or else √3 × V × I × power factor) − cable loss"
+)
+_LINE_LOSS = PTC_30_1.step(
+    "Line loss of all fans", kinds.POWER, "§L-2", "agreed loss + Σ count × cable loss of a motor"
+)
+_FAN_POWER = PTC_30_1.step(
+    "Fan power at the terminals", kinds.POWER, "§4-4.9, §L-1", "metered total − other loads − line loss"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,14 +157,15 @@ class Fans:
         return metered - self.other_loads - self.total_line_loss()
 
 
-def thinness(barometer: Values, air_temperature: Values, design_barometer: float, design_temperature: float) -> Values:
+def density_ratio(
+    barometer: Values, air_temperature: Values, design_barometer: float, design_temperature: float
+) -> Values:
     """The design air's density over the test air's, which corrects fan power (§5-6.5). Pa and K."""
     return design_barometer / barometer * air_temperature / design_temperature
 
 
 def _check_reading(key: str, power: float, design_power: float) -> None:
-    if power < -ZERO_OFFSET * design_power:
-        raise Impossible(f"fans.{key} is negative, at {kinds.POWER.show_both(power)}; check the meter")
+    not_negative(f"fans.{key}", power, kinds.POWER, ZERO_OFFSET * design_power)
 
 
 def _terminal_power(name: str, motor: Motor, design_power: float) -> float:
@@ -174,14 +188,18 @@ def _total_power(fans: Fans, design_power: float) -> float:
 
 
 def _write_motor(name: str, motor: Motor, design_power: float, sheet: Sheet) -> None:
-    sheet.result(f"motors.{name}.line_loss", kinds.POWER, motor.line_loss)
+    sheet.result(f"motors.{name}.line_loss", _MOTOR_LOSS.of(f"motor {name}"), motor.line_loss)
     if motor.is_metered:
-        sheet.result(f"motors.{name}.terminal_power", kinds.POWER, lambda: _terminal_power(name, motor, design_power))
+        sheet.result(
+            f"motors.{name}.terminal_power",
+            _MOTOR_POWER.of(f"motor {name}"),
+            lambda: _terminal_power(name, motor, design_power),
+        )
 
 
 def write_fan_power(fans: Fans, design_power: float, sheet: Sheet) -> float:
     """Writes each motor's figures and the totals, and gives the W at the terminals."""
     for name, motor in fans.motors.items():
         _write_motor(name, motor, design_power, sheet)
-    sheet.result("line_loss", kinds.POWER, fans.total_line_loss)
-    return sheet.result("fan_power", kinds.POWER, lambda: _total_power(fans, design_power))
+    sheet.result("line_loss", _LINE_LOSS, fans.total_line_loss)
+    return sheet.result("fan_power", _FAN_POWER, lambda: _total_power(fans, design_power))

@@ -18,9 +18,9 @@ from steadyrun.core.quantities import (
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
 from steadyrun.methods.acc.fans import Fans
-from steadyrun.methods.acc.reference import Concentration, Reference, above_zero
+from steadyrun.methods.acc.reference import Concentration, Reference
 from steadyrun.methods.acc.tank import Tank
-from steadyrun.methods.tables import one_of
+from steadyrun.methods.tables import above_zero, one_of
 
 _PressurePoints = Annotated[Points, Measured(kinds.CONDENSER_PRESSURE, 0)]
 _WindSpeed = Annotated[float, Measured(kinds.WIND_SPEED, 0)]

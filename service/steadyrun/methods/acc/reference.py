@@ -10,7 +10,7 @@ from steadyrun.core.quantities import Area, Fraction, MassFlow, Power, Pressure,
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
 from steadyrun.methods.acc.curves import VendorCurves, flow_scale
-from steadyrun.methods.tables import one_of, under
+from steadyrun.methods.tables import above_zero, one_of, under
 from steadyrun.physics.curves import unit_faults
 
 CondenserPressure = Annotated[float, Measured(kinds.CONDENSER_PRESSURE, 0)]
@@ -26,13 +26,6 @@ _AXES = {
     "flow_curves": ((kinds.TEMPERATURE,), (kinds.CONDENSER_PRESSURE,), _FLOW),
     "condensate_temperature_curves": ((kinds.CONDENSER_PRESSURE,), _FLOW, (kinds.TEMPERATURE,)),
 }
-
-
-def above_zero(table: object, *keys: str) -> Faults:
-    """A fault for each of the keys that is a constant of zero."""
-    for key in keys:
-        if getattr(table, key) == 0:
-            yield key, "must be above zero"
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from steadyrun.methods.acc import series
 from steadyrun.methods.acc.inputs import Inputs
-from steadyrun.methods.requirements import Conduct, Headline, Limit, Series, Shift
+from steadyrun.methods.requirements import Conduct, Headline, Limit, Series, Shift, constant
 
 _VARIATION = "PTC 30.1 §3-8.3.2(a)"
 WIND = "PTC 30.1 §3-8.3.2(a)(4)"
@@ -46,11 +46,6 @@ CONDUCT = Conduct(
         "repeatability": "PTC 30.1 §5-10 has no rule: scatter between runs widens the uncertainty",
     },
 )
-
-
-def _constant(value: float | None) -> float | None:
-    """None for a design value that is absent, or a signal."""
-    return None if value is None or math.isnan(value) else value
 
 
 def _flow(inputs: Inputs) -> tuple[str | Series, Shift | None]:
@@ -94,30 +89,45 @@ def _distance(
 
 def _distances(inputs: Inputs, flow: str | Series, storage: Shift | None) -> Iterator[Limit]:
     reference, low, high = inputs.reference, 1 - SHARE_BAND, 1 + SHARE_BAND
-    if air := _constant(reference.inlet_air_temperature):
+    if air := constant(reference.inlet_air_temperature):
         yield _distance("inlet_air_range", "inlet_air_temperature", max(air - AIR_BAND, COLDEST_AIR), air + AIR_BAND)
-    if design_flow := _constant(reference.exhaust_steam.flow):
+    if design_flow := constant(reference.exhaust_steam.flow):
         yield _distance("condensate_flow_range", flow, low * design_flow, high * design_flow, storage)
-    if air and _constant(reference.barometric_pressure) and (power := _constant(reference.fan_power)):
+    if air and constant(reference.barometric_pressure) and (power := constant(reference.fan_power)):
         yield _distance("fan_power_range", series.corrected_fan_power(inputs), low * power, high * power)
     if inputs.makeup is not None:
-        most = _constant(reference.makeup_flow)
+        most = constant(reference.makeup_flow)
         yield _distance("makeup_flow", None if most is None else "makeup.flow", None, most)
 
 
 def headlines(inputs: Inputs) -> list[Headline]:
     """`predicted_pressure` is none of them: it rises as the unit gets better, and is no pressure achieved."""
     reference, condensate = inputs.reference, inputs.condensate
-    pressure = _constant(reference.exhaust_steam.pressure)
+    pressure = constant(reference.exhaust_steam.pressure)
     found = [
         Headline("capability", "Capability", 1.0, "higher", CAPABILITY_TARGET),
-        Headline("corrected_pressure", "Exhaust pressure at the guarantee point", pressure, "lower"),
+        Headline(
+            "corrected_pressure",
+            "Exhaust pressure at the guarantee point",
+            pressure,
+            "lower",
+            uncorrected="exhaust_pressure",
+        ),
     ]
     # A reading that is taken only for information must not hold the test to an uncertainty limit.
     if condensate.temperature is not None and reference.condensate_temperature_curves is not None:
-        guarantee, title = _constant(reference.condensate_temperature), "Corrected condensate temperature"
-        found.append(Headline("corrected_condensate_temperature", title, guarantee, "higher", _TEMPERATURE_TARGET))
+        guarantee, title = constant(reference.condensate_temperature), "Corrected condensate temperature"
+        found.append(
+            Headline(
+                "corrected_condensate_temperature",
+                title,
+                guarantee,
+                "higher",
+                _TEMPERATURE_TARGET,
+                uncorrected="condensate_temperature",
+            )
+        )
     if condensate.dissolved_oxygen is not None and reference.dissolved_oxygen is not None:
-        guarantee = _constant(reference.dissolved_oxygen)
+        guarantee = constant(reference.dissolved_oxygen)
         found.append(Headline("dissolved_oxygen", "Dissolved oxygen", guarantee, "lower", _OXYGEN_TARGET))
     return found

@@ -1,25 +1,43 @@
 """The result of a whole test, and its uncertainty from the scatter between runs (PTC 30.1 §5-10)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from steadyrun.core.units import kinds
 from steadyrun.methods.acc.requirements import CAPABILITY_TARGET, CONDUCT
+from steadyrun.methods.declarations import PTC_30_1, Declaration
 from steadyrun.methods.outcome import Estimate, Outcome, Share, Uncertainty
+from steadyrun.methods.uncertainty import ranked
 from steadyrun.physics import scatter
 
+Declare = Callable[[Declaration], Declaration]
+"""From the declaration of a run's result to that of the test's."""
 
-def _of_test(values: Sequence[float], base: Estimate) -> Estimate:
+_DEVIATION = PTC_30_1.step(
+    "Standard deviation of the runs' capabilities", kinds.PERCENT, "§5-10", "S = √(Σ(capability − mean)² / (N − 1))"
+)
+
+
+def _of_test(values: Sequence[float], base: Estimate, declare: Declare) -> Estimate:
     """The mean, with U95 = t·√(b² + S²/N). `base` gives b; scatter within runs is not added."""
     degrees = len(values) - 1
     random = scatter.deviation(values) / math.sqrt(len(values))
-    systematic, of_run = (base.uncertainty.systematic, base.uncertainty.budget) if base.uncertainty else (0.0, ())
+    systematic = base.uncertainty.systematic if base.uncertainty else 0.0
+    of_run = base.uncertainty.budget if base.uncertainty else ()
     total = scatter.student(degrees) * math.hypot(systematic / 2, random)
     shares = [Share(share.instrument, share.systematic, 0.0) for share in of_run]
     shares.append(Share("scatter between runs", 0.0, random))
-    budget = tuple(sorted((share for share in shares if share.uncertainty), key=lambda share: -share.uncertainty))
-    uncertainty = Uncertainty(total, systematic, random, total, total, total, degrees, budget)
-    return Estimate(scatter.mean(values), base.kind, uncertainty)
+    uncertainty = Uncertainty(
+        total=total,
+        systematic=systematic,
+        random=random,
+        effective=total,
+        above=total,
+        below=total,
+        degrees_of_freedom=degrees,
+        budget=ranked(shares),
+    )
+    return Estimate(scatter.mean(values), declare(base.declaration), uncertainty)
 
 
 def _median_run(runs: Sequence[Outcome]) -> Outcome:
@@ -29,22 +47,27 @@ def _median_run(runs: Sequence[Outcome]) -> Outcome:
     return ordered[(len(ordered) - 1) // 2]
 
 
-def over_runs(name: str, runs: Sequence[Outcome]) -> Estimate:
-    base, values = _median_run(runs).estimates[name], [run.estimates[name].value for run in runs]
+def over_runs(name: str, runs: Sequence[Outcome], declare: Declare) -> Estimate:
+    base = _median_run(runs).estimates[name]
+    values = [run.estimates[name].value for run in runs]
     if len(runs) == 1:
         return base
-    return _of_test(values, base) if base.uncertainty else Estimate(scatter.mean(values), base.kind)
+    return (
+        _of_test(values, base, declare)
+        if base.uncertainty
+        else Estimate(scatter.mean(values), declare(base.declaration))
+    )
 
 
-def with_runs(outcome: Outcome, runs: Mapping[str, Sequence[float]]) -> None:
+def with_runs(outcome: Outcome, runs: Mapping[str, Sequence[float]], declare: Declare) -> None:
     """The outcome's own run gives b."""
     for name, values in runs.items():
-        outcome.estimates[f"test.{name}"] = _of_test(values, outcome.estimates[name])
+        outcome.estimates[f"test.{name}"] = _of_test(values, outcome.estimates[name], declare)
     if not outcome.systematic_stated:
         outcome.warnings.append("the test's uncertainty is too low: no systematic part is stated under [uncertainty]")
     if (capabilities := runs.get("capability")) is None:
         return
-    outcome.estimates["test.standard_deviation"] = Estimate(scatter.deviation(capabilities), kinds.PERCENT)
+    outcome.estimates["test.standard_deviation"] = Estimate(scatter.deviation(capabilities), _DEVIATION)
     if len(capabilities) < CONDUCT.runs:
         outcome.warnings.append(f"a code test needs {CONDUCT.runs} runs ({CONDUCT.sources['runs']})")
     uncertainty = outcome.estimates["test.capability"].uncertainty

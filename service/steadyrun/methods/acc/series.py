@@ -11,8 +11,8 @@ import numpy as np
 from steadyrun.core.records import Floats
 from steadyrun.core.schema import KeyPath
 from steadyrun.core.units import kinds
-from steadyrun.methods.acc.capability import WIND_PROFILE_EXPONENT
-from steadyrun.methods.acc.fans import thinness
+from steadyrun.methods.acc.conditions import WIND_PROFILE_EXPONENT
+from steadyrun.methods.acc.fans import density_ratio
 from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.acc.tank import Tank
 from steadyrun.methods.inputs import with_value
@@ -20,7 +20,7 @@ from steadyrun.methods.requirements import LineFit, Series, Shift
 from steadyrun.physics import steam
 
 
-def _positive(values: Floats) -> Floats:
+def _if_positive(values: Floats) -> Floats:
     return np.where(values > 0, values, np.nan)
 
 
@@ -41,12 +41,12 @@ def _saturation_line() -> tuple[Floats, Floats]:
 
 
 def _initial_difference(pressure: Floats, air: Floats) -> Floats:
-    saturation: Floats = np.interp(np.log(_positive(pressure)), *_saturation_line(), left=np.nan, right=np.nan)
-    return saturation - _positive(air)
+    saturation: Floats = np.interp(np.log(_if_positive(pressure)), *_saturation_line(), left=np.nan, right=np.nan)
+    return saturation - _if_positive(air)
 
 
 def _wind_at_top(speed: Floats, measured_at: Floats, top: Floats) -> Floats:
-    return speed * (_positive(top) / _positive(measured_at)) ** WIND_PROFILE_EXPONENT
+    return speed * (_if_positive(top) / _if_positive(measured_at)) ** WIND_PROFILE_EXPONENT
 
 
 INITIAL_DIFFERENCE = Series(
@@ -80,13 +80,13 @@ def storage(tank: Tank) -> Shift | None:
         return None
     keys = [key for (key,) in _signal_paths(tank) if key not in ("duration", "pressure", "pressure_drop")]
 
-    def formula(pressure: LineFit, *courses: LineFit) -> float:
+    def formula(pressure: LineFit, *fits: LineFit) -> float:
         found: dict[str, Any] = {
-            key: {"level_start": course.start, "level_end": course.end}.get(key, course.mean)
-            for key, course in zip(keys, courses, strict=True)
+            key: {"level_start": fit.start, "level_end": fit.end}.get(key, fit.mean)
+            for key, fit in zip(keys, fits, strict=True)
         }
         if tank.duration is not None and math.isnan(tank.duration):
-            found["duration"] = (courses[0] if courses else pressure).seconds  # the level's line, if it is live
+            found["duration"] = (fits[0] if fits else pressure).seconds  # the level's line, if it is live
         return dataclasses.replace(tank, **found).storage_rate(steam.saturation_temperature(pressure.mean))
 
     return Shift(("exhaust_steam.pressure", *(f"condensate_tank.{key}" for key in keys)), formula)
@@ -102,7 +102,7 @@ def corrected_fan_power(inputs: Inputs) -> Series:
             possible = (values >= 0) & (values <= 1) if path[-1] == "power_factor" else True
             fans = with_value(fans, path, np.where(possible, values, np.nan))
         design = (reference.barometric_pressure, reference.inlet_air_temperature)
-        return fans.terminal_power() * thinness(_positive(barometer), _positive(air), *design)
+        return fans.terminal_power() * density_ratio(_if_positive(barometer), _if_positive(air), *design)
 
     keys = ("barometric_pressure", "inlet_air_temperature", *(".".join(("fans", *path)) for path in paths))
     return Series("acc_corrected_fan_power", kinds.POWER, keys, formula)

@@ -8,8 +8,8 @@ from steadyrun.core.errors import Faults, Impossible
 from steadyrun.core.quantities import Area, Length
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
-from steadyrun.methods.acc.reference import CondenserPressure, above_zero
-from steadyrun.methods.tables import given, needs, one_of
+from steadyrun.methods.acc.reference import CondenserPressure
+from steadyrun.methods.tables import above_zero, given, needs, one_of
 from steadyrun.physics import steam
 from steadyrun.physics.curves import Curve, unit_faults
 

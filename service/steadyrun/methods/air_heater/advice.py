@@ -5,12 +5,17 @@ from collections.abc import Iterator
 from steadyrun.methods.air_heater import humidity, routine
 from steadyrun.methods.air_heater.combustion import POUND_PER_MILLION_BTU, Combustion
 from steadyrun.methods.air_heater.inputs import Inputs
-from steadyrun.methods.sheet import Absent
+from steadyrun.methods.sheet import Absent, Sheet
 from steadyrun.methods.tables import given
 
 _THEORETICAL_AIR = {"solid": (735, 775), "oil": (735, 755), "gas": (715, 735)}  # lb/MMBtu, §5-3.4.3
 _ROUNDED_TOTAL = 0.001
 _BALANCE_ONLY = ("radiation_loss", "other_losses", "other_credits", "auxiliary_power")
+
+
+def advise(inputs: Inputs, sheet: Sheet) -> None:
+    for message in (*_assumptions(inputs), *_unused_inputs(inputs)):
+        sheet.warn(message)
 
 
 def fuel_doubts(inputs: Inputs, burning: Combustion) -> Iterator[str]:
@@ -26,7 +31,7 @@ def fuel_doubts(inputs: Inputs, burning: Combustion) -> Iterator[str]:
         yield f"the fuel's analysis adds up to {100 * total:.5g} %, and is used as it stands"
 
 
-def assumptions(inputs: Inputs) -> Iterator[str]:
+def _assumptions(inputs: Inputs) -> Iterator[str]:
     if inputs.humidity_ratio is None and not inputs.has_psychrometer:
         yield f"no humidity is given; a humidity_ratio of {humidity.ASSUMED} is assumed"
     if inputs.sorbent is not None and inputs.sorbent.sulfur_capture is None:
@@ -45,7 +50,7 @@ def assumptions(inputs: Inputs) -> Iterator[str]:
         yield "the unit's values assume that the heaters take equal gas flows"
 
 
-def unused_inputs(inputs: Inputs) -> Iterator[str]:
+def _unused_inputs(inputs: Inputs) -> Iterator[str]:
     for winner, losers in _overruled(inputs):
         if losers:
             yield f"{winner} is given, so the results do not use {', '.join(losers)}"

@@ -4,22 +4,76 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 
 from steadyrun.core.errors import Impossible
-from steadyrun.core.units import Kind, kinds
+from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater import enthalpy
 from steadyrun.methods.air_heater.corrections import flow_axis, read_curve, scaled_drop
-from steadyrun.methods.air_heater.exchange import Exchange, Survey, check_hotter
-from steadyrun.methods.air_heater.numerics import check_temperatures, positive, stated
+from steadyrun.methods.air_heater.exchange import Exchange, Survey
 from steadyrun.methods.air_heater.reference import CoilDesign
-from steadyrun.methods.tables import water_state
+from steadyrun.methods.declarations import PTC_4_3, Declaration
+from steadyrun.methods.guards import check_hotter, check_temperatures, positive
+from steadyrun.methods.tables import stated, water_state
 from steadyrun.physics import steam
+
+_EFFECTIVENESS = PTC_4_3.step(
+    "Air-side effectiveness", kinds.PERCENT, "§5-8.2.1, eq. 5-8-2", "E = (air out − air in) / (fluid in − air in)"
+)
+_X_RATIO = PTC_4_3.step("X-ratio", kinds.NUMBER, "§5-8.2.5, eq. 5-8-7", "(fluid in − fluid out) / (air out − air in)")
+_METERED_AIR = PTC_4_3.measured("Air flow", kinds.MASS_FLOW, "§5-8.1")
+_AIR_FLOW = PTC_4_3.step(
+    "Air flow",
+    kinds.MASS_FLOW,
+    "§5-8.1",
+    "that which enters the coil's heater; without one, fluid flow × Δh_fluid / Δh_air",
+)
+_DUTY = PTC_4_3.step("Duty", kinds.HEAT_FLOW, "§5-8", "air flow × (h(air out) − h(air in))")
+_METERED_FLUID = PTC_4_3.measured("Fluid flow", kinds.MASS_FLOW, "§5-8.1")
+_FLUID_FLOW = PTC_4_3.step("Fluid flow", kinds.MASS_FLOW, "§5-8", "duty / (h(fluid in) − h(fluid out))")
+_CORRECTED_OUTLET = PTC_4_3.final(
+    "Corrected air outlet temperature", kinds.TEMPERATURE, "§5-8.2, eq. 5-8-1", "air out + the four corrections"
+)
+_CORRECTED_DROP = PTC_4_3.final(
+    "Corrected air pressure drop",
+    kinds.DRAFT,
+    "§5-8.3, eq. 5-8-8",
+    "Δp × (design flow / test flow)^n × (T_in + T_out)_design / (T_in + T_out)_test, in absolute temperatures",
+)
+_TERMS = {
+    "air_temperature": PTC_4_3.correction(
+        "Correction for the entering air",
+        kinds.TEMPERATURE_DIFFERENCE,
+        "§5-8.2.2, eq. 5-8-4",
+        "(design air in − air in) × (1 − E)",
+    ),
+    "fluid_temperature": PTC_4_3.correction(
+        "Correction for the entering fluid",
+        kinds.TEMPERATURE_DIFFERENCE,
+        "§5-8.2.3, eq. 5-8-5",
+        "(design fluid in − fluid in) × E",
+    ),
+    "air_flow": PTC_4_3.correction(
+        "Correction for the air flow",
+        kinds.TEMPERATURE_DIFFERENCE,
+        "§5-8.2.4",
+        "the vendor's curve at the test's air flow; 0 without one",
+    ),
+    "x_ratio": PTC_4_3.correction(
+        "Correction for the X-ratio",
+        kinds.TEMPERATURE_DIFFERENCE,
+        "§5-8.2.5",
+        "the vendor's curve at the test's X-ratio, less its value at a stated design X-ratio; 0 without a curve",
+    ),
+}
 
 
 class Preheater:
-    """Each quantity is found when first asked for, so it needs only the inputs that it depends on."""
+    """One coil as tested. Each quantity is found when first asked for, so it needs only its own inputs."""
 
     def __init__(self, name: str, survey: Survey, heaters: Mapping[str, Exchange]) -> None:
-        self._name, self._survey, self._heaters = name, survey, heaters
-        self._coil, self._sheet = survey.inputs.coils[name], survey.sheet
+        self._name = name
+        self._survey = survey
+        self._heaters = heaters
+        self._coil = survey.inputs.coils[name]
+        self._sheet = survey.sheet
         self._air_inlet = survey.means[f"{name}.air_inlet.temperature"]
         self._air_outlet = survey.means[f"{name}.air_outlet.temperature"]
 
@@ -96,25 +150,25 @@ class Preheater:
         check_hotter(fluid, self._air_outlet, f"the fluid inlet of coil {self._name} is not hotter than its air outlet")
         return self._air_rise / (fluid - self._air_inlet)
 
-    def _put(self, name: str, kind: Kind, step: Callable[[], float]) -> float:
-        return self._sheet.result(f"{self._name}.{name}", kind, step)
+    def _put(self, name: str, declaration: Declaration, step: Callable[[], float]) -> float:
+        return self._sheet.result(f"{self._name}.{name}", declaration.of(f"coil {self._name}"), step)
 
-    def report(self) -> None:
+    def write(self) -> None:
         coil = self._coil
-        self._put("air_side_effectiveness", kinds.PERCENT, lambda: self._effectiveness)
-        x_ratio = self._put("x_ratio", kinds.NUMBER, lambda: self._fluid_drop / self._air_rise)  # eq. 5-8-7
+        self._put("air_side_effectiveness", _EFFECTIVENESS, lambda: self._effectiveness)
+        x_ratio = self._put("x_ratio", _X_RATIO, lambda: self._fluid_drop / self._air_rise)
         if coil.has_flow:
-            self._put("air_flow", kinds.MASS_FLOW, lambda: self._air_flow)
-            duty = self._put("duty", kinds.HEAT_FLOW, lambda: self._air_flow * self._heat_taken)
+            self._put("air_flow", _AIR_FLOW if coil.air_outlet.flow is None else _METERED_AIR, lambda: self._air_flow)
+            duty = self._put("duty", _DUTY, lambda: self._air_flow * self._heat_taken)
             if coil.fluid_inlet.flow is not None:
-                self._put("fluid_flow", kinds.MASS_FLOW, lambda: self._metered_fluid)
+                self._put("fluid_flow", _METERED_FLUID, lambda: self._metered_fluid)
             elif coil.fluid != "other" or coil.fluid_specific_heat is not None:
-                self._put("fluid_flow", kinds.MASS_FLOW, lambda: duty / self._heat_given)
+                self._put("fluid_flow", _FLUID_FLOW, lambda: duty / self._heat_given)
         if (design := self._survey.inputs.reference.coils.get(self._name)) is not None:
-            self._report_corrected(design, x_ratio)
-            self._report_pressure_drop(design)
+            self._write_corrected(design, x_ratio)
+            self._write_pressure_drop(design)
 
-    def _report_corrected(self, design: CoilDesign, x_ratio: float) -> None:
+    def _write_corrected(self, design: CoilDesign, x_ratio: float) -> None:
         """Eqs. 5-8-1 and 5-8-4. The fluid's term follows eq. 5-8-5: eq. 5-8-6 misprints its factor."""
         air, fluid = stated(design.air_inlet.temperature), stated(design.fluid_inlet.temperature)
         steps = {
@@ -123,8 +177,8 @@ class Preheater:
             "air_flow": lambda: self._air_flow_term(design),
             "x_ratio": lambda: self._x_ratio_term(design, x_ratio),
         }
-        terms = [self._put(f"{name}_correction", kinds.TEMPERATURE_DIFFERENCE, step) for name, step in steps.items()]
-        self._put("corrected_air_outlet_temperature", kinds.TEMPERATURE, lambda: self._air_outlet + sum(terms))
+        terms = [self._put(f"{name}_correction", _TERMS[name], step) for name, step in steps.items()]
+        self._put("corrected_air_outlet_temperature", _CORRECTED_OUTLET, lambda: self._air_outlet + sum(terms))
 
     def _air_flow_term(self, design: CoilDesign) -> float:
         name, curve = f"{self._name}.air_flow_correction", design.air_flow_correction
@@ -144,7 +198,7 @@ class Preheater:
         self._sheet.warn(f"{name} is taken as zero: give the vendor's curve in reference.coils.{name}")
         return 0.0
 
-    def _report_pressure_drop(self, design: CoilDesign) -> None:
+    def _write_pressure_drop(self, design: CoilDesign) -> None:
         key, outlet = f"coils.{self._name}.air_pressure_drop", design.air_outlet
         if self._coil.air_pressure_drop is None:
             return
@@ -158,4 +212,4 @@ class Preheater:
             drop = positive(key, self._coil.air_pressure_drop, kinds.DRAFT)
             return scaled_drop(drop, stated(outlet.flow) / self._air_flow, design.air_flow_exponent, temperatures)
 
-        self._put("corrected_air_pressure_drop", kinds.DRAFT, corrected)
+        self._put("corrected_air_pressure_drop", _CORRECTED_DROP, corrected)

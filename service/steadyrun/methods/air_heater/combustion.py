@@ -6,7 +6,8 @@ from functools import cached_property
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater.inputs import ANALYSIS_TOLERANCE, Inputs, Sorbent
-from steadyrun.methods.air_heater.numerics import positive, share, stated
+from steadyrun.methods.guards import fraction, not_negative, positive
+from steadyrun.methods.tables import stated
 from steadyrun.physics.customary import BTU_PER_POUND
 
 OXYGEN_IN_AIR = 0.2095
@@ -62,13 +63,14 @@ def check_oxygen(name: str, oxygen: float, in_air: float) -> None:
 
 
 class Combustion:
-    """Each quantity is found when first asked for, so it needs only the inputs that it depends on.
+    """The fuel as it burns. Each quantity is found when first asked for, so it needs only its own inputs.
 
     `fuel_flow`, in kg/s, is used only to relate a sorbent flow or additional moisture to the fuel.
     """
 
     def __init__(self, inputs: Inputs, humidity: float, fuel_flow: float) -> None:
-        self._inputs, self._fuel_flow = inputs, fuel_flow
+        self._inputs = inputs
+        self._fuel_flow = fuel_flow
         self.humidity = humidity
 
     @cached_property
@@ -90,7 +92,7 @@ class Combustion:
         sorbent = self._inputs.sorbent
         if sorbent is None or sorbent.sulfur_capture is None:
             return 0.0
-        return share("sorbent.sulfur_capture", sorbent.sulfur_capture) * self.analysis["sulfur"]
+        return fraction("sorbent.sulfur_capture", sorbent.sulfur_capture) * self.analysis["sulfur"]
 
     @cached_property
     def additive(self) -> Additive:
@@ -98,7 +100,7 @@ class Combustion:
         if (sorbent := self._inputs.sorbent) is None:
             return Additive()
         mass, parts = self._sorbent_mass(sorbent), sorbent.analysis
-        calcined = parts.calcium_carbonate * share("sorbent.calcination", sorbent.calcination)
+        calcined = parts.calcium_carbonate * fraction("sorbent.calcination", sorbent.calcination)
         carbonates = calcined / _CALCIUM_CARBONATE + parts.magnesium_carbonate / _MAGNESIUM_CARBONATE
         hydroxides = parts.calcium_hydroxide / _CALCIUM_HYDROXIDE + parts.magnesium_hydroxide / _MAGNESIUM_HYDROXIDE
         heat = 766 * calcined + 652 * parts.magnesium_carbonate
@@ -110,17 +112,14 @@ class Combustion:
         """Eq. 5-3-6, or eq. 5-3-8 inverted: eq. 5-3-7 is wrong for two calcium compounds."""
         if sorbent.flow is not None:
             return self._per_fuel("sorbent.flow", sorbent.flow)
-        if (ratio := stated(sorbent.calcium_sulfur_ratio)) < 0:
-            raise Impossible("sorbent.calcium_sulfur_ratio is below zero")
+        ratio = not_negative("sorbent.calcium_sulfur_ratio", stated(sorbent.calcium_sulfur_ratio), kinds.NUMBER)
         parts = sorbent.analysis
         calcium = parts.calcium_carbonate / _CALCIUM_CARBONATE + parts.calcium_hydroxide / _CALCIUM_HYDROXIDE
         return ratio * self.analysis["sulfur"] / _SULFUR / calcium
 
     def _per_fuel(self, key: str, flow: float) -> float:
         ratio = flow / self._fuel_flow if flow else 0.0
-        if ratio < -_METER_ZERO:
-            raise Impossible(f"{key} is {kinds.MASS_FLOW.show_both(flow)}, well below zero; check its meter")
-        return ratio
+        return not_negative(f"{key} per unit of fuel", ratio, kinds.MASS_RATIO, _METER_ZERO)
 
     @cached_property
     def _minerals(self) -> float:
@@ -134,10 +133,10 @@ class Combustion:
         """Eqs. 5-3-28 and 5-3-29, or eq. 5-3-24."""
         residue, carbon = self._inputs.residue, 0.0
         if residue.carbon_content is not None:
-            content = share("residue.carbon_content", residue.carbon_content)
+            content = fraction("residue.carbon_content", residue.carbon_content)
             carbon = self._minerals * content / (1 - content)
         elif residue.unburned_carbon_loss is not None:
-            loss = share("residue.unburned_carbon_loss", residue.unburned_carbon_loss)
+            loss = fraction("residue.unburned_carbon_loss", residue.unburned_carbon_loss)
             carbon = loss * self.heating_value / CARBON_HEATING_VALUE
         if carbon > self.analysis["carbon"]:
             raise Impossible("the residue holds more carbon than the fuel; check the residue table")
@@ -149,7 +148,7 @@ class Combustion:
 
     @property
     def fly_ash(self) -> float:
-        return share("residue.fly_ash_share", self._inputs.residue.fly_ash_share) * self.residue
+        return fraction("residue.fly_ash_share", self._inputs.residue.fly_ash_share) * self.residue
 
     @property
     def is_dusty(self) -> bool:
@@ -176,7 +175,9 @@ class Combustion:
 
     def excess_air(self, name: str, oxygen: float) -> float:
         """From dry oxygen by eqs. 5-3-41 and 5-3-42; from wet by eqs. 5-3-49 to 5-3-51."""
-        fuel, air, vapour = self.analysis, self.theoretical_air / _AIR, 0.0
+        fuel = self.analysis
+        air = self.theoretical_air / _AIR
+        vapour = 0.0
         products = (fuel["carbon"] - self.unburned_carbon) / 12.011 + (fuel["sulfur"] - self.captured_sulfur) / 32.064
         products += fuel["nitrogen"] / 28.0134 + self.additive.carbon_dioxide / _CARBON_DIOXIDE
         if self._inputs.oxygen_basis == "wet":

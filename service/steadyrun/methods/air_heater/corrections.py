@@ -7,11 +7,12 @@ from functools import cached_property
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import Kind, kinds
 from steadyrun.methods.air_heater import enthalpy
-from steadyrun.methods.air_heater.exchange import Exchange, check_hotter
+from steadyrun.methods.air_heater.exchange import Exchange
 from steadyrun.methods.air_heater.model import HIGHEST_EFFECTIVENESS, Model
-from steadyrun.methods.air_heater.numerics import positive, stated
 from steadyrun.methods.air_heater.reference import is_relative
+from steadyrun.methods.guards import check_hotter, positive
 from steadyrun.methods.sheet import Sheet
+from steadyrun.methods.tables import stated
 from steadyrun.physics.curves import Curve
 from steadyrun.physics.customary import RANKINE
 
@@ -38,11 +39,14 @@ def scaled_drop(drop: float, flow_ratio: float, exponent: float, temperature_rat
 
 
 class Corrected:
-    """Each term is taken from the test values; none is chained to another (§5-6.1)."""
+    """One heater at design. Each term is taken from the test values; none is chained to another (§5-6.1)."""
 
     def __init__(self, tested: Exchange) -> None:
-        self.tested, self.design, self.name = tested, tested.design, tested.name
-        self._sheet, self._sectors = tested.survey.sheet, tested.sectors
+        self.tested = tested
+        self.design = tested.design
+        self.name = tested.name
+        self._sheet = tested.survey.sheet
+        self._sectors = tested.sectors
 
     @property
     def gas_flow(self) -> float:

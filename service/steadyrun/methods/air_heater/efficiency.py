@@ -3,7 +3,7 @@
 from steadyrun.methods.air_heater import enthalpy
 from steadyrun.methods.air_heater.combustion import CARBON_HEATING_VALUE, Combustion, Products
 from steadyrun.methods.air_heater.inputs import Inputs
-from steadyrun.methods.air_heater.numerics import check_temperatures, share
+from steadyrun.methods.guards import check_temperatures, fraction
 from steadyrun.physics.customary import BTU_PER_POUND, BTU_PER_POUND_DEGREE
 
 _BOTTOM_ASH = 515.7 * BTU_PER_POUND  # dry, at 2000 °F (§5-3.6.5, Table A-5-1)
@@ -20,7 +20,7 @@ def heat_losses(inputs: Inputs, burning: Combustion, products: Products, exit_te
         vapour += burning.analysis["moisture"]
     else:
         liquid += burning.analysis["moisture"]
-    assigned = sum(share(f"boiler.{key}", getattr(inputs.boiler, key)) for key in ("radiation_loss", "other_losses"))
+    assigned = sum(fraction(f"boiler.{key}", getattr(inputs.boiler, key)) for key in ("radiation_loss", "other_losses"))
     return (
         (products.wet_gas - products.water) * enthalpy.dry_gas(exit_temperature)
         + liquid * enthalpy.evaporated_water(exit_temperature)
@@ -42,5 +42,5 @@ def heat_credits(inputs: Inputs, burning: Combustion, products: Products, air_te
         products.dry_air * (1 + burning.humidity) * enthalpy.air(burning.humidity).enthalpy(air_temperature)
         + _FUEL_SPECIFIC_HEAT[str(fuel.kind)] * BTU_PER_POUND_DEGREE * (temperature - enthalpy.DATUM)
         + burning.captured_sulfur * _SULFATION
-        + share("boiler.other_credits", inputs.boiler.other_credits) * burning.heating_value
+        + fraction("boiler.other_credits", inputs.boiler.other_credits) * burning.heating_value
     )

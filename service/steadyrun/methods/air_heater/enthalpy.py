@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from steadyrun.methods.air_heater.numerics import settle
+from steadyrun.methods.iteration import settle
 from steadyrun.physics.customary import BTU_PER_POUND, from_fahrenheit, to_fahrenheit
 
 DATUM = from_fahrenheit(77)
@@ -77,11 +77,11 @@ class Mixture:
     def after(self, temperature: float, heat: float) -> float:
         """The temperature after gaining `heat` in J/kg."""
         target = self.enthalpy(temperature) + heat
-        return settle(
-            lambda trial: trial + (target - self.enthalpy(trial)) / _ROUGH_SPECIFIC_HEAT,
-            temperature,
-            "a temperature from its enthalpy",
-        )
+
+        def improved(trial: float) -> float:
+            return trial + (target - self.enthalpy(trial)) / _ROUGH_SPECIFIC_HEAT
+
+        return settle("a temperature from its enthalpy", improved, temperature, by_secants=True)
 
 
 def air(humidity_ratio: float) -> Mixture:

@@ -10,9 +10,10 @@ from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater import enthalpy
 from steadyrun.methods.air_heater.inputs import Inputs
-from steadyrun.methods.air_heater.numerics import positive, share, stated
 from steadyrun.methods.air_heater.reference import Design
+from steadyrun.methods.guards import check_hotter, fraction, positive
 from steadyrun.methods.sheet import Sheet
+from steadyrun.methods.tables import stated
 
 _DIFFERENCES = ("primary_air_to_gas_pressure_difference", "air_to_gas_pressure_difference")
 
@@ -28,21 +29,17 @@ class Survey:
     designs: Mapping[str, Design]
 
 
-def check_hotter(hot: float, cold: float, complaint: str) -> None:
-    if not hot > cold:
-        show = kinds.TEMPERATURE.show_both
-        raise Impossible(f"{complaint}: {show(hot)} against {show(cold)}; check the sensors and their planes")
-
-
 class Exchange(ABC):
-    """Each quantity is found when first asked for, so it needs only the inputs that it depends on.
+    """One heater as tested. Each quantity is found when first asked for, so it needs only its own inputs.
 
     A subclass says where the gas's make-up, its flow and the leakage come from. A sector is "air" or "primary_air".
     """
 
     def __init__(self, name: str, survey: Survey) -> None:
-        self.name, self.survey = name, survey
-        self.heater, self.design = survey.inputs.heaters[name], survey.designs[name]
+        self.name = name
+        self.survey = survey
+        self.heater = survey.inputs.heaters[name]
+        self.design = survey.designs[name]
         self.sectors = self.heater.sectors
         self.has_flows = survey.inputs.has_flows(name)
 
@@ -78,7 +75,7 @@ class Exchange(ABC):
         """A fraction of the inlet gas."""
         if self.heater.leakage is None:
             return self.measured_leakage()
-        return share(f"heaters.{self.name}.leakage", self.heater.leakage)
+        return fraction(f"heaters.{self.name}.leakage", self.heater.leakage)
 
     @property
     def leakage_flow(self) -> float:
@@ -139,7 +136,8 @@ class Exchange(ABC):
         pressures = [getattr(table, key) for table in (self.heater, self.design) for key in _DIFFERENCES]
         if any(pressure is None for pressure in pressures):
             return vendors * self.leakage
-        tested, designed = pressures[0] - pressures[1], pressures[2] - pressures[3]
+        tested = pressures[0] - pressures[1]
+        designed = pressures[2] - pressures[3]
         if tested < 0 or designed <= 0:
             raise Impossible(f"the primary air of heater {self.name} must be at a higher pressure than the secondary")
         return vendors * self.leakage * math.sqrt(tested / designed)
@@ -187,7 +185,7 @@ class Exchange(ABC):
     def _primary_share(self) -> float:
         """Of the air that leaves."""
         if self.heater.primary_air_share is not None:
-            return share(f"heaters.{self.name}.primary_air_share", self.heater.primary_air_share)
+            return fraction(f"heaters.{self.name}.primary_air_share", self.heater.primary_air_share)
         return self.sector_flow("primary_air") / self.heated_air_flow
 
     @cached_property

@@ -8,7 +8,9 @@ from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater import efficiency, enthalpy
 from steadyrun.methods.air_heater.combustion import Combustion, Products, heating_value
 from steadyrun.methods.air_heater.exchange import Exchange, Survey
-from steadyrun.methods.air_heater.numerics import check_temperatures, positive, settle, share, weighted_mean
+from steadyrun.methods.guards import check_temperatures, fraction, not_negative, positive
+from steadyrun.methods.iteration import settle
+from steadyrun.physics.scatter import weighted_mean
 
 _FIRST_EFFICIENCY = 0.85
 _METER_ZERO = 0.005
@@ -16,6 +18,8 @@ _METER_ZERO = 0.005
 
 
 class FiredHeater(Exchange):
+    """A heater whose gas follows from the fuel's analysis and the oxygen."""
+
     def __init__(self, name: str, firing: "Firing") -> None:
         super().__init__(name, firing.survey)
         self._firing = firing
@@ -52,7 +56,8 @@ class Firing:
     """The boiler and its heaters at one fuel flow, which may be a trial, or absent."""
 
     def __init__(self, survey: Survey, fuel_flow: float) -> None:
-        self.survey, self.fuel_flow = survey, fuel_flow
+        self.survey = survey
+        self.fuel_flow = fuel_flow
         self.burning = Combustion(survey.inputs, survey.humidity, fuel_flow)
         self.heaters = {name: FiredHeater(name, self) for name in survey.inputs.heaters}
 
@@ -87,7 +92,7 @@ class Firing:
 
         flow = self.fuel_flow * self._mixed(oxygen).wet_gas
         if metered:
-            flow = settle(total, flow, "the split of the gas")
+            flow = settle("the split of the gas", total, flow, by_secants=True)
         if flow <= taken:
             raise Impossible(
                 f"the heaters with metered air need {kinds.MASS_FLOW.show_both(taken)} of gas, which leaves none of "
@@ -104,14 +109,13 @@ class Firing:
         products = self._mixed(self._by_gas_flow(lambda heater: heater.mean("gas_inlet", "oxygen")))
         entering = [(heater.mean_air_inlet, heater.heated_air_flow) for heater in self.heaters.values()]
         if (tempering := inputs.boiler.tempering_air) is not None:
-            if tempering.flow < -_METER_ZERO * sum(flow for _, flow in entering):
-                raise Impossible("boiler.tempering_air.flow is well below zero; check its meter")
+            heated_air = sum(flow for _, flow in entering)
+            not_negative("boiler.tempering_air.flow", tempering.flow, kinds.MASS_FLOW, _METER_ZERO * heated_air)
             check_temperatures("boiler.tempering_air.temperature", tempering.temperature)
             entering.append((tempering.temperature, tempering.flow))
         lost = efficiency.heat_losses(inputs, burning, products, self._by_gas_flow(lambda one: one.exit_temperature))
-        heat = (
-            burning.heating_value - lost + efficiency.heat_credits(inputs, burning, products, weighted_mean(entering))
-        )
+        credited = efficiency.heat_credits(inputs, burning, products, weighted_mean(entering))
+        heat = burning.heating_value - lost + credited
         if heat <= 0:
             raise Impossible("the boiler's losses exceed the fuel's heating value; check that and the inlet oxygen")
         return heat
@@ -124,10 +128,11 @@ def fuel_flow(survey: Survey) -> float:
         return positive("fuel.flow", inputs.fuel.flow, kinds.MASS_FLOW)
     output = positive("boiler.output", boiler.output, kinds.HEAT_FLOW)
     if boiler.efficiency is not None:
-        stated = share("boiler.efficiency", positive("boiler.efficiency", boiler.efficiency, kinds.PERCENT))
-        return output / (stated * heating_value(inputs))
-    if boiler.auxiliary_power < -_METER_ZERO * output:
-        raise Impossible("boiler.auxiliary_power is well below zero; check its meter")
+        agreed = fraction("boiler.efficiency", positive("boiler.efficiency", boiler.efficiency, kinds.PERCENT))
+        return output / (agreed * heating_value(inputs))
+    not_negative("boiler.auxiliary_power", boiler.auxiliary_power, kinds.POWER, _METER_ZERO * output)
     from_fuel = positive("boiler.output less auxiliary_power", output - boiler.auxiliary_power, kinds.HEAT_FLOW)
     first = output / (_FIRST_EFFICIENCY * heating_value(inputs))
-    return settle(lambda trial: from_fuel / Firing(survey, trial).useful_heat(), first, "the fuel flow")
+    return settle(
+        "the fuel flow", lambda trial: from_fuel / Firing(survey, trial).useful_heat(), first, by_secants=True
+    )

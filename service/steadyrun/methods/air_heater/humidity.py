@@ -2,7 +2,7 @@
 
 from steadyrun.core.errors import Impossible
 from steadyrun.methods.air_heater.inputs import Inputs
-from steadyrun.methods.air_heater.numerics import stated
+from steadyrun.methods.tables import stated
 from steadyrun.physics import moist_air
 from steadyrun.physics.curves import polynomial_value, within
 from steadyrun.physics.customary import PSI, to_fahrenheit

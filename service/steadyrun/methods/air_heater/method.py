@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
 from steadyrun.core.schema import KeyPath
-from steadyrun.methods.air_heater import charts, requirements, results
+from steadyrun.methods.air_heater import calculation, charts, requirements
 from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.method import Method
@@ -18,27 +18,13 @@ class AirHeater(Method[Inputs]):
     title = "Air heaters"
     code = "ASME PTC 4.3-2017"
     window = timedelta(minutes=15)
-    inputs_table = Inputs
+    runs_source = "PTC 4.3 §3-3.5"
     uses_student = True
     random_by_point = True
+    inputs_table = Inputs
 
     def calculate(self, inputs: Inputs, sheet: Sheet) -> None:
-        results.calculate(inputs, sheet)
-
-    def spatial(self, inputs: Inputs, path: KeyPath, points: Sequence[float]) -> float:
-        """The spatial and weighting terms of a plane (§7-5.3). The spread of its velocities is no error."""
-        if path[-1] in ("velocity", "velocity_pressure"):
-            return 0.0
-        for grid in results.grids(inputs) if path[0] in ("heaters", "coils") else ():
-            if grid.name == ".".join(path[1:]):
-                return grid.uncertainty()
-        return super().spatial(inputs, path, points)
-
-    def weights_points(self, inputs: Inputs, path: KeyPath) -> bool:
-        if path[0] not in ("heaters", "coils"):
-            return False
-        owner = getattr(inputs, path[0])[path[1]]
-        return bool(getattr(getattr(owner, path[2]), "weighting", "none") != "none")
+        calculation.calculate(inputs, sheet)
 
     def limits(self, inputs: Inputs) -> Iterable[Limit]:
         return requirements.limits(inputs)
@@ -51,3 +37,18 @@ class AirHeater(Method[Inputs]):
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))
+
+    def spatial(self, inputs: Inputs, path: KeyPath, points: Sequence[float]) -> float:
+        """The spatial and weighting terms of a plane (§7-5.3). The spread of its velocities is no error."""
+        if path[-1] in ("velocity", "velocity_pressure"):
+            return 0.0
+        for grid in calculation.grids(inputs) if path[0] in ("heaters", "coils") else ():
+            if grid.name == ".".join(path[1:]):
+                return grid.uncertainty()
+        return super().spatial(inputs, path, points)
+
+    def weights_points(self, inputs: Inputs, path: KeyPath) -> bool:
+        if path[0] not in ("heaters", "coils"):
+            return False
+        owner = getattr(inputs, path[0])[path[1]]
+        return bool(getattr(getattr(owner, path[2]), "weighting", "none") != "none")

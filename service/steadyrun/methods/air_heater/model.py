@@ -10,7 +10,7 @@ from functools import cached_property
 
 from steadyrun.core.errors import Impossible
 from steadyrun.methods.air_heater.enthalpy import Mixture
-from steadyrun.methods.air_heater.numerics import settle
+from steadyrun.methods.iteration import settle
 from steadyrun.physics.customary import to_fahrenheit
 
 HIGHEST_EFFECTIVENESS = 0.93
@@ -81,5 +81,7 @@ class Model:
     def exit_temperature(self, gas_flow: float, x_ratio: float) -> float:
         """Without leakage, at the base inlet temperatures."""
         start = max(self.gas_outlet, self.lowest_exit(x_ratio))
-        free = settle(lambda trial: self._next_exit(gas_flow, x_ratio, trial), start, "the Appendix C model")
+        free = settle(
+            "the Appendix C model", lambda trial: self._next_exit(gas_flow, x_ratio, trial), start, by_secants=True
+        )
         return max(free, self.lowest_exit(x_ratio))

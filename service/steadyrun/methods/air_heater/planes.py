@@ -2,20 +2,22 @@
 
 import math
 import statistics
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 from steadyrun.core.errors import Faults, Impossible
 from steadyrun.core.quantities import MassFlow, Percent, PercentPoints, Points, TemperaturePoints
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
-from steadyrun.methods.air_heater.numerics import check_temperatures, weighted_mean
-from steadyrun.methods.sheet import Absent, Sheet
+from steadyrun.methods.declarations import PTC_4_3, Declaration
+from steadyrun.methods.guards import check_temperatures
+from steadyrun.methods.sheet import Absent, Sheet, intermediate
 from steadyrun.methods.tables import given, one_of
 from steadyrun.physics import scatter
 from steadyrun.physics.curves import interpolate
 from steadyrun.physics.customary import RANKINE
+from steadyrun.physics.scatter import weighted_mean
 
 Draft = Annotated[float, Measured(kinds.DRAFT, 0)]
 
@@ -23,6 +25,54 @@ GASES = ("oxygen", "carbon_dioxide")
 QUANTITIES = ("temperature", *GASES)
 _FEWEST_POINTS = 9  # §4-3.1
 _WEAK_CORRELATION = 0.3  # §7-5.3.3
+
+
+def _by_quantity(declaration: Declaration) -> dict[str, Declaration]:
+    """A declaration for temperatures, and the same for each gas."""
+    return {"temperature": declaration} | dict.fromkeys(GASES, replace(declaration, kind=kinds.PERCENT))
+
+
+_PLAIN_VALUE = _by_quantity(PTC_4_3.measured("Value used", kinds.TEMPERATURE, "§4-4"))
+_ARITHMETIC_MEAN = _by_quantity(PTC_4_3.measured("Arithmetic mean", kinds.TEMPERATURE, "§4-4"))
+_WEIGHTED_MEAN = _by_quantity(
+    PTC_4_3.step(
+        "Flow-weighted mean",
+        kinds.TEMPERATURE,
+        "§4-4, eq. 4-4-1",
+        "Σ weight × point / Σ weight; a weight is velocity / absolute temperature, or the velocity if the plan says so",
+    )
+)
+_WEIGHTED_VALUE = _by_quantity(PTC_4_3.step("Value used", kinds.TEMPERATURE, "§4-4", "the flow-weighted mean"))
+_DISTRIBUTION_INDEX = _by_quantity(
+    PTC_4_3.step(
+        "Spatial distribution index",
+        kinds.TEMPERATURE_DIFFERENCE,
+        "§5-7.4.1, eq. 5-7-8",
+        "SDI = √(Σ(point − arithmetic mean)² / m), over m points",
+    )
+)
+_SPATIAL_UNCERTAINTY = _by_quantity(
+    PTC_4_3.step(
+        "Spatial uncertainty",
+        kinds.TEMPERATURE_DIFFERENCE,
+        "§5-7.4.1, eq. 5-7-9",
+        "Cs × SDI / √(m − 1), with Cs from Table 7-5.3.2-1",
+    )
+)
+_WEIGHTING_UNCERTAINTY = _by_quantity(
+    PTC_4_3.step(
+        "Uncertainty of the weighting",
+        kinds.TEMPERATURE_DIFFERENCE,
+        "§7-5.3, eq. 7-5-10",
+        "|arithmetic mean − weighted mean| × the velocities' relative uncertainty",
+    )
+)
+_CORRELATION = PTC_4_3.step(
+    "Correlation with the velocity",
+    kinds.NUMBER,
+    "§7-5.3.3, eq. 7-5-6",
+    "Pearson's R between the points and their velocities",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,12 +145,23 @@ class Grid:
         traverse = self.plane.traverse
         return traverse is not None and len(self.points) > 1 and len(traverse) == len(self.points)
 
+    @property
+    def is_weighted(self) -> bool:
+        return self.plane.weighting != "none" and self.has_velocities
+
+    def declare(self, by_quantity: Mapping[str, Declaration]) -> Declaration:
+        return by_quantity[self.quantity].of(self.in_words)
+
+    @property
+    def in_words(self) -> str:
+        equipment, plane, quantity = self.name.split(".")
+        return f"{plane} {quantity}".replace("_", " ") + f" of {equipment}"
+
     def value(self) -> float:
         """The mean that the calculation uses."""
         if self.quantity == "temperature":
             check_temperatures(self.name, *self.points)
-        weighted = self.plane.weighting != "none" and self.has_velocities
-        return self.weighted_mean() if weighted else scatter.mean(self.points)
+        return self.weighted_mean() if self.is_weighted else scatter.mean(self.points)
 
     def weighted_mean(self) -> float:
         """Eq. 4-4-1: by mass, unless the plane asks for velocity."""
@@ -158,37 +219,39 @@ class Grid:
         return [math.sqrt(head * kelvin) for head, kelvin in zip(traverse, self._temperatures(), strict=True)]
 
 
-def report_grid(grid: Grid, sheet: Sheet) -> float:
+def write_grid(grid: Grid, sheet: Sheet) -> float:
     """Write the value used and, for several points, their statistics."""
-    kind, spread = (
-        (kinds.PERCENT, kinds.PERCENT) if grid.quantity in GASES else (kinds.TEMPERATURE, kinds.TEMPERATURE_DIFFERENCE)
-    )
-    value = sheet.result(grid.name, kind, grid.value)
+    # An input without a reading cannot say whether it would be weighted.
+    is_weighted = intermediate(grid.name, lambda: grid.is_weighted) is True
+    value = sheet.result(grid.name, grid.declare(_WEIGHTED_VALUE if is_weighted else _PLAIN_VALUE), grid.value)
     if isinstance(value, Absent) or len(grid.points) < 2:
         return value
     prefix = f"{grid.name}_grid"
-    sheet.put(f"{prefix}.arithmetic_mean", scatter.mean(grid.points), kind)
-    sheet.put(f"{prefix}.distribution_index", distribution_index(grid.points), spread)
-    sheet.put(f"{prefix}.spatial_uncertainty", grid.spatial_uncertainty(), spread)
+    sheet.put(f"{prefix}.arithmetic_mean", scatter.mean(grid.points), grid.declare(_ARITHMETIC_MEAN))
+    sheet.put(f"{prefix}.distribution_index", distribution_index(grid.points), grid.declare(_DISTRIBUTION_INDEX))
+    sheet.put(f"{prefix}.spatial_uncertainty", grid.spatial_uncertainty(), grid.declare(_SPATIAL_UNCERTAINTY))
     if len(grid.points) < _FEWEST_POINTS:
         sheet.warn(f"{grid.name} has {len(grid.points)} points; PTC 4.3 §4-3.1 asks for at least {_FEWEST_POINTS}")
     if grid.plane.traverse is not None:
-        sheet.attempt(f"{prefix}.weighted_mean", lambda: _report_weighting(grid, sheet, kind, spread))
+        sheet.attempt(f"{prefix}.weighted_mean", lambda: _write_weighting(grid, sheet))
     return value
 
 
-def _report_weighting(grid: Grid, sheet: Sheet, kind: kinds.Kind, spread: kinds.Kind) -> None:
+def _write_weighting(grid: Grid, sheet: Sheet) -> None:
     if not grid.has_velocities:
         sheet.warn(f"{grid.name} is not weighted: its points are not those of the velocities")
         return
-    prefix, weighted, correlation = f"{grid.name}_grid", grid.weighted_mean(), grid.correlation()
-    sheet.put(f"{prefix}.weighted_mean", weighted, kind)
+    prefix = f"{grid.name}_grid"
+    weighted = grid.weighted_mean()
+    correlation = grid.correlation()
+    sheet.put(f"{prefix}.weighted_mean", weighted, grid.declare(_WEIGHTED_MEAN))
     if correlation is not None:
-        sheet.put(f"{prefix}.correlation", correlation, kinds.NUMBER)
-    sheet.put(f"{prefix}.weighting_uncertainty", grid.weighting_uncertainty(), spread)
+        sheet.put(f"{prefix}.correlation", correlation, _CORRELATION.of(grid.in_words))
+    sheet.put(f"{prefix}.weighting_uncertainty", grid.weighting_uncertainty(), grid.declare(_WEIGHTING_UNCERTAINTY))
     shift = weighted - scatter.mean(grid.points)
     matters = abs(correlation or 0) >= _WEAK_CORRELATION or abs(shift) > _negligible_shift(grid)
     if matters and grid.plane.weighting == "none":
+        spread = _DISTRIBUTION_INDEX[grid.quantity].kind
         sheet.warn(
             f"{grid.name} should be flow-weighted (PTC 4.3 §7-5.3.3): R is {correlation or 0:.2f}, and weighting "
             f'would move it by {sheet.show(shift, spread)}; set weighting = "mass"'

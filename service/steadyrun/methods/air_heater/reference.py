@@ -8,10 +8,10 @@ from steadyrun.core.errors import Faults
 from steadyrun.core.quantities import MassFlow, MassRatio, Percent, Temperature
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import Kind, UnitError, kinds, parse_unit
-from steadyrun.methods.air_heater.numerics import stated, weighted_mean
 from steadyrun.methods.air_heater.planes import Draft
-from steadyrun.methods.tables import needs, one_of, under
+from steadyrun.methods.tables import needs, one_of, stated, under
 from steadyrun.physics.curves import Curve, unit_faults
+from steadyrun.physics.scatter import weighted_mean
 
 Exponent = Annotated[float, Measured(kinds.NUMBER, 0, 3)]
 Ratio = Annotated[float, Measured(kinds.NUMBER, 0)]
@@ -37,6 +37,10 @@ def is_relative(curve: Curve) -> bool:
     return parse_unit(curve.x_unit).name == "%"
 
 
+def _flow_kind(curve: Curve) -> Kind:
+    return kinds.PERCENT if is_relative(curve) else kinds.MASS_FLOW
+
+
 def curve_faults(table: object, key: str, y_kind: Kind) -> Faults:
     """The units of a curve whose key says that it runs along an X-ratio, or else a flow."""
     curve = getattr(table, key)
@@ -44,7 +48,7 @@ def curve_faults(table: object, key: str, y_kind: Kind) -> Faults:
         return
     try:
         parse_unit(curve.y_unit)
-        x_kind = kinds.NUMBER if key.startswith("x_ratio") else kinds.PERCENT if is_relative(curve) else kinds.MASS_FLOW
+        x_kind = kinds.NUMBER if key.startswith("x_ratio") else _flow_kind(curve)
     except UnitError:  # the curve itself reports an unknown unit
         return
     yield from unit_faults(f"{key}.x_unit", curve.x_unit, x_kind)

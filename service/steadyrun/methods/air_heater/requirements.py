@@ -1,13 +1,12 @@
 """The code's criteria, its rules of conduct, and the results that a test is about (PTC 4.3 §3)."""
 
-import math
 from collections.abc import Iterator
 from datetime import timedelta
 
 from steadyrun.methods.air_heater.inputs import Inputs, plain_name
-from steadyrun.methods.air_heater.numerics import weighted_mean
-from steadyrun.methods.air_heater.results import leakage_gaps
-from steadyrun.methods.requirements import Conduct, Headline, Limit
+from steadyrun.methods.air_heater.performance import leakage_gaps
+from steadyrun.methods.requirements import Conduct, Headline, Limit, constant
+from steadyrun.physics.scatter import weighted_mean
 
 _EVERY, _AVERAGE = timedelta(minutes=1), timedelta(minutes=5)
 _TABLE = "PTC 4.3 Table 3-2.1-1"
@@ -69,15 +68,11 @@ def limits(inputs: Inputs) -> Iterator[Limit]:
         yield from _row("fuel_flow", "fuel.flow", "2 %rel", "1 %rel")
 
 
-def _known(value: float | None) -> float | None:
-    return None if value is None or math.isnan(value) else value
-
-
 def _unit_guarantee(inputs: Inputs, key: str) -> float | None:
     designs = [inputs.reference.of(name) for name in inputs.heaters]
     if any(getattr(design, key) is None for design in designs):
         return None
-    return _known(weighted_mean((getattr(design, key), design.flow("gas_inlet")) for design in designs))
+    return constant(weighted_mean((getattr(design, key), design.flow("gas_inlet")) for design in designs))
 
 
 def headlines(inputs: Inputs) -> Iterator[Headline]:
@@ -90,12 +85,12 @@ def headlines(inputs: Inputs) -> Iterator[Headline]:
             key = f"{stream}_pressure_drop"
             if None not in (getattr(heater, key), getattr(design, key)) and design.has(f"{stream}_outlet"):
                 title = f"Corrected {key.replace('_', ' ')}, heater {name}"
-                yield Headline(f"{name}.corrected_{key}", title, _known(getattr(design, key)), "lower")
+                yield Headline(f"{name}.corrected_{key}", title, constant(getattr(design, key)), "lower")
     for name in inputs.coils:
         if (coil := inputs.reference.coils.get(name)) is None:
             yield Headline(f"{name}.air_side_effectiveness", f"Effectiveness, coil {name}", better="higher")
         else:
-            title, guarantee = f"Corrected air outlet temperature, coil {name}", _known(coil.air_outlet.temperature)
+            title, guarantee = f"Corrected air outlet temperature, coil {name}", constant(coil.air_outlet.temperature)
             yield Headline(f"{name}.corrected_air_outlet_temperature", title, guarantee, "higher")
 
 
@@ -103,10 +98,18 @@ def _unit_headlines(inputs: Inputs) -> Iterator[Headline]:
     corrected = all(inputs.reference.of(name).gas_inlet is not None for name in inputs.heaters)
     if corrected:
         guarantee = _unit_guarantee(inputs, "exit_temperature_without_leakage")
-        yield Headline("corrected_exit_temperature", "Corrected exit gas temperature", guarantee, "lower")
+        yield Headline(
+            "corrected_exit_temperature",
+            "Corrected exit gas temperature",
+            guarantee,
+            "lower",
+            uncorrected="exit_temperature_without_leakage",
+        )
     else:
         yield Headline("exit_temperature_without_leakage", "Exit gas temperature without leakage", better="lower")
     if corrected and not any(leakage_gaps(inputs, name) for name in inputs.heaters):
-        yield Headline("corrected_leakage", "Corrected leakage", _unit_guarantee(inputs, "leakage"), "lower")
+        yield Headline(
+            "corrected_leakage", "Corrected leakage", _unit_guarantee(inputs, "leakage"), "lower", uncorrected="leakage"
+        )
     else:
         yield Headline("leakage", "Leakage", better="lower")

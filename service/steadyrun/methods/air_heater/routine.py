@@ -7,7 +7,7 @@ from steadyrun.methods.air_heater import enthalpy
 from steadyrun.methods.air_heater.combustion import AIR_TO_WATER, OXYGEN_IN_AIR, check_oxygen
 from steadyrun.methods.air_heater.exchange import Exchange
 from steadyrun.methods.air_heater.inputs import Inputs
-from steadyrun.methods.air_heater.numerics import positive, share
+from steadyrun.methods.guards import fraction, positive
 
 _FACTOR = {"dry": 0.9, "wet": 0.975}  # J-1.5.2 to J-1.5.5
 _GAS_MOISTURE = {"solid": 0.06, "oil": 0.07, "gas": 0.12}
@@ -22,7 +22,9 @@ def leakage_factor(inputs: Inputs) -> float:
 
 def gas_moisture(inputs: Inputs) -> float:
     moisture = inputs.routine.gas_moisture
-    return _GAS_MOISTURE[inputs.fuel.kind or "solid"] if moisture is None else share("routine.gas_moisture", moisture)
+    return (
+        _GAS_MOISTURE[inputs.fuel.kind or "solid"] if moisture is None else fraction("routine.gas_moisture", moisture)
+    )
 
 
 class RoutineHeater(Exchange):

@@ -8,9 +8,8 @@ from steadyrun.methods.boiler.balance import Balance
 from steadyrun.methods.boiler.fuel import METER_KEYS
 from steadyrun.methods.boiler.inputs import DRAWN_OFF, SIDE_WATER, Inputs
 from steadyrun.methods.boiler.output import main_steam_state
-from steadyrun.methods.boiler.steps import intermediate
 from steadyrun.methods.boiler.tables import RADIATION_KEYS
-from steadyrun.methods.sheet import Sheet
+from steadyrun.methods.sheet import Sheet, intermediate
 from steadyrun.methods.tables import given
 from steadyrun.physics import steam
 from steadyrun.physics.curves import within

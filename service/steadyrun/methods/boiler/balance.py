@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import cast
 
 from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.boiler import conditions
 from steadyrun.methods.boiler.credits import credit_terms
 from steadyrun.methods.boiler.firing import Firing
@@ -14,9 +15,10 @@ from steadyrun.methods.boiler.losses import Terms, loss_terms
 from steadyrun.methods.boiler.output import heat_output
 from steadyrun.methods.boiler.radiation import radiation_loss
 from steadyrun.methods.boiler.refuse import Residue, residues
-from steadyrun.methods.boiler.steps import converge, intermediate, positive
 from steadyrun.methods.boiler.tables import Reference
-from steadyrun.methods.sheet import Absent
+from steadyrun.methods.guards import positive
+from steadyrun.methods.iteration import settle
+from steadyrun.methods.sheet import Absent, intermediate
 
 _FIRST_EFFICIENCY = 0.85
 _UNKNOWN = cast(float, Absent("neither the fuel flow nor the heat output is measured"))
@@ -26,7 +28,8 @@ class Balance:
     """Heats are in J per kg of fuel, and `output` in W. Any of them may be absent."""
 
     def __init__(self, firing: Firing, output: float) -> None:
-        self.firing, self.output = firing, output
+        self.firing = firing
+        self.output = output
 
     @cached_property
     def losses(self) -> Mapping[str, float]:
@@ -39,7 +42,7 @@ class Balance:
     @cached_property
     def input(self) -> float:
         heat = self.firing.conditions.fuel.heating_value + sum(self.credits.values())
-        return positive("the heating value plus the credits", heat)
+        return positive("the heating value plus the credits", heat, kinds.SPECIFIC_ENERGY)
 
     @cached_property
     def absorbed(self) -> float:
@@ -68,17 +71,18 @@ class Balance:
 def as_tested(inputs: Inputs) -> Balance:
     """A fuel flow or an output that is not measured is iterated until the balance closes (§7.3.3)."""
     tested = conditions.as_tested(inputs)
-    fuel, at = tested.fuel, partial(_balance, inputs, tested)
+    fuel = tested.fuel
+    at = partial(_balance, inputs, tested)
     flow = intermediate("fuel_flow", fuel.flow) if inputs.fuel.is_metered else _UNKNOWN
     output = _UNKNOWN if inputs.lacking_for_output else intermediate("heat_output", lambda: heat_output(inputs))
 
     def closing_flow() -> float:
         guess = output / (_FIRST_EFFICIENCY * fuel.heating_value)
-        return converge("the fuel flow", lambda trial: output / at(trial, output).absorbed, guess)
+        return settle("the fuel flow", lambda trial: output / at(trial, output).absorbed, guess)
 
     def closing_output() -> float:
         guess = flow * _FIRST_EFFICIENCY * fuel.heating_value
-        return converge("the heat output", lambda trial: flow * at(flow, trial).absorbed, guess)
+        return settle("the heat output", lambda trial: flow * at(flow, trial).absorbed, guess)
 
     if not inputs.fuel.is_metered:
         return at(intermediate("fuel_flow", closing_flow), output)
@@ -89,7 +93,8 @@ def as_tested(inputs: Inputs) -> Balance:
 
 def as_guaranteed(test: Balance, reference: Reference) -> Balance:
     """§7.4 to §7.6, with §7.5.4 as revised. The heat fired, the gas readings and the radiation stay as tested."""
-    firing, fuel = test.firing, test.firing.conditions.fuel
+    firing = test.firing
+    fuel = firing.conditions.fuel
     design = conditions.as_guaranteed(firing.inputs, reference, firing.conditions)
 
     def scaled_residues() -> list[Residue]:

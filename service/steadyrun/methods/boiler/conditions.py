@@ -3,13 +3,17 @@
 from dataclasses import dataclass
 
 from steadyrun.core.errors import Impossible
-from steadyrun.methods.boiler.fuel import Fired
+from steadyrun.core.units import kinds
+from steadyrun.methods.boiler.fuel import ZERO_ERROR, Fired
 from steadyrun.methods.boiler.inputs import Inputs
-from steadyrun.methods.boiler.steps import given_or, intermediate, not_negative
 from steadyrun.methods.boiler.tables import HUMIDITY_KEYS, Reference, Weather
-from steadyrun.methods.tables import given
+from steadyrun.methods.guards import not_negative
+from steadyrun.methods.sheet import intermediate
+from steadyrun.methods.tables import given, given_or
 from steadyrun.physics import moist_air
 from steadyrun.physics.customary import to_fahrenheit
+
+_HUMIDITY_SCALE = 0.1  # kg/kg: more than any weather
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +84,9 @@ def _humidity(weather: Weather, barometer: float, dry_bulb: float) -> float:
     if weather.relative_humidity is not None:
         return moist_air.from_relative_humidity(barometer, dry_bulb, weather.relative_humidity)
     if weather.wet_bulb_temperature is None:
-        return not_negative("humidity_ratio", given_or(weather.humidity_ratio, 0.0), 0.1)
+        return not_negative(
+            "humidity_ratio", given_or(weather.humidity_ratio, 0.0), kinds.MASS_RATIO, ZERO_ERROR * _HUMIDITY_SCALE
+        )
     if to_fahrenheit(weather.wet_bulb_temperature) < 32 - 1e-9:
         return _from_ice_bulb(barometer, dry_bulb, weather.wet_bulb_temperature)
     return moist_air.from_wet_bulb(barometer, dry_bulb, weather.wet_bulb_temperature, enhancement=1.0)

@@ -3,16 +3,39 @@
 from functools import partial
 
 from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.boiler.firing import Firing
+from steadyrun.methods.boiler.fuel import ZERO_ERROR, per_fuel
 from steadyrun.methods.boiler.inputs import Inputs
-from steadyrun.methods.boiler.losses import Terms, vapour_enthalpy
+from steadyrun.methods.boiler.losses import Terms, share_of_input, vapour_enthalpy
 from steadyrun.methods.boiler.output import state_of
-from steadyrun.methods.boiler.steps import fraction, given_or, not_negative, per_fuel
 from steadyrun.methods.boiler.tables import AtomizingSteam, Drive
+from steadyrun.methods.declarations import PTC_4_1
+from steadyrun.methods.guards import fraction, not_negative
+from steadyrun.methods.tables import given_or
 from steadyrun.physics import gases, steam
 
 _DRIVES_SHARE = 0.01
 """Drives take about this share of the heat in the fuel: the scale on which their meters' zeros are judged."""
+
+CREDITS = {
+    "dry_air": share_of_input(
+        "Credit for dry air",
+        "§7.2.8.1",
+        "(dry air − tempering air) × Δh(air, entering) + tempering air × Δh(air, tempering), each Δh above t_base",
+    ),
+    "atomizing_steam": share_of_input(
+        "Credit for atomizing steam", "§7.2.8.2", "steam flow / fuel flow × (h_steam − h_vapour(t_base))"
+    ),
+    "fuel": share_of_input("Credit for the fuel's sensible heat", "§7.2.8.3", "cp × (t_fuel − t_base)"),
+    "drives": share_of_input("Credit for drives", "§7.2.8.4", "Σ efficiency × energy supplied / fuel flow"),
+    "air_moisture": share_of_input(
+        "Credit for moisture in the air",
+        "§7.2.8.5",
+        "humidity ratio × dry air × (h_vapour(t_entering) − h_vapour(t_base))",
+    ),
+    "total": PTC_4_1.step("All credits", kinds.PERCENT, "§7.2.8", "sum of the credits"),
+}
 
 
 def credit_terms(inputs: Inputs) -> Terms:
@@ -69,7 +92,7 @@ def _fuel(firing: Firing) -> float:
 def _drives(firing: Firing) -> float:
     """§7.2.8.4."""
     return sum(
-        fraction(f"drives.{name}.efficiency", drive.efficiency) * _supply(name, drive, firing)
+        fraction(f"drives.{name}.efficiency", drive.efficiency, ZERO_ERROR) * _supply(name, drive, firing)
         for name, drive in firing.inputs.drives.items()
     )
 
@@ -88,7 +111,9 @@ def _supply(name: str, drive: Drive, firing: Firing) -> float:
     key = f"drives.{name}"
     if drive.power is not None:
         scale = _DRIVES_SHARE * firing.conditions.fuel.heating_value
-        return not_negative(f"{key}.power", per_fuel(drive.power, firing.fuel_flow), scale)
+        return not_negative(
+            f"{key}.power", per_fuel(drive.power, firing.fuel_flow), kinds.SPECIFIC_ENERGY, ZERO_ERROR * scale
+        )
     flow = firing.specific(f"{key}.flow", given_or(drive.flow, 0.0))
     if not flow:
         return 0.0

@@ -4,17 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from steadyrun.core.errors import Impossible
-from steadyrun.methods.boiler.fuel import Analysis
-from steadyrun.methods.boiler.steps import converge, fraction, not_negative
+from steadyrun.core.units import kinds
+from steadyrun.methods.boiler.fuel import ZERO_ERROR, Analysis
 from steadyrun.methods.boiler.tables import FlueGas
+from steadyrun.methods.guards import fraction, not_negative
+from steadyrun.methods.iteration import settle
 from steadyrun.physics import gases
 
 WATER_MOLAR_MASS = 18.016
 _NITROGEN_TO_OXYGEN = 79.05 / 20.95  # in air, by volume, with argon as nitrogen
 _NITROGEN_IN_AIR = 0.7685  # by mass
 _MOST_OXYGEN = 0.209
-TRACE_SCALE = 0.1
-"""With this scale, an analyser for unburned gas may read 200 ppm below zero."""
+TRACE_MARGIN = 0.0002
+"""An analyser for unburned gas may read 200 ppm below zero."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ class DryGas:
 
     def with_leakage(self, leakage: float) -> "DryGas":
         """The gas once its air has grown by this fraction (§8.02.1)."""
-        nitrogen = fraction("flue_gas.air_leakage", leakage) * self.air * _NITROGEN_IN_AIR / 28.02
+        nitrogen = fraction("flue_gas.air_leakage", leakage, ZERO_ERROR) * self.air * _NITROGEN_IN_AIR / 28.02
         oxygen = nitrogen / _NITROGEN_TO_OXYGEN
         moles = self.moles + nitrogen + oxygen
         dilution = self.moles / moles
@@ -94,7 +96,7 @@ def at_analyser(readings: FlueGas, fuel: Analysis, carbon_burned: float, moistur
     if readings.carbon_dioxide is not None:
         return _from_orsat(readings, fuel, carbon_burned, readings.carbon_dioxide)
     wet = readings.oxygen_basis == "wet"
-    oxygen = converge("the dry oxygen", dried, readings.oxygen) if wet else readings.oxygen
+    oxygen = settle("the dry oxygen", dried, readings.oxygen) if wet else readings.oxygen
     return from_oxygen(readings, fuel, carbon_burned, oxygen)
 
 
@@ -129,4 +131,4 @@ def _oxide_moles(fuel: Analysis, carbon_burned: float) -> float:
 def _check_readings(readings: FlueGas, oxygen: float) -> None:
     if not 0 <= oxygen <= _MOST_OXYGEN + 1e-12:
         raise Impossible(f"a dry flue_gas.oxygen of {100 * oxygen:.4g} % is outside 0 to 20.9 %; check the analyser")
-    not_negative("flue_gas.carbon_monoxide", readings.carbon_monoxide, TRACE_SCALE)
+    not_negative("flue_gas.carbon_monoxide", readings.carbon_monoxide, kinds.PERCENT, TRACE_MARGIN)

@@ -7,10 +7,12 @@ from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
 from steadyrun.methods.boiler import dry_gas
 from steadyrun.methods.boiler.conditions import Conditions
+from steadyrun.methods.boiler.fuel import ZERO_ERROR, per_fuel
 from steadyrun.methods.boiler.inputs import Inputs
 from steadyrun.methods.boiler.refuse import Residue
-from steadyrun.methods.boiler.steps import given_or, not_negative, per_fuel
 from steadyrun.methods.boiler.tables import FlueGas
+from steadyrun.methods.guards import not_negative
+from steadyrun.methods.tables import given_or
 from steadyrun.physics import steam
 from steadyrun.physics.customary import PSI
 
@@ -39,7 +41,7 @@ class Firing:
 
     def specific(self, key: str, flow: float) -> float:
         """A metered flow per kg of fuel."""
-        return not_negative(key, per_fuel(flow, self.fuel_flow), 1.0)
+        return not_negative(key, per_fuel(flow, self.fuel_flow), kinds.MASS_RATIO, ZERO_ERROR)
 
     @cached_property
     def unburned_carbon(self) -> float:
@@ -83,9 +85,11 @@ class Firing:
         if (pit := self.inputs.ashpit) is None:
             return 0.0
         entering = pit.water_inlet_flow + pit.displaced_water_flow
-        leaving = not_negative("ashpit.water_outlet_flow", pit.water_outlet_flow, entering)
+        leaving = not_negative(
+            "ashpit.water_outlet_flow", pit.water_outlet_flow, kinds.MASS_FLOW, ZERO_ERROR * entering
+        )
         name = "the ashpit's evaporation (inlet plus displaced less outlet water)"
-        return per_fuel(not_negative(name, entering - leaving, entering), self.fuel_flow)
+        return per_fuel(not_negative(name, entering - leaving, kinds.MASS_FLOW, ZERO_ERROR * entering), self.fuel_flow)
 
     def moisture(self, air: float) -> float:
         """The vapour in the flue gas, with this much dry air (§7.3.2.03)."""

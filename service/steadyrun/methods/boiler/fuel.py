@@ -8,9 +8,10 @@ from typing import Literal
 
 from steadyrun.core.errors import Faults, Impossible
 from steadyrun.core.quantities import Density, Number, Pressure, SpecificHeat, Temperature, VolumeFlow
+from steadyrun.core.units import kinds
 from steadyrun.methods import tables
-from steadyrun.methods.boiler.steps import TOTAL_TOLERANCE, fraction, given_or, positive
-from steadyrun.methods.tables import given, needs, one_of
+from steadyrun.methods.guards import fraction, positive
+from steadyrun.methods.tables import above_zero, given, given_or, needs, one_of
 from steadyrun.physics import fuels
 from steadyrun.physics.customary import BTU_PER_POUND, BTU_PER_POUND_DEGREE, PSI, from_fahrenheit, to_fahrenheit
 
@@ -40,6 +41,10 @@ GASES = {
     "helium": (0.0, 1.240),
     "argon": (0.0, 0.124),
 }
+TOTAL_TOLERANCE = 0.005
+"""How far an analysis, or the shares of the ash, may lie from 100 %. The limit is ours."""
+ZERO_ERROR = 0.002
+"""A meter on a shut line, or an analyser, may read this share of its scale below zero."""
 METER_KEYS = ("flow", "volume_flow", "density", "standard_temperature", "standard_pressure")
 _GAS_CONSTANT = 8314.462618  # J/kmol/K
 _FOREIGN_KEYS = {
@@ -68,9 +73,7 @@ class Fuel(tables.Fuel):
     def faults(self) -> Faults:
         yield from super().faults()
         yield from self.total_faults(TOTAL_TOLERANCE)
-        for key in given(self, "higher_heating_value", "specific_gravity", "density"):
-            if getattr(self, key) <= 0:
-                yield key, "must be above zero"
+        yield from above_zero(self, "higher_heating_value", "specific_gravity", "density")
 
     def property_faults(self, *, for_heat_loss: bool) -> Faults:
         """What a complete fuel lacks, or has from another kind."""
@@ -122,7 +125,8 @@ class Fired:
     """A fuel's properties in SI, each found when it is asked for. `key` names its table in messages."""
 
     def __init__(self, table: Fuel, key: str, *, abbreviated: bool) -> None:
-        self.table, self._key = table, key
+        self.table = table
+        self._key = key
         self.converts_bomb_value = (
             not abbreviated and table.kind != "gas" and table.heating_value_basis != "constant_pressure"
         )
@@ -137,8 +141,12 @@ class Fired:
         """J/kg, higher, at constant pressure (§7.2.6.2)."""
         if self.table.higher_heating_value is None:
             heat = sum(share * GASES[name][0] * 1e6 for name, share in self._moles.items())
-            return positive(f"the heating value of {self._key}.composition", heat / fuels.molar_mass(self._moles))
-        value = positive(f"{self._key}.higher_heating_value", self.table.higher_heating_value)
+            return positive(
+                f"the heating value of {self._key}.composition",
+                heat / fuels.molar_mass(self._moles),
+                kinds.SPECIFIC_ENERGY,
+            )
+        value = positive(f"{self._key}.higher_heating_value", self.table.higher_heating_value, kinds.SPECIFIC_ENERGY)
         return value + 264.4 * BTU_PER_POUND * self.analysis.hydrogen if self.converts_bomb_value else value
 
     @cached_property
@@ -146,19 +154,20 @@ class Fired:
         """kg of dry air per kg of fuel, on the total carbon (§9.2)."""
         parts = self.analysis
         air = 11.51 * parts.carbon + 34.30 * (parts.hydrogen - parts.oxygen / 7.937) + 4.335 * parts.sulfur
-        return positive(f"the air that {self._key} needs to burn", air)
+        return positive(f"the air that {self._key} needs to burn", air, kinds.MASS_RATIO)
 
     def flow(self) -> float:
         """The metered flow in kg/s (§7.2.7)."""
         if self.table.volume_flow is not None:
-            return positive("fuel.volume_flow", self.table.volume_flow) * positive("fuel.density", self._density())
-        return positive("fuel.flow", given_or(self.table.flow, 0.0))
+            volume_flow = positive("fuel.volume_flow", self.table.volume_flow, kinds.VOLUME_FLOW)
+            return volume_flow * positive("fuel.density", self._density(), kinds.DENSITY)
+        return positive("fuel.flow", given_or(self.table.flow, 0.0), kinds.MASS_FLOW)
 
     def sensible_heat(self, base: float) -> float:
         """J/kg above the base temperature (§7.2.8.3)."""
         if self.table.temperature is None:
             return 0.0
-        temperature = positive(f"the absolute {self._key}.temperature", self.table.temperature)
+        temperature = positive(f"the absolute {self._key}.temperature", self.table.temperature, kinds.NUMBER)
         return self._specific_heat((temperature + base) / 2) * (temperature - base)
 
     @cached_property
@@ -169,7 +178,7 @@ class Fired:
     def _check_parts(self) -> None:
         for key in given(self.table, "composition", "analysis"):
             parts = getattr(self.table, key)
-            total = math.fsum(fraction(f"{self._key}.{key}.{name}", part) for name, part in parts.items())
+            total = math.fsum(fraction(f"{self._key}.{key}.{name}", part, ZERO_ERROR) for name, part in parts.items())
             if abs(total - 1) > TOTAL_TOLERANCE + 1e-12:
                 raise Impossible(f"{self._key}.{key} adds up to {100 * total:.5g} %, over 0.5 point from 100 %")
 
@@ -182,11 +191,18 @@ class Fired:
 
     def _specific_heat(self, temperature: float) -> float:
         if self.table.specific_heat is not None:
-            return positive(f"{self._key}.specific_heat", self.table.specific_heat)
+            return positive(f"{self._key}.specific_heat", self.table.specific_heat, kinds.SPECIFIC_HEAT)
         if self.table.kind == "solid":
             return 0.3 * BTU_PER_POUND_DEGREE
         if self.table.kind == "oil":  # Perry's relation, as PTC 4.4 quotes it, in place of Fig. 4
-            gravity = positive(f"{self._key}.specific_gravity", given_or(self.table.specific_gravity, 0.8654))
+            gravity = positive(
+                f"{self._key}.specific_gravity", given_or(self.table.specific_gravity, 0.8654), kinds.NUMBER
+            )
             return (0.388 + 0.00045 * to_fahrenheit(temperature)) / math.sqrt(gravity) * BTU_PER_POUND_DEGREE
         capacity = sum(share * fuels.MOLAR_MASS[name] * GASES[name][1] for name, share in self._moles.items())
         return capacity / fuels.molar_mass(self._moles) * BTU_PER_POUND_DEGREE
+
+
+def per_fuel(rate: float, fuel_flow: float) -> float:
+    """A flow or a power per kg of fuel. Nothing of it needs no fuel flow."""
+    return rate / fuel_flow if rate else 0.0

@@ -7,9 +7,8 @@ from typing import Literal
 from steadyrun.core.errors import Faults
 from steadyrun.core.quantities import Percent, Power, Pressure, Temperature
 from steadyrun.methods.boiler import tables
-from steadyrun.methods.boiler.fuel import Fuel
-from steadyrun.methods.boiler.steps import TOTAL_TOLERANCE, given_or
-from steadyrun.methods.tables import Stream, given, needs, one_of, under
+from steadyrun.methods.boiler.fuel import TOTAL_TOLERANCE, Fuel
+from steadyrun.methods.tables import Stream, given, given_or, needs, one_of, under
 from steadyrun.physics.customary import PSI
 
 REHEAT_STAGES = (

@@ -4,12 +4,16 @@ from collections.abc import Callable
 from functools import partial
 
 from steadyrun.core.errors import Impossible
-from steadyrun.methods.boiler.dry_gas import TRACE_SCALE
+from steadyrun.core.units import kinds
+from steadyrun.methods.boiler.dry_gas import TRACE_MARGIN
 from steadyrun.methods.boiler.firing import WATER_PER_HYDROGEN, Firing
+from steadyrun.methods.boiler.fuel import ZERO_ERROR
 from steadyrun.methods.boiler.inputs import Inputs
 from steadyrun.methods.boiler.refuse import CARBON_HEATING_VALUE
-from steadyrun.methods.boiler.steps import fraction, given_or, not_negative
 from steadyrun.methods.boiler.tables import BTU_PER_CUBIC_FOOT, Ashpit, CoolingWater, PulverizerRejects
+from steadyrun.methods.declarations import PTC_4_1, Declaration
+from steadyrun.methods.guards import fraction, not_negative
+from steadyrun.methods.tables import given_or
 from steadyrun.physics import steam
 from steadyrun.physics.customary import BTU_PER_POUND, BTU_PER_POUND_DEGREE, FOOT, POUND, PSI, to_fahrenheit
 
@@ -18,6 +22,65 @@ Terms = dict[str, Callable[[Firing], float]]
 _MOLAR_VOLUME = 1545 / 4.01 * FOOT**3 / POUND  # m3/kmol at 68 °F and 14.7 psia (§7.3.2.08)
 _WATER_SPECIFIC_HEAT = BTU_PER_POUND_DEGREE
 _COLDEST_WATER = 268.0  # K: sea water, with room for a thermometer's error
+
+
+def share_of_input(title: str, paragraph: str, heat: str) -> Declaration:
+    """Declares a heat per unit of fuel, as a share of the heat in the fuel plus the credits."""
+    return PTC_4_1.step(title, kinds.PERCENT, paragraph, f"[{heat}] / (HHV + credits)")
+
+
+_FROM_LIQUID = "(h(1 psia, t_gas) − h_liquid(t_base))"
+_FROM_VAPOUR = "(h(1 psia, t_gas) − h_vapour(t_base))"
+LOSSES = {
+    "unburned_carbon": share_of_input(
+        "Loss from unburned carbon", "§7.3.2.01", "14500 Btu/lb × Σ refuse × its combustible"
+    ),
+    "dry_gas": share_of_input("Loss in the dry gas", "§7.3.2.02", "dry gas × (h(t_gas) − h(t_base))"),
+    "fuel_moisture": share_of_input(
+        "Loss from moisture in the fuel",
+        "§7.3.2.03",
+        f"moisture × {_FROM_LIQUID}, with h_vapour in place of h_liquid for a gas",
+    ),
+    "hydrogen": share_of_input("Loss from burning hydrogen", "§7.3.2.04", f"8.936 × H × {_FROM_LIQUID}"),
+    "air_moisture": share_of_input(
+        "Loss from moisture in the air", "§7.3.2.05", f"humidity ratio × dry air × {_FROM_VAPOUR}"
+    ),
+    "atomizing_steam": share_of_input(
+        "Loss from atomizing steam", "§7.3.2.06", f"steam flow / fuel flow × {_FROM_VAPOUR}"
+    ),
+    "carbon_monoxide": share_of_input(
+        "Loss from carbon monoxide", "§7.3.2.07", "10160 Btu/lb × carbon burned × CO / (CO2 + CO)"
+    ),
+    "unburned_hydrogen": share_of_input(
+        "Loss from unburned hydrogen", "§7.3.2.08", "H2 × volume of the sampled dry gas × 318.9 Btu/ft3"
+    ),
+    "unburned_hydrocarbons": share_of_input(
+        "Loss from unburned hydrocarbons",
+        "§7.3.2.09",
+        "hydrocarbons × volume of the sampled dry gas × their heating value",
+    ),
+    "radiation": share_of_input("Loss by radiation and convection", "§7.3.2.10", "radiation fraction × HHV"),
+    "ashpit": share_of_input(
+        "Loss to the ashpit",
+        "§7.3.2.11",
+        "Σ 0.25 Btu/lb/°F × bottom refuse × (t − t_base) + heat in a wet pit's water, vapour and refuse / fuel flow",
+    ),
+    "flue_dust": share_of_input("Loss in flue dust", "§7.3.2.12", "Σ 0.20 Btu/lb/°F × dust × (t − t_base)"),
+    "pulverizer_rejects": share_of_input(
+        "Loss in pulverizer rejects", "§7.3.2.13", "flow of rejects × their heating value / fuel flow"
+    ),
+    "cooling_water": share_of_input(
+        "Loss to cooling water", "§7.3.2.14", "water flow × 1 Btu/lb/°F × its rise / fuel flow"
+    ),
+    "unmeasured": share_of_input("Unmeasured loss", "abbreviated form, item 70", "agreed fraction × HHV"),
+    "total": PTC_4_1.step("All losses", kinds.PERCENT, "§7.3.2", "sum of the losses"),
+}
+ABBREVIATED_LOSSES = LOSSES | {
+    "dry_gas": share_of_input(
+        "Loss in the dry gas", "abbreviated form, item 65", "dry gas × 0.24 Btu/lb/°F × (t_gas − t_base)"
+    ),
+    "hydrogen": share_of_input("Loss from burning hydrogen", "abbreviated form, item 67", f"9 × H × {_FROM_LIQUID}"),
+}
 
 
 def loss_terms(inputs: Inputs) -> Terms:
@@ -124,7 +187,7 @@ def _carbon_monoxide(firing: Firing) -> float:
 
 def _unburned_volume(firing: Firing, key: str, reading: float) -> float:
     """m3 per kg of fuel. Leaking air dilutes an unburned gas but does not change its amount."""
-    share = fraction(key, not_negative(key, reading, TRACE_SCALE))
+    share = fraction(key, not_negative(key, reading, kinds.PERCENT, TRACE_MARGIN), ZERO_ERROR)
     return share * firing.sampled_gas.moles * _MOLAR_VOLUME
 
 
@@ -135,7 +198,9 @@ def _unburned_hydrogen(firing: Firing) -> float:
 
 def _unburned_hydrocarbons(firing: Firing) -> float:
     """§7.3.2.09."""
-    heating_value = not_negative("flue_gas.hydrocarbon_heating_value", firing.readings.hydrocarbon_heating_value, 0)
+    heating_value = not_negative(
+        "flue_gas.hydrocarbon_heating_value", firing.readings.hydrocarbon_heating_value, kinds.ENERGY_DENSITY
+    )
     return _unburned_volume(firing, "flue_gas.hydrocarbons", firing.readings.hydrocarbons) * heating_value
 
 
@@ -146,7 +211,7 @@ def _radiation(firing: Firing) -> float:
 
 def _unmeasured(firing: Firing) -> float:
     """Item 70 of the abbreviated form."""
-    return fraction("unmeasured_loss", firing.inputs.unmeasured_loss) * firing.conditions.fuel.heating_value
+    return fraction("unmeasured_loss", firing.inputs.unmeasured_loss, ZERO_ERROR) * firing.conditions.fuel.heating_value
 
 
 def _refuse_warmth(firing: Firing, kind: str, default_temperature: float) -> float:
@@ -182,7 +247,7 @@ def _flue_dust(firing: Firing) -> float:
 
 def _pulverizer_rejects(rejects: PulverizerRejects, firing: Firing) -> float:
     """§7.3.2.13."""
-    heating_value = not_negative("pulverizer_rejects.heating_value", rejects.heating_value, 0)
+    heating_value = not_negative("pulverizer_rejects.heating_value", rejects.heating_value, kinds.SPECIFIC_ENERGY)
     return firing.specific("pulverizer_rejects.flow", rejects.flow) * heating_value
 
 

@@ -1,9 +1,11 @@
 """The heat that water and steam take up (§7.2), in W, kg/s and J/kg."""
 
 from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
+from steadyrun.methods.boiler.fuel import ZERO_ERROR
 from steadyrun.methods.boiler.inputs import REHEAT_STAGES, Inputs
-from steadyrun.methods.boiler.steps import given_or, not_negative, positive
-from steadyrun.methods.tables import Phase, Stream, given
+from steadyrun.methods.guards import not_negative, positive
+from steadyrun.methods.tables import Phase, Stream, given, given_or
 from steadyrun.physics import steam
 
 
@@ -46,18 +48,20 @@ def heat_output(inputs: Inputs) -> float:
         - _heat_above(inputs, "pump_injection", "water", feed.pressure, feed.enthalpy)
         + sum(_reheat(inputs, *stage, feed.pressure) for stage in REHEAT_STAGES if given(inputs, stage[0]))
     )
-    return positive("the heat output", heat)
+    return positive("the heat output", heat, kinds.HEAT_FLOW)
 
 
 def _governing_flow(inputs: Inputs) -> float:
     if inputs.feedwater.flow is not None:
-        return positive("feedwater.flow", inputs.feedwater.flow)
-    return positive("main_steam.flow", given_or(inputs.main_steam.flow, 0.0))
+        return positive("feedwater.flow", inputs.feedwater.flow, kinds.MASS_FLOW)
+    return positive("main_steam.flow", given_or(inputs.main_steam.flow, 0.0), kinds.MASS_FLOW)
 
 
 def _side_flow(inputs: Inputs, key: str) -> float:
     stream = getattr(inputs, key)
-    return 0.0 if stream is None else not_negative(f"{key}.flow", stream.flow, _governing_flow(inputs))
+    if stream is None:
+        return 0.0
+    return not_negative(f"{key}.flow", stream.flow, kinds.MASS_FLOW, ZERO_ERROR * _governing_flow(inputs))
 
 
 def _to_superheater(inputs: Inputs) -> float:

@@ -3,8 +3,10 @@
 import math
 
 from steadyrun.core.errors import Impossible
-from steadyrun.methods.boiler.steps import given_or, positive
+from steadyrun.core.units import kinds
 from steadyrun.methods.boiler.tables import Radiation
+from steadyrun.methods.guards import positive
+from steadyrun.methods.tables import given_or
 from steadyrun.physics.curves import interpolate
 from steadyrun.physics.customary import BTU_PER_HOUR
 
@@ -31,7 +33,7 @@ def radiation_loss(table: Radiation, fuel_heat: float, output: float) -> float:
     elif table.curve is not None:
         loss = table.curve.value(output)
     else:
-        rated = positive("radiation.rated_output", given_or(table.rated_output, 0.0))
+        rated = positive("radiation.rated_output", given_or(table.rated_output, 0.0), kinds.HEAT_FLOW)
         loss = at_full_load(rated) * rated / output * table.multiplier
     if not 0 <= loss < 1:
         raise Impossible(f"the radiation loss comes out at {100 * loss:.4g} %; check it against the boiler's load")

@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 from steadyrun.core.errors import Impossible
-from steadyrun.methods.boiler.fuel import Fired
-from steadyrun.methods.boiler.steps import TOTAL_TOLERANCE, fraction, given_or, not_negative, per_fuel
+from steadyrun.core.units import kinds
+from steadyrun.methods.boiler.fuel import TOTAL_TOLERANCE, ZERO_ERROR, Fired, per_fuel
 from steadyrun.methods.boiler.tables import Refuse
+from steadyrun.methods.guards import fraction, not_negative
+from steadyrun.methods.tables import given_or
 from steadyrun.physics.customary import BTU_PER_POUND
 
 CARBON_HEATING_VALUE = 14500 * BTU_PER_POUND
+_REFUSE_SCALE = 0.1  # kg per kg of fuel: about a coal's ash
 
 
 @dataclass(frozen=True)
@@ -27,9 +30,11 @@ def residues(streams: dict[str, Refuse], fuel: Fired, fuel_flow: float) -> list[
     found, shares = [], {}
     for name, stream in streams.items():
         if stream.flow is None:
-            shares[name] = fraction(f"refuse.{name}.share", given_or(stream.share, 1.0))
+            shares[name] = fraction(f"refuse.{name}.share", given_or(stream.share, 1.0), ZERO_ERROR)
         else:
-            mass = not_negative(f"refuse.{name}.flow", per_fuel(stream.flow, fuel_flow), 0.1)
+            mass = not_negative(
+                f"refuse.{name}.flow", per_fuel(stream.flow, fuel_flow), kinds.MASS_RATIO, ZERO_ERROR * _REFUSE_SCALE
+            )
             found.append(Residue(stream, mass, _combustible(name, stream)))
     if not shares:
         return found
@@ -46,5 +51,5 @@ def residues(streams: dict[str, Refuse], fuel: Fired, fuel_flow: float) -> list[
 
 def _combustible(name: str, stream: Refuse) -> float:
     if stream.heating_value is not None:
-        return fraction(f"the combustible in refuse.{name}", stream.heating_value / CARBON_HEATING_VALUE)
-    return fraction(f"refuse.{name}.combustible", given_or(stream.combustible, 0.0))
+        return fraction(f"the combustible in refuse.{name}", stream.heating_value / CARBON_HEATING_VALUE, ZERO_ERROR)
+    return fraction(f"refuse.{name}.combustible", given_or(stream.combustible, 0.0), ZERO_ERROR)

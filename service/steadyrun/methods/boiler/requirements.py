@@ -1,11 +1,11 @@
-"""Criteria and rules of conduct. PTC 4.1 leaves every numerical limit on steadiness to the parties (§3.01)."""
+"""Criteria, rules of conduct and headlines. PTC 4.1 leaves every limit on steadiness to the parties (§3.01)."""
 
 import math
 from collections.abc import Iterator
 from datetime import timedelta
 
 from steadyrun.methods.boiler.inputs import Inputs
-from steadyrun.methods.requirements import Conduct, Limit
+from steadyrun.methods.requirements import Conduct, Headline, Limit, constant
 
 _BORROWED = "steadyrun's default, not the code's: PTC 4.1 sets no limit, so this one is from PTC 4.3 Table 3-2.1-1"
 
@@ -68,3 +68,13 @@ def _steady(name: str, subject: str | None, step: str, wander: str) -> Iterator[
         average=timedelta(minutes=5),
         source=_BORROWED,
     )
+
+
+def headlines(inputs: Inputs) -> Iterator[Headline]:
+    guarantee = constant(inputs.guarantee)
+    if inputs.corrects:
+        yield Headline("corrected_efficiency", "Corrected efficiency", guarantee, "higher", uncorrected="efficiency")
+    title = f"Efficiency as tested, by {'heat loss' if inputs.by_heat_loss else 'input-output'}"
+    yield Headline("efficiency", title, None if inputs.corrects else guarantee, "higher")
+    if inputs.fuel.is_metered or not inputs.lacking_for_output:
+        yield Headline("heat_output", "Heat output")

@@ -5,7 +5,7 @@ from functools import partial
 from steadyrun.methods.hrsg.idle import idle_keys
 from steadyrun.methods.hrsg.inputs import Inputs
 from steadyrun.methods.outcome import Outcome
-from steadyrun.methods.sheet import Sheet
+from steadyrun.methods.sheet import intermediate
 from steadyrun.physics import moist_air, scatter
 from steadyrun.physics.customary import from_fahrenheit
 
@@ -20,7 +20,7 @@ def advise(inputs: Inputs, outcome: Outcome) -> None:
     outcome.warnings += _curves(inputs) + _blowdown(inputs, outcome) + _flow_meters(inputs, outcome)
     for check in (_psychrometer, _inlet_grid, _inlet_cooling):
         # Advice that lacks a reading is dropped: the results already say which input is missing.
-        message = Sheet().attempt("advice", partial(check, inputs))
+        message = intermediate("advice", partial(check, inputs))
         if isinstance(message, str):
             outcome.warnings.append(message)
 

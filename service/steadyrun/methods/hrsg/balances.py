@@ -4,16 +4,19 @@ Both split the gas into a known part, the products of burning the fuel in just e
 moist air, whose flow is the one unknown. Gases are kmol/s by constituent; all else is kg/s, K and W.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
+from steadyrun.methods.declarations import PTC_4_4, Declaration
+from steadyrun.methods.guards import efficiency, not_negative, positive
 from steadyrun.methods.hrsg import heat_loss
-from steadyrun.methods.hrsg.combustion import Firing, Moles
+from steadyrun.methods.hrsg.combustion import SHUT_LINE, Firing, Moles
 from steadyrun.methods.hrsg.firing_inputs import AddedWater
-from steadyrun.methods.hrsg.guards import forward, not_negative, positive
-from steadyrun.methods.hrsg.inputs import HRSG_BALANCE, TURBINE_BALANCE, Inputs
+from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, HRSG_BALANCE, TURBINE_BALANCE, Inputs
+from steadyrun.methods.iteration import settle
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.tables import given
 from steadyrun.physics import gases, moist_air, scatter
@@ -21,7 +24,50 @@ from steadyrun.physics.customary import BTU_PER_POUND
 
 _VAPOUR_AT_BASE = 1087.73 * BTU_PER_POUND
 """The steam tables' enthalpy of vapour at 60 °F, which is the gas tables' zero. The code's figure, not IF97's."""
-_MOST_PASSES = 50
+_LOSS_TOLERANCE = 1e-12  # of the duty
+
+_EXHAUST_FLOW = PTC_4_4.step(
+    "Exhaust flow",
+    kinds.MASS_FLOW,
+    "§5-3.1.3",
+    "W = (1 − bypass) × (turbine's combustion air + fuel + injection) + burner's combustion air + balance air",
+)
+_TURBINE_EXHAUST_FLOW = PTC_4_4.step(
+    "Exhaust flow",
+    kinds.MASS_FLOW,
+    "§5-4.1, Appendix I",
+    "W = (1 − bypass) × (combustion air + fuel + injection + balance air)",
+)
+_BALANCE_AIR = PTC_4_4.step(
+    "Balance air",
+    kinds.MASS_FLOW,
+    "§5-3.1.3",
+    "[duty + heat loss + H(products leaving, T_stack) − H(products entering, T_in) − burner's heat input "
+    "− heat of augmenting air and atomizing steam] / [h_air(T_in) − h_air(T_stack)]",
+)
+_TURBINE_BALANCE_AIR = PTC_4_4.step(
+    "Balance air",
+    kinds.MASS_FLOW,
+    "§5-4.1, Appendix I",
+    "[combustion air × h_air(T_inlet) + heat input + heat of injection − power / generator efficiency − heat loss "
+    "− bleed × (h_air(T_bleed) − h_air(T_inlet)) − H(products, T_exhaust)] / [h_air(T_exhaust) − h_air(T_inlet)]",
+)
+_MOLAR_MASS = PTC_4_4.step("Molar mass of the exhaust", kinds.NUMBER, "§5-2.7.3", "M = mass flow / molar flow")
+_EXHAUST_HEAT = PTC_4_4.step(
+    "Heat in the exhaust above 60 °F", kinds.HEAT_FLOW, "§5-2.6.4", "H = Σ flow × enthalpy, over the constituents"
+)
+_COMPOSITION = {
+    name: PTC_4_4.step(
+        f"Share of {name.replace('_', ' ')} in the exhaust",
+        kinds.PERCENT,
+        "§5-2.7.3",
+        "its moles / moles of the wet exhaust",
+    )
+    for name in gases.MOLAR_MASS
+}
+_STACK_FLOW = PTC_4_4.step(
+    "Stack flow", kinds.MASS_FLOW, "§5-3.2.3", "exhaust flow + burner's fuel + augmenting air + atomizing steam"
+)
 
 
 def _mixed(*parts: Moles) -> Moles:
@@ -90,27 +136,29 @@ class GasSide:
     def hrsg_balance(self, duty: float, stack_temperature: float) -> Exhaust:
         sheet = self.sheet
         found = sheet.attempt(f"{HRSG_BALANCE}.exhaust_flow", lambda: self._solve_hrsg(duty, stack_temperature))
-        self._write(HRSG_BALANCE, found)
-        sheet.result(f"{HRSG_BALANCE}.heat_loss", kinds.HEAT_FLOW, lambda: found.heat_loss)
-        sheet.result(f"{HRSG_BALANCE}.stack_flow", kinds.MASS_FLOW, lambda: found.stack_flow)
+        self._write(HRSG_BALANCE, found, _EXHAUST_FLOW, _BALANCE_AIR)
+        sheet.result(f"{HRSG_BALANCE}.heat_loss", heat_loss.declaration(self.inputs.heat_loss), lambda: found.heat_loss)
+        sheet.result(f"{HRSG_BALANCE}.stack_flow", _STACK_FLOW, lambda: found.stack_flow)
         return found
 
     def turbine_balance(self) -> Exhaust:
         found = self.sheet.attempt(f"{TURBINE_BALANCE}.exhaust_flow", self._solve_turbine)
-        self._write(TURBINE_BALANCE, found)
+        self._write(TURBINE_BALANCE, found, _TURBINE_EXHAUST_FLOW, _TURBINE_BALANCE_AIR)
         return found
 
-    def _write(self, balance: str, exhaust: Exhaust) -> None:
-        result = self.sheet.result
-        result(f"{balance}.exhaust_flow", kinds.MASS_FLOW, lambda: exhaust.flow)
-        result(f"{balance}.exhaust_molar_mass", kinds.NUMBER, lambda: exhaust.molar_mass)
-        result(f"{balance}.exhaust_heat", kinds.HEAT_FLOW, lambda: gases.heat(exhaust.moles, exhaust.temperature))
-        for name in gases.MOLAR_MASS:
-            result(f"{balance}.exhaust_composition.{name}", kinds.PERCENT, partial(Exhaust.fraction, exhaust, name))
-        result(f"{balance}.balance_air_flow", kinds.MASS_FLOW, lambda: exhaust.balance_air)
+    def _write(self, balance: str, exhaust: Exhaust, of_flow: Declaration, of_balance_air: Declaration) -> None:
+        def write(name: str, declaration: Declaration, step: Callable[[], float]) -> None:
+            self.sheet.result(f"{balance}.{name}", declaration.of(BALANCE_TITLES[balance]), step)
+
+        write("exhaust_flow", of_flow, lambda: exhaust.flow)
+        write("exhaust_molar_mass", _MOLAR_MASS, lambda: exhaust.molar_mass)
+        write("exhaust_heat", _EXHAUST_HEAT, lambda: gases.heat(exhaust.moles, exhaust.temperature))
+        for name, declaration in _COMPOSITION.items():
+            write(f"exhaust_composition.{name}", declaration, partial(Exhaust.fraction, exhaust, name))
+        write("balance_air_flow", of_balance_air, lambda: exhaust.balance_air)
 
     def _side_flow(self, name: str, flow: float) -> float:
-        return forward(f"{name}.flow", flow, lambda: self.turbine.flow)
+        return not_negative(f"{name}.flow", flow, kinds.MASS_FLOW, lambda: SHUT_LINE * self.turbine.flow)
 
     def _vapour(self, name: str, water: AddedWater | None) -> Moles:
         return {} if water is None else {"water": self._side_flow(name, water.flow) / gases.MOLAR_MASS["water"]}
@@ -145,7 +193,8 @@ class GasSide:
 
     def _solve_hrsg(self, duty: float, stack: float) -> _HrsgSolution:
         """§5-3.1.3. The burner's air arrives with the exhaust; its fuel does not."""
-        inlet, air = self.inlet_temperature, self.air
+        inlet = self.inlet_temperature
+        air = self.air
         if stack >= inlet:
             raise Impossible("the stack is no cooler than the HRSG's inlet; check that the grids are not swapped")
         positive("the working fluid's duty", duty, kinds.HEAT_FLOW)
@@ -155,16 +204,21 @@ class GasSide:
         added, added_heat = self._burner_additions()
         wanted = duty + gases.heat(_mixed(entering, added), stack) - gases.heat(entering, inlet) - added_heat
         cooling = air.enthalpy(inlet) - air.enthalpy(stack)
-        loss = 0.0
-        for _ in range(_MOST_PASSES):
-            balance_air = (wanted + loss) / cooling
+        passes: list[_HrsgSolution] = []
+
+        def improved_loss(trial: float) -> float:
+            balance_air = (wanted + trial) / cooling
             exhaust = _mixed(entering, air.moles(max(balance_air, 0.0)))
             stack_flow = gases.mass(exhaust) + gases.mass(added)
-            previous, loss = loss, self._heat_loss(duty, exhaust, stack_flow, stack)
-            if abs(loss - previous) <= 1e-12 * duty:
-                self._check_correlation(exhaust)
-                return _HrsgSolution(exhaust, inlet, _spare_air("HRSG", balance_air), loss, stack_flow)
-        raise Impossible("the heat loss and the exhaust flow do not converge; check heat_loss")
+            loss = self._heat_loss(duty, exhaust, stack_flow, stack)
+            passes.append(_HrsgSolution(exhaust, inlet, balance_air, loss, stack_flow))
+            return loss
+
+        settle("heat_loss and the exhaust flow", improved_loss, 0.0, tolerance=_LOSS_TOLERANCE * duty)
+        solution = passes[-1]
+        self._check_correlation(solution.moles)
+        _spare_air("HRSG", solution.balance_air)
+        return solution
 
     def _heat_loss(self, duty: float, exhaust: Moles, stack_flow: float, stack: float) -> float:
         table = self.inputs.heat_loss
@@ -188,7 +242,8 @@ class GasSide:
 
     def _solve_turbine(self) -> Exhaust:
         """Appendix I, with the power term that its final equation omits."""
-        table, air = self.inputs.gas_turbine, self.air
+        table = self.inputs.gas_turbine
+        air = self.air
         inlet = self.inputs.dry_bulb_temperature if table.inlet_temperature is None else table.inlet_temperature
         grid = table.exhaust_temperature
         outlet = self.inlet_temperature if grid is None else scatter.mean(grid)
@@ -208,9 +263,8 @@ class GasSide:
         """Shaft power and losses."""
         table = self.inputs.gas_turbine
         assert table.power is not None and table.heat_loss is not None
-        if not 0 < table.generator_efficiency <= 1:
-            raise Impossible("gas_turbine.generator_efficiency must be above 0 % and at most 100 %")
-        shaft = not_negative("gas_turbine.power", table.power, kinds.POWER) / table.generator_efficiency
+        generator = efficiency("gas_turbine.generator_efficiency", table.generator_efficiency)
+        shaft = not_negative("gas_turbine.power", table.power, kinds.POWER) / generator
         return shaft + not_negative("gas_turbine.heat_loss", table.heat_loss, kinds.HEAT_FLOW)
 
 

@@ -1,17 +1,17 @@
 """The two balances side by side with the weighted result, one chart for each final result."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from steadyrun.methods.charts import Axis, Chart, Trace
-from steadyrun.methods.hrsg.inputs import HRSG_BALANCE, TURBINE_BALANCE
+from steadyrun.methods.hrsg.inputs import HRSG_BALANCE, TURBINE_BALANCE, Inputs
+from steadyrun.methods.hrsg.requirements import EXHAUST_FLOW, weighted_headlines
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.methods.requirements import Headline
 
 _COLUMNS = {HRSG_BALANCE: "HRSG balance", TURBINE_BALANCE: "Gas turbine balance"}
 
 
-def balance_charts(results: Sequence[Headline], outcome: Outcome) -> Iterator[Chart]:
-    for result in results:
+def charts(inputs: Inputs, outcome: Outcome) -> Iterator[Chart]:
+    for result in [*weighted_headlines(inputs), EXHAUST_FLOW]:
         keys = {title: f"{balance}.{result.name}" for balance, title in _COLUMNS.items()}
         if f"hrsg_weight.{result.name}" in outcome.estimates:
             keys["Weighted"] = result.name

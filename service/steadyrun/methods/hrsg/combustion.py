@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
+from steadyrun.methods.declarations import PTC_4_4, Declaration
+from steadyrun.methods.guards import not_negative, positive
 from steadyrun.methods.hrsg.firing_inputs import WORST_TOTAL, Fuel
-from steadyrun.methods.hrsg.guards import forward, positive
 from steadyrun.methods.sheet import Sheet
 from steadyrun.physics import fuels, gases
 from steadyrun.physics.customary import BTU_PER_POUND, FOOT, POUND, from_fahrenheit, to_fahrenheit
@@ -14,6 +15,8 @@ from steadyrun.physics.customary import BTU_PER_POUND, FOOT, POUND, from_fahrenh
 Moles = Mapping[str, float]
 BASE_TEMPERATURE = from_fahrenheit(60)
 _STANDARD_VOLUME = 379.48 * FOOT**3 / POUND  # m3/kmol at 60 °F and 14.696 psia; §5-2.2.4 misprints 379.67
+SHUT_LINE = 0.01
+"""The meter of a shut line may read this share of the main flow below zero."""
 _USUAL_TOTAL = 0.005
 _MOST_HYDROGEN = 0.02
 
@@ -44,6 +47,45 @@ _HEATING_VALUES = {
     "argon": (0, 0),
 }
 
+_METERED_FLOW = PTC_4_4.measured("Fuel flow", kinds.MASS_FLOW, "§4-5.4, §4-5.5")
+_FLOW_BY_VOLUME = PTC_4_4.step(
+    "Fuel flow",
+    kinds.MASS_FLOW,
+    "§5-2.2.4",
+    "W_fuel = standard volume flow / (379.48 ft3/lbmol × compressibility) × molar mass of the fuel",
+)
+_STATED_LOWER = PTC_4_4.measured("Lower heating value as given", kinds.SPECIFIC_ENERGY, "§5-2.4, §5-2.5")
+_OIL_LOWER = PTC_4_4.step(
+    "Lower heating value",
+    kinds.SPECIFIC_ENERGY,
+    "§5-2.5, with ASTM D4809",
+    "LHV = HHV − 91.23 Btu/lb × per cent of hydrogen",
+)
+_GAS_LOWER = PTC_4_4.step(
+    "Lower heating value", kinds.SPECIFIC_ENERGY, "§5-2.4.4", "LHV = Σ mass fraction × LHV of the compound"
+)
+_GAS_HIGHER = PTC_4_4.step(
+    "Higher heating value", kinds.SPECIFIC_ENERGY, "Appendix B", "HHV = Σ mass fraction × HHV of the compound"
+)
+_NET_GAS = PTC_4_4.step(
+    "Net heating value", kinds.SPECIFIC_ENERGY, "§5-2.4.4", "LHV + T² / 4720 + 0.491 T − 30.2, in Btu/lb and °F"
+)
+_NET_OIL = PTC_4_4.step(
+    "Net heating value", kinds.SPECIFIC_ENERGY, "§5-2.5.3", "LHV + T² / 4132 + 0.417 T − 25.9, in Btu/lb and °F"
+)
+_NET_BY_SPECIFIC_HEAT = PTC_4_4.step(
+    "Net heating value", kinds.SPECIFIC_ENERGY, "Appendix D", "LHV + specific heat × (T − 60 °F)"
+)
+_HEAT_INPUT = PTC_4_4.step(
+    "Heat input", kinds.HEAT_FLOW, "§5-3.1.3, Appendix I", "Q_fuel = fuel flow × net heating value"
+)
+_COMBUSTION_AIR = PTC_4_4.step(
+    "Combustion air",
+    kinds.MASS_FLOW,
+    "§5-2.2.4, §5-2.3.3",
+    "W_air = moles of oxygen consumed / 0.209476 × 28.9651785 × (1 + humidity ratio)",
+)
+
 
 @dataclass(frozen=True)
 class Firing:
@@ -57,18 +99,34 @@ class Firing:
 
 def fire(name: str, fuel: Fuel, humidity: float, sheet: Sheet, turbine: Firing | None = None) -> Firing:
     """Writes the results of the fuel of `name`. Only a burner, which is given the `turbine`, may be shut."""
-    energy = kinds.SPECIFIC_ENERGY
+
+    def write(result: str, declaration: Declaration, step: Callable[[], float]) -> float:
+        return sheet.result(f"{name}.{result}", declaration.of(name.replace("_", " ")), step)
+
     fractions = sheet.attempt(f"{name}.combustion_air_flow", lambda: _fractions(name, fuel, sheet))
-    flow = sheet.result(f"{name}.fuel_flow", kinds.MASS_FLOW, lambda: _flow(name, fuel, fractions, turbine))
-    lower = sheet.result(f"{name}.lower_heating_value", energy, lambda: _lower_heating_value(name, fuel, fractions))
+    of_flow = _FLOW_BY_VOLUME if fuel.flow is None else _METERED_FLOW
+    flow = write("fuel_flow", of_flow, lambda: _flow(name, fuel, fractions, turbine))
+    lower = write("lower_heating_value", _declare_lower(fuel), lambda: _lower_heating_value(name, fuel, fractions))
     if fuel.kind == "gas":
-        sheet.result(f"{name}.higher_heating_value", energy, lambda: _gas_heating_value(fractions, higher=True))
-    net = sheet.result(f"{name}.net_heating_value", energy, lambda: lower + sensible_heat(fuel))
-    heat_input = sheet.result(f"{name}.heat_input", kinds.HEAT_FLOW, lambda: flow * net)
+        write("higher_heating_value", _GAS_HIGHER, lambda: _gas_heating_value(fractions, higher=True))
+    net = write("net_heating_value", _declare_net(fuel), lambda: lower + sensible_heat(fuel))
+    heat_input = write("heat_input", _HEAT_INPUT, lambda: flow * net)
     burn: Callable[[Moles, float], Moles] = _burn_gas if fuel.kind == "gas" else _burn_oil
     changes = sheet.attempt(f"{name}.combustion_air_flow", lambda: burn(fractions, flow))
-    air = sheet.result(f"{name}.combustion_air_flow", kinds.MASS_FLOW, lambda: _combustion_air(changes, humidity))
+    air = write("combustion_air_flow", _COMBUSTION_AIR, lambda: _combustion_air(changes, humidity))
     return Firing(flow, heat_input, air, changes)
+
+
+def _declare_lower(fuel: Fuel) -> Declaration:
+    if fuel.lower_heating_value is not None:
+        return _STATED_LOWER
+    return _GAS_LOWER if fuel.higher_heating_value is None else _OIL_LOWER
+
+
+def _declare_net(fuel: Fuel) -> Declaration:
+    if fuel.specific_heat is not None:
+        return _NET_BY_SPECIFIC_HEAT
+    return _NET_GAS if fuel.kind == "gas" else _NET_OIL
 
 
 def sensible_heat(fuel: Fuel) -> float:
@@ -106,7 +164,7 @@ def _flow(name: str, fuel: Fuel, fractions: Moles, turbine: Firing | None) -> fl
         flow = fuel.standard_volume_flow / (_STANDARD_VOLUME * compressibility) * fuels.molar_mass(fractions)
     if turbine is None:
         return positive(f"{name}.fuel.flow", flow, kinds.MASS_FLOW)
-    return forward(f"{name}.fuel.flow", flow, lambda: turbine.flow)
+    return not_negative(f"{name}.fuel.flow", flow, kinds.MASS_FLOW, lambda: SHUT_LINE * turbine.flow)
 
 
 def _lower_heating_value(name: str, fuel: Fuel, fractions: Moles) -> float:

@@ -1,15 +1,17 @@
 """Corrections to the reference conditions (PTC 4.4 §5-6). The vendor's curves stand in for the vendor's model."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import Kind, kinds, parse_unit
 from steadyrun.core.units.table import RATIO
+from steadyrun.methods.declarations import PTC_4_4, Declaration
+from steadyrun.methods.guards import not_negative, positive
 from steadyrun.methods.hrsg.balances import Exhaust
 from steadyrun.methods.hrsg.combustion import Firing
-from steadyrun.methods.hrsg.guards import not_negative, positive
-from steadyrun.methods.hrsg.inputs import Inputs
+from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, Inputs, spoken
 from steadyrun.methods.hrsg.reference import GAS_VARIABLES, BurnerReference, Curves, is_gauge
 from steadyrun.methods.hrsg.water import WaterSide
 from steadyrun.methods.hrsg.water_inputs import SteamDrop, Superheater, WaterDrop
@@ -17,6 +19,55 @@ from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.tables import given, water_state
 from steadyrun.physics import steam
 from steadyrun.physics.curves import Curve, Family
+
+_BY_CURVES = "reference value × Π(curves in per cent) + Σ(other curves), each read at the test's conditions"
+_PREDICTED_TEMPERATURE = PTC_4_4.correction("Predicted steam temperature", kinds.TEMPERATURE, "§5-6.1", _BY_CURVES)
+_ADJUSTED = PTC_4_4.correction(
+    "Capacity adjusted for superheat",
+    kinds.MASS_FLOW,
+    "§5-6.1",
+    "measured capacity × [1 + (h_steam − h_predicted) / (h_predicted − h_feedwater)]",
+)
+_NOT_ADJUSTED = PTC_4_4.correction(
+    "Capacity adjusted for superheat",
+    kinds.MASS_FLOW,
+    "§5-6.1",
+    "the measured capacity, as there is no reference steam temperature",
+)
+_PREDICTED = PTC_4_4.correction("Predicted capacity", kinds.MASS_FLOW, "§5-6.2", _BY_CURVES)
+_CORRECTED = PTC_4_4.correction(
+    "Corrected capacity", kinds.MASS_FLOW, "§5-6.2", "reference capacity × adjusted capacity / predicted capacity"
+)
+_PREDICTED_FUEL = PTC_4_4.correction("Predicted burner fuel flow", kinds.MASS_FLOW, "§5-6.3", _BY_CURVES)
+_FUEL_BY_MASS = PTC_4_4.correction(
+    "Corrected burner fuel flow", kinds.MASS_FLOW, "§5-6.3", "reference flow × measured flow / predicted flow"
+)
+_FUEL_BY_HEAT = PTC_4_4.correction(
+    "Corrected burner fuel flow",
+    kinds.MASS_FLOW,
+    "§5-6.3",
+    "reference flow × (heat input / reference heating value) / predicted flow",
+)
+_GAS_DROP = PTC_4_4.correction(
+    "Corrected gas pressure drop",
+    kinds.DRAFT,
+    "§5-6.4.3",
+    "Δp × (W_ref / W)² × (barometer / barometer_ref) × (M / M_ref), with the exhaust's flow W and molar mass M",
+)
+_SIDE_DROPS = {
+    "steam": PTC_4_4.correction(
+        "Corrected steam pressure drop",
+        kinds.PRESSURE_DIFFERENCE,
+        "§5-6.5.3",
+        "Δp × (W_ref / W)² × ρ / ρ_ref, each ρ at the mean pressure and the mean temperature",
+    ),
+    "water": PTC_4_4.correction(
+        "Corrected water pressure drop", kinds.PRESSURE_DIFFERENCE, "§5-6.5.3", "Δp × (W_ref / W)²"
+    ),
+}
+_PATH_DROP = PTC_4_4.final(
+    "Corrected pressure drop", kinds.PRESSURE_DIFFERENCE, "§5-6.5.3", "corrected steam drop + corrected water drop"
+)
 
 
 @dataclass(frozen=True)
@@ -36,23 +87,28 @@ class Corrections:
         if self.inputs.reference.duct_burner is not None and self.burner is not None:
             self._burner_fuel(self.inputs.reference.duct_burner, self.burner)
         if self.inputs.gas_pressure_drop is not None:
-            self.sheet.result(f"{self.balance}.corrected_gas_pressure_drop", kinds.DRAFT, self._gas_pressure_drop)
+            self._result("corrected_gas_pressure_drop", _GAS_DROP, self._gas_pressure_drop)
+
+    def _result(self, name: str, declaration: Declaration, step: Callable[[], float]) -> float:
+        return self.sheet.result(f"{self.balance}.{name}", declaration.of(BALANCE_TITLES[self.balance]), step)
 
     def _capacity(self, name: str) -> None:
         """§5-6.2: the true capacity is to the guarantee as the measured one is to the predicted."""
-        reference, prefix, result = self.inputs.reference.levels[name], f"{self.balance}.{name}", self.sheet.result
+        reference = self.inputs.reference.levels[name]
+
+        def write(result: str, declaration: Declaration, step: Callable[[], float]) -> float:
+            return self._result(f"{name}.{result}", declaration.of(spoken(name)), step)
+
         temperature = reference.steam_temperature
         if temperature is not None:
             key = f"levels.{name}.temperature_curves"
             step = partial(self._predict, key, temperature, reference.temperature_curves, kinds.TEMPERATURE_DIFFERENCE)
-            temperature = result(f"{prefix}.predicted_steam_temperature", kinds.TEMPERATURE, step)
-        adjusted = result(f"{prefix}.adjusted_capacity", kinds.MASS_FLOW, lambda: self._adjusted(name, temperature))
-        predicted = result(
-            f"{prefix}.predicted_capacity",
-            kinds.MASS_FLOW,
-            lambda: self._predict(f"levels.{name}.capacity_curves", reference.capacity, reference.capacity_curves),
-        )
-        result(f"{prefix}.corrected_capacity", kinds.MASS_FLOW, lambda: reference.capacity * adjusted / predicted)
+            temperature = write("predicted_steam_temperature", _PREDICTED_TEMPERATURE, step)
+        of_adjusted = _NOT_ADJUSTED if temperature is None else _ADJUSTED
+        adjusted = write("adjusted_capacity", of_adjusted, lambda: self._adjusted(name, temperature))
+        step = partial(self._predict, f"levels.{name}.capacity_curves", reference.capacity, reference.capacity_curves)
+        predicted = write("predicted_capacity", _PREDICTED, step)
+        write("corrected_capacity", _CORRECTED, lambda: reference.capacity * adjusted / predicted)
 
     def _adjusted(self, name: str, predicted_temperature: float | None) -> float:
         """§5-6.1: the steam flow that would carry the same heat at the predicted temperature."""
@@ -69,10 +125,10 @@ class Corrections:
 
     def _burner_fuel(self, reference: BurnerReference, burner: Firing) -> None:
         """§5-6.3. With the reference fuel's heating value, the heat input is compared and not the mass."""
-        prefix, heating_value = f"{self.balance}.duct_burner", reference.lower_heating_value
-        predicted = self.sheet.result(
-            f"{prefix}.predicted_fuel_flow",
-            kinds.MASS_FLOW,
+        heating_value = reference.lower_heating_value
+        predicted = self._result(
+            "duct_burner.predicted_fuel_flow",
+            _PREDICTED_FUEL,
             lambda: self._predict("duct_burner.fuel_curves", reference.fuel_flow, reference.fuel_curves),
         )
 
@@ -80,7 +136,8 @@ class Corrections:
             measured = burner.flow if heating_value is None else burner.heat_input / heating_value
             return reference.fuel_flow * positive("the burner's fuel flow", measured, kinds.MASS_FLOW) / predicted
 
-        self.sheet.result(f"{prefix}.corrected_fuel_flow", kinds.MASS_FLOW, corrected)
+        declaration = _FUEL_BY_MASS if heating_value is None else _FUEL_BY_HEAT
+        self._result("duct_burner.corrected_fuel_flow", declaration, corrected)
 
     def _gas_pressure_drop(self) -> float:
         """§5-6.4.3; not valid between a fired and an unfired condition."""
@@ -149,12 +206,12 @@ def correct_pressure_drops(inputs: Inputs, water: WaterSide, sheet: Sheet) -> No
         parts = [
             sheet.result(
                 f"{name}.corrected_{side}_pressure_drop",
-                kinds.PRESSURE_DIFFERENCE,
+                _SIDE_DROPS[side].of(spoken(name)),
                 partial(_corrected_drop, inputs, water, name, side),
             )
             for side in given(path, "steam", "water")
         ]
-        sheet.result(f"{name}.corrected_pressure_drop", kinds.PRESSURE_DIFFERENCE, partial(sum, parts, 0.0))
+        sheet.result(f"{name}.corrected_pressure_drop", _PATH_DROP.of(spoken(name)), partial(sum, parts, 0.0))
 
 
 def _corrected_drop(inputs: Inputs, water: WaterSide, path: str, side: str) -> float:

@@ -3,14 +3,43 @@
 import math
 
 from steadyrun.core.units import kinds
+from steadyrun.methods.declarations import PTC_4_4, Declaration
+from steadyrun.methods.guards import not_negative, positive
 from steadyrun.methods.hrsg.firing_inputs import HeatLoss
-from steadyrun.methods.hrsg.guards import not_negative, positive
+from steadyrun.methods.iteration import root
 from steadyrun.physics.curves import polynomial_value
 from steadyrun.physics.customary import BTU_PER_HOUR, FOOT, HOUR, INCH, POUND_PER_HOUR, to_fahrenheit
 
 _MILLION_BTU_PER_HOUR = 1e6 * BTU_PER_HOUR
 LEAST_HEAT, MOST_HEAT = 100 * _MILLION_BTU_PER_HOUR, 1500 * _MILLION_BTU_PER_HOUR
 """The range of exhaust heat over which the correlation holds."""
+
+
+_STATED = PTC_4_4.measured("Heat loss as agreed", kinds.HEAT_FLOW, "§5-3.3")
+_OF_DUTY = PTC_4_4.step("Heat loss", kinds.HEAT_FLOW, "§5-3.3", "Q_loss = agreed fraction × working fluid duty")
+_OF_CASING = PTC_4_4.step(
+    "Heat loss",
+    kinds.HEAT_FLOW,
+    "Appendix F",
+    "Q_loss = insulated area × flux + bare area × h_i × (T_stack − T_wall), at the T_wall that sheds this heat; "
+    "h_i = W^0.8 / d^1.8 × (0.368 + T_stack / 5530), in Btu/h/ft2/°F, lb/h, inches and °F",
+)
+_CORRELATED = PTC_4_4.step(
+    "Heat loss",
+    kinds.HEAT_FLOW,
+    "§5-3.3",
+    "Q_loss = (1.24 − 1.66e-3 q + 8.83e-7 q² − 1.38e-10 q³) / 100 × [H(exhaust, T_in) − H(exhaust, T_stack)]; "
+    "q is the exhaust's heat in MMBtu/h, held within 100 to 1500",
+)
+
+
+def declaration(table: HeatLoss) -> Declaration:
+    """That of the way in which this table gives the loss."""
+    if table.rate is not None:
+        return _STATED
+    if table.fraction_of_duty is not None:
+        return _OF_DUTY
+    return _CORRELATED if table.insulated_area is None else _OF_CASING
 
 
 def correlated_share(exhaust_heat: float) -> float:
@@ -32,11 +61,10 @@ def casing_loss(casing: HeatLoss, stack_flow: float, stack_temperature: float, d
     insulated = casing.insulated_area * casing.insulated_heat_flux
     if casing.bare_area is None or casing.stack_diameter is None:
         return insulated
-    from scipy.optimize import brentq  # slow to import, and checking a plan does not need it
-
-    gas, ambient = to_fahrenheit(stack_temperature), to_fahrenheit(dry_bulb)
+    gas = to_fahrenheit(stack_temperature)
+    ambient = to_fahrenheit(dry_bulb)
     inches = positive("heat_loss.stack_diameter", casing.stack_diameter, kinds.LENGTH) / INCH
     wind = not_negative("heat_loss.wind_speed", casing.wind_speed, kinds.WIND_SPEED) * HOUR / (5280 * FOOT)
     inside = (stack_flow / POUND_PER_HOUR) ** 0.8 / inches**1.8 * (0.368 + gas / 5530)  # eq. (6), Btu/h/ft2/°F
-    wall = brentq(lambda wall: inside * (gas - wall) - outside_flux(wall, ambient, wind), ambient, gas)
+    wall = root(lambda wall: inside * (gas - wall) - outside_flux(wall, ambient, wind), ambient, gas)
     return insulated + casing.bare_area * float(inside * (gas - wall)) * BTU_PER_HOUR / FOOT**2

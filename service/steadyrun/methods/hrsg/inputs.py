@@ -48,16 +48,6 @@ class Inputs(Ambient):
     def capacities(self) -> list[str]:
         return [f"{name}.corrected_capacity" for name in self.reference.levels]
 
-    @property
-    def final_results(self) -> list[str]:
-        """The results that each balance gives, and that are then weighted."""
-        names = self.capacities
-        if self.reference.duct_burner is not None:
-            names.append("duct_burner.corrected_fuel_flow")
-        if self.gas_pressure_drop is not None:
-            names.append("corrected_gas_pressure_drop")
-        return [*names, "exhaust_flow"]
-
     def faults(self) -> Faults:
         yield from one_of(self, "wet_bulb_temperature", "relative_humidity")
         if not self.balances:
@@ -126,3 +116,8 @@ def _spelt_out(drum: object) -> object:
         if isinstance(level, str) and level.startswith("@"):
             spelt["duration"] = level
     return spelt
+
+
+def spoken(name: str) -> str:
+    """A level's or a path's name as it stands in a title."""
+    return name.upper() if len(name) <= 2 else name.replace("_", " ")

@@ -7,7 +7,7 @@ from steadyrun.core.errors import Faults, suggest
 from steadyrun.core.quantities import MassFlow, Number, Pressure, SpecificEnergy, Temperature
 from steadyrun.core.units import Kind, UnitError, kinds, parse_unit
 from steadyrun.methods.hrsg.water_inputs import Stream, Superheater
-from steadyrun.methods.tables import needs, under
+from steadyrun.methods.tables import above_zero, needs, under
 from steadyrun.physics.curves import Curve, Family, unit_faults
 
 Curves = dict[str, Curve | Family]
@@ -29,7 +29,7 @@ class LevelReference:
     temperature_curves: Curves = field(default_factory=dict)
 
     def faults(self) -> Faults:
-        yield from _zero_faults(self, "capacity")
+        yield from above_zero(self, "capacity")
         if self.temperature_curves:
             yield from needs(self, "with temperature_curves", "steam_temperature")
 
@@ -41,7 +41,7 @@ class BurnerReference:
     lower_heating_value: SpecificEnergy | None = None
 
     def faults(self) -> Faults:
-        yield from _zero_faults(self, "fuel_flow", "lower_heating_value")
+        yield from above_zero(self, "fuel_flow", "lower_heating_value")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +49,7 @@ class SteamReference(Superheater):
     flow: MassFlow
 
     def faults(self) -> Faults:
-        yield from _zero_faults(self, "flow")
+        yield from above_zero(self, "flow")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +57,7 @@ class WaterReference:
     flow: MassFlow
 
     def faults(self) -> Faults:
-        yield from _zero_faults(self, "flow")
+        yield from above_zero(self, "flow")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +76,7 @@ class Reference:
     pressure_drops: dict[str, PathReference] = field(default_factory=dict)
 
     def faults(self) -> Faults:
-        yield from _zero_faults(self, "barometric_pressure", "exhaust_flow", "exhaust_molar_mass")
+        yield from above_zero(self, "barometric_pressure", "exhaust_flow", "exhaust_molar_mass")
 
     def curve_faults(self, streams: Mapping[str, Stream]) -> Faults:
         variables = dict(_stream_variables(streams)) | GAS_VARIABLES
@@ -96,12 +96,6 @@ def is_gauge(unit: str) -> bool:
         return parse_unit(unit).datum == "gauge"
     except UnitError:
         return False
-
-
-def _zero_faults(table: object, *keys: str) -> Faults:
-    for key in keys:
-        if (value := getattr(table, key)) is not None and value <= 0:
-            yield key, "must be above zero"
 
 
 def _stream_variables(streams: Mapping[str, Stream]) -> Iterator[tuple[str, Kind]]:

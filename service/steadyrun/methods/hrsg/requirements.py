@@ -1,20 +1,46 @@
-"""PTC 4.4 Table 3-5.3-1, bound to a plan's inputs: how far any reading may lie from its mean over the run."""
+"""The code's criteria, its rules of conduct, and the results that a test is about (PTC 4.4 §3)."""
 
 import math
 import re
 from collections.abc import Iterator
+from datetime import timedelta
 
-from steadyrun.methods.hrsg.inputs import Inputs
+from steadyrun.methods.hrsg.inputs import Inputs, spoken
 from steadyrun.methods.hrsg.scan_flows import Streams, flow_subject, terms
 from steadyrun.methods.hrsg.water_inputs import Level
-from steadyrun.methods.requirements import Limit, Series
+from steadyrun.methods.requirements import Conduct, Headline, Limit, Series, constant
 
 _SOURCE = "PTC 4.4 Table 3-5.3-1"
 _SPRAY_NAME = re.compile("spray|attemp|desuperheat", re.IGNORECASE)
 
+EXHAUST_FLOW = Headline("exhaust_flow", "Exhaust flow")
+CONDUCT = Conduct(
+    stabilisation=timedelta(minutes=10),
+    after_upset=timedelta(minutes=10),
+    shortest_run=timedelta(hours=1),
+    longest_run=timedelta(hours=2),
+    fewest_readings=30,
+    reading_interval=timedelta(minutes=2),
+    runs=2,
+    repeatability="intervals",
+    sources={
+        "stabilisation": "steadyrun's default, not the code's: PTC 4.4 §3-5.1.1 sets no time",
+        "after_upset": "PTC 4.4 §3-6.1",
+        "shortest_run": "PTC 4.4 §3-5.5",
+        "longest_run": "PTC 4.4 §3-5.5",
+        "fewest_readings": "PTC 4.4 §3-5.7",
+        "reading_interval": "PTC 4.4 §4-8.1.1",
+        "runs": "PTC 4.4 §3-5.6",
+        "days": "steadyrun's default, not the code's: PTC 4.4 sets no number of days",
+        "repeatability": "PTC 4.4 §3-6.2",
+    },
+)
 
-def stability_limits(inputs: Inputs) -> Iterator[Limit]:
-    turbine, levels = inputs.gas_turbine, _pressure_levels(inputs)
+
+def limits(inputs: Inputs) -> Iterator[Limit]:
+    """Table 3-5.3-1: how far any reading may lie from its mean over the run."""
+    turbine = inputs.gas_turbine
+    levels = _pressure_levels(inputs)
     yield _limit("exhaust_temperature", "exhaust_temperature", "10 delta_degF")
     if turbine.exhaust_temperature is not None:
         yield _limit("turbine_exhaust_temperature", "gas_turbine.exhaust_temperature", "10 delta_degF")
@@ -125,3 +151,39 @@ def _cooled_steam(streams: Streams, levels: dict[str, Level], spray: str) -> str
         if spray in terms(streams, level.feedwater) or spray.startswith(f"{name}_") or len(levels) == 1:
             return level.steam
     return None
+
+
+def headlines(inputs: Inputs) -> list[Headline]:
+    """The exhaust flow is not corrected and need not repeat, so it leads only where nothing else does."""
+    drops = [
+        Headline(f"{name}.corrected_pressure_drop", f"Corrected {spoken(name)} pressure drop", better="lower")
+        for name in inputs.pressure_drops
+    ]
+    return (weighted_headlines(inputs) + drops) or [EXHAUST_FLOW]
+
+
+def weighted_headlines(inputs: Inputs) -> list[Headline]:
+    """Those that each balance gives. The code leaves the uncertainty target to the parties (§3-1)."""
+    found = [
+        Headline(
+            f"{name}.corrected_capacity",
+            f"Corrected {spoken(name)} capacity",
+            constant(level.capacity),
+            "higher",
+            uncorrected=f"{name}.measured_capacity",
+        )
+        for name, level in inputs.reference.levels.items()
+    ]
+    if (burner := inputs.reference.duct_burner) is not None:
+        found.append(
+            Headline(
+                "duct_burner.corrected_fuel_flow",
+                "Corrected burner fuel flow",
+                constant(burner.fuel_flow),
+                "lower",
+                uncorrected="duct_burner.fuel_flow",
+            )
+        )
+    if inputs.gas_pressure_drop is not None:
+        found.append(Headline("corrected_gas_pressure_drop", "Corrected gas pressure drop", better="lower"))
+    return found

@@ -5,9 +5,10 @@ from functools import partial
 
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
-from steadyrun.methods.hrsg.combustion import BASE_TEMPERATURE
-from steadyrun.methods.hrsg.guards import forward, positive
-from steadyrun.methods.hrsg.inputs import Inputs
+from steadyrun.methods.declarations import PTC_4_4, Declaration
+from steadyrun.methods.guards import not_negative, positive
+from steadyrun.methods.hrsg.combustion import BASE_TEMPERATURE, SHUT_LINE
+from steadyrun.methods.hrsg.inputs import Inputs, spoken
 from steadyrun.methods.hrsg.water_inputs import Drum, Stream, in_order
 from steadyrun.methods.sheet import Absent, Sheet
 from steadyrun.methods.tables import Phase, water_state
@@ -16,6 +17,47 @@ from steadyrun.physics import steam
 _OUTWARD = {"out": 1, "in": -1}
 _MOST_IMBALANCE = 0.001
 _NEAR_SATURATION = 2.0  # K
+
+_STORAGE = PTC_4_4.step(
+    "Water stored",
+    kinds.MASS_FLOW,
+    "§4-5.1, in words only",
+    "(V(end level) − V(start level)) / time × (ρ_liquid − ρ_vapour); V(y) = length × (y √(r² − y²) + r² asin(y / r))",
+)
+_METERED_FLOW = PTC_4_4.measured("Flow", kinds.MASS_FLOW, "§4-5")
+_SPRAY_FLOW = PTC_4_4.step(
+    "Flow", kinds.MASS_FLOW, "§5-2.8.3", "upstream flow × (h_before − h_after) / (h_after − h_spray), not below 0"
+)
+_HEATER_FLOW = PTC_4_4.step(
+    "Flow", kinds.MASS_FLOW, "§5-2.9.3", "heated fluid's flow × cp × (T_out − T_in) / (h_stream − h_water leaving)"
+)
+_WATER_ENTHALPY = PTC_4_4.step(
+    "Enthalpy", kinds.SPECIFIC_ENERGY, "§5-3.1", "h by IAPWS-IF97, at the pressure and the temperature or quality"
+)
+_FLUID_ENTHALPY = PTC_4_4.step("Enthalpy", kinds.SPECIFIC_ENERGY, "§5-3.1", "h = cp × (T − 60 °F)")
+_DUTY = PTC_4_4.step(
+    "Heat taken up by the working fluid",
+    kinds.HEAT_FLOW,
+    "§5-3.1",
+    "duty = Σ flow × h leaving − Σ flow × h entering + heat stored in the drums + other duty",
+)
+_IMBALANCE = PTC_4_4.step(
+    "Water imbalance",
+    kinds.MASS_FLOW,
+    "§5-3.1; the check is steadyrun's",
+    "water entering − water leaving − water stored",
+)
+
+
+def _declare_flow(stream: Stream) -> Declaration:
+    if stream.flow is not None:
+        return _METERED_FLOW
+    if stream.desuperheater is not None:
+        return _SPRAY_FLOW
+    if stream.heater is not None:
+        return _HEATER_FLOW
+    equation = " − ".join([" + ".join(stream.flow_sum or ()), *stream.flow_less])
+    return PTC_4_4.step("Flow", kinds.MASS_FLOW, "§4-5.1", equation)
 
 
 def spray_ratio(name: str, stream: Stream) -> float:
@@ -50,24 +92,31 @@ class WaterSide:
     """Writes the water side's results. `flows` has every stream and drum; any value may be absent."""
 
     def __init__(self, inputs: Inputs, sheet: Sheet) -> None:
-        self._inputs, self._sheet = inputs, sheet
+        self._inputs = inputs
+        self._sheet = sheet
         self._phases: dict[str, Phase] = {level.feedwater: "water" for level in inputs.levels.values()}
         self._phases |= {level.steam: "steam" for level in inputs.levels.values()}
         self.flows: dict[str, float] = {}
         self.enthalpies: dict[str, float] = {}
         for name in inputs.drums:
-            self.flows[name] = sheet.result(f"drums.{name}.storage_rate", kinds.MASS_FLOW, partial(self._storage, name))
+            self.flows[name] = sheet.result(
+                f"drums.{name}.storage_rate", _STORAGE.of(f"drum {name}"), partial(self._storage, name)
+            )
         for name in in_order(inputs.streams):
             self.flows[name] = sheet.attempt(f"streams.{name}.flow", partial(self._flow, name))
         for name, stream in inputs.streams.items():
-            sheet.put(f"streams.{name}.flow", self.flows[name], kinds.MASS_FLOW)
+            sheet.put(f"streams.{name}.flow", self.flows[name], _declare_flow(stream).of(f"stream {name}"))
             if stream.has_state:
                 step = partial(self._enthalpy, name)
-                self.enthalpies[name] = sheet.result(f"streams.{name}.enthalpy", kinds.SPECIFIC_ENERGY, step)
-        self.duty = sheet.result("working_fluid_duty", kinds.HEAT_FLOW, self._duty)
-        sheet.result("water_imbalance", kinds.MASS_FLOW, self._imbalance)
+                declaration = _WATER_ENTHALPY if stream.is_water else _FLUID_ENTHALPY
+                self.enthalpies[name] = sheet.result(f"streams.{name}.enthalpy", declaration.of(f"stream {name}"), step)
+        self.duty = sheet.result("working_fluid_duty", _DUTY, self._duty)
+        sheet.result("water_imbalance", _IMBALANCE, self._imbalance)
         for name, level in inputs.levels.items():
-            sheet.put(f"{name}.measured_capacity", self.flows[level.steam], kinds.MASS_FLOW)
+            capacity = PTC_4_4.measured(
+                f"Measured {spoken(name)} capacity", kinds.MASS_FLOW, "§5-6.2", f"the flow of stream {level.steam}"
+            )
+            sheet.put(f"{name}.measured_capacity", self.flows[level.steam], capacity)
 
     def _filling(self, name: str) -> float:
         """The m3/s by which water displaces steam in a drum. §4-5.1 asks for it but gives no equation."""
@@ -95,7 +144,9 @@ class WaterSide:
             flow = heater_water(name, stream)
         else:
             flow = sum(flows[part] for part in stream.flow_sum or ()) - sum(flows[part] for part in stream.flow_less)
-        return forward(f"the flow of stream {name}", flow, self._largest_measured_flow)
+        return not_negative(
+            f"the flow of stream {name}", flow, kinds.MASS_FLOW, lambda: SHUT_LINE * self._largest_measured_flow()
+        )
 
     def _largest_measured_flow(self) -> float:
         flows = (stream.flow for stream in self._inputs.streams.values())

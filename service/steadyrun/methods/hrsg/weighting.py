@@ -3,11 +3,20 @@
 import math
 
 from steadyrun.core.units import kinds
+from steadyrun.methods.declarations import PTC_4_4
 from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, HRSG_BALANCE, TURBINE_BALANCE, Inputs
+from steadyrun.methods.hrsg.requirements import EXHAUST_FLOW, weighted_headlines
 from steadyrun.methods.outcome import Estimate, Outcome, Share, Uncertainty
+from steadyrun.methods.requirements import Headline
 from steadyrun.methods.sheet import Breach
 
 _COMPARISON = "PTC 4.4 §3-6.3"
+
+_WEIGHTED_MEAN = "w × C_hrsg + (1 − w) × C_turbine, with the HRSG balance's weight w"
+_WEIGHT = PTC_4_4.step("Weight of the HRSG balance", kinds.NUMBER, "§5-5.3", "w = U_turbine² / (U_hrsg² + U_turbine²)")
+_AGREEMENT = PTC_4_4.step(
+    "Agreement of the balances", kinds.NUMBER, "§3-6.3", "|C_hrsg − C_turbine| / √(U_hrsg² + U_turbine²)"
+)
 
 
 def weighted(hrsg: Uncertainty, turbine: Uncertainty) -> tuple[float, Uncertainty]:
@@ -23,7 +32,7 @@ def weighted(hrsg: Uncertainty, turbine: Uncertainty) -> tuple[float, Uncertaint
         return math.hypot(*(share * getattr(part, field) for share, part in parts))
 
     # Welch-Satterthwaite, as for a single balance.
-    below_line = sum((share * part.random) ** 4 / (part.degrees_of_freedom or math.inf) for share, part in parts)
+    denominator = sum((share * part.random) ** 4 / (part.degrees_of_freedom or math.inf) for share, part in parts)
     return weight, Uncertainty(
         total=combined("total"),
         systematic=combined("systematic"),
@@ -31,7 +40,7 @@ def weighted(hrsg: Uncertainty, turbine: Uncertainty) -> tuple[float, Uncertaint
         effective=combined("effective"),
         above=combined("above"),
         below=combined("below"),
-        degrees_of_freedom=combined("random") ** 4 / below_line if below_line else None,
+        degrees_of_freedom=combined("random") ** 4 / denominator if denominator else None,
         budget=_budget(parts),
     )
 
@@ -53,17 +62,20 @@ def _budget(parts: tuple[tuple[float, Uncertainty], ...]) -> tuple[Share, ...]:
 def write_final_results(inputs: Inputs, outcome: Outcome) -> None:
     unweighted: list[str] = []
     alone: dict[str, list[str]] = {}
-    for name in inputs.final_results:
+    for headline in [*weighted_headlines(inputs), EXHAUST_FLOW]:
+        name = headline.name
+        title = headline.title
         keys = {balance: f"{balance}.{name}" for balance in inputs.balances}
         found = {balance: outcome.estimates[key] for balance, key in keys.items() if key in outcome.estimates}
         if not found:
             outcome.withheld[name] = outcome.withheld[next(iter(keys.values()))]
         elif len(found) == 1:
-            [(balance, outcome.estimates[name])] = found.items()
+            [(balance, estimate)] = found.items()
+            outcome.estimates[name] = _from_one_balance(title, balance, estimate)
             if len(keys) > 1:
                 alone.setdefault(balance, []).append(name)
-        elif not _weigh(name, found[HRSG_BALANCE], found[TURBINE_BALANCE], outcome, name in inputs.capacities):
-            outcome.estimates[name] = found[HRSG_BALANCE]
+        elif not _weigh(headline, found[HRSG_BALANCE], found[TURBINE_BALANCE], outcome, name in inputs.capacities):
+            outcome.estimates[name] = _from_one_balance(title, HRSG_BALANCE, found[HRSG_BALANCE])
             unweighted.append(name)
     if unweighted:
         outcome.warnings.append(
@@ -75,7 +87,12 @@ def write_final_results(inputs: Inputs, outcome: Outcome) -> None:
         _breach(outcome, "both_balances", message)
 
 
-def _weigh(name: str, hrsg: Estimate, turbine: Estimate, outcome: Outcome, must_agree: bool) -> bool:
+def _from_one_balance(title: str, balance: str, estimate: Estimate) -> Estimate:
+    declaration = PTC_4_4.final(title, estimate.kind, "§5-5", f"that of the {BALANCE_TITLES[balance]} alone")
+    return Estimate(estimate.value, declaration, estimate.uncertainty)
+
+
+def _weigh(headline: Headline, hrsg: Estimate, turbine: Estimate, outcome: Outcome, must_agree: bool) -> bool:
     """False if there is no basis for it: a balance judged by live scatter alone would take all the weight."""
     first, second = hrsg.uncertainty, turbine.uncertainty
     if not (first and first.total and second and second.total):
@@ -84,9 +101,14 @@ def _weigh(name: str, hrsg: Estimate, turbine: Estimate, outcome: Outcome, must_
         return False
     weight, uncertainty = weighted(first, second)
     ratio = abs(hrsg.value - turbine.value) / math.hypot(first.total, second.total)
-    outcome.estimates[name] = Estimate(weight * hrsg.value + (1 - weight) * turbine.value, hrsg.kind, uncertainty)
-    outcome.estimates[f"hrsg_weight.{name}"] = Estimate(weight, kinds.NUMBER)
-    outcome.estimates[f"agreement_ratio.{name}"] = Estimate(ratio, kinds.NUMBER)
+    mean = weight * hrsg.value + (1 - weight) * turbine.value
+    name = headline.name
+    subject = headline.title[0].lower() + headline.title[1:]
+    outcome.estimates[name] = Estimate(
+        mean, PTC_4_4.final(headline.title, hrsg.kind, "§5-5.3", _WEIGHTED_MEAN), uncertainty
+    )
+    outcome.estimates[f"hrsg_weight.{name}"] = Estimate(weight, _WEIGHT.of(subject))
+    outcome.estimates[f"agreement_ratio.{name}"] = Estimate(ratio, _AGREEMENT.of(subject))
     if ratio > 1:
         message = f"the two balances disagree on {name}: the agreement ratio is {ratio:.2f}, and should be at most 1"
         if must_agree:

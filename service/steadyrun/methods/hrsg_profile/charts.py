@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from steadyrun.core.units import kinds
 from steadyrun.methods.charts import Axis, Chart, Trace
+from steadyrun.methods.hrsg_profile.calculation import gas_stations
 from steadyrun.methods.hrsg_profile.inputs import Inputs
-from steadyrun.methods.hrsg_profile.results import gas_stations
 from steadyrun.methods.outcome import Outcome
 
 _STATIONS = ("HRSG inlet", "Evaporator inlet", "Evaporator outlet", "Stack")
@@ -16,6 +16,10 @@ _WATER_STATIONS = (0, 1, 2, 2, 3)
 
 Places = Sequence[Any]
 """Where each of the stations lies along x: W from the inlet, or names."""
+
+
+def charts(inputs: Inputs, outcome: Outcome) -> list[Chart]:
+    return [_temperature_profile(inputs, outcome), *_steam_flows(inputs, outcome)]
 
 
 def _places(values: Mapping[str, float], prefix: str) -> Places | None:
@@ -48,7 +52,7 @@ def _profile(
     return traces
 
 
-def temperature_profile(inputs: Inputs, outcome: Outcome) -> Chart:
+def _temperature_profile(inputs: Inputs, outcome: Outcome) -> Chart:
     """Against the heat recovered, or against the stations' names if no set of duties is known."""
     values = {name: estimate.value for name, estimate in outcome.estimates.items()}
     expected = _places(values, "predicted")
@@ -70,7 +74,7 @@ def temperature_profile(inputs: Inputs, outcome: Outcome) -> Chart:
     return Chart("Temperature profile", across, Axis("Temperature", kinds.TEMPERATURE), tuple(traces))
 
 
-def steam_flows(inputs: Inputs, outcome: Outcome) -> list[Chart]:
+def _steam_flows(inputs: Inputs, outcome: Outcome) -> list[Chart]:
     expected = outcome.estimates.get("predicted.steam_flow")
     if expected is None or not isinstance(measured := inputs.steam.flow, float):
         return []

@@ -5,6 +5,7 @@ from itertools import pairwise
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds, parse_unit
 from steadyrun.methods.hrsg_profile.inputs import COMPOSITION_TOLERANCE, Inputs
+from steadyrun.methods.iteration import root
 from steadyrun.physics import gases
 from steadyrun.physics.curves import Curve, interpolate, polynomial_value
 from steadyrun.physics.customary import RANKINE, to_fahrenheit
@@ -12,6 +13,7 @@ from steadyrun.physics.customary import RANKINE, to_fahrenheit
 # Ganesh §3.3: 0.258 Btu/lb/°F at 400 °F, and 0.003 more for each 100 °F.
 _TURBINE_EXHAUST = Curve(x_unit="degF", y_unit="Btu/lb/degF", x=(400.0, 500.0), y=(0.258, 0.261))
 _HGPRO_SHARE_TO_PINCH, _HGPRO_SHARE = 0.93, 0.96
+_TEMPERATURE_TOLERANCE = 1e-11  # K
 _LEAST_SHARE = -0.001  # of a constituent: an analyser may read slightly below zero
 
 
@@ -28,8 +30,11 @@ def _integral(curve: Curve, temperature: float) -> float:
 
 
 class Gas:
+    """The exhaust gas, by the model that the inputs choose."""
+
     def __init__(self, inputs: Inputs) -> None:
-        self._inputs, self._as_source = inputs, inputs.gas_model == "hgpro"
+        self._inputs = inputs
+        self._as_source = inputs.gas_model == "hgpro"
 
     @property
     def share(self) -> float:
@@ -70,8 +75,8 @@ class Gas:
 
     def temperature(self, enthalpy: float, low: float, high: float) -> float:
         """The inverse of `enthalpy`, between two temperatures."""
-        from scipy.optimize import brentq  # slow to import
-
         if not self.enthalpy(low) <= enthalpy <= self.enthalpy(high):
             raise Impossible("the gas's enthalpy does not rise with its temperature; check exhaust.specific_heat")
-        return float(brentq(lambda temperature: self.enthalpy(temperature) - enthalpy, low, high, xtol=1e-11))
+        return root(
+            lambda temperature: self.enthalpy(temperature) - enthalpy, low, high, tolerance=_TEMPERATURE_TOLERANCE
+        )

@@ -49,13 +49,12 @@ def _check(inputs: Inputs, reference: Reference, saturation: float) -> None:
 
 def predict(inputs: Inputs, reference: Reference, exhaust_flow: float) -> Prediction:
     water, gas = Water(inputs), Gas(inputs)
-    saturation, exhaust, feedwater = (
-        water.saturation_temperature,
-        inputs.exhaust.temperature,
-        inputs.feedwater.temperature,
-    )
+    saturation = water.saturation_temperature
+    exhaust = inputs.exhaust.temperature
+    feedwater = inputs.feedwater.temperature
     _check(inputs, reference, saturation)
-    at_pinch, heated = saturation + reference.pinch_point, saturation - reference.approach_point
+    at_pinch = saturation + reference.pinch_point
+    heated = saturation - reference.approach_point
     heats = water.superheater_heat(), water.evaporator_heat(heated), water.economizer_heat(heated)
     flow = gas.share_to_pinch * exhaust_flow * gas.drop("HRSG", exhaust, at_pinch) / (heats[0] + heats[1])
     superheater, evaporator, economizer = (flow * heat for heat in heats)

@@ -4,9 +4,13 @@ import math
 from collections.abc import Iterator
 
 from steadyrun.methods.hrsg_profile.inputs import Inputs
+from steadyrun.methods.method import method_named
 from steadyrun.methods.requirements import Headline, Limit
 
 _SOURCE = "PTC 4.4 Table 3-5.3-1"
+
+CONDUCT = method_named("hrsg").conduct(None)
+"""That of PTC 4.4, which depends on no input."""
 
 
 def _limit(name: str, subject: str | None, *limit: str, source: str = _SOURCE) -> Limit:
@@ -29,7 +33,9 @@ def limits(inputs: Inputs) -> Iterator[Limit]:
 
 def headlines(inputs: Inputs) -> list[Headline]:
     """Runs must repeat in each headline, so flows and duties, which follow the load, lead only if nothing else can."""
-    reference, has_flow, found = inputs.reference, inputs.steam.flow is not None, []
+    reference = inputs.reference
+    has_flow = inputs.steam.flow is not None
+    found = []
     if reference is not None and has_flow:
         found.append(Headline("steam_flow_deviation", "Steam flow, measured against expected", better="higher"))
     elif reference is not None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
+from steadyrun.methods.guards import efficiency
 from steadyrun.methods.hrsg_profile.inputs import Inputs, Turbine
 from steadyrun.methods.tables import water_state
 from steadyrun.physics import steam
@@ -94,19 +95,17 @@ class Water:
             else steam.at_temperature(pressure, temperature)
         )
         ideal = steam.at_entropy(turbine.exhaust_pressure, inlet.entropy).enthalpy
-        return _efficiency("isentropic", turbine.isentropic_efficiency) * (enthalpy - ideal)
+        return efficiency("turbine.isentropic_efficiency", turbine.isentropic_efficiency) * (enthalpy - ideal)
 
     def electric_work(self, turbine: Turbine) -> float:
-        mechanical = _efficiency("mechanical", turbine.mechanical_efficiency)
-        return self._expansion(turbine) * mechanical * _efficiency("generator", turbine.generator_efficiency)
+        mechanical = efficiency("turbine.mechanical_efficiency", turbine.mechanical_efficiency)
+        return (
+            self._expansion(turbine)
+            * mechanical
+            * efficiency("turbine.generator_efficiency", turbine.generator_efficiency)
+        )
 
     def exhaust_moisture(self, turbine: Turbine) -> float:
         leaving = self._steam_enthalpy() - self._expansion(turbine)
         liquid, vapour = steam.saturated(turbine.exhaust_pressure)
         return max((vapour.enthalpy - leaving) / (vapour.enthalpy - liquid.enthalpy), 0.0)
-
-
-def _efficiency(name: str, value: float) -> float:
-    if not 0 < value <= 1:
-        raise Impossible(f"turbine.{name}_efficiency must be above 0 % and at most 100 %")
-    return value

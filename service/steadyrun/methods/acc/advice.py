@@ -7,6 +7,7 @@ from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
 from steadyrun.methods.acc import requirements
 from steadyrun.methods.acc.inputs import Inputs
+from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.sheet import Absent, Sheet
 from steadyrun.methods.tables import given
 from steadyrun.physics import scatter
@@ -21,12 +22,23 @@ _LEAST_SUBCOOLING = -0.3  # K
 _CURVE_MISMATCH = 0.01
 
 
-def review(inputs: Inputs, sheet: Sheet) -> None:
+def advise(inputs: Inputs, sheet: Sheet) -> None:
     for check in (_distance, _wind, _makeup, _stations, _saturation, _tank_pressure, _exponents, _design_point):
         with suppress(Impossible):  # the results that need the missing input already say so
             check(inputs, sheet)
     for message in _unused(inputs):
         sheet.warn(message)
+
+
+def advise_on_uncertainty(inputs: Inputs, outcome: Outcome) -> None:
+    quality = outcome.estimates.get("steam_quality")
+    if not (outcome.systematic_stated and quality and quality.uncertainty):
+        return
+    if given(inputs.exhaust_steam, "quality") and not quality.uncertainty.systematic:
+        outcome.warnings.append(
+            "exhaust_steam.quality has no stated uncertainty, though 0.01 of it is a point of capability; "
+            "add one under [uncertainty]"
+        )
 
 
 def _distance(_: Inputs, sheet: Sheet) -> None:

@@ -1,0 +1,59 @@
+"""The air-cooled condenser method, as the frame sees it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from steadyrun.core.schema import KeyPath
+from steadyrun.methods.acc import advice, calculation, charts, conditions, requirements
+from steadyrun.methods.acc.inputs import Inputs
+from steadyrun.methods.acc.runs import over_runs, with_runs
+from steadyrun.methods.acc.tank import with_level_spelt_out
+from steadyrun.methods.charts import Chart
+from steadyrun.methods.method import Method
+from steadyrun.methods.outcome import Estimate, Outcome
+from steadyrun.methods.requirements import Conduct, Headline, Limit
+from steadyrun.methods.sheet import Sheet
+
+_STATIONS = (("inlet_air_temperature",), ("exhaust_steam", "pressure"))
+
+
+class AirCooledCondenser(Method[Inputs]):
+    name = "acc"
+    title = "Air-cooled steam condenser"
+    code = "ASME PTC 30.1-2007"
+    window = requirements.RUN_LENGTH
+    runs_source = "PTC 30.1 §5-10"
+    runs_equation = "mean of the N runs that count, with U95 = t × √(b² + S² / N)"
+    inputs_table = Inputs
+
+    def calculate(self, inputs: Inputs, sheet: Sheet) -> None:
+        calculation.calculate(inputs, sheet)
+
+    def limits(self, inputs: Inputs) -> Iterable[Limit]:
+        return requirements.limits(inputs)
+
+    def conduct(self, inputs: Inputs) -> Conduct:
+        return requirements.CONDUCT
+
+    def headlines(self, inputs: Inputs) -> Sequence[Headline]:
+        return list(requirements.headlines(inputs))
+
+    def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
+        return list(charts.charts(inputs, outcome))
+
+    def prepare(self, written: dict[str, Any]) -> dict[str, Any]:
+        tank = written.get("condensate_tank")
+        return written | {"condensate_tank": with_level_spelt_out(tank)} if isinstance(tank, dict) else written
+
+    def spatial(self, inputs: Inputs, path: KeyPath, points: Sequence[float]) -> float:
+        """The code adds S/√m to a standard deviation, with no Student's t, and for two lists only (§5-10)."""
+        return 2 * conditions.spatial_deviation(tuple(points)) if path in _STATIONS else 0.0
+
+    def conclude(self, inputs: Inputs, outcome: Outcome) -> None:
+        advice.advise_on_uncertainty(inputs, outcome)
+
+    def over_runs(self, name: str, runs: Sequence[Outcome]) -> Estimate:
+        return over_runs(name, runs, self.declare_over_runs)
+
+    def with_runs(self, outcome: Outcome, runs: Mapping[str, Sequence[float]]) -> None:
+        with_runs(outcome, runs, self.declare_over_runs)

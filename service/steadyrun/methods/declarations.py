@@ -1,0 +1,59 @@
+"""What a result says of itself, so that a witness can check it and no reader need guess from its name."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from steadyrun.core.units import Kind
+
+Role = Literal["measured", "step", "correction", "final"]
+
+
+@dataclass(frozen=True, slots=True)
+class Declaration:
+    """A result's title in words, its kind of quantity, its role, and the paragraph and equation that give it.
+
+    A `measured` result is a reading or a mean of readings, and needs no equation. A `step` is calculated at the
+    test's conditions. A `correction` leads from those to the guarantee's. A `final` result is what a test is for.
+    `source` ends with the equation's number, where the code numbers it. An equation with a constant names its units.
+    """
+
+    title: str
+    kind: Kind
+    role: Role
+    source: str
+    equation: str = ""
+
+    def __post_init__(self) -> None:
+        if not (self.title and self.source and (self.equation or self.role == "measured")):
+            raise TypeError(f"{self.title!r} needs a title, a source and, unless it is measured, an equation")
+
+    def of(self, subject: str) -> "Declaration":
+        """The same for one of several streams, heaters or balances."""
+        return Declaration(f"{self.title}, {subject}", self.kind, self.role, self.source, self.equation)
+
+
+@dataclass(frozen=True)
+class Code:
+    """A test code, which declares results by its paragraphs."""
+
+    name: str
+
+    def measured(self, title: str, kind: Kind, paragraph: str, equation: str = "") -> Declaration:
+        return Declaration(title, kind, "measured", f"{self.name} {paragraph}", equation)
+
+    def step(self, title: str, kind: Kind, paragraph: str, equation: str) -> Declaration:
+        return Declaration(title, kind, "step", f"{self.name} {paragraph}", equation)
+
+    def correction(self, title: str, kind: Kind, paragraph: str, equation: str) -> Declaration:
+        return Declaration(title, kind, "correction", f"{self.name} {paragraph}", equation)
+
+    def final(self, title: str, kind: Kind, paragraph: str, equation: str) -> Declaration:
+        return Declaration(title, kind, "final", f"{self.name} {paragraph}", equation)
+
+
+PTC_4_1 = Code("PTC 4.1")
+PTC_4_3 = Code("PTC 4.3")
+PTC_4_4 = Code("PTC 4.4")
+PTC_30_1 = Code("PTC 30.1")
+GANESH = Code("Ganesh")
+BEYOND_GANESH = Code("steadyrun's addition to Ganesh")

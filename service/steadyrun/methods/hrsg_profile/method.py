@@ -1,0 +1,36 @@
+"""The temperature profile method, as the frame sees it."""
+
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+
+from steadyrun.methods.charts import Chart
+from steadyrun.methods.hrsg_profile import calculation, charts, requirements
+from steadyrun.methods.hrsg_profile.inputs import Inputs
+from steadyrun.methods.method import Method
+from steadyrun.methods.outcome import Outcome
+from steadyrun.methods.requirements import Conduct, Headline, Limit
+from steadyrun.methods.sheet import Sheet
+
+
+class HrsgProfile(Method[Inputs]):
+    name = "hrsg_profile"
+    title = "HRSG pinch, approach and temperature profile"
+    code = "Ganesh's HGPRO estimate (1992), with the rules of ASME PTC 4.4-2008"
+    window = timedelta(minutes=10)
+    runs_source = "PTC 4.4 §3-6.2"
+    inputs_table = Inputs
+
+    def calculate(self, inputs: Inputs, sheet: Sheet) -> None:
+        calculation.calculate(inputs, sheet)
+
+    def limits(self, inputs: Inputs) -> Iterable[Limit]:
+        return requirements.limits(inputs)
+
+    def conduct(self, inputs: Inputs) -> Conduct:
+        return requirements.CONDUCT
+
+    def headlines(self, inputs: Inputs) -> Sequence[Headline]:
+        return list(requirements.headlines(inputs))
+
+    def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
+        return list(charts.charts(inputs, outcome))
