@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check bench drill verification servers pins
+.PHONY: demo test quick check bench drill verification servers pins
 
 demo: .venv/installed
 	$(BIN)/steadyrun demo $(ARGS)
 
 test: .venv/installed-dev servers
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+# A test that asks for a server is skipped: see needs_server in tests/support/servers.py.
+quick: check
+	STEADYRUN_QUICK_TESTS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow" -rfE $(ARGS)
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .

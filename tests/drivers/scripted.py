@@ -5,6 +5,8 @@ import struct
 from collections import namedtuple
 from contextlib import suppress
 
+from tests.support.servers import needs_server
+
 Asked = namedtuple("Asked", "transaction unit function address count")
 
 
@@ -31,6 +33,7 @@ class Gateway:
         self.requests, self.connections, self.overlaps = [], 0, 0
 
     async def __aenter__(self):
+        needs_server()
         self.server = await asyncio.start_server(self.serve, "127.0.0.1", 0)
         self.port = self.server.sockets[0].getsockname()[1]
         self.url = f"{self.scheme}://127.0.0.1:{self.port}"

@@ -15,6 +15,8 @@ from steadyrun.journal import FILE_NAME, Journal, JournalFull, JournalReader, ba
 from steadyrun.journal.format import PAGE_SIZE
 from tests.journal.support import at, begin, fill, held_seconds, overwrite, page_of, scans, small_disk, sql, use_up
 
+pytestmark = pytest.mark.slow
+
 WRITER = """
 import sys
 from steadyrun.journal import Journal

@@ -13,8 +13,15 @@ import pytest
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 
 
+def needs_server():
+    """`make quick` skips a test here. Asking for a port or a program comes here, so few tests need to call it."""
+    if os.environ.get("STEADYRUN_QUICK_TESTS"):
+        pytest.skip("needs a server")
+
+
 def require(program):
     """The program's path. Without it the test is skipped, by name; in CI it fails."""
+    needs_server()
     path = shutil.which(program, path=os.environ["PATH"] + os.pathsep + "/usr/sbin")
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
@@ -22,6 +29,7 @@ def require(program):
 
 
 def free_port():
+    needs_server()
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
