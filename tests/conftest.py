@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
 from steadyrun.cli import main
+from tests.support.servers import mosquitto
 
 # Hypothesis also draws numbers that it finds in whatever source is loaded, so its examples would change with
 # every edit and with the order of the tests. It has no setting for that.
@@ -31,3 +32,10 @@ def command(capsys):
         return printed.err if status else json.loads(printed.out) if "--json" in words else printed.out
 
     return run
+
+
+@pytest.fixture
+def broker(tmp_path):
+    """A running MQTT broker."""
+    with mosquitto(tmp_path) as running:
+        yield running

@@ -13,12 +13,6 @@ from tests.support.servers import mosquitto, require
 WIND = [{"topic": "met/wind"}]
 
 
-@pytest.fixture
-def broker(tmp_path):
-    with mosquitto(tmp_path) as broker:
-        yield broker
-
-
 def url(broker):
     return f"mqtt://127.0.0.1:{broker.port}"
 

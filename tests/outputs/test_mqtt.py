@@ -18,12 +18,6 @@ from tests.journal.support import at
 from tests.support.servers import mosquitto, require, until, wait_for
 
 
-@pytest.fixture
-def broker(tmp_path):
-    with mosquitto(tmp_path) as running:
-        yield running
-
-
 def settings(broker, **keys):
     return {"kind": "mqtt", "url": f"mqtt://127.0.0.1:{broker.port}", "topic": "plant/2"} | keys
 

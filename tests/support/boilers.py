@@ -1,9 +1,9 @@
 """Three boilers for the tests of the method, and ways to vary them."""
 
-import copy
 import tomllib
 
 from steadyrun.methods.calculation import calculate_document
+from tests.support.variants import changed
 
 GAS = tomllib.loads("""
 dry_bulb_temperature = "77 degF"
@@ -61,23 +61,8 @@ ash = "10 %"
 """)
 
 
-def changed(inputs, changes):
-    """A copy with values replaced by dotted key; None removes a key."""
-    inputs = copy.deepcopy(inputs)
-    for key, value in changes.items():
-        *path, name = key.split(".")
-        table = inputs
-        for part in path:
-            table = table.setdefault(part, {})
-        if value is None:
-            del table[name]
-        else:
-            table[name] = copy.deepcopy(value)
-    return inputs
-
-
 def calculate(inputs, changes=None, **tables):
-    return calculate_document({"method": "boiler", "units": "us", "inputs": changed(inputs, changes or {}), **tables})
+    return calculate_document({"method": "boiler", "units": "us", "inputs": changed(inputs, changes), **tables})
 
 
 def results(inputs, changes=None):

@@ -20,10 +20,10 @@ from steadyrun.methods.inputs import read_method_inputs
 VERIFICATION = Path(__file__).resolve().parents[2] / "tests" / "verification"
 
 
-def changed(table, changes):
+def changed(table, changes=None):
     """A copy with values replaced by dotted key; None removes one."""
     table = copy.deepcopy(table)
-    for key, value in changes.items():
+    for key, value in (changes or {}).items():
         *path, last = key.split(".")
         inner = table
         for name in path:
@@ -40,7 +40,7 @@ class Variants:
         self.method, self.inputs = method, inputs
 
     def calculate(self, changes=None, **tables):
-        return calculate_document({"method": self.method.name, "inputs": changed(self.inputs, changes or {}), **tables})
+        return calculate_document({"method": self.method.name, "inputs": changed(self.inputs, changes), **tables})
 
     def values(self, changes=None):
         """SI values of a calculation that withholds nothing."""

@@ -1,6 +1,5 @@
 """Input tables for the air heater tests, and short ways to change and calculate them."""
 
-import copy
 import tomllib
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from steadyrun.methods.air_heater import METHOD
 from steadyrun.methods.calculation import calculate_document
 from steadyrun.methods.evaluation import Evaluation, Observation
 from steadyrun.methods.inputs import read_method_inputs
+from tests.support.variants import changed
 
 VERIFICATION = Path(__file__).parents[3] / "tests" / "verification" / "air_heater"
 APPENDIX_A = tomllib.loads((VERIFICATION / "appendix_a.toml").read_text(encoding="utf-8"))["inputs"]
@@ -50,20 +50,6 @@ COIL = {
         }
     },
 }
-
-
-def changed(inputs, changes=None):
-    """A copy with dotted keys set, or removed where the value is None."""
-    inputs = copy.deepcopy(inputs)
-    for key, value in (changes or {}).items():
-        *path, last = key.split(".")
-        table = inputs
-        for name in path:
-            table = table.setdefault(name, {})
-        table[last] = copy.deepcopy(value)
-        if value is None:
-            del table[last]
-    return inputs
 
 
 def calculate(inputs, changes=None, **tables):

@@ -10,8 +10,9 @@ from steadyrun.methods.air_heater import enthalpy
 from steadyrun.physics import moist_air
 from steadyrun.physics.customary import BTU_PER_POUND, PSI, from_fahrenheit
 from steadyrun.simulator.plants.air_heater import plant
-from tests.methods.air_heater.samples import APPENDIX_A, COAL, HEATER, PLAIN, calculate, changed, values, warnings
+from tests.methods.air_heater.samples import APPENDIX_A, COAL, HEATER, PLAIN, calculate, values, warnings
 from tests.support.cases import at_truth
+from tests.support.variants import changed
 
 BOILER = changed(PLAIN, {"fuel.flow": None, "boiler.output": "1080 MMBtu/h"})
 LIME = {"calcium_carbonate": 50, "magnesium_carbonate": 5, "calcium_hydroxide": 25, "magnesium_hydroxide": 4}

@@ -4,7 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from tests.methods.air_heater.samples import APPENDIX_A, DESIGNED, HEATER, PLAIN, changed, curve, values, warnings
+from tests.methods.air_heater.samples import APPENDIX_A, DESIGNED, HEATER, PLAIN, curve, values, warnings
+from tests.support.variants import changed
 
 X_CURVE = curve([0.7, 0.8, 0.9], [-30, 0, 20])
 

@@ -5,7 +5,8 @@ import math
 from pytest import approx
 
 from steadyrun.physics.customary import RANKINE
-from tests.methods.air_heater.samples import PLAIN, calculate, changed, live, values, warnings
+from tests.methods.air_heater.samples import PLAIN, calculate, live, values, warnings
+from tests.support.variants import changed
 
 PLANE, KEY = "a.gas_inlet", "heaters.a.gas_inlet"
 FAHRENHEIT, SPEEDS, OXYGEN = [640, 670, 700, 690], [50, 40, 20, 30], [4.0, 3.5, 3.0, 3.2]

@@ -12,13 +12,13 @@ from tests.methods.air_heater.samples import (
     PLAIN,
     ROUTINE,
     calculate,
-    changed,
     curve,
     live,
     method_inputs,
     values,
     warnings,
 )
+from tests.support.variants import changed
 
 A = "heaters.a"
 

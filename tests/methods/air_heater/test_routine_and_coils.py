@@ -10,11 +10,11 @@ from tests.methods.air_heater.samples import (
     PLAIN,
     ROUTINE,
     calculate,
-    changed,
     curve,
     values,
     warnings,
 )
+from tests.support.variants import changed
 
 CARBON_DIOXIDE = {
     "heaters.a.gas_inlet": {"temperature": "670 degF", "carbon_dioxide": "15 %"},

@@ -4,7 +4,8 @@ import pytest
 from iapws import IAPWS97
 from pytest import approx
 
-from tests.support.boilers import COAL, GAS, OIL, calculate, changed, per_pound, results
+from tests.support.boilers import COAL, GAS, OIL, calculate, per_pound, results
+from tests.support.variants import changed
 
 
 def water(psia=None, fahrenheit=None, **given):

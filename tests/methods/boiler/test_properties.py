@@ -8,7 +8,8 @@ from steadyrun.core.units import parse_quantity, parse_unit
 from steadyrun.methods.boiler.fuel import GASES
 from steadyrun.physics import fuels, gases, steam
 from steadyrun.physics.customary import from_fahrenheit
-from tests.support.boilers import COAL, GAS, calculate, changed, results
+from tests.support.boilers import COAL, GAS, calculate, results
+from tests.support.variants import changed
 
 OXYGEN, EXIT_GAS, AIR = st.floats(0.5, 9), st.floats(230, 500), st.floats(-10, 105)
 few = settings(max_examples=25, deadline=None)

@@ -7,7 +7,8 @@ from steadyrun.core.units import parse_unit
 from steadyrun.methods.boiler import METHOD
 from steadyrun.methods.evaluation import Evaluation, Observation
 from steadyrun.methods.inputs import read_method_inputs
-from tests.support.boilers import COAL, GAS, OIL, calculate, changed
+from tests.support.boilers import COAL, GAS, OIL, calculate
+from tests.support.variants import changed
 
 NO_FLOWS = {"fuel.flow": None, "feedwater": None, "main_steam": None}
 WET_STEAM = {"flow": "300 lb/h", "pressure": "200 psia", "temperature": "370 degF"}

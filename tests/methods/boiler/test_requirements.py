@@ -5,7 +5,8 @@ import pytest
 from steadyrun.cli import main
 from steadyrun.methods.boiler import METHOD
 from steadyrun.methods.inputs import read_method_inputs
-from tests.support.boilers import COAL, GAS, OIL, calculate, changed
+from tests.support.boilers import COAL, GAS, OIL, calculate
+from tests.support.variants import changed
 
 
 def planned(inputs, changes=None):

@@ -1,4 +1,3 @@
-import copy
 import json
 import tomllib
 
@@ -7,6 +6,7 @@ import pytest
 from steadyrun.core.errors import InputError
 from steadyrun.methods.calculation import calculate_document
 from steadyrun.plan.loader import load_plan
+from tests.support.variants import changed
 
 # One pressure level with both balances, which agree to a few tenths of a per cent.
 UNIT = tomllib.loads("""
@@ -41,17 +41,7 @@ class Unit:
 
     @staticmethod
     def inputs(changes):
-        inputs = copy.deepcopy(UNIT)
-        for key, value in (changes or {}).items():
-            *path, name = key.split(".")
-            table = inputs
-            for step in path:
-                table = table.setdefault(step, {})
-            if value is None:
-                del table[name]
-            else:
-                table[name] = copy.deepcopy(value)
-        return inputs
+        return changed(UNIT, changes)
 
     def outcome(self, changes=None, uncertainty=None):
         document = {"method": "hrsg", "inputs": self.inputs(changes), "uncertainty": uncertainty or {}}
