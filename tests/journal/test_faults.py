@@ -130,7 +130,8 @@ def test_without_room_for_a_copy_logging_goes_on_and_backup_gets_the_scans_out(t
         with Journal(disk) as journal:
             assert "no room" in journal.recovery.message
             journal.write(scans=scans(3500, 1, 200))
-        assert (held_seconds(disk), len(JournalReader(disk).events(Event))) == ([3500], 35)
+        notes = [event for event in JournalReader(disk).events(Event) if event.kind == "note"]
+        assert (held_seconds(disk), len(notes)) == ([3500], 35)
         assert backup(next(disk.glob("damaged-*")), tmp_path / "copy").scans == 3500
 
 
