@@ -119,7 +119,8 @@ class Family:
 
     def value(self, x: float, y: float, z_kind: Kind | None = None) -> float:
         """Bilinear, with the end segments extended."""
-        written_x, written_y = parse_unit(self.x_unit).from_si(x), parse_unit(self.y_unit).from_si(y)
+        written_x = parse_unit(self.x_unit).from_si(x)
+        written_y = parse_unit(self.y_unit).from_si(y)
         along_y = [interpolate(self.x, row, written_x) for row in self.z]
         return _reading(self.z_unit, z_kind).to_si(interpolate(self.y, along_y, written_y))
 

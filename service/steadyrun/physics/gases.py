@@ -22,7 +22,8 @@ MOLAR_MASS = {
 DRY_AIR = {"nitrogen": 0.780840, "oxygen": 0.209476, "argon": 0.009365, "carbon_dioxide": 0.000319}
 """Mole fractions (PTC 4.4 §5-2.1.1)."""
 DRY_AIR_MOLAR_MASS = 28.9651785
-LOWEST_TEMPERATURE, HIGHEST_TEMPERATURE = 200.0, 6000.0  # K: the range of the correlations
+LOWEST_TEMPERATURE = 200.0  # K: the range of the correlations
+HIGHEST_TEMPERATURE = 6000.0  # K: the range of the correlations
 
 # Table 5-2.6.3-1, A1 to A8, up to and above 1800 °R. A4 to A7 are listed times 1e5, 1e9, 1e14 and 1e19.
 # fmt: off

@@ -12,7 +12,8 @@ Phase = Literal["water", "steam"]
 _GAS_CONSTANT = 8.314462618  # J/mol/K
 _SATURATION_TOLERANCE = 3.0  # K; so far on the wrong side of saturation is put down to the instruments
 _OFF_SATURATION = 1e-4  # K; enough to make the phase certain
-_LOG_PRESSURE_STEP, _TEMPERATURE_STEP = 0.002, 0.25
+_LOG_PRESSURE_STEP = 0.002
+_TEMPERATURE_STEP = 0.25
 _STEEPEST_CELL = 1.01
 
 
@@ -72,7 +73,8 @@ def exact_state(phase: Phase, pressure: float, temperature: float | None) -> Flu
 
 
 def _in_phase(phase: Phase, pressure: float, temperature: float | None) -> float:
-    boiling, side = steam.saturation_temperature(pressure), 1 if phase == "steam" else -1
+    boiling = steam.saturation_temperature(pressure)
+    side = 1 if phase == "steam" else -1
     if temperature is None:
         return boiling + side * _OFF_SATURATION
     margin = side * (temperature - boiling)

@@ -91,7 +91,8 @@ class Meter:
             expansibility = "orifice_expansibility" if self.element in _TAPS else "nozzle_expansibility"
             ideal *= getattr(self._library, expansibility)(pipe, bore, 1.0, ratio, fluid.isentropic_exponent)
         reynolds_per_flow = 4 / (math.pi * pipe * fluid.viscosity)
-        mass, before = ideal, 0.0
+        mass = ideal
+        before = 0.0
         for _ in range(50):
             mass, before = ideal * self._coefficient(pipe, bore, mass * reynolds_per_flow), mass
             if abs(mass - before) <= 1e-12 * mass:
@@ -130,7 +131,8 @@ class Meter:
     def _reynolds_range(self) -> Range:
         if self.coefficients:
             return (self.reynolds[0], self.reynolds[-1]) if self.reynolds else (0, math.inf)
-        (low, high), beta = _LIMITS[self.element].reynolds, self.bore / self.pipe
+        low, high = _LIMITS[self.element].reynolds
+        beta = self.bore / self.pipe
         if self.element == "orifice_flange":
             low = max(low, 170_000 * beta**2 * self.pipe)
         elif self.element in _TAPS and beta > 0.56:

@@ -20,7 +20,8 @@ WET_BULB_MARGIN = 0.5  # K
 
 def vapour_pressure(temperature: float) -> float:
     """Saturation pressure, over ice below 32 °F (step 1)."""
-    fahrenheit, rankine = to_fahrenheit(temperature), temperature / RANKINE
+    fahrenheit = to_fahrenheit(temperature)
+    rankine = temperature / RANKINE
     if not -148 <= fahrenheit <= 392:
         raise Impossible(f"air at {kinds.TEMPERATURE.show_both(temperature)} is outside the humidity relations")
     c1, c2, c3, c4, c5, c6, c7 = _OVER_ICE if fahrenheit < 32 else _OVER_WATER
@@ -58,7 +59,8 @@ def from_wet_bulb(barometer: float, dry_bulb: float, wet_bulb: float, *, enhance
     """The humidity ratio (steps 4 and 5)."""
     check_wet_bulb(dry_bulb, wet_bulb)
     saturated = 0.62198 * vapour_to_air(barometer, enhancement * vapour_pressure(wet_bulb))
-    dry, wet = to_fahrenheit(dry_bulb), to_fahrenheit(wet_bulb)
+    dry = to_fahrenheit(dry_bulb)
+    wet = to_fahrenheit(wet_bulb)
     ratio = ((1093 - 0.556 * wet) * saturated - 0.240 * (dry - wet)) / (1093 + 0.444 * dry - wet)
     if ratio < 0:
         raise Impossible("the wet bulb is colder than even dry air would make it; check both bulbs")

@@ -4,8 +4,11 @@ import numpy as np
 
 from steadyrun.core.records import Floats
 
-A, B, C = 3.9083e-3, -5.775e-7, -4.183e-12
-_LOWEST, _HIGHEST = -200.05, 850.05  # degC, with room for the rounding of the standard's table
+A = 3.9083e-3
+B = -5.775e-7
+C = -4.183e-12
+_LOWEST = -200.05  # degC, with room for the rounding of the standard's table
+_HIGHEST = 850.05  # degC, with room for the rounding of the standard's table
 
 
 def temperature(ratio: Floats, a: Floats | float = A, b: Floats | float = B, c: Floats | float = C) -> Floats:

@@ -19,7 +19,8 @@ def mean(points: Sequence[float]) -> float:
 
 def deviation(points: Sequence[float]) -> float:
     """The sample standard deviation, with n − 1; zero for a single point."""
-    usable, centre = working(points), mean(points)
+    usable = working(points)
+    centre = mean(points)
     return math.sqrt(math.fsum((point - centre) ** 2 for point in usable) / max(len(usable) - 1, 1))
 
 

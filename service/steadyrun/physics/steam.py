@@ -49,7 +49,8 @@ def _solve(description: str, **given: float) -> Any:
 
 
 def _as_state(solved: Any) -> State:
-    pressure, temperature = float(solved.P) * 1e6, float(solved.T)
+    pressure = float(solved.P) * 1e6
+    temperature = float(solved.T)
     quality = float(temperature > CRITICAL_TEMPERATURE if pressure > CRITICAL_PRESSURE else solved.x)
     return State(pressure, temperature, float(solved.h) * 1e3, float(solved.s) * 1e3, float(solved.rho), quality)
 
@@ -61,7 +62,8 @@ def _describe(pressure: float, temperature: float) -> str:
 @lru_cache(maxsize=_CACHED_STATES)
 def at_temperature(pressure: float, temperature: float) -> State:
     """The single-phase state."""
-    library, megapascal = _library(), pressure / 1e6
+    library = _library()
+    megapascal = pressure / 1e6
     # The region functions are three times as quick as the class, but give nonsense outside their region.
     region = library._Bound_TP(temperature, megapascal) if pressure > 0 and temperature > 0 else None
     if region is None:
@@ -95,7 +97,8 @@ def saturation_pressure(temperature: float) -> float:
 @lru_cache(maxsize=_CACHED_STATES)
 def saturated(pressure: float) -> tuple[State, State]:
     """Saturated liquid and vapour."""
-    temperature, library = saturation_temperature(pressure), _library()
+    temperature = saturation_temperature(pressure)
+    library = _library()
     if temperature > 623.15:
         where = kinds.PRESSURE.show_both(pressure)
         liquid, vapour = (_as_state(_solve(where, P=pressure / 1e6, x=quality)) for quality in (0, 1))

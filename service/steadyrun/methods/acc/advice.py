@@ -43,7 +43,8 @@ def advise_on_uncertainty(inputs: Inputs, outcome: Outcome) -> None:
 
 def _distance(_: Inputs, sheet: Sheet) -> None:
     """A breach has the name of the criterion that watches the same limit live."""
-    values, source = sheet.values, requirements.DISTANCE
+    values = sheet.values
+    source = requirements.DISTANCE
     away = values.get("deviation.inlet_air_temperature", 0.0)
     if not within(-requirements.AIR_BAND, requirements.AIR_BAND, away):
         distance, band = (sheet.show(size, kinds.TEMPERATURE_DIFFERENCE) for size in (abs(away), requirements.AIR_BAND))
@@ -118,7 +119,8 @@ def _exponents(inputs: Inputs, sheet: Sheet) -> None:
 
 
 def _design_point(inputs: Inputs, sheet: Sheet) -> None:
-    reference, design = inputs.reference, inputs.reference.exhaust_steam
+    reference = inputs.reference
+    design = inputs.reference.exhaust_steam
     share = reference.curve_flow(reference.inlet_air_temperature, design.pressure) / design.flow
     if abs(share - 1) > _CURVE_MISMATCH:
         sheet.warn(
@@ -129,7 +131,9 @@ def _design_point(inputs: Inputs, sheet: Sheet) -> None:
 
 def _unused(inputs: Inputs) -> Iterator[str]:
     """Inputs that the code allows, but that change no result beside the others."""
-    reference, tank, condensate = inputs.reference, inputs.condensate_tank, inputs.condensate
+    reference = inputs.reference
+    tank = inputs.condensate_tank
+    condensate = inputs.condensate
     if inputs.exhaust_steam.flow is not None and (condensate.flow is not None or tank.has_trend):
         yield "the steam flow is exhaust_steam.flow, and not the balance round the condensate tank"
     if not tank.has_trend and given(tank, "level", "surface_area", "diameter", "volume_curve"):

@@ -36,7 +36,8 @@ def _test_point(outcome: Outcome, name: str, title: str) -> list[Trace]:
 
 def _on_curves(reference: Reference, outcome: Outcome) -> Chart:
     """In the vendor's own axes. The test point is drawn even where it is off the curves."""
-    design, curves = reference.exhaust_steam, reference.pressure_curves or reference.flow_curves
+    design = reference.exhaust_steam
+    curves = reference.pressure_curves or reference.flow_curves
     assert curves is not None
     if reference.pressure_curves:
         axis = Axis("Exhaust pressure", kinds.CONDENSER_PRESSURE)
@@ -45,9 +46,11 @@ def _on_curves(reference: Reference, outcome: Outcome) -> Chart:
         label = "flow"
         points = _test_point(outcome, "exhaust_pressure", "Test point")
     else:
-        axis, guaranteed = Axis("Steam flow", kinds.MASS_FLOW), design.flow
+        axis = Axis("Steam flow", kinds.MASS_FLOW)
+        guaranteed = design.flow
         scale = flow_scale(curves.z_unit, design.flow)
-        label, points = "exhaust", _test_point(outcome, "curve_steam_flow", "Curves at the test pressure")
+        label = "exhaust"
+        points = _test_point(outcome, "curve_steam_flow", "Curves at the test pressure")
         points += _test_point(outcome, "steam_flow", "Test point")
     lines = [
         Trace(f"{y:g} {curves.y_unit} {label}", "guide", tuple(x for x, _ in line), tuple(z * scale for _, z in line))

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
-from steadyrun.methods.acc.fans import ZERO_OFFSET
+from steadyrun.methods.acc.fans import ZERO_ERROR
 from steadyrun.methods.acc.inputs import Condensate, Inputs
 from steadyrun.methods.declarations import PTC_30_1
 from steadyrun.methods.guards import not_negative
@@ -93,9 +93,11 @@ def _tank_temperature(condensate: Condensate, reading: float) -> float:
 
 def _steam_flow(inputs: Inputs, storage: float) -> float:
     """kg/s: that of a heat balance, or else the balance round the tank (§4-3.8)."""
-    flow, source = inputs.exhaust_steam.flow, "exhaust_steam.flow"
+    flow = inputs.exhaust_steam.flow
+    source = "exhaust_steam.flow"
     if flow is None:
-        flow, source = storage, "the balance round the condensate tank"
+        flow = storage
+        source = "the balance round the condensate tank"
         for key, (sign, part) in inputs.metered_flows().items():
             flow += sign * _metered(inputs, key, part)
     if flow <= 0:
@@ -104,7 +106,7 @@ def _steam_flow(inputs: Inputs, storage: float) -> float:
 
 
 def _metered(inputs: Inputs, key: str, flow: float) -> float:
-    return not_negative(key, flow, kinds.MASS_FLOW, ZERO_OFFSET * inputs.reference.exhaust_steam.flow)
+    return not_negative(key, flow, kinds.MASS_FLOW, ZERO_ERROR * inputs.reference.exhaust_steam.flow)
 
 
 def write_steam_flow(inputs: Inputs, saturation_temperature: float, sheet: Sheet) -> tuple[float, float | None]:
@@ -161,7 +163,8 @@ def _condensed(temperature: float, pressure: float) -> float:
 
 def write_temperature(inputs: Inputs, tank_temperature: float, pressure: float, flow: float, sheet: Sheet) -> None:
     """The condensate's temperature at the test's Pa and kg/s, and at the guarantee's (§5-6.9)."""
-    reference, design = inputs.reference, inputs.reference.exhaust_steam
+    reference = inputs.reference
+    design = inputs.reference.exhaust_steam
     temperature = sheet.result(
         "condensate_temperature",
         _TEMPERATURE,

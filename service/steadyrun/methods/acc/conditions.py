@@ -110,7 +110,8 @@ def write_conditions(inputs: Inputs, sheet: Sheet) -> tuple[float, float, float]
 
 
 def write_quality(inputs: Inputs, pressure: float, sheet: Sheet) -> float:
-    reference, measured = inputs.reference, inputs.exhaust_steam
+    reference = inputs.reference
+    measured = inputs.exhaust_steam
     if given(measured, "quality", "enthalpy"):
         declaration = _QUALITY_BY_ENTHALPY if measured.quality is None else _STATED_QUALITY
         return sheet.result(

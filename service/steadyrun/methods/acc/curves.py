@@ -119,9 +119,11 @@ class VendorCurves(Family):
         """The second number of the pairs where the first is `entry`, an SI value of what is written in `unit`."""
         where = f"{parse_unit(self.x_unit).from_si(x):.6g} {self.x_unit}"
         if not pairs:
-            low, high = min(curve.low for curve in self._members), max(curve.high for curve in self._members)
+            low = min(curve.low for curve in self._members)
+            high = max(curve.high for curve in self._members)
             raise Impossible(f"no curve reaches {where}; they run from {low:g} to {high:g} {self.x_unit}")
-        entry, firsts = parse_unit(unit).from_si(entry), [first for first, _ in pairs]
+        entry = parse_unit(unit).from_si(entry)
+        firsts = [first for first, _ in pairs]
         if not within(min(firsts), max(firsts), entry):
             raise Impossible(
                 f"{entry:.6g} {unit} is off the curves, which at {where} run from "
@@ -137,7 +139,8 @@ class VendorCurves(Family):
 
     def outlines(self, points: int) -> list[tuple[float, Pairs]]:
         """For drawing: each curve's written y, and (x, z) in SI at evenly spaced points of its range."""
-        x_unit, z_unit = parse_unit(self.x_unit), parse_unit(self.z_unit)
+        x_unit = parse_unit(self.x_unit)
+        z_unit = parse_unit(self.z_unit)
         outlines = []
         for curve in self._members:
             xs = [curve.low + (curve.high - curve.low) * step / (points - 1) for step in range(points)]

@@ -40,7 +40,8 @@ def design_quality(reference: Reference) -> float:
 
 def _design_end_point(reference: Reference) -> tuple[float, float]:
     """The design exhaust's J/kg and J/kg/K."""
-    (liquid, vapour), quality = steam.saturated(reference.exhaust_steam.pressure), design_quality(reference)
+    liquid, vapour = steam.saturated(reference.exhaust_steam.pressure)
+    quality = design_quality(reference)
     return (
         liquid.enthalpy + quality * (vapour.enthalpy - liquid.enthalpy),
         liquid.entropy + quality * (vapour.entropy - liquid.entropy),
@@ -67,7 +68,8 @@ def expansion_line_slope(reference: Reference) -> float:
 
 def quality_on_line(reference: Reference, slope: float, pressure: float) -> float:
     """Where the straight expansion line through the design exhaust meets this Pa (Appendix E, step 7)."""
-    (enthalpy, entropy), (liquid, vapour) = _design_end_point(reference), steam.saturated(pressure)
+    enthalpy, entropy = _design_end_point(reference)
+    liquid, vapour = steam.saturated(pressure)
     reach = slope * (entropy - liquid.entropy) + liquid.enthalpy - enthalpy
     whole = slope * (vapour.entropy - liquid.entropy) + liquid.enthalpy - vapour.enthalpy
     return _possible(reach / whole, "the expansion line")

@@ -22,7 +22,7 @@ _Voltage = Annotated[float, Measured(kinds.VOLTAGE, 0)]
 _Current = Annotated[float, Measured(kinds.CURRENT, 0)]
 _Resistance = Annotated[float, Measured(kinds.RESISTANCE, 0)]
 
-ZERO_OFFSET = 0.005
+ZERO_ERROR = 0.005
 """How far below zero a meter with nothing to measure may read, as a share of the design flow or fan power."""
 
 # Table L-2-1: ohms per 1000 ft to direct current at 25 °C.
@@ -95,7 +95,8 @@ class Cable:
         if self.resistance is not None:
             return self.resistance
         assert self.length is not None
-        size, material = str(self.size), self.material or "copper"
+        size = str(self.size)
+        material = self.material or "copper"
         factor = _FACTORS[size][self.metallic_sheath is not False][material == "aluminum"] if size in _FACTORS else 1
         return _RESISTANCES[size][_MATERIALS.index(material)] * self.length / (1000 * FOOT) * factor
 
@@ -165,7 +166,7 @@ def density_ratio(
 
 
 def _check_reading(key: str, power: float, design_power: float) -> None:
-    not_negative(f"fans.{key}", power, kinds.POWER, ZERO_OFFSET * design_power)
+    not_negative(f"fans.{key}", power, kinds.POWER, ZERO_ERROR * design_power)
 
 
 def _terminal_power(name: str, motor: Motor, design_power: float) -> float:

@@ -94,7 +94,9 @@ class Reference:
 
     def curve_flow(self, air_temperature: float, pressure: float) -> float:
         """The kg/s that the guaranteed condenser takes at this K and Pa."""
-        air_temperature, pressure, design_flow = float(air_temperature), float(pressure), self.exhaust_steam.flow
+        air_temperature = float(air_temperature)
+        pressure = float(pressure)
+        design_flow = self.exhaust_steam.flow
         if curves := self.pressure_curves:
             with _reading("pressure_curves"):
                 return curves.y_for(air_temperature, pressure) * flow_scale(curves.y_unit, design_flow)
@@ -104,7 +106,9 @@ class Reference:
 
     def curve_pressure(self, air_temperature: float, flow: float) -> float:
         """The Pa that the guaranteed condenser holds at this K and kg/s."""
-        air_temperature, flow, design_flow = float(air_temperature), float(flow), self.exhaust_steam.flow
+        air_temperature = float(air_temperature)
+        flow = float(flow)
+        design_flow = self.exhaust_steam.flow
         if curves := self.pressure_curves:
             with _reading("pressure_curves"):
                 return curves.value(air_temperature, flow / flow_scale(curves.y_unit, design_flow))
@@ -114,7 +118,9 @@ class Reference:
 
     def curve_condensate_temperature(self, pressure: float, flow: float) -> float:
         """The K of the guaranteed condenser's condensate at this Pa and kg/s."""
-        pressure, flow, curves = float(pressure), float(flow), self.condensate_temperature_curves
+        pressure = float(pressure)
+        flow = float(flow)
+        curves = self.condensate_temperature_curves
         assert curves is not None
         with _reading("condensate_temperature_curves"):
             return curves.value(pressure, flow / flow_scale(curves.y_unit, self.exhaust_steam.flow))

@@ -14,8 +14,10 @@ DISTANCE = "PTC 30.1 §3-8.3.2(b)"
 
 _STRICTLY = 1e-9
 """A reading equal to a bound meets it, so a bound that the code excludes is drawn in by this much."""
-MEAN_WIND, _MINUTE_WIND = 5.0, 7.0 - _STRICTLY  # m/s
-AIR_BAND, COLDEST_AIR = 10.0, 278.15 + _STRICTLY  # K
+MEAN_WIND = 5.0  # m/s
+_MINUTE_WIND = 7.0 - _STRICTLY  # m/s
+AIR_BAND = 10.0  # K
+COLDEST_AIR = 278.15 + _STRICTLY  # K
 SHARE_BAND = 0.10
 RUN_LENGTH = timedelta(hours=1)
 _MINUTE = timedelta(minutes=1)
@@ -50,7 +52,8 @@ CONDUCT = Conduct(
 
 def _flow(inputs: Inputs) -> tuple[str | Series, Shift | None]:
     """What the limits on condensate flow watch: the meters, unless only a heat balance is live."""
-    metered, stated = inputs.condensate.flow, inputs.exhaust_steam.flow
+    metered = inputs.condensate.flow
+    stated = inputs.exhaust_steam.flow
     if metered is None or (stated is not None and not math.isnan(metered)):
         return "exhaust_steam.flow", None
     return series.condensate_balance(inputs), series.storage(inputs.condensate_tank)
@@ -88,7 +91,9 @@ def _distance(
 
 
 def _distances(inputs: Inputs, flow: str | Series, storage: Shift | None) -> Iterator[Limit]:
-    reference, low, high = inputs.reference, 1 - SHARE_BAND, 1 + SHARE_BAND
+    reference = inputs.reference
+    low = 1 - SHARE_BAND
+    high = 1 + SHARE_BAND
     if air := constant(reference.inlet_air_temperature):
         yield _distance("inlet_air_range", "inlet_air_temperature", max(air - AIR_BAND, COLDEST_AIR), air + AIR_BAND)
     if design_flow := constant(reference.exhaust_steam.flow):
@@ -102,7 +107,8 @@ def _distances(inputs: Inputs, flow: str | Series, storage: Shift | None) -> Ite
 
 def headlines(inputs: Inputs) -> list[Headline]:
     """`predicted_pressure` is none of them: it rises as the unit gets better, and is no pressure achieved."""
-    reference, condensate = inputs.reference, inputs.condensate
+    reference = inputs.reference
+    condensate = inputs.condensate
     pressure = constant(reference.exhaust_steam.pressure)
     found = [
         Headline("capability", "Capability", 1.0, "higher", CAPABILITY_TARGET),
@@ -116,7 +122,8 @@ def headlines(inputs: Inputs) -> list[Headline]:
     ]
     # A reading that is taken only for information must not hold the test to an uncertainty limit.
     if condensate.temperature is not None and reference.condensate_temperature_curves is not None:
-        guarantee, title = constant(reference.condensate_temperature), "Corrected condensate temperature"
+        guarantee = constant(reference.condensate_temperature)
+        title = "Corrected condensate temperature"
         found.append(
             Headline(
                 "corrected_condensate_temperature",

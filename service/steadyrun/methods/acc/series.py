@@ -94,7 +94,8 @@ def storage(tank: Tank) -> Shift | None:
 
 def corrected_fan_power(inputs: Inputs) -> Series:
     """The power at all terminals, at the design air density."""
-    paths, reference = list(_signal_paths(inputs.fans)), inputs.reference
+    paths = list(_signal_paths(inputs.fans))
+    reference = inputs.reference
 
     def formula(barometer: Floats, air: Floats, *readings: Floats) -> Floats:
         fans = inputs.fans

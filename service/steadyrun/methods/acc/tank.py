@@ -84,7 +84,8 @@ class Tank:
                 "that of a lying cylinder is measured from its bottom"
             )
         radius = self.diameter / 2
-        below_axis, half_width = radius - level, math.sqrt(level * (self.diameter - level))
+        below_axis = radius - level
+        half_width = math.sqrt(level * (self.diameter - level))
         return self.length * (radius**2 * math.acos(below_axis / radius) - below_axis * half_width)
 
     def storage_rate(self, temperature: float) -> float:

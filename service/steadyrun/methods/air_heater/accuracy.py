@@ -31,7 +31,8 @@ def combined(*parts: Sides) -> Sides:
 
 def pooled(samples: Sequence[Sides]) -> Sides:
     """Like sensors, points or readings: the root of the sum of squares over n − 1 (III-2.2)."""
-    total, root = combined(*samples), math.sqrt(max(len(samples) - 1, 1))
+    total = combined(*samples)
+    root = math.sqrt(max(len(samples) - 1, 1))
     return Sides(total.too_high / root, total.too_low / root)
 
 

@@ -91,7 +91,10 @@ def calculate(inputs: Inputs, sheet: Sheet) -> None:
     planes = Sheet(sheet.system)  # they come first in the calculation, but last on the sheet
     means = {grid.name: write_grid(grid, planes) for grid in grids(inputs)}
     survey = Survey(inputs, sheet, humidity, means, {name: inputs.reference.of(name) for name in inputs.heaters})
-    heaters = _fire(survey) if inputs.fuel.analysed else {name: RoutineHeater(name, survey) for name in inputs.heaters}
+    if inputs.fuel.analysed:
+        heaters = _fire(survey)
+    else:
+        heaters = {name: RoutineHeater(name, survey) for name in inputs.heaters}
     corrected = {name: Corrected(heater) for name, heater in heaters.items() if heater.design.gas_inlet is not None}
     if heaters:
         _write(sheet, _unit_as_tested(list(heaters.values())))
@@ -110,7 +113,8 @@ def _write(sheet: Sheet, steps: Steps) -> None:
 
 
 def _fire(survey: Survey) -> Mapping[str, Exchange]:
-    inputs, sheet = survey.inputs, survey.sheet
+    inputs = survey.inputs
+    sheet = survey.sheet
     declaration = _FUEL_FLOW if inputs.fuel.flow is None else _METERED_FUEL
     flow = sheet.result("fuel_flow", declaration, lambda: firing.fuel_flow(survey))
     fired = firing.Firing(survey, flow)

@@ -86,7 +86,8 @@ class Preheater:
     def _fluid_drop(self) -> float:
         """Refused if steam condenses, or water boils: its temperature then says nothing of its heat."""
         coil = self._coil
-        inlet, outlet = coil.fluid_inlet.temperature, coil.fluid_outlet.temperature
+        inlet = coil.fluid_inlet.temperature
+        outlet = coil.fluid_outlet.temperature
         check_temperatures(f"the fluid of coil {self._name}", inlet, outlet)
         check_hotter(inlet, outlet, f"the fluid of coil {self._name} is not cooled")
         check_hotter(outlet, self._air_inlet, f"the fluid outlet of coil {self._name} is not hotter than its air inlet")
@@ -115,7 +116,8 @@ class Preheater:
     @property
     def _heat_given(self) -> float:
         """By a kg of the fluid."""
-        coil, drop = self._coil, self._fluid_drop
+        coil = self._coil
+        drop = self._fluid_drop
         if coil.fluid == "other":
             return drop * positive("fluid_specific_heat", coil.fluid_specific_heat, kinds.SPECIFIC_HEAT)
         name = f"the {coil.fluid} of coil {self._name}"
@@ -170,7 +172,8 @@ class Preheater:
 
     def _write_corrected(self, design: CoilDesign, x_ratio: float) -> None:
         """Eqs. 5-8-1 and 5-8-4. The fluid's term follows eq. 5-8-5: eq. 5-8-6 misprints its factor."""
-        air, fluid = stated(design.air_inlet.temperature), stated(design.fluid_inlet.temperature)
+        air = stated(design.air_inlet.temperature)
+        fluid = stated(design.fluid_inlet.temperature)
         steps = {
             "air_temperature": lambda: (air - self._air_inlet) * (1 - self._effectiveness),
             "fluid_temperature": lambda: (fluid - self._coil.fluid_inlet.temperature) * self._effectiveness,
@@ -181,13 +184,15 @@ class Preheater:
         self._put("corrected_air_outlet_temperature", _CORRECTED_OUTLET, lambda: self._air_outlet + sum(terms))
 
     def _air_flow_term(self, design: CoilDesign) -> float:
-        name, curve = f"{self._name}.air_flow_correction", design.air_flow_correction
+        name = f"{self._name}.air_flow_correction"
+        curve = design.air_flow_correction
         if curve is None:
             return self._without_curve(name)
         return read_curve(self._sheet, name, curve, flow_axis(curve, self._air_flow, stated(design.air_outlet.flow)))
 
     def _x_ratio_term(self, design: CoilDesign, x_ratio: float) -> float:
-        name, curve = f"{self._name}.x_ratio_correction", design.x_ratio_correction
+        name = f"{self._name}.x_ratio_correction"
+        curve = design.x_ratio_correction
         x_ratio = float(x_ratio)  # a coil that condenses gets no corrected result, with or without a curve
         if curve is None:
             return self._without_curve(name)
@@ -199,7 +204,8 @@ class Preheater:
         return 0.0
 
     def _write_pressure_drop(self, design: CoilDesign) -> None:
-        key, outlet = f"coils.{self._name}.air_pressure_drop", design.air_outlet
+        key = f"coils.{self._name}.air_pressure_drop"
+        outlet = design.air_outlet
         if self._coil.air_pressure_drop is None:
             return
         if not self._coil.has_flow or outlet.flow is None or outlet.temperature is None:

@@ -16,10 +16,15 @@ AIR_TO_WATER = 1.608
 CARBON_HEATING_VALUE = 14500 * BTU_PER_POUND
 POUND_PER_MILLION_BTU = 1e-6 / BTU_PER_POUND  # kg/J
 _DUSTY = 15 * POUND_PER_MILLION_BTU  # §5-3.5.12
-_AIR, _WATER, _CARBON_DIOXIDE, _SULFUR = 28.9625, 18.0153, 44.0098, 32.065  # kg/kmol
-_CALCIUM_CARBONATE, _MAGNESIUM_CARBONATE = 100.089, 84.321
-_CALCIUM_HYDROXIDE, _MAGNESIUM_HYDROXIDE = 74.096, 58.326
-_METER_ZERO = 1e-3
+_AIR = 28.9625  # kg/kmol
+_WATER = 18.0153  # kg/kmol
+_CARBON_DIOXIDE = 44.0098  # kg/kmol
+_SULFUR = 32.065  # kg/kmol
+_CALCIUM_CARBONATE = 100.089
+_MAGNESIUM_CARBONATE = 84.321
+_CALCIUM_HYDROXIDE = 74.096
+_MAGNESIUM_HYDROXIDE = 58.326
+_ZERO_ERROR = 1e-3
 """A meter on a shut line may read this share of the fuel flow below zero."""
 
 
@@ -99,7 +104,8 @@ class Combustion:
         """Eqs. 5-3-11 to 5-3-15, and 5-3-93 with its heats of reaction in Btu/lb."""
         if (sorbent := self._inputs.sorbent) is None:
             return Additive()
-        mass, parts = self._sorbent_mass(sorbent), sorbent.analysis
+        mass = self._sorbent_mass(sorbent)
+        parts = sorbent.analysis
         calcined = parts.calcium_carbonate * fraction("sorbent.calcination", sorbent.calcination)
         carbonates = calcined / _CALCIUM_CARBONATE + parts.magnesium_carbonate / _MAGNESIUM_CARBONATE
         hydroxides = parts.calcium_hydroxide / _CALCIUM_HYDROXIDE + parts.magnesium_hydroxide / _MAGNESIUM_HYDROXIDE
@@ -119,7 +125,7 @@ class Combustion:
 
     def _per_fuel(self, key: str, flow: float) -> float:
         ratio = flow / self._fuel_flow if flow else 0.0
-        return not_negative(f"{key} per unit of fuel", ratio, kinds.MASS_RATIO, _METER_ZERO)
+        return not_negative(f"{key} per unit of fuel", ratio, kinds.MASS_RATIO, _ZERO_ERROR)
 
     @cached_property
     def _minerals(self) -> float:
@@ -131,7 +137,8 @@ class Combustion:
     @cached_property
     def unburned_carbon(self) -> float:
         """Eqs. 5-3-28 and 5-3-29, or eq. 5-3-24."""
-        residue, carbon = self._inputs.residue, 0.0
+        residue = self._inputs.residue
+        carbon = 0.0
         if residue.carbon_content is not None:
             content = fraction("residue.carbon_content", residue.carbon_content)
             carbon = self._minerals * content / (1 - content)

@@ -69,7 +69,8 @@ class Corrected:
 
     @cached_property
     def _gas(self) -> enthalpy.Mixture:
-        moisture, dust = self.design.gas_moisture, self.design.gas_residue
+        moisture = self.design.gas_moisture
+        dust = self.design.gas_residue
         return enthalpy.flue_gas(
             self.tested.gas.moisture if moisture is None else moisture, self.tested.gas.dust if dust is None else dust
         )
@@ -130,8 +131,10 @@ class Corrected:
             return self._modelled(self.gas_flow, self.tested.x_ratio)
         if (found := self._curve("x_ratio")) is None:
             return 0.0
-        read, x_ratio = found[1], self.tested.x_ratio
-        term, at_design = read(x_ratio), self._design_x_ratio()
+        read = found[1]
+        x_ratio = self.tested.x_ratio
+        term = read(x_ratio)
+        at_design = self._design_x_ratio()
         if at_design is not None:
             self._check_neutral("X-ratio", read(at_design))
         if design.x_ratio is not None and design.x_ratio_factor is None:
@@ -145,7 +148,8 @@ class Corrected:
     def _curve(self, subject: str) -> tuple[Curve, Callable[[float], float]] | None:
         """The vendor's curve, and the temperature difference that it gives at an x (eqs. 5-6-4 to 5-6-9)."""
         name = f"{self.name}.{subject}_correction"
-        additive, factor = getattr(self.design, f"{subject}_correction"), getattr(self.design, f"{subject}_factor")
+        additive = getattr(self.design, f"{subject}_correction")
+        factor = getattr(self.design, f"{subject}_factor")
         if additive is not None:
             return additive, lambda x: read_curve(self._sheet, name, additive, x)
         if factor is None:
@@ -236,7 +240,8 @@ class Corrected:
         """Eqs. 5-6-11 and 5-6-12."""
         factor = 0.0
         for sector, part in self.tested.leakage_shares.items():
-            key, inlet = f"{sector}_to_gas_pressure_difference", f"{sector}_inlet"
+            key = f"{sector}_to_gas_pressure_difference"
+            inlet = f"{sector}_inlet"
             pressures = getattr(self.design, key) / self.tested.draft(key)
             factor += part * math.sqrt(pressures * self.tested.mean(inlet) / self.design.temperature(inlet))
         return factor * self.tested.leakage_flow
@@ -248,11 +253,15 @@ class Corrected:
 
     def pressure_drop(self, stream: str) -> float:
         """Of "gas" or a sector. The gas outlet temperature is the measured one, with leakage."""
-        tested, design, ends = self.tested, self.design, (f"{stream}_inlet", f"{stream}_outlet")
+        tested = self.tested
+        design = self.design
+        ends = (f"{stream}_inlet", f"{stream}_outlet")
         if stream == "gas":
-            flows, exponent = self.gas_flow / tested.gas_flow, design.gas_flow_exponent
+            flows = self.gas_flow / tested.gas_flow
+            exponent = design.gas_flow_exponent
         else:
-            flows, exponent = design.flow(ends[1]) / tested.sector_flow(stream), design.air_flow_exponent
+            flows = design.flow(ends[1]) / tested.sector_flow(stream)
+            exponent = design.air_flow_exponent
         temperatures = sum(map(design.temperature, ends)) / sum(map(tested.mean, ends))
         drop = tested.draft(f"{stream}_pressure_drop")
         return scaled_drop(drop, flows, _EXPONENT if exponent is None else exponent, temperatures)

@@ -29,7 +29,8 @@ _ROUGH_SPECIFIC_HEAT = 1100.0  # J/kg/K; it only steers the inversion
 
 
 def _fit(pieces: _Pieces, temperature: float) -> float:
-    fahrenheit, index = to_fahrenheit(temperature), 0
+    fahrenheit = to_fahrenheit(temperature)
+    index = 0
     while fahrenheit >= pieces[index][0] + _JOIN:
         index += 1
     end, a, b, c = pieces[index]

@@ -117,7 +117,8 @@ class Exchange(ABC):
 
     def air_outlet(self, sector: str) -> float:
         """The outlet temperature, if a heater can give it."""
-        outlet, what = self.mean(f"{sector}_outlet"), sector.replace("_", " ")
+        outlet = self.mean(f"{sector}_outlet")
+        what = sector.replace("_", " ")
         check_hotter(outlet, self.mean(f"{sector}_inlet"), f"the {what} of heater {self.name} is not heated")
         complaint = f"the gas inlet of heater {self.name} is not hotter than its {what} outlet"
         check_hotter(self.mean("gas_inlet"), outlet, complaint)

@@ -13,7 +13,7 @@ from steadyrun.methods.iteration import settle
 from steadyrun.physics.scatter import weighted_mean
 
 _FIRST_EFFICIENCY = 0.85
-_METER_ZERO = 0.005
+_ZERO_ERROR = 0.005
 """A meter on a shut line may read this share of the main stream below zero."""
 
 
@@ -37,7 +37,8 @@ class FiredHeater(Exchange):
     @cached_property
     def gas(self) -> enthalpy.Mixture:
         """Eqs. 5-3-76 and 5-3-77."""
-        burning, wet_gas = self._firing.burning, self.inlet.wet_gas
+        burning = self._firing.burning
+        wet_gas = self.inlet.wet_gas
         dusty = self.survey.sheet.decide("dust", burning.is_dusty)
         return enthalpy.flue_gas(self.inlet.water / wet_gas, burning.fly_ash / wet_gas if dusty else 0.0)
 
@@ -105,12 +106,13 @@ class Firing:
 
     def useful_heat(self) -> float:
         """What a kg of fuel gives to the steam, in J (§5-3.6)."""
-        inputs, burning = self.survey.inputs, self.burning
+        inputs = self.survey.inputs
+        burning = self.burning
         products = self._mixed(self._by_gas_flow(lambda heater: heater.mean("gas_inlet", "oxygen")))
         entering = [(heater.mean_air_inlet, heater.heated_air_flow) for heater in self.heaters.values()]
         if (tempering := inputs.boiler.tempering_air) is not None:
             heated_air = sum(flow for _, flow in entering)
-            not_negative("boiler.tempering_air.flow", tempering.flow, kinds.MASS_FLOW, _METER_ZERO * heated_air)
+            not_negative("boiler.tempering_air.flow", tempering.flow, kinds.MASS_FLOW, _ZERO_ERROR * heated_air)
             check_temperatures("boiler.tempering_air.temperature", tempering.temperature)
             entering.append((tempering.temperature, tempering.flow))
         lost = efficiency.heat_losses(inputs, burning, products, self._by_gas_flow(lambda one: one.exit_temperature))
@@ -123,14 +125,15 @@ class Firing:
 
 def fuel_flow(survey: Survey) -> float:
     """As measured, or from the boiler's output (eqs. 5-3-102 to 5-3-104)."""
-    inputs, boiler = survey.inputs, survey.inputs.boiler
+    inputs = survey.inputs
+    boiler = survey.inputs.boiler
     if inputs.fuel.flow is not None:
         return positive("fuel.flow", inputs.fuel.flow, kinds.MASS_FLOW)
     output = positive("boiler.output", boiler.output, kinds.HEAT_FLOW)
     if boiler.efficiency is not None:
         agreed = fraction("boiler.efficiency", positive("boiler.efficiency", boiler.efficiency, kinds.PERCENT))
         return output / (agreed * heating_value(inputs))
-    not_negative("boiler.auxiliary_power", boiler.auxiliary_power, kinds.POWER, _METER_ZERO * output)
+    not_negative("boiler.auxiliary_power", boiler.auxiliary_power, kinds.POWER, _ZERO_ERROR * output)
     from_fuel = positive("boiler.output less auxiliary_power", output - boiler.auxiliary_power, kinds.HEAT_FLOW)
     first = output / (_FIRST_EFFICIENCY * heating_value(inputs))
     return settle(

@@ -28,10 +28,13 @@ def humidity_ratio(inputs: Inputs) -> float:
         return inputs.humidity_ratio
     if not inputs.has_psychrometer:
         return ASSUMED
-    barometer, dry_bulb = stated(inputs.barometric_pressure), stated(inputs.dry_bulb_temperature)
+    barometer = stated(inputs.barometric_pressure)
+    dry_bulb = stated(inputs.dry_bulb_temperature)
     if (wet_bulb := inputs.wet_bulb_temperature) is not None:
         moist_air.check_wet_bulb(dry_bulb, wet_bulb)
-        saturated, dry, wet = saturation_pressure(wet_bulb), to_fahrenheit(dry_bulb), to_fahrenheit(wet_bulb)
+        saturated = saturation_pressure(wet_bulb)
+        dry = to_fahrenheit(dry_bulb)
+        wet = to_fahrenheit(wet_bulb)
         partial = saturated - (barometer - saturated) * (dry - wet) / (2830 - 1.44 * wet)
         if partial < 0:
             raise Impossible("the wet bulb is colder than even dry air would make it; check both bulbs")

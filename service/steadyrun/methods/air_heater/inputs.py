@@ -175,7 +175,9 @@ class Inputs(tables.Ambient):
         if self.heaters and not self.sharing:
             yield "heaters", "every heater has air_outlet.flow; leave it out for one, which takes the rest of the gas"
         lacking = [name for name in self.sharing if self.heaters[name].gas_inlet.flow is None]
-        for name in lacking if lacking != self.sharing else ():
+        if lacking == self.sharing:
+            return
+        for name in lacking:
             yield f"heaters.{name}.gas_inlet.flow", "missing; give it for all heaters that share the gas, or for none"
 
     def _routine_faults(self) -> Faults:
@@ -192,7 +194,8 @@ class Inputs(tables.Ambient):
                 yield f"heaters.{name}.gas_inlet.flow", "missing; the gas flow correction needs it or air_outlet.flow"
 
     def _coil_faults(self, name: str) -> Faults:
-        coil, design = self.coils[name], self.reference.coils.get(name)
+        coil = self.coils[name]
+        design = self.reference.coils.get(name)
         if coil.heater is not None:
             if coil.heater not in self.heaters:
                 yield f"coils.{name}.heater", f"names no heater; {suggest(coil.heater, self.heaters)}"

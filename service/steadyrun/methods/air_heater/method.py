@@ -42,8 +42,8 @@ class AirHeater(Method[Inputs]):
         """The spatial and weighting terms of a plane (§7-5.3). The spread of its velocities is no error."""
         if path[-1] in ("velocity", "velocity_pressure"):
             return 0.0
-        for grid in calculation.grids(inputs) if path[0] in ("heaters", "coils") else ():
-            if grid.name == ".".join(path[1:]):
+        for grid in calculation.grids(inputs):
+            if path[0] in ("heaters", "coils") and grid.name == ".".join(path[1:]):
                 return grid.uncertainty()
         return super().spatial(inputs, path, points)
 

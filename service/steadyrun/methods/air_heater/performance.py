@@ -158,7 +158,8 @@ def _write(sheet: Sheet, steps: Steps, heater: str) -> None:
 
 def leakage_gaps(inputs: Inputs, name: str) -> list[str]:
     """What a heater with a design still needs for its corrected leakage."""
-    heater, design = inputs.heaters[name], inputs.reference.of(name)
+    heater = inputs.heaters[name]
+    design = inputs.reference.of(name)
     keys = [f"{sector}_to_gas_pressure_difference" for sector in heater.sectors]
     gaps = [] if inputs.has_flows(name) else ["a flow"]
     gaps += [f"heaters.{name}.{key}" for key in keys if getattr(heater, key) is None]
@@ -225,7 +226,8 @@ def _corrected_temperatures(corrected: Corrected) -> Steps:
 
 def _corrected_flows(sheet: Sheet, corrected: Corrected) -> Steps:
     """The leakage and the pressure drops. Where a measured pressure goes unused, a warning says what is lacking."""
-    name, tested = corrected.name, corrected.tested
+    name = corrected.name
+    tested = corrected.tested
     if not (gaps := leakage_gaps(tested.survey.inputs, name)):
         yield "corrected_leakage_flow", _CORRECTED_LEAKAGE_FLOW, lambda: corrected.leakage_flow
         yield "corrected_leakage", _CORRECTED_LEAKAGE, lambda: corrected.leakage

@@ -176,7 +176,8 @@ class Grid:
     def correlation(self) -> float | None:
         """Pearson's R against the velocity (eq. 7-5-6). There is none if either is the same everywhere."""
         pairs = self._paired(self._velocities())
-        values, velocities = [value for value, _ in pairs], [velocity for _, velocity in pairs]
+        values = [value for value, _ in pairs]
+        velocities = [velocity for _, velocity in pairs]
         if len(set(values)) < 2 or len(set(velocities)) < 2:
             return None
         return statistics.correlation(values, velocities)

@@ -158,7 +158,8 @@ class Reference(Design):
         """The common design with the heater's own keys laid over it. A curve of either form replaces both."""
         if heater not in self.heaters:
             return self
-        merged, own = _present(self, Design), _present(self.heaters[heater], Design)
+        merged = _present(self, Design)
+        own = _present(self.heaters[heater], Design)
         for pair in _ALTERNATIVES:
             if own.keys() & pair:
                 merged |= dict.fromkeys(pair)

@@ -8,7 +8,8 @@ from steadyrun.methods.air_heater.performance import leakage_gaps
 from steadyrun.methods.requirements import Conduct, Headline, Limit, constant
 from steadyrun.physics.scatter import weighted_mean
 
-_EVERY, _AVERAGE = timedelta(minutes=1), timedelta(minutes=5)
+_EVERY = timedelta(minutes=1)
+_AVERAGE = timedelta(minutes=5)
 _TABLE = "PTC 4.3 Table 3-2.1-1"
 _STEP_SOURCE = f"{_TABLE}; the parties agree the reading interval, and 1 min is steadyrun's default, not the code's"
 _MEAN_SOURCE = f"{_TABLE}; the parties agree the averaging period, and 5 min is steadyrun's default, not the code's"
@@ -81,7 +82,9 @@ def headlines(inputs: Inputs) -> Iterator[Headline]:
         yield from _unit_headlines(inputs)
     for name, heater in inputs.heaters.items():
         design = inputs.reference.of(name)
-        for stream in ("gas", *heater.sectors) if design.gas_inlet is not None and inputs.has_flows(name) else ():
+        if design.gas_inlet is None or not inputs.has_flows(name):
+            continue
+        for stream in ("gas", *heater.sectors):
             key = f"{stream}_pressure_drop"
             if None not in (getattr(heater, key), getattr(design, key)) and design.has(f"{stream}_outlet"):
                 title = f"Corrected {key.replace('_', ' ')}, heater {name}"
@@ -90,7 +93,8 @@ def headlines(inputs: Inputs) -> Iterator[Headline]:
         if (coil := inputs.reference.coils.get(name)) is None:
             yield Headline(f"{name}.air_side_effectiveness", f"Effectiveness, coil {name}", better="higher")
         else:
-            title, guarantee = f"Corrected air outlet temperature, coil {name}", constant(coil.air_outlet.temperature)
+            title = f"Corrected air outlet temperature, coil {name}"
+            guarantee = constant(coil.air_outlet.temperature)
             yield Headline(f"{name}.corrected_air_outlet_temperature", title, guarantee, "higher")
 
 

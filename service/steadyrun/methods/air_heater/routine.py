@@ -47,7 +47,8 @@ class RoutineHeater(Exchange):
         in_air = OXYGEN_IN_AIR
         if self.survey.inputs.oxygen_basis == "wet":
             in_air /= 1 + AIR_TO_WATER * self.survey.humidity
-        inlet, outlet = self.mean("gas_inlet", "oxygen"), self.mean("gas_outlet", "oxygen")
+        inlet = self.mean("gas_inlet", "oxygen")
+        outlet = self.mean("gas_outlet", "oxygen")
         check_oxygen(f"{self.name}.gas_inlet.oxygen", inlet, in_air)
         check_oxygen(f"{self.name}.gas_outlet.oxygen", outlet, in_air)
         return (outlet - inlet) / (in_air - outlet)

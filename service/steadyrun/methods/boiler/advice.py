@@ -85,7 +85,8 @@ def _gas_density(test: Balance, sheet: Sheet) -> None:
 
 
 def _ash_balance(test: Balance, sheet: Sheet) -> None:
-    firing, streams = test.firing, test.firing.inputs.refuse
+    firing = test.firing
+    streams = test.firing.inputs.refuse
     if not streams:
         if firing.inputs.fuel.kind == "solid":
             sheet.warn("there is no refuse table, so the solid fuel has no loss from unburned carbon or hot ash")
@@ -131,7 +132,8 @@ def _lean_gas(test: Balance, sheet: Sheet) -> None:
 
 def _design_fuel(test: Balance, design: Balance, sheet: Sheet) -> None:
     reference = test.firing.inputs.reference
-    fired, intended = test.firing.conditions.fuel, design.firing.conditions.fuel
+    fired = test.firing.conditions.fuel
+    intended = design.firing.conditions.fuel
     if reference is None or reference.fuel is None:
         return
     inherited = reference.fuel.higher_heating_value is None and intended.table.higher_heating_value is not None

@@ -70,7 +70,9 @@ def _corrected_exit_gas(inputs: Inputs, tested: Conditions, entering_air: float)
     """§7.5.1: the air heater keeps its effectiveness on the gas side."""
     if inputs.air_heater is None:
         return tested.exit_gas
-    inlet, outlet, air = inputs.air_heater.gas_inlet_temperature, tested.exit_gas, tested.entering_air
+    inlet = inputs.air_heater.gas_inlet_temperature
+    outlet = tested.exit_gas
+    air = tested.entering_air
     if not max(air, entering_air) < inlet or not air < outlet <= inlet:
         raise Impossible(
             "the air heater's gas must leave colder than air_heater.gas_inlet_temperature and warmer than the "
@@ -96,7 +98,8 @@ def _from_ice_bulb(barometer: float, dry_bulb: float, ice_bulb: float) -> float:
     """A frozen wick gives up the heat of sublimation, which PTC 4.4's relation leaves out."""
     moist_air.check_wet_bulb(dry_bulb, ice_bulb)
     saturated = moist_air.from_relative_humidity(barometer, ice_bulb, 1.0)
-    dry, ice = to_fahrenheit(dry_bulb), to_fahrenheit(ice_bulb)
+    dry = to_fahrenheit(dry_bulb)
+    ice = to_fahrenheit(ice_bulb)
     ratio = ((1220 - 0.04 * ice) * saturated - 0.240 * (dry - ice)) / (1220 + 0.444 * dry - 0.48 * ice)
     if ratio < 0:
         raise Impossible("the wet bulb is colder than even dry air would make it; check both bulbs")

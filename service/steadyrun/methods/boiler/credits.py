@@ -117,7 +117,8 @@ def _supply(name: str, drive: Drive, firing: Firing) -> float:
     flow = firing.specific(f"{key}.flow", given_or(drive.flow, 0.0))
     if not flow:
         return 0.0
-    inlet, exhaust_pressure = state_of(key, drive, "steam"), given_or(drive.exhaust_pressure, 0.0)
+    inlet = state_of(key, drive, "steam")
+    exhaust_pressure = given_or(drive.exhaust_pressure, 0.0)
     if not 0 < exhaust_pressure < inlet.pressure:
         raise Impossible(f"{key}.exhaust_pressure must lie between a vacuum and the drive's inlet pressure")
     return flow * (inlet.enthalpy - steam.at_entropy(exhaust_pressure, inlet.entropy).enthalpy)

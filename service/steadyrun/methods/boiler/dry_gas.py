@@ -53,7 +53,8 @@ class DryGas:
     def abbreviated_mass(self) -> float:
         """Item 25 of the abbreviated form; for a fuel without carbon or sulfur, its limit."""
         weight = (11 * self.carbon_dioxide + 8 * self.oxygen + 7 * (self.nitrogen + self.carbon_monoxide)) / 3
-        carbon, oxides = self.carbon_burned + 3 / 8 * self.fuel.sulfur, self.carbon_dioxide + self.carbon_monoxide
+        carbon = self.carbon_burned + 3 / 8 * self.fuel.sulfur
+        oxides = self.carbon_dioxide + self.carbon_monoxide
         return weight * (carbon / oxides if oxides else 12.01 * self.moles)
 
     @property
@@ -118,7 +119,8 @@ def from_oxygen(readings: FlueGas, fuel: Analysis, carbon_burned: float, oxygen:
 
 def _from_orsat(readings: FlueGas, fuel: Analysis, carbon_burned: float, dioxide: float) -> DryGas:
     _check_readings(readings, readings.oxygen)
-    oxides, share = _oxide_moles(fuel, carbon_burned), dioxide + readings.carbon_monoxide
+    oxides = _oxide_moles(fuel, carbon_burned)
+    share = dioxide + readings.carbon_monoxide
     if dioxide <= 0 or oxides <= 0 or not 0 < share < 1 - readings.oxygen:
         raise Impossible(f"this fuel cannot give a flue_gas.carbon_dioxide of {100 * dioxide:.4g} %; check both")
     return DryGas(fuel, carbon_burned, oxides / share, readings.oxygen, dioxide, readings.carbon_monoxide)

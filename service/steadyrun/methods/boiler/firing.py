@@ -104,7 +104,8 @@ class Firing:
         The partial pressure is that of §7.3.2.03, written in moles so that it holds without carbon too. The
         vapour's enthalpy is taken at 1 psia, so the gas must be above the boiling point at that pressure as well.
         """
-        temperature, show = self.conditions.exit_gas, kinds.TEMPERATURE.show_both
+        temperature = self.conditions.exit_gas
+        show = kinds.TEMPERATURE.show_both
         if temperature <= self.conditions.base:
             raise Impossible(f"the exit gas at {show(temperature)} is no warmer than the air; check both")
         if temperature > _NO_DEW:

@@ -151,7 +151,8 @@ def _unburned_carbon(firing: Firing) -> float:
 
 def _dry_gas(firing: Firing) -> float:
     """§7.3.2.02, or item 65 of the abbreviated form."""
-    leaving, base = firing.exit_temperature, firing.conditions.base
+    leaving = firing.exit_temperature
+    base = firing.conditions.base
     if firing.inputs.abbreviated:
         return firing.gas_mass * 0.24 * BTU_PER_POUND_DEGREE * (leaving - base)
     return firing.gas_mass * (firing.gas.enthalpy(leaving) - firing.gas.enthalpy(base))

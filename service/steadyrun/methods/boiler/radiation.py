@@ -16,7 +16,8 @@ _RATINGS = (10, 20, 30, 40, 50, 60, 70, 80, 90, 100, 120, 140, 160, 180, 200, 40
 _LOSSES = (1.60, 1.05, 0.84, 0.73, 0.66, 0.62, 0.59, 0.56, 0.54, 0.52, 0.48, 0.45, 0.43, 0.40, 0.38, 0.30, 0.24, 0.18)
 _LOG_RATINGS = tuple(math.log(rating * 1e6 * BTU_PER_HOUR) for rating in _RATINGS)
 _LOG_LOSSES = tuple(math.log(loss / 100) for loss in _LOSSES)
-SMALLEST_RATING, LARGEST_RATING = _RATINGS[0] * 1e6 * BTU_PER_HOUR, _RATINGS[-1] * 1e6 * BTU_PER_HOUR
+SMALLEST_RATING = _RATINGS[0] * 1e6 * BTU_PER_HOUR
+LARGEST_RATING = _RATINGS[-1] * 1e6 * BTU_PER_HOUR
 
 
 def at_full_load(rated_output: float) -> float:

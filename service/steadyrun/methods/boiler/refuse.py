@@ -27,7 +27,8 @@ class Residue:
 
 def residues(streams: dict[str, Refuse], fuel: Fired, fuel_flow: float) -> list[Residue]:
     """The weighed streams, and then those that share the ash left over."""
-    found, shares = [], {}
+    found = []
+    shares = {}
     for name, stream in streams.items():
         if stream.flow is None:
             shares[name] = fraction(f"refuse.{name}.share", given_or(stream.share, 1.0), ZERO_ERROR)

@@ -13,7 +13,7 @@ from steadyrun.core.units import kinds
 from steadyrun.methods.declarations import PTC_4_4, Declaration
 from steadyrun.methods.guards import efficiency, not_negative, positive
 from steadyrun.methods.hrsg import heat_loss
-from steadyrun.methods.hrsg.combustion import SHUT_LINE, Firing, Moles
+from steadyrun.methods.hrsg.combustion import ZERO_ERROR, Firing, Moles
 from steadyrun.methods.hrsg.firing_inputs import AddedWater
 from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, HRSG_BALANCE, TURBINE_BALANCE, Inputs
 from steadyrun.methods.iteration import settle
@@ -158,7 +158,7 @@ class GasSide:
         write("balance_air_flow", of_balance_air, lambda: exhaust.balance_air)
 
     def _side_flow(self, name: str, flow: float) -> float:
-        return not_negative(f"{name}.flow", flow, kinds.MASS_FLOW, lambda: SHUT_LINE * self.turbine.flow)
+        return not_negative(f"{name}.flow", flow, kinds.MASS_FLOW, lambda: ZERO_ERROR * self.turbine.flow)
 
     def _vapour(self, name: str, water: AddedWater | None) -> Moles:
         return {} if water is None else {"water": self._side_flow(name, water.flow) / gases.MOLAR_MASS["water"]}

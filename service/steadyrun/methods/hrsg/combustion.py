@@ -15,7 +15,7 @@ from steadyrun.physics.customary import BTU_PER_POUND, FOOT, POUND, from_fahrenh
 Moles = Mapping[str, float]
 BASE_TEMPERATURE = from_fahrenheit(60)
 _STANDARD_VOLUME = 379.48 * FOOT**3 / POUND  # m3/kmol at 60 °F and 14.696 psia; §5-2.2.4 misprints 379.67
-SHUT_LINE = 0.01
+ZERO_ERROR = 0.01
 """The meter of a shut line may read this share of the main flow below zero."""
 _USUAL_TOTAL = 0.005
 _MOST_HYDROGEN = 0.02
@@ -164,7 +164,7 @@ def _flow(name: str, fuel: Fuel, fractions: Moles, turbine: Firing | None) -> fl
         flow = fuel.standard_volume_flow / (_STANDARD_VOLUME * compressibility) * fuels.molar_mass(fractions)
     if turbine is None:
         return positive(f"{name}.fuel.flow", flow, kinds.MASS_FLOW)
-    return not_negative(f"{name}.fuel.flow", flow, kinds.MASS_FLOW, lambda: SHUT_LINE * turbine.flow)
+    return not_negative(f"{name}.fuel.flow", flow, kinds.MASS_FLOW, lambda: ZERO_ERROR * turbine.flow)
 
 
 def _lower_heating_value(name: str, fuel: Fuel, fractions: Moles) -> float:

@@ -112,7 +112,8 @@ class Corrections:
 
     def _adjusted(self, name: str, predicted_temperature: float | None) -> float:
         """§5-6.1: the steam flow that would carry the same heat at the predicted temperature."""
-        level, enthalpies = self.inputs.levels[name], self.water.enthalpies
+        level = self.inputs.levels[name]
+        enthalpies = self.water.enthalpies
         measured = not_negative(f"the steam flow of level {name}", self.water.flows[level.steam], kinds.MASS_FLOW)
         if predicted_temperature is None:
             return measured
@@ -141,7 +142,8 @@ class Corrections:
 
     def _gas_pressure_drop(self) -> float:
         """§5-6.4.3; not valid between a fired and an unfired condition."""
-        inputs, reference = self.inputs, self.inputs.reference
+        inputs = self.inputs
+        reference = self.inputs.reference
         assert inputs.gas_pressure_drop is not None
         assert reference.exhaust_flow and reference.barometric_pressure and reference.exhaust_molar_mass
         return (
@@ -153,7 +155,8 @@ class Corrections:
 
     def _predict(self, key: str, reference: float, curves: Curves, kind: Kind = kinds.MASS_FLOW) -> float:
         """§5-6.2: the reference value times the curves in per cent, plus the others."""
-        factor, addition = 1.0, 0.0
+        factor = 1.0
+        addition = 0.0
         for variable, curve in curves.items():
             unit = curve.z_unit if isinstance(curve, Family) else curve.y_unit
             if parse_unit(unit).dimension == RATIO:
@@ -165,13 +168,15 @@ class Corrections:
     def _read(self, key: str, variable: str, curve: Curve | Family, kind: Kind | None) -> float:
         if isinstance(curve, Family):
             point = (self.exhaust.flow, self.exhaust.temperature)
-            covered, value = curve.covers(*point), curve.value(*point, kind)
+            covered = curve.covers(*point)
+            value = curve.value(*point, kind)
         else:
             x = self._gas_variable(variable) if variable in GAS_VARIABLES else self._stream_variable(variable)
             if is_gauge(curve.x_unit):
                 barometer = self.inputs.reference.barometric_pressure
                 x -= self.inputs.barometric_pressure if barometer is None else barometer
-            covered, value = curve.covers(x), curve.value(x, kind)
+            covered = curve.covers(x)
+            value = curve.value(x, kind)
         if not covered:
             message = f"the test point is outside the range of reference.{key}.{variable}, whose end is extrapolated"
             if message not in (breach.message for breach in self.sheet.breaches):

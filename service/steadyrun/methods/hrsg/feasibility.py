@@ -16,7 +16,9 @@ def _temperatures(inputs: Inputs, direction: str) -> dict[str, float]:
 
 
 def check_hot_end(inputs: Inputs, exhaust_temperature: float) -> None:
-    for name, temperature in _temperatures(inputs, "out").items() if inputs.duct_burner is None else ():
+    if inputs.duct_burner is not None:
+        return  # its flame is hotter than the exhaust
+    for name, temperature in _temperatures(inputs, "out").items():
         if temperature > exhaust_temperature + _SENSOR_MARGIN:
             hot, gas = map(kinds.TEMPERATURE.show_both, (temperature, exhaust_temperature))
             raise Impossible(f"stream {name} at {hot} is hotter than the exhaust at {gas}; check both")
@@ -42,7 +44,8 @@ def heated_duty(gas: GasSide, duty: float, stack_temperature: float) -> float:
 def sufficient_exhaust(gas: GasSide, exhaust: Exhaust, duty: float) -> Exhaust:
     """The turbine balance's exhaust, if it could have done what was measured behind it."""
     check_hot_end(gas.inputs, exhaust.temperature)
-    available, table = gases.heat(exhaust.moles, exhaust.temperature), gas.inputs.duct_burner
+    available = gases.heat(exhaust.moles, exhaust.temperature)
+    table = gas.inputs.duct_burner
     if gas.burner is not None and table is not None:
         available += gas.burner.heat_input
         if gas.burner.air > exhaust.balance_air + (table.augmenting_air.flow if table.augmenting_air else 0.0):

@@ -30,7 +30,8 @@ def _changed(table: object, key: str, default: float) -> list[str]:
 
 
 def _turbine(inputs: Inputs) -> Faults:
-    turbine, burner = inputs.gas_turbine, inputs.duct_burner
+    turbine = inputs.gas_turbine
+    burner = inputs.duct_burner
     heirs = [burner.fuel] if burner is not None and burner.fuel.kind is None else []
     yield from under("fuel", _fuel(turbine.fuel, turbine.fuel, *heirs))
     if turbine.power is None:

@@ -70,7 +70,8 @@ class Inputs(Ambient):
         for name, level in self.levels.items():
             reference = self.reference.levels.get(name)
             for role, stream_name in (("steam", level.steam), ("feedwater", level.feedwater)):
-                key, stream = f"levels.{name}.{role}", self.streams.get(stream_name)
+                key = f"levels.{name}.{role}"
+                stream = self.streams.get(stream_name)
                 if stream is None:
                     yield from name_faults(key, stream_name, self.streams)
                 elif not stream.is_water:

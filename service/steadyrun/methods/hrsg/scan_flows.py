@@ -35,7 +35,8 @@ def terms(streams: Streams, name: str) -> dict[str, int]:
 
 def flow_subject(streams: Streams, name: str, series_name: str) -> str | Series | None:
     """The input that carries the flow, or else a series of that name."""
-    keys, counts = tuple(dict.fromkeys(_keys(streams, name))), list(terms(streams, name).values())
+    keys = tuple(dict.fromkeys(_keys(streams, name)))
+    counts = list(terms(streams, name).values())
     if len(keys) == 1 and counts == [1]:
         return keys[0]
     return Series(series_name, kinds.MASS_FLOW, keys, partial(_formula, streams, name, keys)) if keys else None

@@ -7,7 +7,7 @@ from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
 from steadyrun.methods.declarations import PTC_4_4, Declaration
 from steadyrun.methods.guards import not_negative, positive
-from steadyrun.methods.hrsg.combustion import BASE_TEMPERATURE, SHUT_LINE
+from steadyrun.methods.hrsg.combustion import BASE_TEMPERATURE, ZERO_ERROR
 from steadyrun.methods.hrsg.inputs import Inputs, spoken
 from steadyrun.methods.hrsg.water_inputs import Drum, Stream, in_order
 from steadyrun.methods.sheet import Absent, Sheet
@@ -135,7 +135,8 @@ class WaterSide:
         return self._filling(name) * (liquid.density * liquid.enthalpy - vapour.density * vapour.enthalpy)
 
     def _flow(self, name: str) -> float:
-        stream, flows = self._inputs.streams[name], self.flows
+        stream = self._inputs.streams[name]
+        flows = self.flows
         if stream.flow is not None:
             flow = stream.flow
         elif stream.desuperheater is not None:
@@ -145,7 +146,7 @@ class WaterSide:
         else:
             flow = sum(flows[part] for part in stream.flow_sum or ()) - sum(flows[part] for part in stream.flow_less)
         return not_negative(
-            f"the flow of stream {name}", flow, kinds.MASS_FLOW, lambda: SHUT_LINE * self._largest_measured_flow()
+            f"the flow of stream {name}", flow, kinds.MASS_FLOW, lambda: ZERO_ERROR * self._largest_measured_flow()
         )
 
     def _largest_measured_flow(self) -> float:

@@ -94,7 +94,8 @@ def _from_one_balance(title: str, balance: str, estimate: Estimate) -> Estimate:
 
 def _weigh(headline: Headline, hrsg: Estimate, turbine: Estimate, outcome: Outcome, must_agree: bool) -> bool:
     """False if there is no basis for it: a balance judged by live scatter alone would take all the weight."""
-    first, second = hrsg.uncertainty, turbine.uncertainty
+    first = hrsg.uncertainty
+    second = turbine.uncertainty
     if not (first and first.total and second and second.total):
         return False
     if outcome.from_signals and not (outcome.systematic_stated and first.systematic and second.systematic):

@@ -10,7 +10,8 @@ from steadyrun.physics import steam
 from steadyrun.physics.curves import within
 from steadyrun.physics.customary import RANKINE
 
-_USUAL_PINCH, _USUAL_APPROACH = (20, 25), (10, 45)  # °F
+_USUAL_PINCH = (20, 25)  # °F
+_USUAL_APPROACH = (10, 45)  # °F
 _STUDY_PINCH = (20, 30)  # °F: a first study takes 30
 
 
@@ -52,7 +53,8 @@ def _design(inputs: Inputs, sheet: Sheet) -> None:
 
 
 def _pressures(inputs: Inputs, sheet: Sheet) -> None:
-    drum, drop = inputs.drum_pressure, inputs.superheater_pressure_drop
+    drum = inputs.drum_pressure
+    drop = inputs.superheater_pressure_drop
     if (drum is not None and drum < inputs.steam.pressure) or (drop is not None and drop < 0):
         sheet.warn("the drum's pressure is below the stop valve's; check both, as pinch and approach rest on it")
     if drum is None and drop is None and inputs.steam.temperature is not None:

@@ -109,7 +109,8 @@ def _write_measured(inputs: Inputs, sheet: Sheet) -> tuple[float | None, float |
     """Gives the W that the water takes up, and the kg/s of exhaust that this implies, where the inputs allow."""
     if inputs.steam.flow is None:
         return None, None
-    water, gas = Water(inputs), Gas(inputs)
+    water = Water(inputs)
+    gas = Gas(inputs)
 
     def duty(name: str, heat: Callable[[], float]) -> float:
         return sheet.result(
@@ -149,7 +150,8 @@ def _whole_drop(inputs: Inputs, gas: Gas, stack: float) -> float:
 
 def gas_stations(inputs: Inputs) -> tuple[float, float | None, float | None, float | None]:
     """The gas's measured K entering each section, and at the stack."""
-    measured, exhaust = inputs.gas_temperatures, inputs.exhaust.temperature
+    measured = inputs.gas_temperatures
+    exhaust = inputs.exhaust.temperature
     enters_evaporator = measured.evaporator_inlet
     if enters_evaporator is None and inputs.steam.temperature is None:
         enters_evaporator = exhaust

@@ -43,7 +43,8 @@ def _profile(
 ) -> list[Trace]:
     traces = _trace(f"{title} gas", style, places, gas)
     traces += _trace(f"{title} water and steam", style, [places[station] for station in _WATER_STATIONS], water)
-    at_pinch, saturation = gas[2], water[2]
+    at_pinch = gas[2]
+    saturation = water[2]
     if isinstance(at_pinch, float) and isinstance(saturation, float):
         size = kinds.TEMPERATURE_DIFFERENCE.unit(outcome.system).from_si(at_pinch - saturation)
         label = f"{title} pinch {size:.1f} {'°F' if outcome.system == 'us' else 'K'}"
@@ -57,7 +58,8 @@ def _temperature_profile(inputs: Inputs, outcome: Outcome) -> Chart:
     values = {name: estimate.value for name, estimate in outcome.estimates.items()}
     expected = _places(values, "predicted")
     measured = _places(values, "measured") or _places(values, "gas_side") or expected
-    saturation, stations = values.get("saturation_temperature"), gas_stations(inputs)
+    saturation = values.get("saturation_temperature")
+    stations = gas_stations(inputs)
     steam = saturation if inputs.steam.temperature is None else inputs.steam.temperature
 
     def water(economizer_outlet: float | None) -> tuple[float | None, ...]:

@@ -12,14 +12,16 @@ from steadyrun.physics.customary import RANKINE, to_fahrenheit
 
 # Ganesh §3.3: 0.258 Btu/lb/°F at 400 °F, and 0.003 more for each 100 °F.
 _TURBINE_EXHAUST = Curve(x_unit="degF", y_unit="Btu/lb/degF", x=(400.0, 500.0), y=(0.258, 0.261))
-_HGPRO_SHARE_TO_PINCH, _HGPRO_SHARE = 0.93, 0.96
+_HGPRO_SHARE_TO_PINCH = 0.93
+_HGPRO_SHARE = 0.96
 _TEMPERATURE_TOLERANCE = 1e-11  # K
 _LEAST_SHARE = -0.001  # of a constituent: an analyser may read slightly below zero
 
 
 def _integral(curve: Curve, temperature: float) -> float:
     """∫cp dt, from a datum of the curve's own."""
-    x_unit, y_unit = parse_unit(curve.x_unit), parse_unit(curve.y_unit)
+    x_unit = parse_unit(curve.x_unit)
+    y_unit = parse_unit(curve.y_unit)
     end = x_unit.from_si(temperature)
     if curve.polynomial:
         area = polynomial_value([0.0, *(term / power for power, term in enumerate(curve.polynomial, start=1))], end)
@@ -53,7 +55,8 @@ class Gas:
     def enthalpy(self, temperature: float) -> float:
         if not gases.LOWEST_TEMPERATURE <= temperature <= gases.HIGHEST_TEMPERATURE:
             raise Impossible(f"no exhaust gas is at {kinds.TEMPERATURE.show_both(temperature)}; check the sensor")
-        composition, curve = self._inputs.exhaust.composition, self._inputs.exhaust.specific_heat or _TURBINE_EXHAUST
+        composition = self._inputs.exhaust.composition
+        curve = self._inputs.exhaust.specific_heat or _TURBINE_EXHAUST
         if self._as_source:
             return to_fahrenheit(temperature) * RANKINE * curve.value(temperature)
         if composition is None:

@@ -29,7 +29,9 @@ class Prediction:
 
 
 def _check(inputs: Inputs, reference: Reference, saturation: float) -> None:
-    exhaust, feedwater, steam = inputs.exhaust.temperature, inputs.feedwater.temperature, inputs.steam.temperature
+    exhaust = inputs.exhaust.temperature
+    feedwater = inputs.feedwater.temperature
+    steam = inputs.steam.temperature
     if reference.pinch_point <= 0:
         raise Impossible("reference.pinch_point must be above zero: heat flows only from hot to cold")
     if reference.approach_point < 0:
@@ -48,7 +50,8 @@ def _check(inputs: Inputs, reference: Reference, saturation: float) -> None:
 
 
 def predict(inputs: Inputs, reference: Reference, exhaust_flow: float) -> Prediction:
-    water, gas = Water(inputs), Gas(inputs)
+    water = Water(inputs)
+    gas = Gas(inputs)
     saturation = water.saturation_temperature
     exhaust = inputs.exhaust.temperature
     feedwater = inputs.feedwater.temperature

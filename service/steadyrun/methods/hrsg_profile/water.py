@@ -23,7 +23,8 @@ class Water:
 
     @property
     def drum_pressure(self) -> float:
-        inputs, drop = self.inputs, self.inputs.superheater_pressure_drop
+        inputs = self.inputs
+        drop = self.inputs.superheater_pressure_drop
         if inputs.drum_pressure is not None:
             return inputs.drum_pressure
         return inputs.steam.pressure + (0.0 if drop is None else drop)
@@ -43,7 +44,8 @@ class Water:
         return liquid.enthalpy, vapour.enthalpy
 
     def _steam_enthalpy(self) -> float:
-        pressure, temperature = self.inputs.steam.pressure, self.inputs.steam.temperature
+        pressure = self.inputs.steam.pressure
+        temperature = self.inputs.steam.temperature
         if temperature is None:
             return self._drum()[1]
         if temperature <= (boiling := steam.saturation_temperature(pressure)):
@@ -73,7 +75,8 @@ class Water:
 
     def evaporator_heat(self, economizer_outlet: float) -> float:
         """The source leaves out the warming of the blowdown."""
-        (liquid, vapour), entering = self._drum(), self._economizer_outlet_enthalpy(economizer_outlet)
+        liquid, vapour = self._drum()
+        entering = self._economizer_outlet_enthalpy(economizer_outlet)
         return vapour - entering + (0.0 if self.inputs.gas_model == "hgpro" else self.blowdown * (liquid - entering))
 
     def economizer_heat(self, economizer_outlet: float) -> float:
@@ -85,7 +88,8 @@ class Water:
 
     def _expansion(self, turbine: Turbine) -> float:
         """The enthalpy that the turbine takes from a kg."""
-        pressure, temperature = self.inputs.steam.pressure, self.inputs.steam.temperature
+        pressure = self.inputs.steam.pressure
+        temperature = self.inputs.steam.temperature
         if turbine.exhaust_pressure >= pressure:
             raise Impossible("turbine.exhaust_pressure is not below the steam's pressure")
         enthalpy = self._steam_enthalpy()
