@@ -81,6 +81,7 @@ def test_results_have_pictures_a_budget_and_either_units(service, viewer):
     page = viewer.open("results")
     expect(page.locator(".pictures .panel").first).to_contain_text(re.compile("HRSG balance.*Weighted.*lb/h", re.S))
     expect(page.get_by_role("row", name="exhaust (spatial)")).to_be_visible()
+    expect(page.locator(".declaration")).to_contain_text("Corrected HP capacity (PTC 4.4 §5-5.3): w × C_hrsg")
     page.get_by_role("button", name="SI", exact=True).click()
     expect(page.locator(".pictures .panel").first).to_contain_text("kg/s")
     expect(page.locator(".subject")).to_contain_text(re.compile(r"\d\d\.\d+ ± 0\.\d+\skg/s"))

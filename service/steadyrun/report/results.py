@@ -1,6 +1,5 @@
 """Tables with the runs that count side by side: results, corrections, inputs and readings."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from steadyrun.conduct.assessment import RunAssessment
@@ -9,7 +8,7 @@ from steadyrun.report.means import input_means
 from steadyrun.report.tables import MOST_ROWS, NONE, Cell, Table, capped, in_groups, number, value_and_uncertainty
 from steadyrun.views.periods import signal_statistics
 
-_CORRECTION = re.compile("correct|adjusted|predicted|capability|margin")
+_CORRECTING_ROLES = ("correction", "final")
 Rows = Mapping[tuple[str, ...], Sequence[Cell]]
 """One run's cells, by the cells that begin their row."""
 
@@ -27,13 +26,13 @@ def _side_by_side(
 
 
 def result_tables(findings: Findings, *, corrections: bool) -> list[Table]:
-    """Each result is either one as tested, or a correction or corrected one, by its name."""
+    """The corrections and final results, or else the measured values and the steps."""
 
     def rows_of(each: RunAssessment) -> Rows:
         return {
             (name, reading.unit): value_and_uncertainty(reading)
             for name, estimate in outcome_of(each).estimates.items()
-            if bool(_CORRECTION.search(name)) == corrections
+            if (estimate.declaration.role in _CORRECTING_ROLES) == corrections
             for reading in (estimate.reading(findings.system),)
         }
 

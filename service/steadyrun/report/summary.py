@@ -8,15 +8,11 @@ from steadyrun.conduct.overall import TestResult
 from steadyrun.core import figures
 from steadyrun.core.records import ResultReading
 from steadyrun.methods.charts import Axis, Chart, Trace
+from steadyrun.methods.requirements import Headline
 from steadyrun.report.findings import Findings, estimate_of, outcome_of
 from steadyrun.report.tables import NONE, Cell, Flagged, Table, in_groups, local, number, value_and_uncertainty
 
 _MOST_RUNS = 8
-_AS_TESTED = {
-    "corrected_exit_temperature": "exit_temperature_without_leakage",
-    "corrected_pressure": "exhaust_pressure",
-}
-"""Where a corrected result's name does not lead to that of the result as tested."""
 
 
 @dataclass(frozen=True)
@@ -37,12 +33,13 @@ def _results(findings: Findings) -> tuple[list[TestResult], list[RunAssessment]]
     return [TestResult(headline, estimate, {1: estimate}) for headline, estimate in found if estimate], [only]
 
 
-def _as_tested(findings: Findings, name: str, runs: list[RunAssessment]) -> float | None:
-    outcomes, problem = [outcome_of(each) for each in runs], findings.plan.method_inputs
-    for other in (_AS_TESTED.get(name, name), name.replace("corrected_", "measured_"), name.replace("corrected_", "")):
-        if problem and other != name and all(other in outcome.estimates for outcome in outcomes):
-            return problem.method.over_runs(other, outcomes).reading(findings.system).value
-    return None
+def _as_tested(findings: Findings, headline: Headline, runs: list[RunAssessment]) -> float | None:
+    method_inputs = findings.plan.method_inputs
+    outcomes = [outcome_of(each) for each in runs]
+    name = headline.uncorrected
+    if method_inputs is None or name is None or any(name not in outcome.estimates for outcome in outcomes):
+        return None
+    return method_inputs.method.over_runs(name, outcomes).reading(findings.system).value
 
 
 def _like(value: float | None, model: str) -> str:
@@ -75,7 +72,7 @@ def standing(findings: Findings) -> GuaranteeTable:
             [
                 result.headline.title,
                 reading.unit,
-                _like(_as_tested(findings, result.headline.name, runs), value),
+                _like(_as_tested(findings, result.headline, runs), value),
                 value,
                 spread + mark or NONE,
                 NONE if guarantee is None else number(unit.from_si(guarantee), 7),

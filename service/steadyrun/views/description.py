@@ -1,5 +1,6 @@
 """What does not change while the service runs: the plan, as far as a viewer needs it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,6 +8,7 @@ from steadyrun import __version__
 from steadyrun.core.records import SECOND
 from steadyrun.core.units import System
 from steadyrun.engine.criteria.measures import RULES
+from steadyrun.methods import declarations
 from steadyrun.methods.requirements import RuleName
 from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.model import Plan
@@ -39,10 +41,21 @@ class CriterionDescription:
 
 
 @dataclass(frozen=True)
+class ResultDescription:
+    """What a result declares of itself. A measured one may have no equation."""
+
+    title: str
+    role: declarations.Role
+    source: str
+    equation: str
+
+
+@dataclass(frozen=True)
 class PlanDescription:
     """`role` is the caller's. `unbound` are the code's criteria that found no signal, each with its source.
 
-    `signals` gives each one's unit, and `conversions` restates each of those units.
+    `signals` gives each one's unit, and `conversions` restates each of those units. `results` describes the
+    live results, and is empty until there are some.
     """
 
     title: str
@@ -62,6 +75,7 @@ class PlanDescription:
     manual_channels: list[str]
     protocols: dict[str, str]
     conversions: dict[Display, dict[str, UnitConversion]]
+    results: dict[str, ResultDescription]
 
 
 def _criterion(criterion: Criterion, plan: Plan) -> CriterionDescription:
@@ -76,7 +90,9 @@ def _criterion(criterion: Criterion, plan: Plan) -> CriterionDescription:
     )
 
 
-def plan_description(plan: Plan, role: Role | None) -> PlanDescription:
+def plan_description(
+    plan: Plan, role: Role | None, declared: Mapping[str, declarations.Declaration]
+) -> PlanDescription:
     method = plan.method_inputs.method if plan.method_inputs else None
     units = {signal.unit for signal in plan.columns}
     return PlanDescription(
@@ -98,5 +114,8 @@ def plan_description(plan: Plan, role: Role | None) -> PlanDescription:
         protocols={name: device.protocol for name, device in plan.devices.items()},
         conversions={
             display: {unit.name: conversion(unit, system) for unit in units} for display, system in _SYSTEMS.items()
+        },
+        results={
+            name: ResultDescription(one.title, one.role, one.source, one.equation) for name, one in declared.items()
         },
     )

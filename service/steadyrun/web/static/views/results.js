@@ -57,7 +57,13 @@ function budgetTable(shares, result) {
   ];
 }
 
-function resultRows(status, search, chosen, choose) {
+function declarationLine(declaration) {
+  if (!declaration) return null;
+  const { title, source, equation } = declaration;
+  return h("p.muted.declaration", `${title} (${source})${equation ? `: ${equation}` : ""}`);
+}
+
+function resultRows(status, declared, search, chosen, choose) {
   const main = store.update.headlines.map((headline) => headline.name),
     wanted = search.toLowerCase().split(/\s+/);
   const names = [...new Set([...main, ...Object.keys(status.results), ...Object.keys(status.withheld)])];
@@ -78,7 +84,7 @@ function resultRows(status, search, chosen, choose) {
         { key: name },
         h(
           "td",
-          button(name, () => choose(name), { class: "link name", title: "Show its uncertainty budget" }),
+          button(name, () => choose(name), { class: "link name", title: declared[name]?.title }),
         ),
         cells,
         h("td.time", h("a", { href: address("trends", { result: name }), "aria-label": `Trend of ${name}` }, "Trend")),
@@ -100,6 +106,7 @@ export function mount(root, parameters, reload) {
   root.append(about, pictures, h("div.split.even", budget, h("section.panel", heading("All results", search), list)));
   let chosen = parameters.get("result") ?? store.update.headlines[0]?.name,
     shares = null;
+  let declared = store.plan.results;
   const figures = new Map();
 
   function choose(name) {
@@ -135,6 +142,7 @@ export function mount(root, parameters, reload) {
         result &&
           h(`strong.${result.provisional ? "provisional" : ""}`, withUnit(withUncertainty(result), result.unit)),
       ),
+      declarationLine(declared[chosen]),
       shares &&
         (result && shares.length
           ? budgetTable(shares, result)
@@ -142,7 +150,10 @@ export function mount(root, parameters, reload) {
     );
     render(
       list,
-      table(["Result", ">Value", ">Uncertainty", "Unit", ""], resultRows(status, search.value, chosen, choose)),
+      table(
+        ["Result", ">Value", ">Uncertainty", "Unit", ""],
+        resultRows(status, declared, search.value, chosen, choose),
+      ),
     );
   }
 
@@ -151,6 +162,9 @@ export function mount(root, parameters, reload) {
       units = system();
     const [charts, found] = await Promise.all([get("charts", { units }), get("budget", { result: name, units })]);
     if (name === chosen) shares = found;
+    // The declarations change only when results come or go.
+    const namesOf = (results) => Object.keys(results).join();
+    if (namesOf(declared) !== namesOf(store.update.status.results)) declared = (await get("plan")).results;
     if (!pictures.isConnected) return;
     show();
     if (charts.map((chart) => chart.title).join() !== [...figures.keys()].join()) {
