@@ -91,10 +91,7 @@ def calculate(inputs: Inputs, sheet: Sheet) -> None:
     planes = Sheet(sheet.system)  # they come first in the calculation, but last on the sheet
     means = {grid.name: write_grid(grid, planes) for grid in grids(inputs)}
     survey = Survey(inputs, sheet, humidity, means, {name: inputs.reference.of(name) for name in inputs.heaters})
-    if inputs.fuel.analysed:
-        heaters = _fire(survey)
-    else:
-        heaters = {name: RoutineHeater(name, survey) for name in inputs.heaters}
+    heaters = _fire(survey) if inputs.fuel.analysed else _routine(survey)
     corrected = {name: Corrected(heater) for name, heater in heaters.items() if heater.design.gas_inlet is not None}
     if heaters:
         _write(sheet, _unit_as_tested(list(heaters.values())))
@@ -110,6 +107,10 @@ def calculate(inputs: Inputs, sheet: Sheet) -> None:
 def _write(sheet: Sheet, steps: Steps) -> None:
     for name, declaration, step in steps:
         sheet.result(name, declaration, step)
+
+
+def _routine(survey: Survey) -> Mapping[str, Exchange]:
+    return {name: RoutineHeater(name, survey) for name in survey.inputs.heaters}
 
 
 def _fire(survey: Survey) -> Mapping[str, Exchange]:
