@@ -136,3 +136,10 @@ def test_results_can_be_given_in_the_other_units(demos):
     assert us["results"]["heat_output"]["value"] == pytest.approx(si["results"]["heat_output"]["value"] * 0.00341214163)
     assert page.rows("summary", "Heat output")[0][1] == "MMBtu/h"
     assert "calc differs" not in page.text("inputs")
+
+
+def test_the_first_page_sets_the_result_as_tested_beside_the_corrected_one(demos):
+    document, page = reported_once(demos("boiler").folder)
+    [row] = page.rows("summary", "Corrected efficiency")
+    assert float(row[2]) == pytest.approx(document["results"]["efficiency"]["value"], abs=0.01)
+    assert row[2] != row[3]

@@ -1,6 +1,6 @@
 """What a result says of itself, so that a witness can check it and no reader need guess from its name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from steadyrun.core.units import Kind
@@ -22,14 +22,17 @@ class Declaration:
     role: Role
     source: str
     equation: str = ""
+    _by_subject: dict[str, "Declaration"] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not (self.title and self.source and (self.equation or self.role == "measured")):
             raise TypeError(f"{self.title!r} needs a title, a source and, unless it is measured, an equation")
 
     def of(self, subject: str) -> "Declaration":
-        """The same for one of several streams, heaters or balances."""
-        return Declaration(f"{self.title}, {subject}", self.kind, self.role, self.source, self.equation)
+        """The same for one of several streams, heaters or balances. It is kept, as a calculation runs many times."""
+        if subject not in self._by_subject:
+            self._by_subject[subject] = replace(self, title=f"{self.title}, {subject}")
+        return self._by_subject[subject]
 
 
 @dataclass(frozen=True)

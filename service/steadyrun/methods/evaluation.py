@@ -40,11 +40,10 @@ class Observation:
         """What fills an input: a grid's points, or one value."""
         return self.points if self.points and take == "mean" else (self.taken[take],)
 
-    def error_parts(self, slot: Slot) -> ErrorParts:
-        """The error that the signal knows of by itself, as it fills this input."""
-        unit = slot.measured.kind.adopt(self.unit)
-        instruments = {name: size * unit.factor for name, size in self.systematic.items() if math.isfinite(size)}
-        random = self.random.get(slot.measured.take, 0.0) * unit.scale if self.random else None
+    def error_parts(self, take: Take) -> ErrorParts:
+        """The error that the signal knows of by itself, in its own unit."""
+        instruments = {name: size for name, size in self.systematic.items() if math.isfinite(size)}
+        random = self.random.get(take, 0.0) if self.random else None
         return ErrorParts(instruments, random=random, readings=self.readings, inflation=self.inflation)
 
 
@@ -151,8 +150,9 @@ class Evaluation:
         seen = self._observations.get(slot.signal or "")
         # A percentage of a temperature is of the reading in its own unit, not of kelvins.
         if isinstance(seen, Observation):
-            known = seen.error_parts(slot)
-            zero = slot.measured.kind.adopt(seen.unit).offset
+            unit = slot.measured.kind.adopt(seen.unit)
+            known = seen.error_parts(slot.measured.take).in_si(unit)
+            zero = unit.offset
         else:
             known = ErrorParts(stated.instruments, readings=stated.readings)
             zero = slot.measured.kind.unit(self._system).offset if slot.zero is None else slot.zero

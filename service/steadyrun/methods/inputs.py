@@ -9,7 +9,7 @@ from typing import Any
 
 from steadyrun.core.errors import Fault, Faults, suggest
 from steadyrun.core.schema import KeyPath, Reader, Slot, fields_of
-from steadyrun.core.units import Kind, UnitError, kinds, parse_quantity
+from steadyrun.core.units import Kind, Unit, UnitError, kinds, parse_quantity
 from steadyrun.methods.method import Method
 from steadyrun.physics import scatter
 
@@ -48,7 +48,7 @@ class Stated:
 
 @dataclass(frozen=True)
 class ErrorParts:
-    """An input's systematic and random error, in SI.
+    """An input's systematic and random error, in SI or in its signal's unit.
 
     The systematic part, at 95 %, is either the signed effects of `instruments`, or the `limits` above and below
     that [uncertainty] states. `random` is a standard deviation of the mean of `readings`, and None if unknown.
@@ -61,17 +61,24 @@ class ErrorParts:
     readings: int | None = None
     inflation: float = 1.0
 
-    def with_stated(self, stated: Stated, reading: float) -> "ErrorParts":
+    def in_si(self, unit: Unit) -> "ErrorParts":
+        """What a signal knows of its error in its own unit, restated."""
+        instruments = {name: effect * unit.factor for name, effect in self.instruments.items()}
+        random = None if self.random is None else self.random * unit.scale
+        return dataclasses.replace(self, instruments=instruments, random=random)
+
+    def with_stated(self, stated: Stated, reading: float, scale: float = 1.0) -> "ErrorParts":
         """Stated limits displace the instruments; a stated random part serves only where none was observed.
 
         A percentage is of `reading`, which is in SI but counted from the zero of the input's own unit.
+        `scale` is the SI size of the unit in which these parts are.
         """
         parts = self
         if stated.above and stated.below:
-            limits = (stated.above.at(reading), stated.below.at(reading))
+            limits = (stated.above.at(reading) / scale, stated.below.at(reading) / scale)
             parts = dataclasses.replace(parts, instruments={}, limits=limits)
         if stated.random and self.random is None:
-            parts = dataclasses.replace(parts, random=stated.random.at(reading))
+            parts = dataclasses.replace(parts, random=stated.random.at(reading) / scale)
         return parts
 
 

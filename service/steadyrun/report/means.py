@@ -43,19 +43,11 @@ def _input_mean(method_inputs: MethodInputs, slot: Slot, seen: Observation) -> I
         return InputMean(slot, parse_unit("s"), points, seen.readings)
     unit = slot.measured.kind.adopt(seen.unit)
     stated = method_inputs.stated.get(method_inputs.leading_key(slot.key), Stated())
-    parts = seen.error_parts(slot).with_stated(stated, scatter.mean(points) * unit.scale)
+    reading = scatter.mean(points) * unit.scale
+    parts = seen.error_parts(slot.measured.take).with_stated(stated, reading, unit.scale)
     of_instruments = math.hypot(*parts.instruments.values())
     above, below = parts.limits or (of_instruments, of_instruments)
-    return InputMean(
-        slot,
-        unit,
-        points,
-        seen.readings,
-        above=above / unit.scale,
-        below=below / unit.scale,
-        random=(parts.random or 0.0) / unit.scale,
-        instruments={name: effect / unit.factor for name, effect in parts.instruments.items()},
-    )
+    return InputMean(slot, unit, points, seen.readings, above, below, parts.random or 0.0, parts.instruments)
 
 
 def input_means(each: RunAssessment) -> Iterator[InputMean]:
