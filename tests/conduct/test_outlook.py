@@ -41,7 +41,7 @@ def forecast(values):
 def test_the_earliest_start_comes_true_if_the_plant_holds(so_far, blockers):
     plan, seen = plan_from(PLAN), forecast(so_far)
     scans = scans_of(so_far + [so_far[-1]] * 300)
-    ready = may_start(plan, scans.times, engine_for(plan).advance(scans).snapshot.standing)
+    ready = may_start(plan, scans.times, engine_for(plan).advance(scans).snapshot.stability)
     comes = int(scans.times[ready & (scans.times >= at(len(so_far) - 1))][0])
     assert [blocker.subject for blocker in seen.blockers] == blockers
     assert 0 <= seen.earliest_start - comes <= plan.interval

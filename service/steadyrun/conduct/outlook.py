@@ -105,7 +105,7 @@ def _instruments(plan: Plan, snapshot: Snapshot, results: Results | None) -> Ite
 
 def _waits(plan: Plan, snapshot: Snapshot, others: list[int | None]) -> Iterator[Blocker]:
     rules = plan.agreement.rules
-    settled, recovered = (int(times[-1]) for times in snapshot.standing.waits(plan))
+    settled, recovered = (int(times[-1]) for times in snapshot.stability.waits(plan))
     if snapshot.state != "stable":
         if None in others:
             return

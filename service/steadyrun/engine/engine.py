@@ -29,16 +29,16 @@ class Snapshot:
     signals: Scans
     window: WindowView
     verdicts: CriteriaStates
-    standing: StabilityState
+    stability: StabilityState
     observed_since: int
 
     @property
     def state(self) -> PlantState:
-        return self.standing.state()
+        return self.stability.state()
 
     @property
     def since(self) -> int:
-        return int(self.standing.since[-1])
+        return int(self.stability.since[-1])
 
     @cached_property
     def criteria(self) -> dict[str, CriterionReading]:
@@ -47,7 +47,7 @@ class Snapshot:
 
 @dataclass(frozen=True)
 class Advance:
-    """What some scans led to. `signals` are those scans, converted."""
+    """The outcome of giving the engine some scans. `signals` are those scans, converted."""
 
     snapshot: Snapshot
     signals: Scans
@@ -56,46 +56,60 @@ class Advance:
 
 
 class Engine:
-    """Takes scans one at a time or in blocks, with the same verdicts.
+    """The chain from raw scans to signals, criteria, the plant's state and alerts.
 
-    Only the findings of sensor health are looked at once for each block, rather than for each scan.
+    It takes scans one at a time or in blocks, with the same verdicts. Only the findings of sensor health are
+    looked at once for each block, rather than for each scan.
     """
 
     def __init__(self, plan: Plan, converter: Converter, alerts: AlertBook, buckets: Buckets | None = None) -> None:
-        self.converter, self.alerts, self._plan = converter, alerts, plan
+        self.converter = converter
+        self.alerts = alerts
         self.buckets = buckets or Buckets(plan.longest_gap)
-        self._window, self._criteria, self._stability = Window(plan.window), WindowCriteria(plan), Stability(plan)
-        self._outliers, self._health = (
-            OutlierDetector(plan.signals),
-            SensorHealth(plan.signals, plan.interval, plan.window),
-        )
-        self._criterion_alerts, self._sensor_alerts = CriterionWatcher(plan, alerts), SensorWatcher(plan, alerts)
+        self._plan = plan
+        self._window = Window(plan.window)
+        self._criteria = WindowCriteria(plan)
+        self._stability = Stability(plan)
+        self._outliers = OutlierDetector(plan.signals)
+        self._health = SensorHealth(plan.signals, plan.interval, plan.window)
+        self._criterion_alerts = CriterionWatcher(plan, alerts)
+        self._sensor_alerts = SensorWatcher(plan, alerts)
         self._carried = converter.pipeline.carried()
 
     def recall(self, signals: Scans) -> None:
         """Fills the window from signals that were judged before, and so raises nothing."""
         self._window.push(signals)
-        self._stability.push(signals.times, self._criteria.push(signals))
+        verdicts = self._criteria.push(signals)
+        self._stability.push(signals.times, verdicts)
         self._health.update(self._own(signals))
         self._carried = self.converter.pipeline.carried()
 
     def take_over(self, previous: Snapshot) -> list[Event]:
         """From an engine that knew less of what people have entered or excluded, once the past is recalled."""
-        changes = self._stability.take_over(previous.standing)
+        changes = self._stability.take_over(previous.stability)
         return changes + self._stability_notices(changes)
 
     def advance(self, raw: Scans) -> Advance:
-        signals, now = self.converter.convert(raw), int(raw.times[-1])
+        now = int(raw.times[-1])
+        signals = self.converter.convert(raw)
         self._window.push(signals)
         verdicts = self._criteria.push(signals)
-        standing, changes = self._stability.push(signals.times, verdicts)
-        events = changes + self._criterion_alerts.push(signals.times, verdicts) + self._sensor_alerts.push(signals)
-        events += self._stability_notices(changes) + self._sensor_events(self._own(signals), now)
+        stability, changes = self._stability.push(signals.times, verdicts)
+        events = [
+            *changes,
+            *self._criterion_alerts.push(signals.times, verdicts),
+            *self._sensor_alerts.push(signals),
+            *self._stability_notices(changes),
+            *self._outlier_events(self._own(signals)),
+            *self._health_alerts(self._own(signals), now),
+            *self._offset_events(now),
+        ]
         events.sort(key=lambda event: event.time)
-        snapshot = Snapshot(now, raw, signals, self._window.view(), verdicts, standing, self._criteria.observed_since)
+        snapshot = Snapshot(now, raw, signals, self._window.view(), verdicts, stability, self._criteria.observed_since)
         return Advance(snapshot, signals, events, self.buckets.push(signals))
 
     def _own(self, signals: Scans) -> Scans:
+        """The plan's own signals, without those that the method forms from them."""
         return signals.leading(len(self._plan.signals.signals))
 
     def _stability_notices(self, changes: list[Event]) -> list[Event]:
@@ -106,15 +120,22 @@ class Engine:
                 notices.append(self.alerts.announce(change.time, "stability", STABLE, "info"))
         return notices
 
-    def _sensor_events(self, signals: Scans, now: int) -> list[Event]:
+    def _outlier_events(self, signals: Scans) -> list[Event]:
+        """One event for each scan that has outliers."""
         flagged: dict[int, dict[str, float]] = {}
         for outlier in self._outliers.update(signals):
             flagged.setdefault(outlier.time, {})[outlier.signal] = outlier.value
-        events: list[Event] = [OutliersFlagged(time, readings=readings) for time, readings in flagged.items()]
+        return [OutliersFlagged(time, readings=readings) for time, readings in flagged.items()]
+
+    def _health_alerts(self, signals: Scans, now: int) -> list[Event]:
         self._health.update(signals)
         findings = self.converter.pipeline.findings() + self._health.findings()
-        events += self.alerts.watch(now, "instruments", findings, self._plan.longest_gap)
-        if (carried := self.converter.pipeline.carried()) != self._carried:
-            self._carried = carried
-            events.append(GridOffsets(now, offsets=carried))
-        return events
+        return self.alerts.watch(now, "instruments", findings, self._plan.longest_gap)
+
+    def _offset_events(self, now: int) -> list[Event]:
+        """Grids' offsets are recorded whenever they change, so that stored scans can be converted alike later."""
+        carried = self.converter.pipeline.carried()
+        if carried == self._carried:
+            return []
+        self._carried = carried
+        return [GridOffsets(now, offsets=carried)]

@@ -1,18 +1,21 @@
 """Alerts that follow from arrays of scans: violated criteria, and failed sensors and grids."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from steadyrun.core.events import Event
-from steadyrun.core.records import Finding, Flags, Qualities, Scans, Times, microseconds
+from steadyrun.core.records import CriterionReading, Finding, Flags, Qualities, Scans, Times, microseconds
 from steadyrun.engine.criteria.states import MET, VIOLATED, CriteriaStates, describe
 from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.plan.model import Plan
 from steadyrun_drivers import Quality
 
 MOST_SENSOR_ALERTS = 25
+"""Our choice: about a screenful. Further failed signals share one alert, so that they do not bury other alerts."""
 _NOT_CHANGING = np.iinfo(np.int64).max
+"""In place of the time since which a cause has lasted: later than any scan, so no delay from it ever runs out."""
 _ADVICE = {
     Quality.NO_DATA: "Check its topic or column, or enter a manual reading.",
     Quality.REFUSED: "Check its address or node with `steadyrun probe`.",
@@ -21,44 +24,64 @@ _ADVICE = {
     Quality.OUT_OF_RANGE: "Check the sensor, its scaling and its byte order with `steadyrun probe`.",
 }
 _AWAITED = (Quality.NO_DATA, Quality.RETAINED)
+"""The qualities of a channel whose source has yet to send its first reading."""
+
+
+class Switch(NamedTuple):
+    """A latch's column going on or off, in the scan of `row`."""
+
+    row: int
+    column: int
+    on: bool
 
 
 class Latch:
-    """For each column, goes on once `present` has lasted `delay`, and off once `gone` has lasted `clear_delay`."""
+    """A delayed switch for each column.
+
+    It goes on once `present` has lasted `delay`, and off once `gone` has lasted `clear_delay`.
+    """
 
     def __init__(self, on: Flags, delay: int, clear_delay: int) -> None:
-        self.on, self._delays = on, (delay, clear_delay)
+        self.on = on
+        self._delay = delay
+        self._clear_delay = clear_delay
         self._since: Times = np.full(len(on), _NOT_CHANGING)
 
-    def push(self, times: Times, present: Flags, gone: Flags) -> list[tuple[int, int, bool]]:
-        """Row, column and new state of each change, in order."""
-        stirring = np.where(self.on, gone.any(axis=0), present.any(axis=0))
-        self._since[~stirring] = _NOT_CHANGING
+    def push(self, times: Times, present: Flags, gone: Flags) -> list[Switch]:
+        """Each switching, in the order of the scans."""
+        may_switch = np.where(self.on, gone.any(axis=0), present.any(axis=0))
+        self._since[~may_switch] = _NOT_CHANGING
         moments: list[int] = times.tolist()
-        changes = (
-            change
-            for column in np.flatnonzero(stirring).tolist()
-            for change in self._follow(column, moments, (present[:, column].tolist(), gone[:, column].tolist()))
-        )
-        return sorted(changes)
+        switches: list[Switch] = []
+        for column in np.flatnonzero(may_switch).tolist():
+            switches += self._follow(column, moments, present[:, column].tolist(), gone[:, column].tolist())
+        return sorted(switches)
 
-    def _follow(self, column: int, times: list[int], causes: tuple[list[bool], ...]) -> Iterator[tuple[int, int, bool]]:
-        on, since = bool(self.on[column]), int(self._since[column])
+    def _follow(self, column: int, times: list[int], present: list[bool], gone: list[bool]) -> Iterator[Switch]:
+        on = bool(self.on[column])
+        since = int(self._since[column])
         for row, time in enumerate(times):
-            since = min(since, time) if causes[on][row] else _NOT_CHANGING
-            if time - since >= self._delays[on]:
-                on, since = not on, _NOT_CHANGING
-                yield row, column, on
-        self.on[column], self._since[column] = on, since
+            has_cause = gone[row] if on else present[row]
+            since = min(since, time) if has_cause else _NOT_CHANGING
+            delay = self._clear_delay if on else self._delay
+            if time - since >= delay:
+                on = not on
+                since = _NOT_CHANGING
+                yield Switch(row, column, on)
+        self.on[column] = on
+        self._since[column] = since
 
 
 class CriterionWatcher:
-    """An unknown criterion neither raises its alert nor clears it."""
+    """The source of the alerts for violated criteria. An unknown criterion neither raises its alert nor clears it."""
 
     def __init__(self, plan: Plan, book: AlertBook) -> None:
-        self._criteria, self._book, settings = plan.criteria, book, plan.settings.alerts
-        self._keys, active = [("criterion", criterion.name) for criterion in plan.criteria], book.of("criteria")
+        self._criteria = plan.criteria
+        self._book = book
+        self._keys = [("criterion", criterion.name) for criterion in plan.criteria]
+        active = book.of("criteria")
         self._obsolete = [key for key in active if key not in self._keys]
+        settings = plan.settings.alerts
         on = np.array([key in active for key in self._keys], bool)
         self._latch = Latch(on, microseconds(settings.delay), microseconds(settings.clear_delay))
         self._hysteresis = settings.hysteresis
@@ -66,40 +89,56 @@ class CriterionWatcher:
     def push(self, times: Times, verdicts: CriteriaStates) -> list[Event]:
         events: list[Event] = [self._book.clear(int(times[0]), key) for key in self._obsolete]
         self._obsolete = []
+        violated = verdicts.state == VIOLATED
         gone = verdicts.state == MET
         if self._hysteresis:
-            gone &= ~(verdicts.used > 1 - self._hysteresis)
-        for row, number, on in self._latch.push(times, verdicts.state == VIOLATED, gone):
-            time, criterion = int(times[row]), self._criteria[number]
+            near_limit = verdicts.used > 1 - self._hysteresis
+            gone &= ~near_limit
+        for row, number, on in self._latch.push(times, violated, gone):
+            time = int(times[row])
             if on:
-                advice = f"Check {criterion.signal} and what controls it. The limit is from {criterion.source}."
-                finding = Finding(*self._keys[number], describe(criterion, verdicts.reading(number, row)), advice)
-            events.append(
-                self._book.announce(time, "criteria", finding) if on else self._book.clear(time, self._keys[number])
-            )
+                finding = self._finding(number, verdicts.reading(number, row))
+                events.append(self._book.announce(time, "criteria", finding))
+            else:
+                events.append(self._book.clear(time, self._keys[number]))
         return events
+
+    def _finding(self, number: int, reading: CriterionReading) -> Finding:
+        criterion = self._criteria[number]
+        advice = f"Check {criterion.signal} and what controls it. The limit is from {criterion.source}."
+        return Finding(*self._keys[number], describe(criterion, reading), advice)
 
 
 class SensorWatcher:
-    """A dead device has one alert of its own, so its channels and grids raise none here."""
+    """The source of the alerts for failed sensors and grids.
+
+    A dead device has one alert of its own, so its channels and grids raise none here.
+    """
 
     def __init__(self, plan: Plan, book: AlertBook) -> None:
-        self._plan, self._book, self._count = plan, book, len(plan.signals.signals)
+        self._plan = plan
+        self._book = book
         self._keys = [("grid" if signal.role == "grid" else "sensor", signal.name) for signal in plan.signals.signals]
         active = book.of("sensors")
         self._obsolete = sorted(active.keys() - set(self._keys))
         self._announced = set(active) - set(self._obsolete)
-        self._latch = Latch(np.array([key in active for key in self._keys], bool), plan.longest_gap, plan.longest_gap)
+        on = np.array([key in active for key in self._keys], bool)
+        self._latch = Latch(on, plan.longest_gap, plan.longest_gap)
         self._start: int | None = None
 
     def push(self, signals: Scans) -> list[Event]:
-        times, quality = signals.times, signals.quality[:, : self._count]
+        times = signals.times
+        quality = signals.quality[:, : len(self._keys)]
         events: list[Event] = [self._book.clear(int(times[0]), key) for key in self._obsolete]
         self._obsolete = []
-        self._start = int(times[0]) if self._start is None else self._start
-        for row, column, on in self._latch.push(times, *self._causes(times, quality, self._start)):
-            time, key = int(times[row]), self._keys[column]
-            if on and (key[0] == "grid" or len(self._announced) < MOST_SENSOR_ALERTS):
+        if self._start is None:
+            self._start = int(times[0])
+        failing, sound = self._causes(times, quality, self._start)
+        for row, column, on in self._latch.push(times, failing, sound):
+            time = int(times[row])
+            key = self._keys[column]
+            is_grid = key[0] == "grid"
+            if on and (is_grid or len(self._announced) < MOST_SENSOR_ALERTS):
                 self._announced.add(key)
                 events.append(self._book.announce(time, "sensors", self._finding(column, quality[row])))
             elif not on and key in self._announced:
@@ -113,12 +152,16 @@ class SensorWatcher:
         if not bad.any():
             return bad, ~bad
         # A slow source gets one window to send its first reading.
-        awaited = np.isin(quality, _AWAITED) & (times < start + self._plan.window)[:, None]
+        in_first_window = times < start + self._plan.window
+        awaited = np.isin(quality, _AWAITED) & in_first_window[:, None]
         unexplained = bad & ~awaited & (quality != Quality.DEVICE_DOWN)
         excluded = quality == Quality.EXCLUDED
-        failing, sound = unexplained & ~excluded & (quality != Quality.BAD_INPUT), ~bad | excluded
+        # A derived signal that lacks an input is covered by that input's alert.
+        failing = unexplained & ~excluded & (quality != Quality.BAD_INPUT)
+        sound = ~bad | excluded
         for name, grid in self._plan.signals.grids.items():
-            if (failed := bad[:, grid.columns]).any():
+            failed = bad[:, grid.columns]
+            if failed.any():
                 column = self._plan.index[name]
                 failing[:, column] = unexplained[:, grid.columns].sum(axis=1) > grid.failures_allowed
                 sound[:, column] = failed.sum(axis=1) <= grid.failures_allowed
@@ -137,6 +180,7 @@ class SensorWatcher:
         return Finding(kind, name, message, _ADVICE.get(reason, "Check the sensor and its wiring."))
 
     def _overflow(self) -> list[Finding]:
+        """One finding for all the failed signals that have no alert of their own."""
         more = int(np.count_nonzero(self._latch.on)) - len(self._announced)
         advice = "The table of channels, or `steadyrun probe`, lists them."
         return [Finding("sensor", "more", f"{more} more signals have no usable reading", advice)] if more else []
