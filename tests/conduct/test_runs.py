@@ -7,8 +7,7 @@ import pytest
 
 from steadyrun.cli import main
 from steadyrun.conduct.assessment import RunFollower, assess_run
-from steadyrun.conduct.history import read_logbook
-from steadyrun.conduct.logbook import EntryBuilder, Logbook
+from steadyrun.conduct.logbook import EntryBuilder, Logbook, read_logbook
 from steadyrun.core.records import iso
 from steadyrun.journal import Journal, JournalReader
 from steadyrun_drivers import Quality

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from steadyrun.cli.terminal import json_text
-from steadyrun.conduct.history import replacement_plan
+from steadyrun.conduct.plans import replacement_plan
 from steadyrun.core.records import SECOND
 from steadyrun.journal import JournalReader
 from steadyrun.plan.loader import read_plan

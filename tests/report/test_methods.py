@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 from steadyrun.conduct.assessment import assess_run
-from steadyrun.conduct.history import read_logbook
+from steadyrun.conduct.logbook import read_logbook
 from steadyrun.core import figures
 from steadyrun.journal import JournalReader
 from steadyrun.methods.calculation import calculate_document

@@ -8,7 +8,8 @@ import numpy as np
 import tomli_w
 
 from steadyrun.conduct import actions
-from steadyrun.conduct.history import plan_at, read_logbook
+from steadyrun.conduct.logbook import read_logbook
+from steadyrun.conduct.plans import plan_at
 from steadyrun.core.events import AlertEvent
 from steadyrun.core.records import SECOND, Scans, from_iso, microseconds, to_datetime
 from steadyrun.engine.conversion.converter import Converter

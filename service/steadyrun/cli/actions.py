@@ -13,7 +13,8 @@ from pydantic import ValidationError
 
 from steadyrun.cli.terminal import add_data
 from steadyrun.conduct.actions import Action, ActionContext
-from steadyrun.conduct.history import plan_at, read_logbook
+from steadyrun.conduct.logbook import read_logbook
+from steadyrun.conduct.plans import plan_at
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import AlertEvent
 from steadyrun.engine.health.alerts import AlertBook

@@ -6,7 +6,7 @@ from datetime import datetime, tzinfo
 from pathlib import Path
 
 from steadyrun.cli.terminal import add_data, progress_bar
-from steadyrun.conduct.history import plan_at, replacement_plan
+from steadyrun.conduct.plans import plan_at, replacement_plan
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import SECOND, moment_in
 from steadyrun.core.units import kinds, parse_quantity

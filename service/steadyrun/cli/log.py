@@ -5,7 +5,7 @@ import argparse
 from steadyrun.cli.actions import add_action
 from steadyrun.cli.terminal import add_data, print_table
 from steadyrun.conduct import actions
-from steadyrun.conduct.history import read_logbook
+from steadyrun.conduct.logbook import read_logbook
 from steadyrun.core.events import AlertEvent, NoteAdded, ReadingEntered
 from steadyrun.core.records import iso
 from steadyrun.engine.health.alerts import AlertBook

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from steadyrun.cli.terminal import add_data, add_json, json_text
-from steadyrun.conduct.history import replacement_plan
+from steadyrun.conduct.plans import replacement_plan
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.journal import JournalReader
 from steadyrun.report import render_html, report_document

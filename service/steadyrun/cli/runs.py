@@ -7,8 +7,9 @@ from steadyrun.cli.actions import act, add_action
 from steadyrun.cli.terminal import add_data, add_json, print_json, print_table, progress_bar
 from steadyrun.conduct import actions
 from steadyrun.conduct.assessment import RunFollower
-from steadyrun.conduct.history import plan_at, read_logbook, replacement_plan
+from steadyrun.conduct.logbook import read_logbook
 from steadyrun.conduct.overall import assess_test
+from steadyrun.conduct.plans import plan_at, replacement_plan
 from steadyrun.conduct.review import review_run
 from steadyrun.conduct.search import find_runs
 from steadyrun.core import figures

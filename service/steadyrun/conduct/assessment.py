@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from steadyrun.conduct import verdict
-from steadyrun.conduct.history import History, plan_at, under_plan
+from steadyrun.conduct.history import History, under_plan
 from steadyrun.conduct.logbook import Logbook, Run
+from steadyrun.conduct.plans import plan_at
 from steadyrun.core.records import Scans
 from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.engine.criteria.stability import Stability, StabilityState

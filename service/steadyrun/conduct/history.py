@@ -1,21 +1,19 @@
 """Stored scans as signals: the journal's raw values, converted again by the code that converted them live."""
 
-import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from steadyrun.conduct.logbook import Logbook
-from steadyrun.core.errors import Fault, InputError, SteadyrunError, suggest
-from steadyrun.core.events import GridOffsets, LogEntry, ReadingEntered
-from steadyrun.core.records import Floats, Scans
+from steadyrun.conduct.plans import in_force, is_in_force, is_same, plan_at
+from steadyrun.core.events import GridOffsets, ReadingEntered
+from steadyrun.core.records import Floats, Scans, Times
 from steadyrun.core.units import Unit
 from steadyrun.engine.conversion.converter import Converter, Exclusion, ManualReading
 from steadyrun.engine.conversion.grids import Carried
+from steadyrun.engine.conversion.manual import ManualReadings
 from steadyrun.journal import JournalReader, StoredPlan
-from steadyrun.plan.loader import load_plan, stored_plan, without_conversions
 from steadyrun.plan.model import Plan
 from steadyrun_drivers import Quality
 
@@ -25,64 +23,28 @@ _WARMING_SCANS = 120
 
 @dataclass(frozen=True)
 class Block:
-    """`raw` has a column for each of the plan's channels, and `scans` one for each of its `columns`."""
+    """Scans under one plan. `raw` has a column for each of its channels, and `scans` one for each of its `columns`."""
 
     plan: Plan
     raw: Scans
     scans: Scans
 
 
-def read_logbook(reader: JournalReader) -> Logbook:
-    return Logbook().after(reader.events(LogEntry))
-
-
-def plan_at(reader: JournalReader, time: int | None = None, replacement: Plan | None = None) -> Plan:
-    """The plan in force at a time, or the newest; or its replacement, at the scan interval of that time."""
-    plans = reader.plans()
-    if not plans:
-        raise SteadyrunError(f"the journal in {reader.folder} is empty")
-    stored = next((plan for plan in reversed(plans) if time is None or plan.time <= time), plans[0])
-    return _in_force(stored, replacement)
-
-
-def _in_force(stored: StoredPlan, replacement: Plan | None) -> Plan:
-    if replacement is None:
-        return stored_plan(stored.text, stored.interval)
-    if replacement.interval == stored.interval:
-        return replacement
-    return dataclasses.replace(replacement, interval=stored.interval)
-
-
-def replacement_plan(reader: JournalReader, path: Path | None) -> Plan | None:
-    """A plan to apply to the stored raw scans, at their own interval. Each of its channels must have been stored."""
-    if path is None:
-        return None
-    plan, newest = load_plan(path, need_secrets=False), plan_at(reader)
-    if plan.settings.replay.converted and newest.settings.replay.converted:
-        plan = without_conversions(plan)
-    stored = {name for each in reader.plans() for name in each.channels}
-    missing = [name for name, channel in plan.signals.channels.items() if name not in stored and not channel.manual]
-    if missing:
-        raise InputError(
-            str(path),
-            (Fault(f"channels.{name}", f"is not in the journal; {suggest(name, stored)}") for name in missing[:20]),
-        )
-    return dataclasses.replace(plan, interval=newest.interval)
-
-
 def carried_at(reader: JournalReader, time: int) -> Carried:
+    """The offsets at which grids carried their failed points at a time."""
     events = reader.events(GridOffsets, end=time, limit=1, newest_first=True)
     return events[0].offsets if events else {}
 
 
-def rearranged(scans: Scans, names: Sequence[str], wanted: Sequence[str]) -> Scans:
+def _rearranged(scans: Scans, names: Sequence[str], wanted: Sequence[str]) -> Scans:
     """The columns that are wanted, by name; one that the scans lack has no data."""
     if tuple(names) == tuple(wanted):
         return scans
     place = {name: column for column, name in enumerate(names)}
     columns = np.array([place.get(name, -1) for name in wanted], np.intp)
     taken = scans.select(columns)
-    taken.values[:, columns < 0], taken.quality[:, columns < 0] = np.nan, Quality.NO_DATA
+    taken.values[:, columns < 0] = np.nan
+    taken.quality[:, columns < 0] = Quality.NO_DATA
     return taken
 
 
@@ -96,22 +58,28 @@ def in_unit(values: Floats, unit: Unit, wanted: Unit) -> Floats:
     return wanted.from_si(unit.to_si(values))
 
 
+def signal_under_plan(name: str, values: Floats, stored_under: Plan, plan: Plan) -> Floats:
+    """One signal's values in the unit that another plan gives it."""
+    unit = stored_under.columns[stored_under.index[name]].unit
+    return in_unit(values, unit, plan.columns[plan.index[name]].unit)
+
+
 def under_plan(block: Block, plan: Plan) -> Scans:
     """A block's signals in the columns and units of another plan."""
     if block.plan.columns == plan.columns:
         return block.scans
-    scans = rearranged(block.scans, list(block.plan.index), list(plan.index))
-    values, quality = scans.values.copy(), scans.quality.copy()
+    scans = _rearranged(block.scans, list(block.plan.index), list(plan.index))
+    values = scans.values.copy()
+    quality = scans.quality.copy()
     for column, signal in enumerate(plan.columns):
         if signal.name in block.plan.index:
-            unit = block.plan.columns[block.plan.index[signal.name]].unit
-            values[:, column] = in_unit(values[:, column], unit, signal.unit)
+            values[:, column] = signal_under_plan(signal.name, values[:, column], block.plan, plan)
     quality[np.isnan(values) & (quality <= Quality.ESTIMATED)] = Quality.NO_DATA
     return Scans(scans.times, values, quality)
 
 
 class History:
-    """Reads forward through the journal, and can go on when more has been stored.
+    """A reader of stored scans as signals. It goes forward, and can go on when more has been stored.
 
     Each scan is converted under the plan that was in force, unless `plan` replaces them all. Manual readings
     come from the journal; `exclusions` are applied only if they are given.
@@ -125,7 +93,10 @@ class History:
         plan: Plan | None = None,
         exclusions: Sequence[Exclusion] = (),
     ) -> None:
-        self._reader, self._start, self._replacement, self._exclusions = reader, start, plan, exclusions
+        self._reader = reader
+        self._start = start
+        self._replacement = plan
+        self._exclusions = exclusions
         self._next = start if start is None else start - _WARMING_SCANS * plan_at(reader, start).interval
         self._stored: dict[int, StoredPlan] = {}
         self._current: tuple[Plan, Converter] | None = None
@@ -135,30 +106,89 @@ class History:
     def blocks(self, end: int | None = None) -> Iterator[Block]:
         """Up to `end`, or to the newest scan. A later call goes on from the last block that was taken."""
         for number, stored_raw in self._reader.scans(self._next, end):
-            self._read_manual()
             if number not in self._stored:
                 self._stored = {plan.id: plan for plan in self._reader.plans()}
             stored = self._stored[number]
-            plan, converter = self._converter(stored, int(stored_raw.times[0]))
-            raw = rearranged(stored_raw, stored.channels, list(plan.signals.channels))
+            plan, converter = self._converter(in_force(stored, self._replacement), int(stored_raw.times[0]))
+            raw = _rearranged(stored_raw, stored.channels, list(plan.signals.channels))
             scans = converter.convert(raw).between(self._start, None)
             self._next = int(raw.times[-1]) + 1
             if len(scans):
                 yield Block(plan, raw.between(self._start, None), scans)
 
+    def signals(self, plan: Plan, end: int | None = None) -> Iterator[Scans]:
+        """All signals, in the columns and units of `plan`."""
+        for block in self.blocks(end):
+            yield under_plan(block, plan)
+
+    def signal(self, name: str, plan: Plan, end: int | None = None) -> Iterator[tuple[Times, Floats]]:
+        """One signal in its unit under `plan`, from the scans whose own plan has it."""
+        for block in self.blocks(end):
+            if name in block.plan.index:
+                values = block.scans.values[:, block.plan.index[name]].copy()
+                yield block.scans.times, signal_under_plan(name, values, block.plan, plan)
+
+    def raw_blocks(self, manual: Sequence[ManualReading], end: int | None = None) -> Iterator[Block]:
+        """As `blocks`, with the `manual` readings among the raw values. These are copies, which a caller may change."""
+        filling: tuple[str, ManualReadings] | None = None
+        for block in self.blocks(end):
+            if filling is None or filling[0] != block.plan.text:
+                filling = block.plan.text, _manual_readings(block.plan, manual)
+            raw = Scans(block.raw.times, block.raw.values.copy(), block.raw.quality.copy())
+            filling[1].fill(raw.times, raw.values, raw.quality)
+            yield Block(block.plan, raw, block.scans)
+
+    def begin_under(self, plan: Plan, time: int) -> Converter:
+        """Before the first block: the converter that its scans go through for as long as they are under `plan`."""
+        return self._converter(plan, time)[1]
+
     def _read_manual(self) -> None:
         if events := self._reader.events(ReadingEntered, after=self._last_event):
-            entered, self._last_event = Logbook().after(events).manual, events[-1].id
+            entered = Logbook().after(events).manual
+            self._last_event = events[-1].id
             self._manual += entered
             if self._current is not None:
                 for reading in entered:
                     self._current[1].enter(reading)
 
-    def _converter(self, stored: StoredPlan, time: int) -> tuple[Plan, Converter]:
-        plan = _in_force(stored, self._replacement)
-        if self._current is None or (self._current[0].text, self._current[0].interval) != (plan.text, plan.interval):
+    def _converter(self, plan: Plan, time: int) -> tuple[Plan, Converter]:
+        self._read_manual()
+        if self._current is None or not is_same(self._current[0], plan):
             self._current = plan, Converter(plan, carried_at(self._reader, time), self._manual, self._exclusions)
         return self._current
+
+
+def _manual_readings(plan: Plan, entered: Sequence[ManualReading]) -> ManualReadings:
+    channels = plan.signals.channels
+    readings = ManualReadings(channels)
+    for reading in entered:
+        if reading.channel in channels and channels[reading.channel].manual:
+            readings.enter(reading.channel, reading.time, reading.value)
+    return readings
+
+
+def lead_in(reader: JournalReader, plan: Plan, logbook: Logbook, last: int) -> tuple[Converter, Iterator[Scans]]:
+    """For an engine that goes on after the scan at `last`: its converter, and the signals that refill its window.
+
+    The converter needs the past too, for its offsets and counters. It is ready once all the signals are taken.
+    """
+    start = last - plan.lead_in
+    history = History(reader, start, exclusions=logbook.exclusions)
+    warming = _WARMING_SCANS * plan.interval
+    offsets_changed = reader.events(GridOffsets, start - warming, start + warming, limit=1)
+    if not offsets_changed and is_in_force(reader, plan, start - warming, last):
+        return history.begin_under(plan, start), history.signals(plan, last)
+
+    # Old scans keep their old plan's values, and a point that failed while the history was warming must keep its
+    # recorded offset. In both cases the engine needs a converter of its own.
+    converter = Converter(plan, carried_at(reader, start), logbook.manual, logbook.exclusions)
+
+    def signals() -> Iterator[Scans]:
+        for block in history.blocks(last):
+            converter.convert(_rearranged(block.raw, list(block.plan.signals.channels), list(plan.signals.channels)))
+            yield under_plan(block, plan)
+
+    return converter, signals()
 
 
 class SignalStream:

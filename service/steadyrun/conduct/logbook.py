@@ -26,6 +26,7 @@ from steadyrun.core.events import (
 )
 from steadyrun.core.records import iso, iso_or_none
 from steadyrun.engine.conversion.converter import Exclusion, ManualReading
+from steadyrun.journal import JournalReader
 from steadyrun.plan.model import Plan
 
 LONGEST_TEXT = 4000
@@ -83,6 +84,10 @@ class Logbook:
                 case ExclusionUndone():
                     exclusions = [exclusion for exclusion in exclusions if exclusion.number != event.exclusion]
         return Logbook(runs, tuple(manual), tuple(exclusions), self.events + added)
+
+
+def read_logbook(reader: JournalReader) -> Logbook:
+    return Logbook().after(reader.events(LogEntry))
 
 
 def _run_after(run: Run | None, event: RunEvent) -> Run:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from steadyrun.conduct.assessment import RunAssessment, assess_run
-from steadyrun.conduct.history import History, plan_at, under_plan
+from steadyrun.conduct.history import History
 from steadyrun.conduct.logbook import Run
+from steadyrun.conduct.plans import plan_at
 from steadyrun.core.records import Scans
 from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.engine.statistics.thompson import Suspect, review
@@ -44,25 +45,22 @@ def review_run(
     """The modified Thompson tau test that PTC 4.4 asks for, on each channel's own series and never across a grid."""
     judged_under, span = plan_at(reader, run.end, plan), reader.span()
     end = run.end or (span[1] if span else run.start)
-    names, suspects, flagged, standing_out, readings = (
-        channels_in_use(judged_under),
-        list[tuple[str, Suspect]](),
-        0,
-        0,
-        0,
-    )
+    names = channels_in_use(judged_under)
+    suspects: list[tuple[str, Suspect]] = []
+    flagged = standing_out = readings = 0
     at_once = max(_CELLS_AT_ONCE // ((end - run.start) // judged_under.interval + 1), 1)
     for first in range(0, len(names), at_once):
         group = names[first : first + at_once]
         columns = np.array([judged_under.index[name] for name in group], np.intp)
         history = History(reader, run.start, plan=plan, exclusions=exclusions)
-        if not (blocks := [under_plan(block, judged_under).select(columns) for block in history.blocks(end)]):
+        if not (blocks := [signals.select(columns) for signals in history.signals(judged_under, end)]):
             break
         scans = Scans.joined(blocks)
         for column, name in enumerate(group):
             new = scans.quality[:, column] == Quality.GOOD
             found = review(scans.times[new], scans.values[new, column])
-            readings, flagged = readings + int(new.sum()), flagged + len(found)
+            readings += int(new.sum())
+            flagged += len(found)
             standing_out += sum(suspect.stands_out for suspect in found)
             suspects = sorted(
                 suspects + [(name, suspect) for suspect in found[:most]], key=lambda pair: -pair[1].distance

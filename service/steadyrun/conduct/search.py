@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from steadyrun.conduct.assessment import RunAssessment, assess_run
-from steadyrun.conduct.history import History, plan_at, under_plan
+from steadyrun.conduct.history import History, under_plan
 from steadyrun.conduct.logbook import Logbook, Run
+from steadyrun.conduct.plans import plan_at
 from steadyrun.core.records import microseconds
 from steadyrun.engine.criteria.stability import Stability, may_start
 from steadyrun.engine.criteria.states import MET

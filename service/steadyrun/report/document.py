@@ -4,7 +4,7 @@ from functools import reduce
 
 from steadyrun import __version__
 from steadyrun.conduct.assessment import RunAssessment
-from steadyrun.conduct.history import History, under_plan
+from steadyrun.conduct.history import History
 from steadyrun.core.records import CriterionReading, iso, iso_or_none
 from steadyrun.core.units import System
 from steadyrun.engine.statistics.summary import Summary, extended
@@ -85,8 +85,9 @@ def _summary_under_plan(findings: Findings, each: RunAssessment) -> Summary | No
     if each.plan.columns == findings.plan.columns:
         return each.summary
     summary = None
-    for block in History(findings.reader, each.run.start, exclusions=findings.logbook.exclusions).blocks(each.run.end):
-        summary = extended(summary, under_plan(block, findings.plan))
+    history = History(findings.reader, each.run.start, exclusions=findings.logbook.exclusions)
+    for signals in history.signals(findings.plan, each.run.end):
+        summary = extended(summary, signals)
     return summary
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from steadyrun.conduct.assessment import RunAssessment, assess_run
-from steadyrun.conduct.history import plan_at, read_logbook
-from steadyrun.conduct.logbook import Logbook, Run
+from steadyrun.conduct.logbook import Logbook, Run, read_logbook
 from steadyrun.conduct.overall import TestAssessment, assess_test
+from steadyrun.conduct.plans import plan_at
 from steadyrun.conduct.review import without_each_exclusion
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.units import System

@@ -8,7 +8,7 @@ from datetime import tzinfo
 import numpy as np
 
 from steadyrun.conduct.assessment import RunAssessment
-from steadyrun.conduct.history import History, under_plan
+from steadyrun.conduct.history import History
 from steadyrun.core.records import SECOND, CriterionReading, Floats, Scans, to_datetime
 from steadyrun.engine.statistics.summary import Summary
 from steadyrun.plan.criteria import Criterion
@@ -148,8 +148,8 @@ def stability_plots(findings: Findings, each: RunAssessment) -> tuple[list[Pictu
     stretches = max(min((summary.end - summary.start) // (2 * plan.interval), _MOST_STRETCHES), 1)
     envelope = _Envelope(summary.start, summary.end, stretches, len(columns))
     history = History(findings.reader, summary.start, plan=findings.replacement, exclusions=findings.logbook.exclusions)
-    for block in history.blocks(summary.end):
-        envelope.push(under_plan(block, plan).select(np.array(columns, np.intp)))
+    for signals in history.signals(plan, summary.end):
+        envelope.push(signals.select(np.array(columns, np.intp)))
     pictures = [
         _plot(
             each,

@@ -9,7 +9,8 @@ from functools import partial
 
 from steadyrun import __version__
 from steadyrun.conduct.actions import ActionContext, ActionEvent
-from steadyrun.conduct.history import History, carried_at, read_logbook, rearranged, under_plan
+from steadyrun.conduct.history import lead_in
+from steadyrun.conduct.logbook import read_logbook
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import (
     AlertCleared,
@@ -164,17 +165,15 @@ class Recorder:
 
     def _new_engine(self, last: int | None, trends: list[Trend] | None = None) -> Engine:
         """Refills the window from the journal. `trends` receives the buckets that a crash left unwritten."""
-        plan, logbook = self._plan, self.logbook
-        carried = carried_at(self._reader, last - plan.lead_in) if last else None
-        engine = Engine(plan, Converter(plan, carried, logbook.manual, logbook.exclusions), self._book, self._buckets)
+        plan = self._plan
         if last is None:
-            return engine
+            converter = Converter(plan, None, self.logbook.manual, self.logbook.exclusions)
+            return Engine(plan, converter, self._book, self._buckets)
+        converter, past = lead_in(self._reader, plan, self.logbook, last)
+        engine = Engine(plan, converter, self._book, self._buckets)
         indexed = self._reader.trend(plan.columns[0].name, last - plan.lead_in).end
-        unindexed, channels = int(indexed[-1]) + 1 if len(indexed) else None, list(plan.signals.channels)
-        for block in History(self._reader, last - plan.lead_in, exclusions=logbook.exclusions).blocks(last):
-            # The converter needs the past too, for its offsets; but old scans keep their old plan's values.
-            engine.converter.convert(rearranged(block.raw, list(block.plan.signals.channels), channels))
-            signals = under_plan(block, plan)
+        unindexed = int(indexed[-1]) + 1 if len(indexed) else None
+        for signals in past:
             engine.recall(signals)
             if trends is not None and len(rest := signals.between(unindexed, None)):
                 trends += self._buckets.push(rest)

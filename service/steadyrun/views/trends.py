@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from steadyrun.conduct.history import History, in_unit
+from steadyrun.conduct.history import History, signal_under_plan
 from steadyrun.core.records import Flags, Floats, Times
 from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.engine.statistics.window import WindowView
@@ -111,14 +111,10 @@ class SignalSource:
         affordable = max(min(_MANY_CELLS // len(self.plan.columns), _MANY_SCANS), _FEW_SCANS)
         return (end - start) // self.plan.interval > affordable
 
-    def _in_present_unit(self, name: str, values: Floats, then: Plan) -> Floats:
-        return in_unit(values, then.columns[then.index[name]].unit, self.plan.columns[self.plan.index[name]].unit)
-
     def _stored(self, name: str, start: int, end: int) -> Iterator[Stretches]:
-        for block in History(self.reader, start, exclusions=self.exclusions).blocks(end):
-            if name in block.plan.index:
-                values = block.scans.values[:, block.plan.index[name]].copy()
-                yield Stretches.of_readings(block.scans.times, self._in_present_unit(name, values, block.plan))
+        history = History(self.reader, start, exclusions=self.exclusions)
+        for times, values in history.signal(name, self.plan, end):
+            yield Stretches.of_readings(times, values)
 
     def _buckets(self, name: str, start: int, end: int) -> Stretches:
         found = self.reader.trend(name, start, end)
@@ -126,7 +122,7 @@ class SignalSource:
         for stored in self.reader.plans():
             if stored.text != self.plan.text and (under := found.plan == stored.id).any():
                 then = stored_plan(stored.text, stored.interval)
-                figures[:, under] = self._in_present_unit(name, figures[:, under], then)
+                figures[:, under] = signal_under_plan(name, figures[:, under], then, self.plan)
         for exclusion in self.exclusions:
             if exclusion.channel in (None, name):
                 figures[:, (found.start >= (exclusion.start or 0)) & (found.end <= (exclusion.end or 2**62))] = np.nan

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from steadyrun.conduct.history import Block, History, in_unit, plan_at, read_logbook
+from steadyrun.conduct.history import Block, History, in_unit
+from steadyrun.conduct.logbook import read_logbook
+from steadyrun.conduct.plans import plan_at
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import Flags, Floats, Scans, Times, iso
 from steadyrun.core.units import Unit
-from steadyrun.engine.conversion.manual import ManualReadings
 from steadyrun.journal import JournalReader
 from steadyrun.plan.model import Plan
 from steadyrun.recordings.binding import HELD_SUFFIX, RAW_SUFFIX
@@ -99,26 +100,16 @@ class Export:
         selection = self._selection
         exclusions = () if selection.raw else self._logbook.exclusions
         history = History(self._reader, selection.start, plan=selection.plan, exclusions=exclusions)
-        manual: tuple[str, ManualReadings] | None = None
-        for block in history.blocks(selection.end):
-            if not selection.raw:
+        if selection.raw:
+            for block in history.raw_blocks(self._logbook.manual, selection.end):
+                yield block.plan, self._without_bad(block)
+        else:
+            for block in history.blocks(selection.end):
                 yield block.plan, block.scans
-                continue
-            if manual is None or manual[0] != block.plan.text:
-                manual = block.plan.text, self._manual_readings(block.plan)
-            yield block.plan, self._raw(block, manual[1])
 
-    def _manual_readings(self, plan: Plan) -> ManualReadings:
-        channels = plan.signals.channels
-        readings = ManualReadings(channels)
-        for reading in self._logbook.manual:
-            if reading.channel in channels and channels[reading.channel].manual:
-                readings.enter(reading.channel, reading.time, reading.value)
-        return readings
-
-    def _raw(self, block: Block, manual: ManualReadings) -> Scans:
-        raw = Scans(block.raw.times, block.raw.values.copy(), block.raw.quality.copy())
-        manual.fill(raw.times, raw.values, raw.quality)
+    def _without_bad(self, block: Block) -> Scans:
+        """A block's raw values, with NaN for each bad reading."""
+        raw = block.raw
         if self._selection.average is not None:  # a reserved number such as 32767 must not enter a mean
             np.maximum(raw.quality, block.scans.quality[:, : raw.quality.shape[1]], out=raw.quality)
         raw.values[(raw.quality > Quality.ESTIMATED) | ~np.isfinite(raw.values)] = np.nan
