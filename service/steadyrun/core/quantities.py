@@ -28,5 +28,4 @@ Points = tuple[float, ...]
 """The time means of a grid's points; one number reads as one point. A failed point is NaN."""
 
 TemperaturePoints = Annotated[Points, Measured(kinds.TEMPERATURE, 0)]
-PressurePoints = Annotated[Points, Measured(kinds.PRESSURE, 0)]
 PercentPoints = Annotated[Points, Measured(kinds.PERCENT, 0, 1)]

@@ -7,7 +7,7 @@ from steadyrun.core import figures
 from steadyrun.core.units import System
 from steadyrun.engine.observations import design_results
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.report.findings import Findings, estimate_of
+from steadyrun.report.evidence import Evidence, estimate_of
 from steadyrun.report.tables import NONE, Cell, Table, number
 from steadyrun.views.runs import budget_documents
 
@@ -22,8 +22,8 @@ class Budget:
     rankings: list[Table]
 
 
-def pre_test(findings: Findings) -> Outcome | None:
-    plan = findings.plan
+def pre_test(evidence: Evidence) -> Outcome | None:
+    plan = evidence.plan
     return design_results(plan, plan.method_inputs).outcome if plan.method_inputs and plan.design else None
 
 
@@ -59,13 +59,13 @@ def _ranking(name: str, estimate: Estimate, system: System) -> Table:
     return Table(name, ("Source", ">θ·b", ">θ·s", ">Share"), rows)
 
 
-def budgets(findings: Findings, before: Outcome | None) -> list[Budget]:
-    found, system = [], findings.system
-    of_test = {one.headline.name: one.estimate for one in findings.test.results if len(one.by_run) > 1}
-    for headline in findings.plan.agreement.headlines:
+def budgets(evidence: Evidence, before: Outcome | None) -> list[Budget]:
+    found, system = [], evidence.system
+    of_test = {one.headline.name: one.estimate for one in evidence.test.results if len(one.by_run) > 1}
+    for headline in evidence.plan.agreement.headlines:
         stages = [
             ("Before the test", before and before.estimates.get(headline.name), False),
-            *((findings.heading(each), estimate_of(each, headline.name), True) for each in findings.featured),
+            *((evidence.heading(each), estimate_of(each, headline.name), True) for each in evidence.featured),
             ("The test", of_test.get(headline.name), False),
         ]
         if known := [

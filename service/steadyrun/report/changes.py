@@ -7,7 +7,7 @@ from typing import Any
 from steadyrun.core.units import System
 from steadyrun.methods.outcome import Estimate
 from steadyrun.plan.model import Plan
-from steadyrun.report.findings import Findings, Judgement, outcome_of
+from steadyrun.report.evidence import Evidence, Judgement, outcome_of
 from steadyrun.report.toml_text import inline, key_text
 from steadyrun.views.report import KeyChange, ResultChange
 
@@ -36,13 +36,13 @@ def result_changes(
     }
 
 
-def changes_of_test(findings: Findings, earlier: Judgement) -> dict[str, ResultChange]:
-    before, after = ({one.headline.name: one.estimate for one in side.test.results} for side in (earlier, findings))
-    return result_changes(before, after, findings.system)
+def changes_of_test(evidence: Evidence, earlier: Judgement) -> dict[str, ResultChange]:
+    before, after = ({one.headline.name: one.estimate for one in side.test.results} for side in (earlier, evidence))
+    return result_changes(before, after, evidence.system)
 
 
-def changes_of_runs(findings: Findings, recorded: Judgement) -> dict[int, dict[str, ResultChange]]:
+def changes_of_runs(evidence: Evidence, recorded: Judgement) -> dict[int, dict[str, ResultChange]]:
     return {
-        after.run.number: result_changes(outcome_of(before).estimates, outcome_of(after).estimates, findings.system)
-        for before, after in zip(recorded.runs, findings.runs, strict=True)
+        after.run.number: result_changes(outcome_of(before).estimates, outcome_of(after).estimates, evidence.system)
+        for before, after in zip(recorded.runs, evidence.runs, strict=True)
     }

@@ -11,7 +11,7 @@ from steadyrun.engine.statistics.summary import Summary, extended
 from steadyrun.journal import JournalReader
 from steadyrun.plan.model import Plan
 from steadyrun.report.changes import changes_of_runs, changes_of_test, key_changes, result_changes
-from steadyrun.report.findings import Findings, Judgement, check_journal, gather, outcome_of
+from steadyrun.report.evidence import Evidence, Judgement, check_journal, gather, outcome_of
 from steadyrun.report.repetition import calculation_text
 from steadyrun.views.periods import PeriodDocument, period_document, signal_statistics
 from steadyrun.views.report import (
@@ -31,38 +31,38 @@ def report_document(
     reader: JournalReader, plan: Plan | None = None, system: System | None = None, *, verify_any_size: bool = False
 ) -> ReportDocument:
     """`plan` replaces the stored ones. A large journal is verified as a whole only with `verify_any_size`."""
-    findings = gather(reader, plan, system)
-    figures = _top_figures(findings)
-    judged = runs_document(findings.plan, findings.runs, findings.test, findings.system)
-    calculations = _calculations(findings)
-    exclusions = _exclusions(findings)
-    changes = None if findings.recorded is None else _changes(findings, findings.recorded)
-    integrity = check_journal(findings, any_size=verify_any_size)
+    evidence = gather(reader, plan, system)
+    figures = _top_figures(evidence)
+    judged = runs_document(evidence.plan, evidence.runs, evidence.test, evidence.system)
+    calculations = _calculations(evidence)
+    exclusions = _exclusions(evidence)
+    changes = None if evidence.recorded is None else _changes(evidence, evidence.recorded)
+    integrity = check_journal(evidence, any_size=verify_any_size)
     figures.warnings.extend(f"the journal is changed or damaged: {problem}" for problem in integrity.problems)
     whole = not integrity.problems if integrity.verified else None
     return ReportDocument(
-        title=findings.plan.title,
-        method=findings.plan.settings.method,
+        title=evidence.plan.title,
+        method=evidence.plan.settings.method,
         version=__version__,
-        digest=findings.digest,
-        whole_journal=findings.whole_journal,
+        digest=evidence.digest,
+        whole_journal=evidence.whole_journal,
         **vars(figures),
         runs=judged.runs,
         test=judged.test,
         calculations=calculations,
         exclusions=exclusions,
         changes=changes,
-        plan=findings.plan.text,
+        plan=evidence.plan.text,
         journal=JournalDocument(whole, list(integrity.problems), list(integrity.notes)),
     )
 
 
-def _top_figures(findings: Findings) -> PeriodDocument:
-    first = findings.runs[0]
-    if findings.whole_journal and first.summary and first.criteria:
-        return period_document(first.plan, first.summary, first.criteria, first.results, findings.system)
-    counted, test = sorted(findings.counted, key=lambda each: each.run.start), findings.test
-    summaries = [summary for each in counted if (summary := _summary_under_plan(findings, each))]
+def _top_figures(evidence: Evidence) -> PeriodDocument:
+    first = evidence.runs[0]
+    if evidence.whole_journal and first.summary and first.criteria:
+        return period_document(first.plan, first.summary, first.criteria, first.results, evidence.system)
+    counted, test = sorted(evidence.counted, key=lambda each: each.run.start), evidence.test
+    summaries = [summary for each in counted if (summary := _summary_under_plan(evidence, each))]
     joined = reduce(Summary.join, summaries) if summaries else None
     warnings = [f"{breach.message} ({breach.source})" for breach in test.lacking] + list(test.remarks)
     for each in counted:
@@ -72,21 +72,21 @@ def _top_figures(findings: Findings) -> PeriodDocument:
         start=iso(joined.start) if joined else None,
         end=iso(joined.end) if joined else None,
         scans=joined.scans if joined else 0,
-        results={one.headline.name: one.estimate.reading(findings.system) for one in test.results},
+        results={one.headline.name: one.estimate.reading(evidence.system) for one in test.results},
         warnings=warnings,
         withheld={name: reason for each in counted for name, reason in outcome_of(each).withheld.items()},
-        signals=signal_statistics(findings.plan, joined) if joined else {},
+        signals=signal_statistics(evidence.plan, joined) if joined else {},
         criteria=_worst_criteria(counted),
     )
 
 
-def _summary_under_plan(findings: Findings, each: RunAssessment) -> Summary | None:
+def _summary_under_plan(evidence: Evidence, each: RunAssessment) -> Summary | None:
     """A run that was judged under an earlier plan with other signals is read again, in today's columns."""
-    if each.plan.columns == findings.plan.columns:
+    if each.plan.columns == evidence.plan.columns:
         return each.summary
     summary = None
-    history = History(findings.reader, each.run.start, exclusions=findings.logbook.exclusions)
-    for signals in history.signals(findings.plan, each.run.end):
+    history = History(evidence.reader, each.run.start, exclusions=evidence.logbook.exclusions)
+    for signals in history.signals(evidence.plan, each.run.end):
         summary = extended(summary, signals)
     return summary
 
@@ -102,14 +102,14 @@ def _worst_criteria(runs: list[RunAssessment]) -> dict[str, CriterionReading]:
     }
 
 
-def _calculations(findings: Findings) -> dict[str, str]:
-    return {str(each.run.number): text for each in findings.runs if (text := calculation_text(findings, each))}
+def _calculations(evidence: Evidence) -> dict[str, str]:
+    return {str(each.run.number): text for each in evidence.runs if (text := calculation_text(evidence, each))}
 
 
-def _exclusions(findings: Findings) -> list[ExclusionDocument]:
+def _exclusions(evidence: Evidence) -> list[ExclusionDocument]:
     effects: dict[int, list[RunChange]] = {}
-    for exclusion, each, without in findings.without_exclusions:
-        results = result_changes(outcome_of(without).estimates, outcome_of(each).estimates, findings.system)
+    for exclusion, each, without in evidence.without_exclusions:
+        results = result_changes(outcome_of(without).estimates, outcome_of(each).estimates, evidence.system)
         changed = {name: change for name, change in results.items() if change.is_change}
         effect = RunChange(each.run.number, VerdictChange(without.verdict, each.verdict), changed)
         effects.setdefault(exclusion.number, []).append(effect)
@@ -121,17 +121,17 @@ def _exclusions(findings: Findings) -> list[ExclusionDocument]:
             end=iso_or_none(one.end),
             author=one.author,
             reason=one.reason,
-            test=changes_of_test(findings, findings.without(one)),
+            test=changes_of_test(evidence, evidence.without(one)),
             effects=effects.get(one.number, []),
         )
-        for one in findings.logbook.exclusions
+        for one in evidence.logbook.exclusions
     ]
 
 
-def _changes(findings: Findings, recorded: Judgement) -> PlanChanges:
-    by_run = changes_of_runs(findings, recorded)
+def _changes(evidence: Evidence, recorded: Judgement) -> PlanChanges:
+    by_run = changes_of_runs(evidence, recorded)
     runs = [
         RunChange(after.run.number, VerdictChange(before.verdict, after.verdict), by_run[after.run.number])
-        for before, after in zip(recorded.runs, findings.runs, strict=True)
+        for before, after in zip(recorded.runs, evidence.runs, strict=True)
     ]
-    return PlanChanges(key_changes(recorded.plan, findings.plan), changes_of_test(findings, recorded), runs)
+    return PlanChanges(key_changes(recorded.plan, evidence.plan), changes_of_test(evidence, recorded), runs)

@@ -6,7 +6,7 @@ from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.core.records import ResultReading
 from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.report.changes import changes_of_runs, changes_of_test, result_changes
-from steadyrun.report.findings import Findings, Judgement, outcome_of
+from steadyrun.report.evidence import Evidence, Judgement, outcome_of
 from steadyrun.report.tables import Cell, Flagged, Table, capped, local, signed, value_and_uncertainty
 from steadyrun.views.report import ResultChange
 
@@ -31,29 +31,29 @@ def _verdict_change(before: RunAssessment, after: RunAssessment) -> list[Cell]:
     return _verdicts(*(each.verdict.replace("_", " ") for each in (before, after)))
 
 
-def _test_rows(findings: Findings, earlier: Judgement) -> list[list[Cell]]:
-    if findings.whole_journal:
+def _test_rows(evidence: Evidence, earlier: Judgement) -> list[list[Cell]]:
+    if evidence.whole_journal:
         return []
-    titles = {one.name: one.title for side in (earlier, findings) for one in side.plan.agreement.headlines}
-    tests = (earlier.test, findings.test)
+    titles = {one.name: one.title for side in (earlier, evidence) for one in side.plan.agreement.headlines}
+    tests = (earlier.test, evidence.test)
     return [
         ["The test is", *_verdicts(*("not complete" if test.lacking else "complete" for test in tests))],
         ["Runs that count", *_verdicts(*(", ".join(map(str, test.runs)) or "none" for test in tests))],
-        *([titles[name], *_cells(change)] for name, change in changes_of_test(findings, earlier).items()),
+        *([titles[name], *_cells(change)] for name, change in changes_of_test(evidence, earlier).items()),
     ]
 
 
-def plan_effects(findings: Findings, recorded: Judgement) -> list[Table]:
+def plan_effects(evidence: Evidence, recorded: Judgement) -> list[Table]:
     """The test's results, and for each run those that change."""
-    tables = [Table("The test", ("", *_HEADER), _test_rows(findings, recorded))]
-    by_run, before = changes_of_runs(findings, recorded), {each.run.number: each for each in recorded.runs}
-    for each in findings.detailed:
+    tables = [Table("The test", ("", *_HEADER), _test_rows(evidence, recorded))]
+    by_run, before = changes_of_runs(evidence, recorded), {each.run.number: each for each in recorded.runs}
+    for each in evidence.detailed:
         changes = by_run[each.run.number]
         rows: list[list[Cell]] = [["Verdict", *_verdict_change(before[each.run.number], each)]]
         rows += [[name, *_cells(change)] for name, change in changes.items() if change.is_change]
-        caption = findings.heading(each) + (f": {len(rows) - 1} of {len(changes)} results change" if changes else "")
+        caption = evidence.heading(each) + (f": {len(rows) - 1} of {len(changes)} results change" if changes else "")
         tables.append(Table(caption, ("", *_HEADER), rows))
-        tables.append(_signal_effects(findings, before[each.run.number], each))
+        tables.append(_signal_effects(evidence, before[each.run.number], each))
     return tables
 
 
@@ -71,17 +71,17 @@ def _mean_changes(before: RunAssessment, after: RunAssessment) -> dict[str, Resu
     return {one.name: ResultChange(old[one], new[one]) for one in new if one in old and old[one] != new[one]}
 
 
-def _signal_effects(findings: Findings, before: RunAssessment, after: RunAssessment) -> Table:
+def _signal_effects(evidence: Evidence, before: RunAssessment, after: RunAssessment) -> Table:
     changes = _mean_changes(before, after)
     rows = ([name, *_cells(change)] for name, change in changes.items())
-    return capped(f"{findings.heading(after)}: signals whose mean changes", ("", *_HEADER), rows, len(changes))
+    return capped(f"{evidence.heading(after)}: signals whose mean changes", ("", *_HEADER), rows, len(changes))
 
 
-def exclusions_table(findings: Findings) -> Table:
+def exclusions_table(evidence: Evidence) -> Table:
     def edge(time: int | None, words: str) -> str:
-        return words if time is None else local(time, findings.plan.timezone)
+        return words if time is None else local(time, evidence.plan.timezone)
 
-    exclusions = findings.logbook.exclusions
+    exclusions = evidence.logbook.exclusions
     rows = (
         (
             str(one.number),
@@ -97,9 +97,9 @@ def exclusions_table(findings: Findings) -> Table:
 
 
 def _run_rows(
-    findings: Findings, exclusion: Exclusion, each: RunAssessment, without: RunAssessment
+    evidence: Evidence, exclusion: Exclusion, each: RunAssessment, without: RunAssessment
 ) -> list[list[Cell]]:
-    changes = result_changes(outcome_of(without).estimates, outcome_of(each).estimates, findings.system)
+    changes = result_changes(outcome_of(without).estimates, outcome_of(each).estimates, evidence.system)
     named = {one.title: changes[one.name] for one in each.plan.agreement.headlines if one.name in changes}
     if mean := _mean_changes(without, each).get(exclusion.channel or ""):
         named[f"Mean of {exclusion.channel}"] = mean
@@ -107,13 +107,13 @@ def _run_rows(
     return [["Verdict", *_verdict_change(without, each)], *changed]
 
 
-def exclusion_effects(findings: Findings) -> list[Table]:
+def exclusion_effects(evidence: Evidence) -> list[Table]:
     """For each exclusion that touches a run: the test's results, and those of each run that change."""
     parts: dict[Exclusion, dict[str, list[list[Cell]]]] = {}
-    for exclusion, each, without in sorted(findings.without_exclusions, key=lambda found: found[0].number):
+    for exclusion, each, without in sorted(evidence.without_exclusions, key=lambda found: found[0].number):
         if exclusion not in parts:
-            parts[exclusion] = {"The test": _test_rows(findings, findings.without(exclusion))}
-        parts[exclusion][findings.heading(each)] = _run_rows(findings, exclusion, each, without)
+            parts[exclusion] = {"The test": _test_rows(evidence, evidence.without(exclusion))}
+        parts[exclusion][evidence.heading(each)] = _run_rows(evidence, exclusion, each, without)
     return [
         Table(
             f"The effect of exclusion {exclusion.number}, with any others in force",

@@ -9,7 +9,7 @@ from steadyrun.conduct.review import Review, channels_in_use, review_run
 from steadyrun.core.records import from_datetime, to_datetime
 from steadyrun.plan.channels import Calibration, ChannelSettings
 from steadyrun.plan.model import Plan
-from steadyrun.report.findings import Findings
+from steadyrun.report.evidence import Evidence
 from steadyrun.report.tables import NONE, Cell, Flagged, Table, capped, local, number, signed
 
 _MOST_REVIEWED_READINGS, _MOST_SUSPECTS = 10_000_000, 10
@@ -42,15 +42,15 @@ def _corrections(channel: ChannelSettings) -> Iterator[str]:
         yield "water leg"
 
 
-def _last_day(findings: Findings) -> date:
+def _last_day(evidence: Evidence) -> date:
     """Of the runs that count, or of all while none does."""
-    end = max(each.run.start + each.length for each in findings.counted or findings.runs)
-    return to_datetime(end).astimezone(findings.plan.timezone).date()
+    end = max(each.run.start + each.length for each in evidence.counted or evidence.runs)
+    return to_datetime(end).astimezone(evidence.plan.timezone).date()
 
 
-def overdue(findings: Findings) -> list[str]:
+def overdue(evidence: Evidence) -> list[str]:
     """The channels whose calibration was due before the last run's day."""
-    day, channels = _last_day(findings), findings.plan.signals.channels
+    day, channels = _last_day(evidence), evidence.plan.signals.channels
     return [name for name, channel in channels.items() if channel.calibration_due and channel.calibration_due < day]
 
 
@@ -67,9 +67,9 @@ def _channel_row(name: str, channel: ChannelSettings, late: set[str]) -> list[Ce
     ]
 
 
-def channels_table(findings: Findings) -> Table:
+def channels_table(evidence: Evidence) -> Table:
     """Points of a grid of which the plan says nothing of their own are left to the table of grids."""
-    signals, late, used = findings.plan.signals, set(overdue(findings)), set(channels_in_use(findings.plan))
+    signals, late, used = evidence.plan.signals, set(overdue(evidence)), set(channels_in_use(evidence.plan))
     in_grids = {point for grid in signals.grids.values() for point in grid.points}
     names = [
         name
@@ -147,12 +147,12 @@ class ReviewOfRun:
     suspects: Table
 
 
-def review_of(findings: Findings, each: RunAssessment) -> ReviewOfRun:
+def review_of(evidence: Evidence, each: RunAssessment) -> ReviewOfRun:
     assert each.summary is not None
-    review, zone = None, findings.plan.timezone
+    review, zone = None, evidence.plan.timezone
     if each.summary.scans * len(channels_in_use(each.plan)) <= _MOST_REVIEWED_READINGS:
         review = review_run(
-            findings.reader, each.run, findings.logbook.exclusions, findings.replacement, _MOST_SUSPECTS
+            evidence.reader, each.run, evidence.logbook.exclusions, evidence.replacement, _MOST_SUSPECTS
         )
     rows: list[list[Cell]] = [
         [
@@ -166,4 +166,4 @@ def review_of(findings: Findings, each: RunAssessment) -> ReviewOfRun:
         for channel, one in (review.suspects if review else ())
     ]
     header = ("Channel", "Time", ">Reading", ">Deviations", ">τ", "Stands out")
-    return ReviewOfRun(findings.heading(each), each.run.number, review, Table("", header, rows))
+    return ReviewOfRun(evidence.heading(each), each.run.number, review, Table("", header, rows))

@@ -27,7 +27,7 @@ from steadyrun.core.events import (
     StateChanged,
     WordedEvent,
 )
-from steadyrun.report.findings import Findings
+from steadyrun.report.evidence import Evidence
 from steadyrun.report.tables import Cell, Flagged, Table, local
 
 _Group = tuple[type[WordedEvent], ...]
@@ -55,14 +55,14 @@ class Log:
     shortened: list[str]
 
 
-def _noticed(findings: Findings, classes: _Group) -> tuple[list[WordedEvent], bool]:
+def _noticed(evidence: Evidence, classes: _Group) -> tuple[list[WordedEvent], bool]:
     """All of them if they are few, and else the first in each run; and whether any are left out."""
-    events = findings.reader.events(classes, limit=_MOST_OF_A_GROUP + 1)
+    events = evidence.reader.events(classes, limit=_MOST_OF_A_GROUP + 1)
     if len(events) <= _MOST_OF_A_GROUP:
         return events, False
-    share = _MOST_OF_A_GROUP // max(len(findings.detailed), 1)
-    periods = ((each.run.start, each.run.start + each.length) for each in findings.detailed)
-    return [event for period in periods for event in findings.reader.events(classes, *period, limit=share)], True
+    share = _MOST_OF_A_GROUP // max(len(evidence.detailed), 1)
+    periods = ((each.run.start, each.run.start + each.length) for each in evidence.detailed)
+    return [event for period in periods for event in evidence.reader.events(classes, *period, limit=share)], True
 
 
 def _text(event: WordedEvent, zone: tzinfo) -> str:
@@ -77,8 +77,8 @@ def _text(event: WordedEvent, zone: tzinfo) -> str:
     return event.message
 
 
-def _row(findings: Findings, event: WordedEvent) -> list[Cell]:
-    zone = findings.plan.timezone
+def _row(evidence: Evidence, event: WordedEvent) -> list[Cell]:
+    zone = evidence.plan.timezone
     words = (word for event_class, word in _WORDS.items() if isinstance(event, event_class))
     word = next(words, event.kind.replace("_", " "))
     kind = Flagged(word) if isinstance(event, _LOSSES) else word
@@ -90,15 +90,15 @@ def _is_notice(event: WordedEvent) -> bool:
     return isinstance(event, AlertChange) and event.severity == "info"
 
 
-def read_log(findings: Findings) -> Log:
-    events: dict[int, WordedEvent] = {event.id: event for event in findings.logbook.events}
+def read_log(evidence: Evidence) -> Log:
+    events: dict[int, WordedEvent] = {event.id: event for event in evidence.logbook.events}
     shortened = []
     for group, classes in (
         ("gaps, clock steps and restarts", _OF_THE_RECORD),
         ("alerts and changes of state", _OF_THE_PLANT),
     ):
-        noticed, is_short = _noticed(findings, classes)
-        events |= {one.id: one for one in noticed if one.id <= findings.records and not _is_notice(one)}
+        noticed, is_short = _noticed(evidence, classes)
+        events |= {one.id: one for one in noticed if one.id <= evidence.records and not _is_notice(one)}
         shortened += [group] if is_short else []
-    rows = [_row(findings, event) for event in sorted(events.values(), key=lambda event: (event.time, event.id))]
+    rows = [_row(evidence, event) for event in sorted(events.values(), key=lambda event: (event.time, event.id))]
     return Log(Table("", ("Time", "Kind", "By", "Entry"), rows), shortened)

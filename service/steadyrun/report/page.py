@@ -14,7 +14,7 @@ from steadyrun.journal import JournalReader
 from steadyrun.plan.model import Plan
 from steadyrun.report import budgets, effects, instruments, results, stability, summary, terms
 from steadyrun.report.changes import key_changes
-from steadyrun.report.findings import Findings, check_journal, gather
+from steadyrun.report.evidence import Evidence, check_journal, gather
 from steadyrun.report.grid_maps import grid_maps
 from steadyrun.report.log import read_log
 from steadyrun.report.method_charts import chart_picture, method_charts
@@ -38,54 +38,54 @@ def _breakable(text: str) -> Markup:
     return Markup("<wbr>").join(re.split(r"(?<=[a-z]\.)(?=[a-z])", text))
 
 
-def _test_parts(findings: Findings) -> dict[str, Any]:
-    plan, recorded = findings.plan, findings.recorded
+def _test_parts(evidence: Evidence) -> dict[str, Any]:
+    plan, recorded = evidence.plan, evidence.recorded
     return {
-        "standing": summary.standing(findings),
-        "run_list": summary.run_list(findings),
-        "overdue": instruments.overdue(findings),
+        "standing": summary.standing(evidence),
+        "run_list": summary.run_list(evidence),
+        "overdue": instruments.overdue(evidence),
         "rules": terms.rules_table(plan),
         "limits": terms.limits_table(plan),
         "changed_keys": recorded and terms.keys_table("Keys of the plan", key_changes(recorded.plan, plan)),
-        "plan_effects": recorded and effects.plan_effects(findings, recorded),
-        "exclusions": effects.exclusions_table(findings),
-        "exclusion_effects": effects.exclusion_effects(findings),
-        "log": read_log(findings),
-        "plan_history": terms.plan_history(findings),
+        "plan_effects": recorded and effects.plan_effects(evidence, recorded),
+        "exclusions": effects.exclusions_table(evidence),
+        "exclusion_effects": effects.exclusion_effects(evidence),
+        "log": read_log(evidence),
+        "plan_history": terms.plan_history(evidence),
         "plan_text": terms.plan_text(plan),
         "plan_checksum": terms.plan_checksum(plan),
     }
 
 
-def _result_parts(findings: Findings) -> dict[str, Any]:
-    before = budgets.pre_test(findings)
+def _result_parts(evidence: Evidence) -> dict[str, Any]:
+    before = budgets.pre_test(evidence)
     return {
-        "headlines": summary.headlines_by_run(findings),
-        "repeatability": [chart_picture(chart, findings.system, narrow=True) for chart in summary.run_charts(findings)],
-        "corrections": results.result_tables(findings, corrections=True),
-        "as_tested": results.result_tables(findings, corrections=False),
-        "charts": [(each, *method_charts(each, findings.system)) for each in findings.featured],
+        "headlines": summary.headlines_by_run(evidence),
+        "repeatability": [chart_picture(chart, evidence.system, narrow=True) for chart in summary.run_charts(evidence)],
+        "corrections": results.result_tables(evidence, corrections=True),
+        "as_tested": results.result_tables(evidence, corrections=False),
+        "charts": [(each, *method_charts(each, evidence.system)) for each in evidence.featured],
         "pre_test": before,
-        "budgets": budgets.budgets(findings, before),
-        "inputs": results.input_tables(findings),
-        "repetitions": [repeat(findings, each) for each in findings.featured if each.results],
+        "budgets": budgets.budgets(evidence, before),
+        "inputs": results.input_tables(evidence),
+        "repetitions": [repeat(evidence, each) for each in evidence.featured if each.results],
     }
 
 
-def _reading_parts(findings: Findings) -> dict[str, Any]:
-    plan = findings.plan
+def _reading_parts(evidence: Evidence) -> dict[str, Any]:
+    plan = evidence.plan
     return {
-        "criteria": {each.run.number: stability.criteria_table(each) for each in findings.detailed},
-        "plots": {each.run.number: stability.stability_plots(findings, each) for each in findings.detailed},
-        "maps": [(each, *grid_maps(each)) for each in findings.featured if each.plan.signals.grids],
-        "signals": results.signal_tables(findings),
+        "criteria": {each.run.number: stability.criteria_table(each) for each in evidence.detailed},
+        "plots": {each.run.number: stability.stability_plots(evidence, each) for each in evidence.detailed},
+        "maps": [(each, *grid_maps(each)) for each in evidence.featured if each.plan.signals.grids],
+        "signals": results.signal_tables(evidence),
         "instruments": [
-            instruments.channels_table(findings),
+            instruments.channels_table(evidence),
             instruments.grids_table(plan),
             instruments.derived_table(plan),
         ],
         "drift_checks": instruments.drift_table(plan),
-        "reviews": [instruments.review_of(findings, each) for each in findings.featured],
+        "reviews": [instruments.review_of(evidence, each) for each in evidence.featured],
     }
 
 
@@ -93,16 +93,16 @@ def render_html(
     reader: JournalReader, plan: Plan | None = None, system: System | None = None, *, verify_any_size: bool = False
 ) -> str:
     """`plan` replaces the stored ones. A large journal is verified as a whole only with `verify_any_size`."""
-    findings = gather(reader, plan, system)
-    parts = _test_parts(findings) | _result_parts(findings) | _reading_parts(findings)
+    evidence = gather(reader, plan, system)
+    parts = _test_parts(evidence) | _result_parts(evidence) | _reading_parts(evidence)
     template = _templates().get_template("report.html")
     page = template.render(
         parts,
-        findings=findings,
-        plan=findings.plan,
-        method=findings.plan.method_inputs and findings.plan.method_inputs.method,
+        evidence=evidence,
+        plan=evidence.plan,
+        method=evidence.plan.method_inputs and evidence.plan.method_inputs.method,
         version=__version__,
-        local=partial(local, zone=findings.plan.timezone),
-        integrity=check_journal(findings, any_size=verify_any_size),
+        local=partial(local, zone=evidence.plan.timezone),
+        integrity=check_journal(evidence, any_size=verify_any_size),
     )
     return _UNSEEN.sub("\ufffd", page)

@@ -7,7 +7,7 @@ from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.core.errors import InputError
 from steadyrun.methods.calculation import calculate_document
 from steadyrun.methods.outcome import Outcome
-from steadyrun.report.findings import Findings, outcome_of
+from steadyrun.report.evidence import Evidence, outcome_of
 from steadyrun.report.means import calculation_file
 from steadyrun.report.tables import value_and_uncertainty
 from steadyrun.report.toml_text import toml_text
@@ -22,14 +22,14 @@ class Repetition:
     differences: list[str]
 
 
-def calculation_text(findings: Findings, each: RunAssessment) -> str | None:
-    file = calculation_file(each, f"{findings.plan.title}: {findings.name(each)}", findings.system)
+def calculation_text(evidence: Evidence, each: RunAssessment) -> str | None:
+    file = calculation_file(each, f"{evidence.plan.title}: {evidence.name(each)}", evidence.system)
     return None if file is None else toml_text(file)
 
 
-def _differences(findings: Findings, each: RunAssessment, repeated: Outcome) -> list[str]:
+def _differences(evidence: Evidence, each: RunAssessment, repeated: Outcome) -> list[str]:
     def printed(outcome: Outcome, name: str) -> str:
-        reading = outcome.estimates[name].reading(findings.system) if name in outcome.estimates else None
+        reading = outcome.estimates[name].reading(evidence.system) if name in outcome.estimates else None
         return " ".join(filter(None, (*value_and_uncertainty(reading), reading.unit))) if reading else "no result"
 
     return [
@@ -39,11 +39,11 @@ def _differences(findings: Findings, each: RunAssessment, repeated: Outcome) -> 
     ]
 
 
-def repeat(findings: Findings, each: RunAssessment) -> Repetition:
-    name, text = findings.heading(each), calculation_text(findings, each)
+def repeat(evidence: Evidence, each: RunAssessment) -> Repetition:
+    name, text = evidence.heading(each), calculation_text(evidence, each)
     if text is None:
         return Repetition(name, None, [])
     try:
-        return Repetition(name, text, _differences(findings, each, calculate_document(tomllib.loads(text)).outcome))
+        return Repetition(name, text, _differences(evidence, each, calculate_document(tomllib.loads(text)).outcome))
     except InputError as error:
         return Repetition(name, text, [f"It refuses {fault.key}: {fault.message}" for fault in error.faults])

@@ -13,7 +13,7 @@ from steadyrun.core.records import SECOND, CriterionReading, Floats, Scans, to_d
 from steadyrun.engine.statistics.summary import Summary
 from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.wording import rule_in_words
-from steadyrun.report.findings import Findings
+from steadyrun.report.evidence import Evidence
 from steadyrun.report.svg import COLOURS, GREEN, GREY, RED, Canvas, Frame, Picture, Ticks, extent
 from steadyrun.report.tables import NONE, Cell, Flagged, Table, capped, number, signed
 from steadyrun.views.bands import Edges, period_band
@@ -139,7 +139,7 @@ def _plot(each: RunAssessment, column: int, pieces: list[Floats], judged: list[J
     return Picture(title, canvas.finished(f"{title} against time"), [_caption(*pair) for pair in judged])
 
 
-def stability_plots(findings: Findings, each: RunAssessment) -> tuple[list[Picture], int]:
+def stability_plots(evidence: Evidence, each: RunAssessment) -> tuple[list[Picture], int]:
     """The plots, and how many signals with a criterion have none: those farthest from their limits."""
     plan, summary, judged = each.plan, each.summary, _judged(each)
     assert summary is not None
@@ -147,7 +147,7 @@ def stability_plots(findings: Findings, each: RunAssessment) -> tuple[list[Pictu
     columns = sorted(watched[:_MOST_PLOTS]) or list(range(min(len(plan.columns), _PLOTS_WITHOUT_CRITERIA)))
     stretches = max(min((summary.end - summary.start) // (2 * plan.interval), _MOST_STRETCHES), 1)
     envelope = _Envelope(summary.start, summary.end, stretches, len(columns))
-    history = History(findings.reader, summary.start, plan=findings.replacement, exclusions=findings.logbook.exclusions)
+    history = History(evidence.reader, summary.start, plan=evidence.replacement, exclusions=evidence.logbook.exclusions)
     for signals in history.signals(plan, summary.end):
         envelope.push(signals.select(np.array(columns, np.intp)))
     pictures = [
@@ -156,7 +156,7 @@ def stability_plots(findings: Findings, each: RunAssessment) -> tuple[list[Pictu
             column,
             list(envelope.pieces(place)),
             [pair for pair in judged if pair[0].column == column],
-            findings.plan.timezone,
+            evidence.plan.timezone,
         )
         for place, column in enumerate(columns)
     ]

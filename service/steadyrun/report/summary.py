@@ -9,7 +9,7 @@ from steadyrun.core import figures
 from steadyrun.core.records import ResultReading
 from steadyrun.methods.charts import Axis, Chart, Trace
 from steadyrun.methods.requirements import Headline
-from steadyrun.report.findings import Findings, estimate_of, outcome_of
+from steadyrun.report.evidence import Evidence, estimate_of, outcome_of
 from steadyrun.report.tables import NONE, Cell, Flagged, Table, in_groups, local, number, value_and_uncertainty
 
 _MOST_RUNS = 8
@@ -24,22 +24,22 @@ class GuaranteeTable:
     close: list[str]
 
 
-def _results(findings: Findings) -> tuple[list[TestResult], list[RunAssessment]]:
+def _results(evidence: Evidence) -> tuple[list[TestResult], list[RunAssessment]]:
     """The test's results with the runs behind them, or those of the whole journal."""
-    if not findings.whole_journal:
-        return list(findings.test.results), findings.counted
-    only = findings.runs[0]
-    found = ((headline, estimate_of(only, headline.name)) for headline in findings.plan.agreement.headlines)
+    if not evidence.whole_journal:
+        return list(evidence.test.results), evidence.counted
+    only = evidence.runs[0]
+    found = ((headline, estimate_of(only, headline.name)) for headline in evidence.plan.agreement.headlines)
     return [TestResult(headline, estimate, {1: estimate}) for headline, estimate in found if estimate], [only]
 
 
-def _as_tested(findings: Findings, headline: Headline, runs: list[RunAssessment]) -> float | None:
-    method_inputs = findings.plan.method_inputs
+def _as_tested(evidence: Evidence, headline: Headline, runs: list[RunAssessment]) -> float | None:
+    method_inputs = evidence.plan.method_inputs
     outcomes = [outcome_of(each) for each in runs]
     name = headline.uncorrected
     if method_inputs is None or name is None or any(name not in outcome.estimates for outcome in outcomes):
         return None
-    return method_inputs.method.over_runs(name, outcomes).reading(findings.system).value
+    return method_inputs.method.over_runs(name, outcomes).reading(evidence.system).value
 
 
 def _like(value: float | None, model: str) -> str:
@@ -55,11 +55,11 @@ def _margin(margin: float | None, model: str) -> Cell:
     return Flagged(f"{size} worse") if margin < 0 else f"{size} better" if margin else "equal"
 
 
-def standing(findings: Findings) -> GuaranteeTable:
-    results, runs = _results(findings)
+def standing(evidence: Evidence) -> GuaranteeTable:
+    results, runs = _results(evidence)
     rows, by_run, close = list[list[Cell]](), False, []
     for result in results:
-        reading, unit = result.estimate.reading(findings.system), result.estimate.kind.unit(findings.system)
+        reading, unit = result.estimate.reading(evidence.system), result.estimate.kind.unit(evidence.system)
         uncertainty, mark = reading.uncertainty, ""
         of_runs = [one.uncertainty.total / unit.scale for one in result.by_run.values() if one.uncertainty]
         if uncertainty is None and of_runs:
@@ -72,7 +72,7 @@ def standing(findings: Findings) -> GuaranteeTable:
             [
                 result.headline.title,
                 reading.unit,
-                _like(_as_tested(findings, result.headline, runs), value),
+                _like(_as_tested(evidence, result.headline, runs), value),
                 value,
                 spread + mark or NONE,
                 NONE if guarantee is None else number(unit.from_si(guarantee), 7),
@@ -88,34 +88,34 @@ def verdict_cell(each: RunAssessment) -> Cell:
     return Flagged(words) if each.verdict in ("invalid", "lost") else words
 
 
-def run_list(findings: Findings) -> Table:
+def run_list(evidence: Evidence) -> Table:
     """As many as fit the page, those that count before the others."""
-    chosen = sorted(findings.runs, key=lambda each: each.run.number not in findings.test.runs)[:_MOST_RUNS]
+    chosen = sorted(evidence.runs, key=lambda each: each.run.number not in evidence.test.runs)[:_MOST_RUNS]
     rows = [
         [
-            findings.name(each),
-            local(each.run.start, findings.plan.timezone),
+            evidence.name(each),
+            local(each.run.start, evidence.plan.timezone),
             figures.duration(each.length),
             verdict_cell(each),
             each.run.decision or "none",
-            "yes" if each.run.number in findings.test.runs else "no",
+            "yes" if each.run.number in evidence.test.runs else "no",
         ]
         for each in sorted(chosen, key=lambda each: each.run.number)
     ]
     header = ("", "Start", "Length", "By the rules", "Parties' decision", "Counts")
-    return Table("", header, rows, len(findings.runs) - len(rows))
+    return Table("", header, rows, len(evidence.runs) - len(rows))
 
 
-def headlines_by_run(findings: Findings) -> list[Table]:
+def headlines_by_run(evidence: Evidence) -> list[Table]:
     """Every run's main results, so that their repeatability can be seen."""
     tables = []
-    for headlines in in_groups(findings.plan.agreement.headlines, 4):
+    for headlines in in_groups(evidence.plan.agreement.headlines, 4):
         units, rows = dict[str, str](), []
-        for each in findings.runs:
-            row = [findings.name(each), "yes" if each.run.number in findings.test.runs else "no"]
+        for each in evidence.runs:
+            row = [evidence.name(each), "yes" if each.run.number in evidence.test.runs else "no"]
             for headline in headlines:
                 estimate = estimate_of(each, headline.name)
-                reading = estimate.reading(findings.system) if estimate else None
+                reading = estimate.reading(evidence.system) if estimate else None
                 units |= {headline.name: f", {reading.unit}"} if reading and reading.unit else {}
                 row.append(" ".join(value_and_uncertainty(reading)))
             rows.append(row)
@@ -124,9 +124,9 @@ def headlines_by_run(findings: Findings) -> list[Table]:
     return tables
 
 
-def run_charts(findings: Findings) -> Iterator[Chart]:
+def run_charts(evidence: Evidence) -> Iterator[Chart]:
     """Each guaranteed result by run, with its uncertainty."""
-    for result in findings.test.results:
+    for result in evidence.test.results:
         runs, guarantee = dict(list(result.by_run.items())[:_MOST_RUNS]), result.headline.guarantee
         if guarantee is not None and len(runs) > 1:
             names = tuple(map(str, runs))

@@ -11,7 +11,7 @@ from steadyrun.plan.loader import stored_plan
 from steadyrun.plan.model import Plan
 from steadyrun.plan.wording import limit_in_words, rule_in_words
 from steadyrun.report.changes import key_changes
-from steadyrun.report.findings import Findings
+from steadyrun.report.evidence import Evidence
 from steadyrun.report.tables import MOST_ROWS, Table, capped, local
 from steadyrun.report.toml_text import toml_text
 from steadyrun.views.report import KeyChange
@@ -60,13 +60,13 @@ def keys_table(caption: str, changes: list[KeyChange]) -> Table:
     return capped(caption, ("Key", "Before", "After"), rows, len(changes))
 
 
-def plan_history(findings: Findings) -> tuple[list[Table], int]:
+def plan_history(evidence: Evidence) -> tuple[list[Table], int]:
     """The latest changes of the plan during the test, and how many earlier ones there were."""
-    stored = [each for each in findings.reader.plans() if each.id <= findings.records]
+    stored = [each for each in evidence.reader.plans() if each.id <= evidence.records]
     changed = [(old, new) for old, new in pairwise(stored) if old.text != new.text]
     tables = [
         keys_table(
-            f"Changed at {local(new.time, findings.plan.timezone)}",
+            f"Changed at {local(new.time, evidence.plan.timezone)}",
             key_changes(stored_plan(old.text, old.interval), stored_plan(new.text, new.interval)),
         )
         for old, new in changed[-_MOST_PLANS:]

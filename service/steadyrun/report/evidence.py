@@ -40,9 +40,10 @@ class Integrity:
 
 
 @dataclass(frozen=True)
-class Findings(Judgement):
-    """`recorded` is the judgement under the stored plans, where a `replacement` has taken their place.
+class Evidence(Judgement):
+    """All that one report rests on.
 
+    `recorded` is the judgement under the stored plans, where a `replacement` has taken their place.
     `digest` stands for the journal's first `records`; nothing that was entered later is in the report.
     """
 
@@ -121,13 +122,13 @@ def _judge(reader: JournalReader, runs: list[Run], logbook: Logbook, replacement
     return Judgement(plan, assessments, assess_test(plan, assessments))
 
 
-def gather(reader: JournalReader, replacement: Plan | None, system: System | None) -> Findings:
+def gather(reader: JournalReader, replacement: Plan | None, system: System | None) -> Evidence:
     if (span := reader.span()) is None:
         raise SteadyrunError(f"the journal in {reader.folder} has no scans, so there is nothing to report yet")
     logbook, head = read_logbook(reader), reader.head()
     runs = list(logbook.runs.values()) or [Run(1, *span, span)]
     judgement = _judge(reader, runs, logbook, replacement)
-    return Findings(
+    return Evidence(
         judgement.plan,
         judgement.runs,
         judgement.test,
@@ -142,10 +143,10 @@ def gather(reader: JournalReader, replacement: Plan | None, system: System | Non
     )
 
 
-def check_journal(findings: Findings, *, any_size: bool) -> Integrity:
+def check_journal(evidence: Evidence, *, any_size: bool) -> Integrity:
     """Call it last, so that it knows of any damage that reading has met."""
-    reader = findings.reader
+    reader = evidence.reader
     if any_size or reader.damage or (reader.folder / FILE_NAME).stat().st_size <= _QUICK_TO_VERIFY:
-        verification = verify(reader.folder, findings.digest)
+        verification = verify(reader.folder, evidence.digest)
         return Integrity(True, verification.problems, verification.notes)
     return Integrity(False, (), ())
