@@ -67,7 +67,7 @@ def test_status_results_and_alerts_are_published(make_logger, broker):
 def test_the_last_will_tells_of_a_kill(make_logger, broker):
     logger = make_logger(settings(broker))
     script = (
-        "import sys, pathlib; from steadyrun.outputs import Outputs; from steadyrun.plan.loading import load_plan;"
+        "import sys, pathlib; from steadyrun.outputs import Outputs; from steadyrun.plan.loader import load_plan;"
         "Outputs(load_plan(pathlib.Path(sys.argv[1])).outputs, sys.argv[2], '', dict).start(); input()"
     )
     command = [sys.executable, "-c", script, logger.plan_path, logger.folder]
