@@ -1,6 +1,8 @@
-"""From a window or a run of signals to the observations that a method takes, and so to its results."""
+"""From a window or a run of signals to the observations that a method takes, and so to its results.
 
-import math
+Here is what was observed: means, points and counts. How it scatters is in `scatter`.
+"""
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +10,7 @@ import numpy as np
 from steadyrun.core import figures
 from steadyrun.core.records import SECOND, Floats, Scans
 from steadyrun.core.schema import Take
-from steadyrun.engine.statistics.correlation import Correlation
+from steadyrun.engine.scatter import InputScatter
 from steadyrun.engine.statistics.summary import Summary, extended
 from steadyrun.engine.statistics.window import WindowView
 from steadyrun.methods.evaluation import Evaluation, Observation
@@ -46,13 +48,12 @@ class InputTally:
         names = {name for signal in method_inputs.signals for name in plan.signals.behind(signal)}
         self.columns = np.array(sorted(plan.index[name] for name in names), np.intp)
         self._place = {plan.columns[column].name: place for place, column in enumerate(self.columns.tolist())}
-        self._inputs = [self._place[signal] for signal in method_inputs.signals]
-        self._correlation = Correlation(len(self._inputs))
+        self._scatter = InputScatter(plan, method_inputs, self._place)
         self._summary: Summary | None = None
 
     def push(self, scans: Scans) -> None:
         self._summary = extended(self._summary, scans)
-        self._correlation.push(scans.values[:, self._inputs])
+        self._scatter.push(scans)
 
     def results(self, *, with_uncertainty: bool = True) -> Results:
         """Needs at least one scan."""
@@ -65,8 +66,8 @@ class InputTally:
             if self._plan.is_manual(name) and summary.fresh.count[place]:
                 means[self._plan.index[name]] = summary.fresh.centre[place]
         observations = {
-            name: self._absence(name, summary) or self._observe(name, number, summary, means)
-            for number, name in enumerate(self._method_inputs.signals)
+            name: self._absence(name, summary) or self._observe(name, summary, means)
+            for name in self._method_inputs.signals
         }
         evaluation = Evaluation(self._method_inputs, observations, self._plan.system)
         outcome = evaluation.outcome(with_uncertainty=with_uncertainty)
@@ -96,7 +97,7 @@ class InputTally:
             return "has good readings in fewer than half of the scans"
         return None
 
-    def _observe(self, name: str, number: int, summary: Summary, means: Floats) -> Observation | str:
+    def _observe(self, name: str, summary: Summary, means: Floats) -> Observation | str:
         place = self._place[name]
         mean = float(means[self._plan.index[name]])
         points: tuple[float, ...] = ()
@@ -116,30 +117,14 @@ class InputTally:
             "line_end": mean + slope * (last_time - middle),
             "span": last_time - first_time,
         }
-        random = _random_parts(summary, place)
-        if points and random and self._method_inputs.method.random_by_point:
-            random["mean"] = self._random_by_point(name, summary, points)
-        correlated = self._correlation.deviation_of_mean(number)
-        return Observation(
+        seen = Observation(
             unit=self._plan.columns[self._plan.index[name]].unit,
             taken=taken,
-            random=random,
             points=points,
             systematic=self._plan.signals.systematic(name, means),
             readings=int(summary.fresh.count[place]),
-            inflation=max(correlated / random["mean"], 1.0) if random.get("mean") else 1.0,
         )
-
-    def _random_by_point(self, name: str, summary: Summary, points: tuple[float, ...]) -> float:
-        """√(Σ Sᵢ²) / m over the working points' standard deviations of the mean (PTC 4.3 eq. 5-2-7)."""
-        grid = self._plan.signals.grids[name]
-        working = ~np.isnan(points)
-        places = np.array([self._place[point] for point in grid.points])[working]
-        deviations = summary.fresh.deviation[places] * grid.factors[working]
-        counts = np.maximum(summary.fresh.count[places], 1)
-        of_means = deviations / np.sqrt(counts)
-        weights = grid.weights[working] / grid.weights[working].sum()
-        return math.sqrt(np.nansum((weights * of_means) ** 2))
+        return self._scatter.added_to(seen, name, summary)
 
     def _points(self, name: str, summary: Summary, carried_mean: float) -> tuple[float, tuple[float, ...]] | None:
         """A grid's mean and its points' means, moved together so that their plain mean is the grid's."""
@@ -152,21 +137,6 @@ class InputTally:
         mean = carried_mean if self._live else float(np.average(points[working], weights=grid.weights[working]))
         shift = mean - points[working].mean()
         return mean, tuple((points + shift).tolist())
-
-
-def _random_parts(summary: Summary, place: int) -> dict[Take, float]:
-    """For the mean s/√N, counting no held reading twice; for the ends, from the scatter about the line."""
-    count = float(summary.fresh.count[place])
-    if count < 2:
-        return {}
-    explained = float(summary.slope[place] * summary.products[place])
-    unexplained = max(summary.usable.squares[place] - explained, 0.0)
-    degrees_of_freedom = max(summary.usable.count[place] - 2, 1)
-    scatter = math.sqrt(unexplained / degrees_of_freedom)
-    # The two ends of a line differ by √(12/N) of the scatter; each takes half of that variance.
-    end = scatter * math.sqrt(6 / count)
-    mean = float(summary.fresh.deviation[place]) / math.sqrt(count)
-    return {"mean": mean, "first": scatter, "last": scatter, "line_start": end, "line_end": end}
 
 
 def window_results(plan: Plan, window: WindowView, *, with_uncertainty: bool = True) -> Results | None:

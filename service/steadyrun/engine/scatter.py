@@ -1,0 +1,64 @@
+"""How the signals behind a method's inputs scatter: the random side of what `observations` finds."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from steadyrun.core.records import Scans
+from steadyrun.core.schema import Take
+from steadyrun.engine.statistics.correlation import Correlation
+from steadyrun.engine.statistics.summary import Summary
+from steadyrun.methods.evaluation import Observation
+from steadyrun.methods.inputs import MethodInputs
+from steadyrun.plan.model import Plan
+
+
+class InputScatter:
+    """The random parts of a method's inputs over one period. `places` are the signals' columns in its scans."""
+
+    def __init__(self, plan: Plan, method_inputs: MethodInputs, places: Mapping[str, int]) -> None:
+        self._plan = plan
+        self._method_inputs = method_inputs
+        self._places = places
+        self._inputs = [places[signal] for signal in method_inputs.signals]
+        self._correlation = Correlation(len(self._inputs))
+
+    def push(self, scans: Scans) -> None:
+        self._correlation.push(scans.values[:, self._inputs])
+
+    def added_to(self, seen: Observation, name: str, summary: Summary) -> Observation:
+        """The observation of a signal, with its random parts. `summary` is of the scans that were pushed."""
+        random = _random_parts(summary, self._places[name])
+        if seen.points and random and self._method_inputs.method.random_by_point:
+            random["mean"] = self._random_by_point(name, summary, seen.points)
+        correlated = self._correlation.deviation_of_mean(self._method_inputs.signals.index(name))
+        inflation = max(correlated / random["mean"], 1.0) if random.get("mean") else 1.0
+        return dataclasses.replace(seen, random=random, inflation=inflation)
+
+    def _random_by_point(self, name: str, summary: Summary, points: tuple[float, ...]) -> float:
+        """√(Σ Sᵢ²) / m over the working points' standard deviations of the mean (PTC 4.3 eq. 5-2-7)."""
+        grid = self._plan.signals.grids[name]
+        working = ~np.isnan(points)
+        places = np.array([self._places[point] for point in grid.points])[working]
+        deviations = summary.fresh.deviation[places] * grid.factors[working]
+        counts = np.maximum(summary.fresh.count[places], 1)
+        of_means = deviations / np.sqrt(counts)
+        weights = grid.weights[working] / grid.weights[working].sum()
+        return math.sqrt(np.nansum((weights * of_means) ** 2))
+
+
+def _random_parts(summary: Summary, place: int) -> dict[Take, float]:
+    """For the mean s/√N, counting no held reading twice; for the ends, from the scatter about the line."""
+    count = float(summary.fresh.count[place])
+    if count < 2:
+        return {}
+    explained = float(summary.slope[place] * summary.products[place])
+    unexplained = max(summary.usable.squares[place] - explained, 0.0)
+    degrees_of_freedom = max(summary.usable.count[place] - 2, 1)
+    scatter = math.sqrt(unexplained / degrees_of_freedom)
+    # The two ends of a line differ by √(12/N) of the scatter; each takes half of that variance.
+    end = scatter * math.sqrt(6 / count)
+    mean = float(summary.fresh.deviation[place]) / math.sqrt(count)
+    return {"mean": mean, "first": scatter, "last": scatter, "line_start": end, "line_end": end}
