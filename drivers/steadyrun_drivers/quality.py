@@ -4,11 +4,12 @@ from enum import IntEnum
 
 
 class Quality(IntEnum):
-    """The numbers are stored in journals and never change. Up to `ESTIMATED`, a reading is usable."""
+    """The numbers are stored in journals and never change. Up to `ESTIMATED_HELD`, a reading is usable."""
 
     GOOD = 0
     HELD = 1  # still valid, but no new reading since the last scan
     ESTIMATED = 2  # a grid with a point carried at its usual offset, or a signal derived from one
+    ESTIMATED_HELD = 3  # estimated, and no new reading: such a grid between its readings, or an interpolated value
 
     NO_DATA = 10  # nothing received yet, or an empty cell in a file
     DEVICE_DOWN = 11
@@ -30,8 +31,9 @@ class Quality(IntEnum):
 
     @property
     def usable(self) -> bool:
-        return self <= Quality.ESTIMATED
+        return self <= Quality.ESTIMATED_HELD
 
     @property
     def label(self) -> str:
-        return self.name.lower()
+        """The word that users see. Whether an estimate is new is told apart from it."""
+        return "estimated" if self is Quality.ESTIMATED_HELD else self.name.lower()

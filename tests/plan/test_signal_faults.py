@@ -97,7 +97,7 @@ def test_any_table_is_either_refused_or_runs(channel, grid, derived):
     for plan in [(OTHERS | {"x": channel},), (OTHERS, {"x": grid}), (OTHERS, {}, {"x": derived})]:
         if not faults_of(*plan):
             scans = pipeline_of(*plan).convert(scans_of(np.full((2, len(plan[0])), 12.0)))
-            assert np.array_equal(np.isnan(scans.values), scans.quality > Quality.ESTIMATED)
+            assert np.array_equal(np.isnan(scans.values), scans.quality > Quality.ESTIMATED_HELD)
 
 
 def test_the_manuals_examples_make_a_sound_plan():

@@ -8,6 +8,7 @@ import numpy as np
 from steadyrun.conduct.logbook import Logbook
 from steadyrun.conduct.plans import in_force, is_in_force, is_same, plan_at
 from steadyrun.core.events import GridOffsets, ReadingEntered
+from steadyrun.core.readings import is_usable
 from steadyrun.core.records import Floats, Scans, Times
 from steadyrun.core.units import Unit
 from steadyrun.engine.conversion.converter import Converter, Exclusion, ManualReading
@@ -74,7 +75,7 @@ def under_plan(block: Block, plan: Plan) -> Scans:
     for column, signal in enumerate(plan.columns):
         if signal.name in block.plan.index:
             values[:, column] = signal_under_plan(signal.name, values[:, column], block.plan, plan)
-    quality[np.isnan(values) & (quality <= Quality.ESTIMATED)] = Quality.NO_DATA
+    quality[np.isnan(values) & is_usable(quality)] = Quality.NO_DATA
     return Scans(scans.times, values, quality)
 
 

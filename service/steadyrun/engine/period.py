@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from steadyrun.core.readings import has_failed
 from steadyrun.core.records import Scans, Times
 from steadyrun.engine.criteria.states import CriteriaStates
 from steadyrun.engine.criteria.stretches import PeriodCriteria
 from steadyrun.engine.observations import InputTally, Results
 from steadyrun.engine.statistics.summary import Summary, extended
 from steadyrun.plan.model import Plan
-from steadyrun_drivers import Quality
 
 
 class Silences:
@@ -27,7 +27,7 @@ class Silences:
         quality = signals.quality.take(self._columns, axis=1)
         times = signals.times[:, None]
         before = np.full(len(self._names), signals.times[0]) if self._last is None else self._last
-        is_read = (quality <= Quality.ESTIMATED) | (quality == Quality.EXCLUDED)
+        is_read = ~has_failed(quality)
         read_times = np.where(is_read, times, before)
         latest = np.maximum.accumulate(np.vstack([before, read_times]))
         silences = times - latest[:-1]

@@ -10,6 +10,7 @@ from pydantic_core import to_json
 
 from steadyrun.core.event_encoding import encode
 from steadyrun.core.events import Event
+from steadyrun.core.readings import is_estimated, is_unusable
 from steadyrun.core.records import Assessment, Scans
 from steadyrun_drivers import Quality
 
@@ -66,11 +67,11 @@ class SignalLines:
         # The shortest digits that give back the same float, in a quarter of the time that repr takes.
         numbers = to_json(values.tolist())[1:-1].split(b",")
         starts = self._starts * len(scans)
-        is_bad = (quality > Quality.ESTIMATED) | ~np.isfinite(values)
-        codes = np.where(quality > Quality.ESTIMATED, quality, Quality.NOT_A_NUMBER)[is_bad].tolist()
+        is_bad = is_unusable(quality) | ~np.isfinite(values)
+        codes = np.where(is_unusable(quality), quality, Quality.NOT_A_NUMBER)[is_bad].tolist()
         for at, code in zip(np.flatnonzero(is_bad).tolist(), codes, strict=True):
             starts[at], numbers[at] = self._series[at % width], _QUALITY_FIELDS.get(code, b'quality="unknown"')
-        for at in np.flatnonzero((quality == Quality.ESTIMATED) & ~is_bad).tolist():
+        for at in np.flatnonzero(is_estimated(quality) & ~is_bad).tolist():
             numbers[at] += b"," + _QUALITY_FIELDS[Quality.ESTIMATED]
         ends = list[bytes]()
         for time in scans.times.tolist():

@@ -10,6 +10,7 @@ from urllib.parse import quote
 from steadyrun.conduct.history import Block, SignalStream
 from steadyrun.core.event_encoding import encode
 from steadyrun.core.events import AlertEvent, Event
+from steadyrun.core.readings import is_held
 from steadyrun.core.records import iso
 from steadyrun.journal.encoding import plain
 from steadyrun.outputs.alerts import AlertQueue
@@ -111,7 +112,7 @@ class MqttOutput(Output):
     def _signal_messages(self, block: Block) -> Iterator[tuple[str, str]]:
         """Each signal's newest reading. A held one is no news, and is not published."""
         scans = block.scans
-        is_news = scans.quality != Quality.HELD
+        is_news = ~is_held(scans.quality)
         rows = (len(scans) - 1 - is_news[::-1].argmax(axis=0)).tolist()
         times = {row: iso(scans.times[row]) for row in set(rows)}
         for column, (signal, row) in enumerate(zip(block.plan.signals.signals, rows, strict=True)):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from steadyrun.core.figures import known
+from steadyrun.core.readings import is_held
 from steadyrun.core.records import SECOND
 from steadyrun.runtime.status import ServiceParts
 from steadyrun.views.signals import SignalDocument
@@ -23,6 +24,7 @@ def signal_documents(parts: ServiceParts, columns: Iterable[int] | None = None) 
         array.tolist()
         for array in (summary.usable.mean, summary.usable.deviation, summary.low, summary.high, summary.slope)
     ]
+    held = is_held(snapshot.signals.quality[-1]).tolist()
     counts, ages = summary.fresh.count.tolist(), ((summary.end - summary.start) / SECOND - summary.last_time).tolist()
     documents = {}
     for column in chosen:
@@ -39,7 +41,7 @@ def signal_documents(parts: ServiceParts, columns: Iterable[int] | None = None) 
             slope,
             count=int(counts[column]),
             raw=known(raw[column]) if column < len(raw) else None,
-            held=quality[column] == Quality.HELD,
+            held=held[column],
             age_seconds=known(ages[column]),
             detail=details.get(signal.name),
         )

@@ -9,7 +9,7 @@ from steadyrun.plan.model import Plan
 class SignalDocument:
     """`quality` is "good", "estimated", or the reason why there is no value.
 
-    `held` marks a good value that is not a new reading. `age_seconds` is since the last usable reading in the
+    `held` marks a usable value that is not a new reading. `age_seconds` is since the last usable reading in the
     window. `count` counts each reading once. `slope` is per second. `detail` is the device's own word.
     """
 

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Query
 
 from steadyrun.conduct.history import carried_at
 from steadyrun.core.figures import known
+from steadyrun.core.readings import is_held, is_new
 from steadyrun.core.records import SECOND, Columns, Floats
 from steadyrun.engine.engine import Snapshot
 from steadyrun.plan.model import Plan
@@ -50,11 +51,11 @@ def _ages(service: Service, snapshot: Snapshot | None, columns: Columns) -> Floa
         return np.full(len(columns), np.nan)
     summary = snapshot.window.summary
     ages: Floats = (summary.end - summary.start) / SECOND - summary.last_time[columns]
-    if (held := snapshot.signals.quality[-1, columns] == Quality.HELD).any():
+    if (held := is_held(snapshot.signals.quality[-1, columns])).any():
         scans = snapshot.window.scans(columns[held])
-        is_new = scans.quality == Quality.GOOD
-        newest = scans.times[::-1][is_new[::-1].argmax(axis=0)]
-        ages[held] = np.where(is_new.any(axis=0), (snapshot.time - newest) / SECOND, np.nan)
+        new = is_new(scans.quality)
+        newest = scans.times[::-1][new[::-1].argmax(axis=0)]
+        ages[held] = np.where(new.any(axis=0), (snapshot.time - newest) / SECOND, np.nan)
     for reading in sorted(service.parts.recorder.logbook.manual, key=lambda reading: reading.time):
         ages[columns == service.plan.index.get(reading.channel, -1)] = max(snapshot.time - reading.time, 0) / SECOND
     return ages

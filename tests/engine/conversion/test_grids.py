@@ -71,6 +71,12 @@ def test_a_point_that_never_read_leaves_the_mean_of_the_others():
     assert scans.quality[0, -1] == Q.ESTIMATED
 
 
+def test_a_dead_point_makes_no_held_reading_new_and_a_grid_lost_to_an_exclusion_is_excluded():
+    quality = [[Q.TIMEOUT] + [Q.HELD] * 11, [Q.EXCLUDED] * 11 + [Q.TIMEOUT], [Q.EXCLUDED] * 5 + [Q.TIMEOUT] * 7]
+    scans = pipeline_of(POINTS, GRID).convert(scans_of(rising(3), quality))
+    assert scans.quality[:, -1].tolist() == [Q.ESTIMATED_HELD, Q.EXCLUDED, Q.TOO_FEW_POINTS]
+
+
 def test_a_grid_is_held_only_when_no_point_is_new_and_fails_with_more_than_half_of_its_points():
     quality = [[1] * 12, [0] + [1] * 11, [12] * 6 + [0] * 6, [12] * 7 + [0] * 5]
     scans = pipeline_of(POINTS, GRID).convert(scans_of(rising(4), quality))
@@ -110,7 +116,7 @@ def test_the_signals_are_the_same_to_the_last_bit_however_the_scans_are_split(se
     expected, pieces = whole.convert(raw), [split.convert(piece) for piece in in_pieces(raw, random, 150)]
     assert np.array_equal(np.vstack([piece.values for piece in pieces]), expected.values, equal_nan=True)
     assert np.array_equal(np.vstack([piece.quality for piece in pieces]), expected.quality)
-    assert np.array_equal(np.isnan(expected.values), expected.quality > Q.ESTIMATED)
+    assert np.array_equal(np.isnan(expected.values), expected.quality > Q.ESTIMATED_HELD)
     assert np.isfinite(expected.values).any(axis=0).all()
     assert whole.carried() == split.carried()
     assert len(whole.convert(raw[:0])) == 0

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from steadyrun.core.readings import is_unusable, is_usable
 from steadyrun.core.records import Finding, from_datetime
 from steadyrun.core.units import Unit
 from steadyrun.engine.conversion.sensors import (
-    LAST_USABLE,
     PulseCounter,
     Rtds,
     ScanBuffer,
@@ -108,7 +108,7 @@ class _Tables:
 
     def apply(self, buffer: ScanBuffer) -> None:
         indicated = buffer.values.T[self._columns]
-        usable = buffer.quality[-1, self._columns] <= LAST_USABLE
+        usable = is_usable(buffer.quality[-1, self._columns])
         latest = indicated[:, -1]
         self._outside = usable & ((latest < self._low) | (latest > self._high))
         corrections = [table.correction(own) for table, own in zip(self._tables, indicated, strict=True)]
@@ -200,7 +200,7 @@ class Conversion:
     def apply(self, buffer: ScanBuffer) -> None:
         for step in self._steps:
             step.apply(buffer)
-        np.copyto(buffer.values, np.nan, where=buffer.quality > LAST_USABLE)
+        np.copyto(buffer.values, np.nan, where=is_unusable(buffer.quality))
 
     def findings(self) -> list[Finding]:
         return [finding for tables in self._tables for finding in tables.findings()]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from steadyrun.core.readings import inherited, is_usable
 from steadyrun.core.records import Floats, Qualities, Scans
 from steadyrun.engine.conversion.grids import Carried
 from steadyrun.engine.conversion.pipeline import Pipeline
@@ -95,6 +96,8 @@ def _formed(formed: FormedSignal, signals: Scans) -> tuple[Floats, Qualities]:
     inputs = [feed.values(lambda column: signals.values[:, column], len(signals)) for feed in formed.feeds]
     with np.errstate(all="ignore"):
         values = formed.signal.unit.from_si(formed.formula(*inputs))
-    usable = np.isfinite(values) & np.isfinite(inputs).all(axis=0)
-    quality = np.where(usable, np.uint8(Quality.GOOD), np.uint8(Quality.BAD_INPUT))
-    return np.where(usable, values, np.nan), quality
+    quality = np.full(len(signals), Quality.GOOD, np.uint8)
+    if columns := [column for feed in formed.feeds for column in feed.columns]:
+        quality = inherited(signals.quality.take(columns, axis=1))
+    quality[is_usable(quality) & ~np.isfinite(values)] = Quality.BAD_INPUT
+    return np.where(is_usable(quality), values, np.nan), quality

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from steadyrun.core.readings import inherited, is_usable
 from steadyrun.core.records import Finding
-from steadyrun.engine.conversion.sensors import LAST_USABLE, ScanBuffer
+from steadyrun.engine.conversion.sensors import ScanBuffer
 from steadyrun.plan.signals import SignalPlan
 from steadyrun_drivers import Quality
 
@@ -23,16 +24,12 @@ class DerivedValues:
     def apply(self, buffer: ScanBuffer) -> None:
         for column, derived, inputs in self._steps:
             values = derived.evaluate(lambda name: buffer.values[:, self._index[name]])
-            sources = buffer.quality.take(inputs, axis=1)
-            worst = sources.max(axis=1)
-            best = sources.min(axis=1)
-            quality = np.where(worst >= LAST_USABLE, worst, best)  # held only if all its inputs are
+            quality = inherited(buffer.quality.take(inputs, axis=1))
             sound = np.isfinite(values)
             if derived.valid:
                 sound &= (values >= derived.valid[0]) & (values <= derived.valid[1])
-            quality[~sound] = Quality.OUT_OF_RANGE
-            quality[worst > LAST_USABLE] = Quality.BAD_INPUT
-            buffer.values[:, column] = np.where(quality > LAST_USABLE, np.nan, values)
+            quality[~sound & is_usable(quality)] = Quality.OUT_OF_RANGE
+            buffer.values[:, column] = np.where(is_usable(quality), values, np.nan)
             buffer.quality[:, column] = quality
         if self._meters:
             self._last_row = buffer.values[-1:].copy()

@@ -10,8 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from steadyrun.core.records import Finding, Flags, Floats
-from steadyrun.engine.conversion.sensors import LAST_USABLE, ScanBuffer
+from steadyrun.core.readings import has_failed, is_estimated, is_new, is_unusable, usable_quality
+from steadyrun.core.records import Finding, Flags, Floats, Qualities
+from steadyrun.engine.conversion.sensors import ScanBuffer
 from steadyrun.physics.grid_layout import cluster
 from steadyrun.plan.signals import SignalPlan
 from steadyrun_drivers import Quality
@@ -19,8 +20,6 @@ from steadyrun_drivers import Quality
 Carried = Mapping[str, Mapping[str, float]]
 _MOST_READINGS = 60  # behind a failed point's offset; our choice: enough for a median, and little memory
 _FEWEST_IN_CLUSTER = 3  # failed points; `cluster` finds none among fewer
-_GOOD = np.uint8(Quality.GOOD)
-_HELD = np.uint8(Quality.HELD)
 
 
 def _median(offsets: Floats) -> float:
@@ -66,16 +65,28 @@ class GridMeans:
     def apply(self, buffer: ScanBuffer) -> None:
         values = buffer.values.take(self._columns, axis=1) * self._factors + self._shifts
         quality = buffer.quality.take(self._columns, axis=1)
-        failed = quality > LAST_USABLE
-        any_new = np.logical_or.reduceat(quality == _GOOD, self._starts, axis=1)
-        states = np.where(any_new, _GOOD, _HELD)
+        failed = is_unusable(quality)
         failures_differ = (failed[1:] != failed[:-1]).any(axis=1)
         changes = np.flatnonzero(failures_differ) + 1
         for start, end in pairwise([0, *changes.tolist(), len(values)]):
             if self._failed is None or (failed[start] != self._failed).any():
                 self._regroup(failed[start].copy())
             buffer.values[start:end, self._targets] = self._means(values[start:end], failed[start])
-            buffer.quality[start:end, self._targets] = np.maximum(states[start:end], self._least_state)
+        buffer.quality[:, self._targets] = self._qualities(quality, failed)
+
+    def _qualities(self, of_points: Qualities, failed: Flags) -> Qualities:
+        """A grid is new if any point is. One that is lost only for its excluded points is itself excluded."""
+        new = np.logical_or.reduceat(is_new(of_points), self._starts, axis=1)
+        estimated = np.logical_or.reduceat(failed | is_estimated(of_points), self._starts, axis=1)
+        quality = usable_quality(new=new, estimated=estimated)
+        if failed.any():
+            quality[self._are_too_many(failed)] = Quality.EXCLUDED
+            quality[self._are_too_many(has_failed(of_points))] = Quality.TOO_FEW_POINTS
+        return quality
+
+    def _are_too_many(self, missing: Flags) -> Flags:
+        too_many: Flags = np.add.reduceat(missing, self._starts, axis=1, dtype=np.intp) > self._most_carried
+        return too_many
 
     def _regroup(self, failed: Flags) -> None:
         """Prepares for scans in which just these points are out."""
@@ -89,8 +100,6 @@ class GridMeans:
         self._live = np.flatnonzero(in_service & ~failed)
         live_weights = np.add.reduceat(self._weights * ~failed, self._starts)
         self._divisors = np.where(lost, np.nan, live_weights)
-        state_in_service = (failures > 0) * Quality.ESTIMATED  # otherwise 0, which is GOOD
-        self._least_state = np.where(lost, Quality.TOO_FEW_POINTS, state_in_service)
         self._maybe_clustered = np.flatnonzero(~lost & (failures >= _FEWEST_IN_CLUSTER))
         self._failed = failed
         self._findings = None

@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from steadyrun.core.readings import has_failed, is_excluded, is_usable
 from steadyrun.core.records import SECOND, Flags, Floats, Qualities, Times
 from steadyrun.core.units import Unit
 from steadyrun.physics import rtds, thermocouples, transmitters
@@ -15,7 +16,6 @@ from steadyrun.plan.signals import SignalPlan
 from steadyrun_drivers import Quality
 
 Columns = NDArray[np.intp]
-LAST_USABLE = np.uint8(Quality.ESTIMATED)
 _ICE_POINT = 273.15  # K
 _LIVE_ZERO_RATIO = 5  # of an output's top to its zero: 4-20 mA, 1-5 V, 2-10 V
 _RATIO_TOLERANCE = 1e-3  # for an output that is given in a converter's whole counts
@@ -33,7 +33,7 @@ class ScanBuffer:
         """Marks readings as bad. One that is bad already keeps its first reason."""
         if where.any():
             own = self.quality[:, columns]
-            own[where & (own <= LAST_USABLE)] = reason
+            own[where & is_usable(own)] = reason
             self.quality[:, columns] = own
 
 
@@ -112,7 +112,9 @@ class Thermocouples:
     def apply(self, buffer: ScanBuffer) -> None:
         junctions = self._constant
         if len(self._junctions):
-            buffer.reject(self._columns, buffer.quality[:, self._junctions] > LAST_USABLE, Quality.BAD_INPUT)
+            junction_quality = buffer.quality[:, self._junctions]
+            buffer.reject(self._columns, has_failed(junction_quality), Quality.BAD_INPUT)
+            buffer.reject(self._columns, is_excluded(junction_quality), Quality.EXCLUDED)
             junctions = self._junction_celsius.of(buffer.values[:, self._junctions])
         celsius = thermocouples.temperature(self._letter, buffer.values[:, self._columns], junctions)
         buffer.values[:, self._columns] = self._celsius.back(celsius)
@@ -147,9 +149,9 @@ class PulseCounter:
 
     def _next(self, time: int, count: float, quality: int) -> tuple[float, int]:
         is_possible = -self._rollover / 2 <= count < self._rollover  # read as signed or as unsigned
-        if quality <= Quality.ESTIMATED and not is_possible:
+        if Quality(quality).usable and not is_possible:
             quality = Quality.OUT_OF_RANGE
-        is_bad = quality > Quality.ESTIMATED
+        is_bad = not Quality(quality).usable
         if self._is_rate and (is_bad or time - self._last_scan > self._longest_pause):
             self._bases = []
             self._value = np.nan

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from steadyrun.core.readings import is_new
 from steadyrun.core.records import Flags, Floats, Scans
 from steadyrun.engine.health.spikes import AFTER, BEFORE, ROUNDING, are_spikes
 from steadyrun.plan.signals import SignalPlan
-from steadyrun_drivers import Quality
 
 Numbers = NDArray[np.int64]
 
@@ -108,12 +108,12 @@ class OutlierDetector:
 
     def _store(self, scans: Scans) -> None:
         width = len(self._names)
-        is_new = scans.quality[:, :width] == np.uint8(Quality.GOOD)
-        counts = self._counts + np.cumsum(is_new, axis=0)
-        numbers = counts[is_new] - 1
-        columns = np.broadcast_to(self._columns, is_new.shape)[is_new]
-        self._values.put(numbers, columns, scans.values[:, :width][is_new])
-        self._times.put(numbers, columns, np.broadcast_to(scans.times[:, None], is_new.shape)[is_new])
+        new = is_new(scans.quality[:, :width])
+        counts = self._counts + np.cumsum(new, axis=0)
+        numbers = counts[new] - 1
+        columns = np.broadcast_to(self._columns, new.shape)[new]
+        self._values.put(numbers, columns, scans.values[:, :width][new])
+        self._times.put(numbers, columns, np.broadcast_to(scans.times[:, None], new.shape)[new])
         self._counts = counts[-1]
 
     def _track_resolution(self, bends: Floats, due: Flags, levels: Floats) -> Floats:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from steadyrun.core.events import Event
+from steadyrun.core.readings import is_excluded, is_unusable
 from steadyrun.core.records import CriterionReading, Finding, Flags, Qualities, Scans, Times, microseconds
 from steadyrun.engine.criteria.states import MET, VIOLATED, CriteriaStates, describe
 from steadyrun.engine.health.alerts import AlertBook
@@ -148,14 +149,14 @@ class SensorWatcher:
 
     def _causes(self, times: Times, quality: Qualities, start: int) -> tuple[Flags, Flags]:
         """Where each signal is failing, and where it is sound. It may be neither."""
-        bad = quality > np.uint8(Quality.ESTIMATED)
+        bad = is_unusable(quality)
         if not bad.any():
             return bad, ~bad
         # A slow source gets one window to send its first reading.
         in_first_window = times < start + self._plan.window
         awaited = np.isin(quality, _AWAITED) & in_first_window[:, None]
         unexplained = bad & ~awaited & (quality != Quality.DEVICE_DOWN)
-        excluded = quality == Quality.EXCLUDED
+        excluded = is_excluded(quality)
         # A derived signal that lacks an input is covered by that input's alert.
         failing = unexplained & ~excluded & (quality != Quality.BAD_INPUT)
         sound = ~bad | excluded
@@ -170,7 +171,7 @@ class SensorWatcher:
     def _finding(self, column: int, quality: Qualities) -> Finding:
         kind, name = self._keys[column]
         if grid := self._plan.signals.grids.get(name):
-            failed = np.count_nonzero(quality[grid.columns] > Quality.ESTIMATED)
+            failed = np.count_nonzero(is_unusable(quality[grid.columns]))
             message = (
                 f"{failed} of the {len(grid.points)} points of {name} have failed, and {grid.failures_allowed} may"
             )

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from steadyrun.core.readings import is_new
 from steadyrun.core.records import SECOND, Flags, Floats, Scans
 from steadyrun.engine.statistics.rolling import Moments
-from steadyrun_drivers import Quality
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Summary:
         last_row = len(scans) - 1 - good[::-1].argmax(axis=0)
         first = values[first_row, columns]
         any_good = good.any(axis=0)
-        new = good & (scans.quality != np.uint8(Quality.HELD))
+        new = good & is_new(scans.quality)
         with np.errstate(over="ignore", invalid="ignore"):
             usable, distances = _spread(values, good, first)
             fresh = usable

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from steadyrun.core.readings import is_new
 from steadyrun.core.records import Floats, Scans, Times
-from steadyrun_drivers import Quality
 
 
 def averaged(blocks: Iterable[Scans], origin: int, length: int) -> Iterator[tuple[Times, Floats]]:
@@ -17,7 +17,7 @@ def averaged(blocks: Iterable[Scans], origin: int, length: int) -> Iterator[tupl
     for scans in blocks:
         starts, firsts = np.unique(scans.times - (scans.times - origin) % length, return_index=True)
         usable = np.isfinite(scans.values)
-        fresh = usable & (scans.quality != Quality.HELD)
+        fresh = usable & is_new(scans.quality)
         terms = [np.where(fresh, scans.values, 0), fresh, np.where(usable, scans.values, 0), usable]
         sums = np.stack([np.add.reduceat(term, firsts, dtype=float) for term in terms], axis=1)
         if unfinished is not None and unfinished[0][0] == starts[0]:

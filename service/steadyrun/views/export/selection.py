@@ -9,6 +9,7 @@ from steadyrun.conduct.history import Block, History, in_unit
 from steadyrun.conduct.logbook import read_logbook
 from steadyrun.conduct.plans import plan_at
 from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.readings import is_held, is_unusable
 from steadyrun.core.records import Flags, Floats, Scans, Times, iso
 from steadyrun.core.units import Unit
 from steadyrun.journal import JournalReader
@@ -88,7 +89,7 @@ class Export:
             plans[plan.text] = plan
             times = scans.times
             if average is None:
-                flags = (scans.quality[:, : len(plan.signals.channels)] == Quality.HELD).any(axis=0)
+                flags = np.logical_or.reduce(is_held(scans.quality[:, : len(plan.signals.channels)]))
                 held[plan.text] = flags | held.get(plan.text, False)
             else:
                 times = np.unique(times - (times - (self._selection.start or 0)) % average)
@@ -112,7 +113,7 @@ class Export:
         raw = block.raw
         if self._selection.average is not None:  # a reserved number such as 32767 must not enter a mean
             np.maximum(raw.quality, block.scans.quality[:, : raw.quality.shape[1]], out=raw.quality)
-        raw.values[(raw.quality > Quality.ESTIMATED) | ~np.isfinite(raw.values)] = np.nan
+        raw.values[is_unusable(raw.quality) | ~np.isfinite(raw.values)] = np.nan
         return raw
 
     def _add_columns(self, plan: Plan) -> list[int]:
@@ -154,7 +155,7 @@ class Export:
             yield from averaged(self._aligned(), self._selection.start or 0, self._selection.average)
             return
         for scans in self._aligned():
-            yield scans.times, np.hstack([scans.values, scans.quality[:, self._held] == Quality.HELD])
+            yield scans.times, np.hstack([scans.values, is_held(scans.quality[:, self._held])])
 
     def remarks(self) -> list[str]:
         """What the one who exports should know."""
