@@ -1,6 +1,6 @@
 """Read-only drivers for Modbus, OPC UA and MQTT behind one small protocol."""
 
-from steadyrun_drivers.protocol import Driver, DriverContext, DriverKind, LinkError, Reading
+from steadyrun_drivers.protocol import Driver, DriverContext, DriverKind, LinkError, Notice, Reading
 from steadyrun_drivers.quality import Quality
 from steadyrun_drivers.registry import PROTOCOLS, driver_kind
 
@@ -10,6 +10,7 @@ __all__ = [
     "DriverContext",
     "DriverKind",
     "LinkError",
+    "Notice",
     "Quality",
     "Reading",
     "driver_kind",

@@ -14,6 +14,15 @@ class LinkError(Exception):
 
 
 @dataclass(frozen=True)
+class Notice:
+    """Something amiss with a link that still gives readings. Devices that share the link give the same `subject`."""
+
+    subject: str
+    message: str
+    advice: str
+
+
+@dataclass(frozen=True)
 class Reading:
     """One poll: a raw value and a `Quality` for each channel, in the order in which they were given.
 
@@ -24,6 +33,7 @@ class Reading:
     values: NDArray[np.float64]
     quality: NDArray[np.uint8]
     details: Mapping[int, str] = field(default_factory=dict)
+    notices: tuple[Notice, ...] = ()
 
 
 class Driver(Protocol):

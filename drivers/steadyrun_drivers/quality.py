@@ -21,6 +21,7 @@ class Quality(IntEnum):
     RETAINED = 17  # a broker's stored message, of unknown age
     NOT_A_NUMBER = 18  # NaN, infinity or text
     OVERLOAD = 19  # an instrument's overload mark, such as 9.9E+37
+    STRAY = 20  # a stray frame on a serial line may have passed for the answer
 
     NO_READING = 30  # the channel's reserved number
     OUT_OF_RANGE = 31  # outside `valid`, or outside what its conversion covers

@@ -31,6 +31,9 @@ class Gateway:
         self.scheme, self.script = scheme, self.answer
         self.words, self.unmapped = {}, set()
         self.requests, self.connections, self.overlaps = [], 0, 0
+        self.enron = {}  # four bytes at each address
+        self.hangs_up_after = None  # so many replies on a connection
+        self.writers = []  # of the open connections
 
     async def __aenter__(self):
         needs_server()
@@ -49,7 +52,18 @@ class Gateway:
         body = bytes([asked.unit]) + pdu
         if self.scheme == "tcp":
             return struct.pack(">HHH", asked.transaction, 0, len(body)) + body
+        if self.scheme == "ascii+tcp":
+            return b":%b%02X\r\n" % (body.hex().upper().encode(), -sum(body) % 256)
         return body + crc(body)
+
+    def parse(self, data):
+        if self.scheme == "ascii+tcp":
+            frames = [bytes.fromhex(line.removeprefix(":")) for line in data.decode().split("\r\n")[:-1]]
+            assert not any(sum(frame) % 256 for frame in frames)
+            return [Asked(0, *struct.unpack(">BBHHx", frame)) for frame in frames]
+        if self.scheme == "tcp":
+            return [Asked(*fields) for fields in struct.iter_unpack(">H4xBBHH", data)]
+        return [Asked(0, *fields) for fields in struct.iter_unpack(">BBHH2x", data)]
 
     def refuse(self, asked, code):
         return self.frame(asked, bytes([asked.function | 0x80, code]))
@@ -58,16 +72,20 @@ class Gateway:
         addresses = range(asked.address, asked.address + asked.count)
         if asked.function < 3 or self.unmapped.intersection(addresses):
             return self.refuse(asked, 1 if asked.function < 3 else 2)
-        data = struct.pack(f">{asked.count}H", *(self.words.get(n, n) for n in addresses))
+        data = b"".join(self.enron.get(n) or self.words.get(n, n).to_bytes(2, "big") for n in addresses)
         return self.frame(asked, bytes([asked.function, len(data)]) + data)
 
     async def serve(self, reader, writer):
         self.connections += 1
+        self.writers.append(writer)
+        replies = 0
         with suppress(ConnectionError, asyncio.CancelledError):
-            while data := await reader.read(1000):
-                size, form = (12, ">H4xBBHH") if self.scheme == "tcp" else (8, ">BBHH2x")
-                self.overlaps += len(data) > size
-                for fields in struct.iter_unpack(form, data):
-                    self.requests.append(Asked(*(0, *fields)[-5:]))
-                    writer.write(self.script(self.requests[-1]))
+            while replies != self.hangs_up_after and (data := await reader.read(1000)):
+                requests = self.parse(data)
+                self.overlaps += len(requests) > 1
+                for asked in requests:
+                    self.requests.append(asked)
+                    writer.write(self.script(asked))
+                    replies += 1
+        self.writers.remove(writer)
         writer.close()

@@ -1,3 +1,6 @@
+import pytest
+from pymodbus.transport.serialtransport import SerialTransport
+
 from tests.drivers.polling import failure, labels, reading_when
 from tests.support.peers import build_libmodbus_server, libmodbus_tcp, running, serial_line
 from tests.support.servers import free_port, require, until
@@ -30,7 +33,11 @@ async def test_the_end_of_a_table(connect, tmp_path):
         assert labels(await driver.read()) == ["good", "good", "refused"]
 
 
-async def test_a_serial_unit_and_its_adapter_absent_killed_and_restarted(connect, tmp_path, caplog):
+@pytest.mark.parametrize("is_polled", [False, True], ids=["signalled", "polled as on Windows"])
+async def test_a_serial_unit_and_its_adapter_absent_killed_and_restarted(
+    connect, tmp_path, caplog, monkeypatch, is_polled
+):
+    monkeypatch.setattr(SerialTransport, "force_poll", is_polled)
     program, near, far = build_libmodbus_server(tmp_path), tmp_path / "near", tmp_path / "far"
     driver = connect("modbus", CHANNELS, url=f"rtu://{near}?baudrate=19200&parity=N", timeout="200 ms")
     for _ in range(2):

@@ -136,14 +136,14 @@ async def test_a_late_tcp_reply_is_not_the_next_answer(connect, gateway):
     late = []
 
     def script(asked):
-        if asked.address == 100 and not late:
+        if asked.address == 200 and not late:
             late.append(gateway.answer(asked))
             return b""
         return b"".join(late) + gateway.answer(asked)
 
     gateway.script = script
     driver = connect("modbus", words(100, 200, 300), url=gateway.url, timeout="300 ms")
-    np.testing.assert_array_equal((await driver.read()).values, [math.nan, 200, 300])
+    np.testing.assert_array_equal((await driver.read()).values, [100, math.nan, 300])
     assert (await reading_when(driver)).values.tolist() == [100, 200, 300]
 
 

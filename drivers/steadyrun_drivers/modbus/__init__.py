@@ -1,4 +1,4 @@
-"""Modbus TCP, and Modbus RTU on a serial line or through TCP."""
+"""Modbus on TCP or UDP, and Modbus RTU or ASCII on a serial line or through TCP."""
 
 from steadyrun_drivers.modbus.driver import ModbusDriver
 from steadyrun_drivers.modbus.settings import ModbusChannel, ModbusDevice, check_shared_links

@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable
 from typing import get_args
 
 from steadyrun_drivers.modbus.framing import Request
-from steadyrun_drivers.modbus.layout import decode
+from steadyrun_drivers.modbus.layout import byte_positions, decode
 from steadyrun_drivers.modbus.link import Refusal, Silence
 from steadyrun_drivers.modbus.settings import ADDRESSES, FUNCTIONS, ModbusChannel, Order
 from steadyrun_drivers.protocol import LinkError
@@ -17,7 +17,7 @@ async def explain_channel(channel: ModbusChannel, unit: int, ask: Callable[[Requ
         if 0 <= address + step <= ADDRESSES - channel.width:
             heading = f"{table} {address + step} ({label})"
             try:
-                data = await ask(Request(unit, FUNCTIONS[table], address + step, channel.width))
+                data = await ask(Request(unit, FUNCTIONS[table], address + step, channel.width, channel.address_bits))
                 lines.append(f"{heading}: {_readings(channel, data)}")
             except (Refusal, Silence, LinkError) as failure:
                 lines.append(f"{heading}: {failure}")
@@ -29,8 +29,11 @@ async def explain_channel(channel: ModbusChannel, unit: int, ask: Callable[[Requ
 
 
 def _readings(channel: ModbusChannel, data: bytes) -> str:
-    if channel.type is None or channel.type == "bool":
+    if channel.value_type == "bool":
         return str(data[0] & 1)
-    orders: tuple[Order, ...] = get_args(Order) if channel.width > 1 else ("ABCD", "BADC")
-    values = ", ".join(f"{order} {decode(data, channel.type, order):.7g}" for order in orders)
+    if channel.bit is not None:
+        value = int.from_bytes(bytes(data[at] for at in byte_positions(channel.order, len(data))), "big")
+        return f"words {data.hex(' ', 2).upper()}; bits {channel.value_bits - 1} to 0: {value:0{channel.value_bits}b}"
+    orders: tuple[Order, ...] = get_args(Order) if channel.value_bits > 16 else ("ABCD", "BADC")
+    values = ", ".join(f"{order} {decode(data, channel.value_type, order):.7g}" for order in orders)
     return f"words {data.hex(' ', 2).upper()}; {values}"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +28,14 @@ def decode(data: bytes, type_name: str, order: Order) -> float:
     return float(ordered.view(np.dtype(type_name).newbyteorder(">"))[0])
 
 
+class _Format(NamedTuple):
+    """What the channels that are decoded together have in common."""
+
+    type_name: str
+    order: Order
+    bit: int | None
+
+
 @dataclass(eq=False)
 class Block:
     """One request, its channels in address order, and how it last fared."""
@@ -47,9 +56,10 @@ class Layout:
         self._functions = np.array([FUNCTIONS[table] for table, _ in places], np.intp)
         self._starts = np.array([address for _, address in places], np.intp)
         self._ends = self._starts + np.array([channel.width for channel in channels], np.intp)
-        formats: dict[tuple[str, Order], list[int]] = {}
+        self._address_bits = np.array([channel.address_bits for channel in channels], np.intp)
+        formats: dict[_Format, list[int]] = {}
         for index, channel in enumerate(channels):
-            formats.setdefault((channel.type or "bool", channel.order), []).append(index)
+            formats.setdefault(_Format(channel.value_type, channel.order, channel.bit), []).append(index)
         self._formats = {key: np.array(indices, np.intp) for key, indices in formats.items()}
         self._bit_offsets = np.zeros(len(channels), np.intp)
         self._gathers: list[Indices] | None = None
@@ -73,41 +83,53 @@ class Layout:
 
     def values(self) -> NDArray[np.float64]:
         if self._gathers is None:
-            self._gathers = [self._gather(*key, indices) for key, indices in self._formats.items()]
+            self._gathers = [self._gather(form, indices) for form, indices in self._formats.items()]
         image = np.frombuffer(bytes(self.image), np.uint8)
         values = np.empty(len(self._starts))
         with np.errstate(invalid="ignore"):  # widening a signalling NaN
-            for ((type_name, _), indices), gather in zip(self._formats.items(), self._gathers, strict=True):
-                if type_name == "bool":
+            for (form, indices), gather in zip(self._formats.items(), self._gathers, strict=True):
+                if form.type_name == "bool":
                     values[indices] = image[gather] >> self._bit_offsets[indices] % 8 & 1
                 else:
-                    values[indices] = image.take(gather).view(np.dtype(type_name).newbyteorder(">"))
+                    numbers = image.take(gather).view(np.dtype(form.type_name).newbyteorder(">"))
+                    values[indices] = numbers if form.bit is None else numbers >> form.bit & 1
         return values
 
-    def _gather(self, type_name: str, order: Order, indices: Indices) -> Indices:
+    def request_for(self, channels: Indices) -> Request:
+        """The read that covers these channels, which are in address order."""
+        first = channels[0]
+        start = int(self._starts[first])
+        quantity = int(self._ends[channels].max()) - start
+        return Request(
+            self._device.unit_id, int(self._functions[first]), start, quantity, int(self._address_bits[first])
+        )
+
+    def _gather(self, form: _Format, indices: Indices) -> Indices:
         first_bytes = self._bit_offsets[indices] // 8
-        if type_name == "bool":
+        if form.type_name == "bool":
             return first_bytes
-        return (first_bytes[:, None] + byte_positions(order, np.dtype(type_name).itemsize)).ravel()
+        return (first_bytes[:, None] + byte_positions(form.order, np.dtype(form.type_name).itemsize)).ravel()
 
     def _plan(self) -> list[Indices]:
         """Runs of channels that one request can read. No value is ever cut in two."""
-        order = np.lexsort((self._starts, self._functions))
-        rows = zip(*(column[order].tolist() for column in (self._functions, self._starts, self._ends)), strict=True)
-        cuts, table, limit, reach = [], 0, 0, 0
-        for position, (function, start, end) in enumerate(rows):
-            if function != table or end > limit or start > reach + self._device.max_gap:
+        order = np.lexsort((self._starts, self._address_bits, self._functions))
+        rows = np.column_stack((self._functions, self._address_bits, self._starts, self._ends))[order].tolist()
+        cuts = []
+        table = (0, 0)
+        limit = reach = 0
+        for position, (function, bits, start, end) in enumerate(rows):
+            if (function, bits) != table or end > limit or start > reach + self._device.max_gap:
                 cuts.append(position)
-                table, reach = function, end
-                limit = start + self._device.max_registers * (1 if function > 2 else 16)
+                table = function, bits
+                reach = end
+                limit = start + self._device.max_registers * 16 // bits
             reach = max(reach, end)
         return np.split(order, cuts)[1:]
 
     def _block(self, channels: Indices) -> Block:
-        function, start = int(self._functions[channels[0]]), int(self._starts[channels[0]])
-        request = Request(self._device.unit_id, function, start, int(self._ends[channels].max()) - start)
+        request = self.request_for(channels)
         offset = len(self.image)
         self.image.extend(bytes(request.size))
-        self._bit_offsets[channels] = 8 * offset + (self._starts[channels] - start) * (16 if function > 2 else 1)
+        self._bit_offsets[channels] = 8 * offset + (self._starts[channels] - request.address) * request.bits
         self._gathers = None
         return Block(request, channels, slice(offset, offset + request.size))

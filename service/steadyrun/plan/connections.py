@@ -12,6 +12,7 @@ from steadyrun.plan.secrets import with_environment
 from steadyrun.plan.settings import Tables
 from steadyrun.plan.signals import ChannelSettings
 from steadyrun_drivers import PROTOCOLS, Driver, DriverContext, DriverKind, driver_kind
+from steadyrun_drivers.patterns import number_of_pattern
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,18 @@ def _part(table: Mapping[str, Any], settings: type) -> dict[str, Any]:
 
 def conversion_keys(channels: Tables) -> Tables:
     """Each channel without its driver's keys."""
-    return {name: _part(table, ChannelSettings) for name, table in channels.items()}
+    return {name: _part(table, ChannelSettings) | _reserved_patterns(table) for name, table in channels.items()}
+
+
+def _reserved_patterns(table: Mapping[str, Any]) -> dict[str, Any]:
+    """`no_reading` with what its codes read as in the register's type, since manuals give them as bit patterns."""
+    if "no_reading" not in table or "type" not in table or "bit" in table:
+        return {}
+    written = table["no_reading"]
+    codes = written if isinstance(written, list) else [written]
+    numbers = [number_of_pattern(code, str(table["type"])) for code in codes if type(code) is int]
+    others = [number for number in numbers if number is not None]
+    return {"no_reading": codes + others} if others else {}
 
 
 def _tables(

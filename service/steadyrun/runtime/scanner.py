@@ -157,6 +157,8 @@ class Scanner:
         findings, undecided = [], []
         for name, poller in self.pollers.items():
             poller.fill(tick, values[0], quality[0])
+            for notice in poller.reading.notices if poller.reading else ():
+                findings.append(Finding("link", notice.subject, notice.message, notice.advice))
             if poller.error is not None:
                 advice = "Check its power, its cable and its address. It is tried again without end."
                 findings.append(Finding("device", name, f"Device {name} is down: {poller.error}", advice))
