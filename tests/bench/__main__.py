@@ -6,12 +6,12 @@ import platform
 import tempfile
 from pathlib import Path
 
-from tests.bench import live, month, offline
+from tests.bench import live, month, offline, opcua
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in (
-        *(live.cost, live.window, live.pace, live.latency, offline.uncertainty, live.budget),
+        *(live.cost, opcua.opcua, live.window, live.pace, live.latency, offline.uncertainty, live.budget),
         *(offline.replay, month.month, month.endurance, offline.start),
     )
 }

@@ -144,6 +144,53 @@ async def test_requests_keep_to_the_servers_cap(connect, server, way):
     assert (await reading_when(driver)).values.tolist() == list(range(250))
 
 
+@both_ways
+async def test_an_arrays_elements_are_channels(connect, server, way):
+    array = {"node": "nsu=urn:scanner;s=array"}
+    elements = [array | {"element": element} for element in (2, 0, 1, 3)]
+    channels = [*elements, array, nodes("constant")[0] | {"element": 0}]
+    reading = await reading_when(connect("opcua", channels, url=url(server), **way), is_settled)
+    assert labels(reading) == ["good", "good", "not_a_number", "refused", "not_a_number", "not_a_number"]
+    assert reading.values[:2].tolist() == [22.5, 20.5]
+    assert "has 3 elements" in reading.details[3]
+    assert "choose one with element" in reading.details[4]
+
+
+@pytest.mark.parametrize(
+    ("node", "timeout", "quality"), [("off60", "700 ms", "timeout"), ("off1", "5 s", "bad_status")]
+)
+async def test_a_slow_node_is_set_aside_and_the_others_keep_their_rate(connect, server, node, timeout, quality):
+    channels = [{"node": f"nsu=urn:scanner;s={node}"}, *nodes(*(f"point{n}" for n in range(150)))]
+    driver = connect("opcua", channels, url=url(server), timeout=timeout)
+    await reading_when(driver, is_settled)
+    async with asyncio.timeout(10):  # were the node still read with the others, these would take 28 s or more
+        for _ in range(40):
+            reading = await driver.read()
+            assert labels(reading) == [quality] + ["good"] * 150
+    assert reading.values[1:].tolist() == list(range(150))
+
+
+async def test_a_slow_node_holds_up_no_subscription(connect, server):
+    channels = [{"node": "nsu=urn:scanner;s=off60"}, *nodes("counter")]
+    driver = connect("opcua", channels, url=url(server), subscribe="100 ms", timeout="2 s")
+    first = (await reading_when(driver, lambda reading: reading.values[1] > 0)).values[1]
+    await reading_when(driver, lambda reading: reading.values[1] > first)
+
+
+async def test_a_subscription_keeps_up_with_more_changes_than_one_message_holds(connect, server):
+    """Each of these nodes holds the same count, which rises once in each interval."""
+    channels = [{"node": f"nsu=urn:scanner;s=tick{n}"} for n in range(200)]
+    driver = connect("opcua", channels, url=url(server), subscribe="500 ms")
+    start = (await reading_when(driver)).values.max()
+    reading = await reading_when(driver, lambda reading: reading.values.max() > start + 5)
+    assert reading.values.max() - reading.values.min() <= 2
+
+
+async def test_a_slow_node_does_not_hide_its_folder(connect, server):
+    entries = await connect("opcua", [], url=url(server), timeout="1 s").browse("nsu=urn:scanner;s=Scanner")
+    assert {entry.name for entry in entries if "too slow" in entry.value} == {"array", "off1", "off60"}
+
+
 async def test_browsing_gives_ids_that_a_plan_can_use(connect, server):
     driver = connect("opcua", [], url=url(server), timeout="20 s")
     (plant,) = (entry for entry in await driver.browse() if entry.name == "Plant")

@@ -2,8 +2,8 @@
 //
 //     node opcua_server.js PORT FOLDER
 //
-// It takes at most 100 nodes in a request, and keeps its certificates in FOLDER. It trusts no client until
-// that client's certificate is put in FOLDER/trusted/certs.
+// It takes at most 100 nodes in a request, sends at most 20 changes in a message, and keeps its certificates in
+// FOLDER. It trusts no client until that client's certificate is put in FOLDER/trusted/certs.
 const opcua = require("node-opcua");
 
 const [port, folder] = process.argv.slice(2);
@@ -28,12 +28,33 @@ function addNodes(addressSpace) {
   add("text", "open", StatusCodes.Good, DataType.String);
   add("running", true, StatusCodes.Good, DataType.Boolean);
   for (let n = 0; n < 250; n++) add(`point${n}`, n);
+  const other = addressSpace.registerNamespace("urn:scanner");
+  const scanner = other.addObject({ browseName: "Scanner", nodeId: "s=Scanner" });
+  const inOther = (name) => ({ componentOf: scanner, browseName: name, nodeId: `s=${name}` });
+  other.addVariable({ ...inOther("array"), dataType: DataType.Float, valueRank: 1 }).setValueFromSource({
+    dataType: DataType.Float,
+    arrayType: opcua.VariantArrayType.Array,
+    value: new Float32Array([20.5, NaN, 22.5]),
+  });
+  // These nodes' controller is off, and the server takes so many seconds to say so.
+  for (const seconds of [1, 60]) {
+    const off = new opcua.DataValue({ statusCode: StatusCodes.BadNoCommunication });
+    const value = { refreshFunc: (done) => setTimeout(() => done(null, off), 1000 * seconds) };
+    other.addVariable({ ...inOther(`off${seconds}`), dataType: DataType.Double, minimumSamplingInterval: 1000, value });
+  }
+  const crowd = Array.from({ length: 200 }, (_, n) =>
+    other.addVariable({ browseName: `tick${n}`, nodeId: `s=tick${n}`, dataType: DataType.Double }),
+  );
+  let ticks = 0;
+  const tick = (value) => crowd.forEach((node) => node.setValueFromSource({ dataType: DataType.Double, value }));
+  setInterval(() => tick(++ticks), 500);
   let count = 0;
   const counter = add("counter", count);
   setInterval(() => counter.setValueFromSource({ dataType: DataType.Double, value: ++count }), 50);
 }
 
 async function main() {
+  opcua.Subscription.maxNotificationPerPublishHighLimit = 20;
   const certificates = (rootFolder) =>
     new opcua.OPCUACertificateManager({ rootFolder, automaticallyAcceptUnknownCertificate: false });
   const server = new opcua.OPCUAServer({

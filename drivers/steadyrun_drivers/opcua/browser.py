@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from asyncua import ua
 
-from steadyrun_drivers.opcua.session import Session, value_of
+from steadyrun_drivers.opcua.session import TOO_SLOW, Session, value_of
 from steadyrun_drivers.opcua.values import status_text
 
 OBJECTS = "i=85"
@@ -21,15 +21,19 @@ class Entry:
 async def children(session: Session, parent: ua.NodeId) -> list[Entry]:
     references = await session.client.get_node(parent).get_children_descriptions()
     nodes = [ua.NodeId(each.NodeId.Identifier, each.NodeId.NamespaceIndex) for each in references]
-    values = await session.read([value_of(node) for node in nodes])
+    try:
+        values = [_shown(data) for data in await session.read([value_of(node) for node in nodes])]
+    except TOO_SLOW:
+        await session.check_alive()
+        values = ["not read: one of these nodes is too slow"] * len(nodes)
     return [
         Entry(
             reference.DisplayName.Text or reference.BrowseName.Name or "",
             _by_uri(node, session.namespaces),
             reference.NodeClass.name.lower(),
-            _shown(data) if reference.NodeClass == ua.NodeClass.Variable else "",
+            value if reference.NodeClass == ua.NodeClass.Variable else "",
         )
-        for reference, node, data in zip(references, nodes, values, strict=True)
+        for reference, node, value in zip(references, nodes, values, strict=True)
     ]
 
 

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
+from datetime import UTC, datetime
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -11,6 +12,7 @@ from asyncua.crypto import security_policies
 from asyncua.ua import uaerrors
 
 from steadyrun_drivers.network import describe_failure
+from steadyrun_drivers.opcua import wire
 from steadyrun_drivers.opcua.certificates import Identity, check_server, client_identity, thumbprint
 from steadyrun_drivers.opcua.settings import OpcUaDevice
 from steadyrun_drivers.opcua.values import status_text
@@ -26,12 +28,13 @@ _MODES = {
     "sign": ua.MessageSecurityMode.Sign,
     "encrypt": ua.MessageSecurityMode.SignAndEncrypt,
 }
-_TOO_LARGE = (
+TOO_LARGE = (
     uaerrors.BadTooManyOperations,
     uaerrors.BadRequestTooLarge,
     uaerrors.BadResponseTooLarge,
     uaerrors.BadEncodingLimitsExceeded,
 )
+TOO_SLOW = (TimeoutError, uaerrors.BadTimeout)
 _LARGEST_BATCH = 1000  # decoding a larger reply would hold up the event loop
 _SESSION_TIMEOUT = 30_000  # ms; abandoned sessions count against a server's licence until they lapse
 _WATCHDOG = 10.0  # s between asyncua's own reads, which keep an idle session open
@@ -47,13 +50,15 @@ class Session:
         self._timeout = device.timeout.total_seconds()
         self._identity: Identity | None = None
         self._is_presenting = False  # our certificate is before the server, which has not yet accepted it
-        self._batch = _LARGEST_BATCH
+        self.batch = _LARGEST_BATCH  # the most nodes in a request
         self.namespaces: list[str] = []
         url = urlsplit(device.url)._replace(netloc=str(device.endpoint)).geturl()
         self.client = Client(url, self._timeout, watchdog_intervall=max(_WATCHDOG, self._timeout))
         self.client.name = self.client.description = "steadyrun"
         self.client.application_uri = self.client.product_uri = "urn:steadyrun"
         self.client.session_timeout = _SESSION_TIMEOUT
+        self._open_channel = self.client.uaclient.open_secure_channel
+        self.client.uaclient.open_secure_channel = self._open_channel_by_our_clock
 
     async def open(self) -> None:
         endpoint, policy = self._choose(await self.client.connect_and_get_server_endpoints())
@@ -71,7 +76,7 @@ class Session:
             ]
         )
         published = [limit.Value.Value for limit in limits]
-        self._batch = min([self._batch, *(each for each in published if isinstance(each, int) and each > 0)])
+        self.batch = min([self.batch, *(each for each in published if isinstance(each, int) and each > 0)])
         await self.read_namespaces()
 
     async def read_namespaces(self) -> None:
@@ -80,30 +85,39 @@ class Session:
 
     def resolve(self, uri: str | None, node: ua.NodeId) -> ua.NodeId | None:
         """The node under this session's index of its namespace, which may change when the server restarts."""
-        if uri is None:
+        if uri is None or self.namespaces[node.NamespaceIndex :][:1] == [uri]:
             return node
         if uri not in self.namespaces:
             return None
         return ua.NodeId(node.Identifier, self.namespaces.index(uri))
 
     async def read(self, items: Sequence[ua.ReadValueId]) -> list[ua.DataValue]:
-        return await self.in_batches(
-            items,
-            lambda batch: self.client.uaclient.read(
-                ua.ReadParameters(TimestampsToReturn=ua.TimestampsToReturn.Neither, NodesToRead=batch)
-            ),
-        )
+        return await self.in_batches(items, lambda batch: self.client.uaclient.read(wire.read_parameters(batch)))
+
+    async def read_encoded(self, parameters: wire.EncodedParameters, items: Sequence[int]) -> wire.Results:
+        return wire.decode_read(await self.client.uaclient._send_request(wire.read_request(parameters)), items)
+
+    async def check_alive(self) -> None:
+        """Raises unless the server answers for a node of its own."""
+        await self.read([value_of(ua.NodeId(ua.ObjectIds.Server_ServerStatus_State))])
+
+    async def subscribe(
+        self, wanted: ua.CreateSubscriptionParameters, published: Callable[[ua.PublishResult], None]
+    ) -> ua.CreateSubscriptionResult:
+        """asyncua keeps asking for messages and acknowledges them; `wire` decodes them."""
+        self.client.uaclient.session.publish = self._publish
+        return await self.client.uaclient.create_subscription(wanted, published)
 
     async def in_batches(self, items: Sequence[Any], call: Callable[[list[Any]], Awaitable[list[Any]]]) -> list[Any]:
         """One result for each item. A limit that the server does not publish is found by halving."""
         results: list[Any] = []
-        while batch := list(items[len(results) : len(results) + self._batch]):
+        while batch := list(items[len(results) : len(results) + self.batch]):
             try:
                 answers = await call(batch)
-            except _TOO_LARGE:
+            except TOO_LARGE:
                 if len(batch) == 1:
                     raise
-                self._batch = len(batch) // 2
+                self.batch = len(batch) // 2
                 continue
             if len(answers) != len(batch):
                 raise LinkError(f"the server gave {len(answers)} results for {len(batch)} nodes")
@@ -139,6 +153,19 @@ class Session:
         if type(error) is ConnectionError:
             return "the connection was lost"
         return f"the server answered {status}" if is_status else describe_failure(error)
+
+    async def _publish(self, acknowledgements: list[ua.SubscriptionAcknowledgement]) -> ua.PublishResponse:
+        request = ua.PublishRequest()
+        request.Parameters.SubscriptionAcknowledgements = acknowledgements
+        return wire.decode_publish(await self.client.uaclient._send_request(request, timeout=0))
+
+    async def _open_channel_by_our_clock(
+        self, parameters: ua.OpenSecureChannelParameters
+    ) -> ua.OpenSecureChannelResult:
+        """asyncua compares a token's time with our clock, so a server that is behind would seem to use expired ones."""
+        result = await self._open_channel(parameters)
+        result.SecurityToken.CreatedAt = datetime.now(UTC)
+        return result
 
     def _choose(self, endpoints: Sequence[ua.EndpointDescription]) -> tuple[ua.EndpointDescription, Any]:
         offered = [each for each in endpoints if each.SecurityMode == _MODES[self._device.security]]

@@ -42,16 +42,19 @@ class OpcUaDevice:
 @dataclass(frozen=True)
 class OpcUaChannel:
     node: str
+    element: int | None = None  # of an array, from 0
 
     @property
     def location(self) -> str:
-        return self.node
+        return self.node if self.element is None else f"{self.node} element {self.element}"
 
     def faults(self) -> Iterator[tuple[str, str]]:
         try:
             parse_node(self.node)
         except ValueError as error:
             yield "node", str(error)
+        if self.element is not None and self.element < 0:
+            yield "element", "cannot be negative; an array's first element is 0"
 
 
 def parse_node(text: str) -> tuple[str | None, ua.NodeId]:

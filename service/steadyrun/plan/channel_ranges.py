@@ -9,7 +9,7 @@ from steadyrun.recordings import limits
 
 _DIGITS = re.compile(r"([0-9]{1,9})")
 _PLACEHOLDER = re.compile(r"\{(name|number|index)\}")
-_ADDRESS_KEYS = ("address", "register")
+_ADDRESS_KEYS = ("address", "register", "element")
 _SOURCE_KEYS = ("column", "node", "topic", "field")
 
 
@@ -56,11 +56,11 @@ def _names(written: str, most: int) -> list[tuple[str, str]]:
 def _members(written: str, table: dict[str, Any], most: int) -> dict[str, dict[str, Any]]:
     keys = dict(table)
     bits = re.search(r"(16|32|64)$", str(keys.get("type", "")))
-    step = keys.pop("address_step", int(bits[1]) // 16 if bits else 1)
+    step = keys.pop("address_step", int(bits[1]) // 16 if bits and keys.get("enron") is not True else 1)
     if type(step) is not int or step < 1:
         raise SteadyrunError("`address_step` must be a whole number from 1: how far apart the channels lie")
     sources = [key for key in _SOURCE_KEYS if key in keys]
-    if sources and not any(_PLACEHOLDER.search(str(keys[key])) for key in sources):
+    if sources and "element" not in keys and not any(_PLACEHOLDER.search(str(keys[key])) for key in sources):
         raise SteadyrunError(
             f"every channel would read the same `{sources[-1]}`; put {{name}}, {{number}} or {{index}} in it"
         )

@@ -1,42 +1,19 @@
-"""The two ways to get values in a session: read them at each poll, or subscribe."""
+"""Values by subscription."""
 
 from collections.abc import Mapping
 from time import monotonic
-from typing import Protocol
 
 from asyncua import ua
 
 from steadyrun_drivers.opcua.session import Session, value_of
-from steadyrun_drivers.opcua.values import Values, status_text
+from steadyrun_drivers.opcua.values import Values, is_bad, status_text
+from steadyrun_drivers.opcua.wire import FIRST_HANDLE, Results
 from steadyrun_drivers.protocol import LinkError, Reading
 from steadyrun_drivers.quality import Quality
 
 _LIFETIME = 60.0  # s for which the server keeps a subscription that we have stopped serving
 _LATENESS = 1.0  # s by which a keep-alive may be late before values are no longer vouched for
 _LAST_SEQUENCE_NUMBER = 2**32 - 1
-
-
-class Source(Protocol):
-    async def add(self, nodes: Mapping[int, ua.NodeId]) -> set[int]:
-        """Take on nodes, by channel index. Returns the indices that need no further try."""
-
-    async def read(self) -> Reading: ...
-
-
-class Polling:
-    def __init__(self, session: Session, values: Values) -> None:
-        self._session, self._values = session, values
-        self._items: dict[int, ua.ReadValueId] = {}
-
-    async def add(self, nodes: Mapping[int, ua.NodeId]) -> set[int]:
-        self._items.update({index: value_of(node) for index, node in nodes.items()})
-        return set(nodes)
-
-    async def read(self) -> Reading:
-        results = await self._session.read(list(self._items.values()))
-        for index, data in zip(self._items, results, strict=True):
-            self._values.store(index, data)
-        return self._values.reading()
 
 
 class Subscription:
@@ -59,7 +36,7 @@ class Subscription:
             RequestedMaxKeepAliveCount=1,
             PublishingEnabled=True,
         )
-        revised = await self._session.client.uaclient.create_subscription(wanted, self._published)
+        revised = await self._session.subscribe(wanted, self._published)
         self._id, self._interval = revised.SubscriptionId, revised.RevisedPublishingInterval
         # Servers differ by one interval in when they count a keep-alive as due.
         self._keep_alive = self._interval / 1000 * (revised.RevisedMaxKeepAliveCount + 1)
@@ -71,7 +48,7 @@ class Subscription:
                 ItemToMonitor=value_of(node),
                 MonitoringMode=ua.MonitoringMode.Reporting,
                 RequestedParameters=ua.MonitoringParameters(
-                    ClientHandle=index + 1, SamplingInterval=self._interval, QueueSize=1, DiscardOldest=True
+                    ClientHandle=FIRST_HANDLE + index, SamplingInterval=self._interval, QueueSize=1, DiscardOldest=True
                 ),
             )
             for index, node in nodes.items()
@@ -84,7 +61,7 @@ class Subscription:
         )
         monitored = set()
         for index, result in zip(nodes, results, strict=True):
-            if result.StatusCode.value >> 31:
+            if is_bad(result.StatusCode.value):
                 self._values.fail(index, Quality.REFUSED, status_text(result.StatusCode.value))
             else:
                 monitored.add(index)
@@ -102,6 +79,9 @@ class Subscription:
             return self._values.reading(good_as=Quality.STALE)
         return self._values.reading(good_as=Quality.GOOD if is_fresh else Quality.HELD)
 
+    def stop(self) -> None:
+        """The subscription ends with its session."""
+
     def _published(self, result: ua.PublishResult) -> None:
         """A keep-alive bears the number of the next message (OPC 10000-4)."""
         message = result.NotificationMessage
@@ -111,7 +91,9 @@ class Subscription:
             self._next_sequence_number = message.SequenceNumber % _LAST_SEQUENCE_NUMBER + 1
             if isinstance(notification, ua.StatusChangeNotification):
                 self._failure = f"the server ended the subscription: {status_text(notification.Status.value)}"
+            elif isinstance(notification, Results):
+                self._values.take(notification)
             elif isinstance(notification, ua.DataChangeNotification):
-                for item in notification.MonitoredItems or ():
-                    self._values.store(item.ClientHandle - 1, item.Value)
+                for change in notification.MonitoredItems or ():
+                    self._values.store(change.ClientHandle - FIRST_HANDLE, change.Value)
         self._heard, self._is_fresh = monotonic(), True
