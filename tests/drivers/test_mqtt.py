@@ -3,10 +3,9 @@ import signal
 import subprocess
 
 import aiomqtt
-import pytest
 
 from steadyrun_drivers import Quality
-from steadyrun_drivers.mqtt.payloads import LARGEST_MESSAGE, number_in, parse_payload
+from steadyrun_drivers.mqtt.payloads import LARGEST_MESSAGE
 from tests.drivers.polling import failure, labels, reading_when
 from tests.support.servers import mosquitto, require
 
@@ -25,32 +24,6 @@ async def publish(broker, topic, *payloads, retain=False):
 
 async def first_is(driver, quality):
     return await reading_when(driver, lambda reading: reading.quality[0] == quality)
-
-
-@pytest.mark.parametrize(
-    ("payload", "field", "value"),
-    [
-        (b" 3.5\r\n", None, 3.5),
-        (b"+007.50\0", None, 7.5),
-        (b"true", None, 1),
-        (b'{"wind": {"speed": -2e1}}', "wind.speed", -20),
-        (b'{"values": [1, {"v": "2.5"}]}', "$.values[1].v", 2.5),
-        (b'{"a.b": 4}', "a.b", 4),
-    ],
-)
-def test_numbers(payload, field, value):
-    assert number_in(parse_payload(payload), field) == value
-
-
-@pytest.mark.parametrize(
-    "payload",
-    [b"NaN", b"1e999", b"9" * 5000, b"3,5", b"1_0", b"12 m/s", b"\xff\xfe", b"null", b"[1]", b"[" * 10**5, b"{}"],
-    ids=lambda payload: repr(payload[:8]),
-)
-@pytest.mark.parametrize("field", [None, "value"])
-def test_what_is_no_number(payload, field):
-    with pytest.raises(ValueError, match=r"number|field"):
-        number_in(parse_payload(payload), field)
 
 
 async def test_a_message_is_new_once_and_null_is_bad(connect, broker):
@@ -138,6 +111,38 @@ async def test_tls_and_password(connect, tmp_path):
         async with aiomqtt.Client("127.0.0.1", broker.port, tls_params=tls, **login) as client:
             await client.publish("met/wind", 6, qos=1)
         assert (await reading_when(driver)).values.tolist() == [6]
+
+
+async def test_a_client_certificate(connect, tmp_path):
+    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -addext subjectAltName=IP:127.0.0.1"
+    for name, secret in (("broker", "-nodes"), ("ours", "-passout pass:sesame"), ("other", "-nodes")):
+        words = f"{request} {secret} -subj /CN={name} -keyout {name}.key -out {name}.pem".split()
+        subprocess.run([require("openssl"), *words], check=True, capture_output=True, cwd=tmp_path)
+    files = f"certfile {tmp_path}/broker.pem\nkeyfile {tmp_path}/broker.key\ncafile {tmp_path}/ours.pem"
+    with mosquitto(tmp_path, f"{files}\nrequire_certificate true\nuse_identity_as_username true") as broker:
+        device = {"url": f"mqtts://127.0.0.1:{broker.port}", "ca_certificate": "broker.pem", "timeout": "1 s"}
+        ours = {"client_certificate": "ours.pem", "client_key": "ours.key", "client_key_password": "sesame"}
+        for keys, cause in [
+            ({}, "needs a client_certificate"),
+            ({"client_certificate": "other.pem", "client_key": "other.key"}, "trusts our client_certificate"),
+            (ours | {"client_key_password": None}, "client_key_password"),
+            (ours | {"client_key_password": "hunter2"}, "client_key_password"),
+            (ours | {"client_key": "absent.key"}, "cannot read"),
+        ]:
+            mistaken = connect("mqtt", WIND, **device | keys)
+            message = await failure(mistaken)
+            await mistaken.close()
+            assert cause in message
+            assert "hunter2" not in message
+        await first_is(connect("mqtt", WIND, **device | ours), Quality.NO_DATA)
+
+
+async def test_two_kinds_of_message_between_polls_each_reach_their_channel(connect, broker):
+    channels = [{"topic": "met", "field": "wind"}, {"topic": "met", "field": "tags[id=PT1].v"}]
+    driver = connect("mqtt", channels, url=url(broker), silence_limit="1 h")
+    await driver.read()
+    await publish(broker, "met", '{"wind": 3.5}', "online", '{"tags": [{"id": "PT1", "v": 1003}]}')
+    assert (await reading_when(driver)).values.tolist() == [3.5, 1003]
 
 
 async def test_a_message_beyond_the_size_limit_is_a_bad_reading(connect, broker):

@@ -1,12 +1,13 @@
-"""The number in a message. No I/O."""
+"""A message's text as a document, and the numbers and times in it. No I/O."""
 
 import json
 import math
 import re
+from datetime import datetime
 
 LARGEST_MESSAGE = 1_000_000  # bytes
 _DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_STEP = re.compile(r"[^.\[\]]+")
+_MOST_SECONDS = 1e11  # since 1970: the year 5138. As milliseconds it is 1973, so no present time is in doubt
 
 
 def parse_payload(payload: bytes) -> object:
@@ -18,9 +19,8 @@ def parse_payload(payload: bytes) -> object:
         return text
 
 
-def number_in(document: object, field: str | None) -> float:
+def as_number(value: object) -> float:
     """A finite number, or `ValueError` with what stands there instead."""
-    value = document if field is None else _select(document, field)
     if isinstance(value, bool) or (isinstance(value, str) and _DECIMAL.fullmatch(value.strip())):
         value = float(value)
     if isinstance(value, float) and math.isfinite(value):
@@ -31,14 +31,29 @@ def number_in(document: object, field: str | None) -> float:
     raise ValueError(f"{shown} is not a number")
 
 
-def _select(document: object, field: str) -> object:
-    if isinstance(document, dict) and field in document:
-        return document[field]
-    for step in _STEP.findall(field.removeprefix("$.")):
-        if isinstance(document, dict) and step in document:
-            document = document[step]
-        elif isinstance(document, list) and step.isdecimal() and int(step) < len(document):
-            document = document[int(step)]
+def as_text(value: object) -> str:
+    """An id or a quality code in one spelling, so that 192, 192.0 and "192" are the same. Null is empty."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    if isinstance(value, dict | list):
+        return "a JSON object or list"
+    return "" if value is None else json.dumps(value)
+
+
+def as_time(value: object) -> float:
+    """Seconds since 1970, from ISO 8601 with a zone or a count of s, ms, µs or ns. Otherwise `ValueError`."""
+    try:
+        if isinstance(value, str) and not _DECIMAL.fullmatch(value.strip()):
+            moment = datetime.fromisoformat(value.strip())
         else:
-            raise ValueError(f'the message has no field "{field}"')
-    return document
+            seconds = as_number(value)
+            while seconds > _MOST_SECONDS:
+                seconds /= 1000
+            return seconds
+    except ValueError:
+        raise ValueError(f'its time, "{as_text(value):.40}", is neither ISO 8601 nor a count since 1970') from None
+    if moment.tzinfo is None:
+        raise ValueError("its time has no zone; have the publisher add one, such as Z for UTC")
+    return moment.timestamp()

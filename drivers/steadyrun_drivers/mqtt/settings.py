@@ -17,6 +17,13 @@ class MqttDevice:
     ca_certificate: str | None = None
     username: str | None = None
     password: str | None = dataclasses.field(default=None, repr=False)
+    client_certificate: str | None = None
+    client_key: str | None = None  # without it, the key is in the certificate's file
+    client_key_password: str | None = dataclasses.field(default=None, repr=False)
+    time_field: str | None = None
+    max_delay: timedelta = timedelta(seconds=5)  # between a message's own time and its arrival
+    quality_field: str | None = None
+    good_quality: tuple[bool | float | str, ...] = ()
 
     @property
     def endpoint(self) -> Endpoint:
@@ -24,8 +31,9 @@ class MqttDevice:
 
     def faults(self) -> Iterator[tuple[str, str]]:
         try:
-            if self.endpoint.scheme == "mqtt" and self.ca_certificate is not None:
-                yield "url", "ca_certificate is used only with TLS; write mqtts://"
+            certificates = [key for key in ("ca_certificate", "client_certificate") if getattr(self, key) is not None]
+            if self.endpoint.scheme == "mqtt" and certificates:
+                yield "url", f"{certificates[0]} is used only with TLS; write mqtts://"
         except ValueError as error:
             yield "url", str(error)
         if not timedelta(0) < self.timeout <= timedelta(hours=1):
@@ -34,12 +42,23 @@ class MqttDevice:
             yield "silence_limit", 'must be more than zero, such as "10 s"'
         if self.password is not None and not self.username:
             yield "username", "missing; a password needs it"
+        if self.client_certificate is None and (self.client_key or self.client_key_password):
+            yield "client_certificate", "missing; a client's key needs it"
+        for key in ("time_field", "quality_field"):
+            if getattr(self, key) == "":
+                yield key, "empty; name the field, or leave this out"
+        if not self.max_delay:
+            yield "max_delay", 'must be more than zero, such as "5 s"'
+        if self.quality_field and not self.good_quality:
+            yield "good_quality", 'missing; list the codes that mean good, such as [true], [192] or ["Good"]'
+        if self.good_quality and self.quality_field is None:
+            yield "quality_field", "missing; name the field that good_quality is compared with"
 
 
 @dataclasses.dataclass(frozen=True)
 class MqttChannel:
     topic: str
-    field: str | None = None  # a path into JSON, such as wind.speed or values[0]
+    field: str | None = None  # a path into JSON, such as wind.speed or values[id=TT101].v
     silence_limit: timedelta | None = None
 
     @property
