@@ -22,7 +22,8 @@ def test_calc_prints_a_table_or_json(capsys):
     assert "holds" in table
     assert main(["calc", str(EXAMPLE), "--units", "us", "--json"]) == 0
     flow = json.loads(capsys.readouterr().out)["results"]["exhaust_flow"]
-    assert flow == {"value": pytest.approx(3423496, rel=5e-5), "unit": "lb/h", "uncertainty": None}
+    unknown = {"uncertainty": None, "effective_uncertainty": None}
+    assert flow == {"value": pytest.approx(3423496, rel=5e-5), "unit": "lb/h", **unknown}
     assert calculate_file(EXAMPLE, units="us").results["exhaust_flow"].value == flow["value"]
 
 

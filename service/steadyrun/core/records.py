@@ -4,7 +4,7 @@ A time is a whole number of microseconds since 1970 in UTC, so that the edges of
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Any, Literal
 
@@ -118,11 +118,15 @@ class Finding:
 
 @dataclass(frozen=True)
 class ResultReading:
-    """A result in the plan's units; the uncertainty is absolute, at 95 %."""
+    """A result in the plan's units; uncertainties are absolute, at 95 %.
+
+    `uncertainty` is the code's figure. The journal's live assessments do not keep the effective one.
+    """
 
     value: float
     unit: str
     uncertainty: float | None
+    effective_uncertainty: float | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

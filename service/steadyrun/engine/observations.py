@@ -16,6 +16,7 @@ from steadyrun.engine.statistics.window import WindowView
 from steadyrun.methods.evaluation import Evaluation, Observation
 from steadyrun.methods.inputs import MethodInputs
 from steadyrun.methods.outcome import Outcome
+from steadyrun.plan.error_sources import ErrorSources
 from steadyrun.plan.model import Plan
 
 ENOUGH = 0.5
@@ -121,9 +122,9 @@ class InputTally:
             unit=self._plan.columns[self._plan.index[name]].unit,
             taken=taken,
             points=points,
-            systematic=self._plan.signals.systematic(name, means),
             readings=int(summary.fresh.count[place]),
         )
+        seen = ErrorSources(self._plan.signals, means).added_to(seen, name)
         return self._scatter.added_to(seen, name, summary)
 
     def _points(self, name: str, summary: Summary, carried_mean: float) -> tuple[float, tuple[float, ...]] | None:
@@ -162,11 +163,11 @@ def design_results(plan: Plan, method_inputs: MethodInputs) -> Results:
             continue
         levels: tuple[Take, ...] = ("mean", "first", "last", "line_start", "line_end")
         grid = plan.signals.grids.get(name)
-        observations[name] = Observation(
+        seen = Observation(
             unit=plan.columns[plan.index[name]].unit,
             taken=dict.fromkeys(levels, plan.design[name]) | {"span": run},
             points=(plan.design[name],) * len(grid.points) if grid else (),
-            systematic=plan.signals.systematic(name, means),
         )
+        observations[name] = ErrorSources(plan.signals, means).added_to(seen, name)
     evaluation = Evaluation(method_inputs, observations, plan.system)
     return Results(0, evaluation.outcome(), evaluation.inputs, observations)

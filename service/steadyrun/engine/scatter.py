@@ -6,13 +6,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from steadyrun.core.records import Scans
+from steadyrun.core.records import Floats, Scans
 from steadyrun.core.schema import Take
 from steadyrun.engine.statistics.correlation import Correlation
 from steadyrun.engine.statistics.summary import Summary
 from steadyrun.methods.evaluation import Observation
 from steadyrun.methods.inputs import MethodInputs
 from steadyrun.plan.model import Plan
+
+_FEWEST_FOR_SERIES = 6  # our choice: fewer readings do not resolve three half waves, and count as independent
 
 
 class InputScatter:
@@ -23,19 +25,31 @@ class InputScatter:
         self._method_inputs = method_inputs
         self._places = places
         self._inputs = [places[signal] for signal in method_inputs.signals]
-        self._correlation = Correlation(len(self._inputs))
+        self._correlation = Correlation(len(self._inputs), plan.longest_gap)
+        self._components: tuple[Floats, Floats] | None = None
 
     def push(self, scans: Scans) -> None:
-        self._correlation.push(scans.values[:, self._inputs])
+        self._correlation.push(scans.times, scans.values[:, self._inputs])
+        self._components = None
 
     def added_to(self, seen: Observation, name: str, summary: Summary) -> Observation:
         """The observation of a signal, with its random parts. `summary` is of the scans that were pushed."""
         random = _random_parts(summary, self._places[name])
         if seen.points and random and self._method_inputs.method.random_by_point:
             random["mean"] = self._random_by_point(name, summary, seen.points)
-        correlated = self._correlation.deviation_of_mean(self._method_inputs.signals.index(name))
-        inflation = max(correlated / random["mean"], 1.0) if random.get("mean") else 1.0
-        return dataclasses.replace(seen, random=random, inflation=inflation)
+        if (seen.readings or 0) < _FEWEST_FOR_SERIES:
+            return dataclasses.replace(seen, random=random)
+        series = {take: part / random[take] for take, part in self._series(name).items() if random.get(take)}
+        return dataclasses.replace(seen, random=random, series=series)
+
+    def _series(self, name: str) -> dict[Take, Floats]:
+        """A line's slope scatters √12 times as much as the mean, and moves its two ends in opposite directions."""
+        if self._components is None:
+            self._components = self._correlation.components()
+        number = self._method_inputs.signals.index(name)
+        about_mean, about_line = self._components
+        of_end = math.sqrt(3) * about_line[number]
+        return {"mean": about_mean[number], "line_start": -of_end, "line_end": of_end}
 
     def _random_by_point(self, name: str, summary: Summary, points: tuple[float, ...]) -> float:
         """√(Σ Sᵢ²) / m over the working points' standard deviations of the mean (PTC 4.3 eq. 5-2-7)."""

@@ -10,6 +10,8 @@ The frame, which every method shares:
     guards        refusals of impossible readings
     iteration     repeated substitution and root finding
     evaluation    one calculation, with the sensitivities that `uncertainty` combines into an `outcome`
+    effects       a result's error by its causes, and the effective uncertainty
+    suspects      which bias would explain redundant evidence that disagrees
     calculation   the same from a file of constants
     requirements  how a method states limits, conduct and headlines
     charts        how a method states its pictures

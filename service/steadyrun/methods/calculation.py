@@ -117,7 +117,7 @@ def _lookup(name: str, outcome: Outcome) -> tuple[float, Kind] | None:
     if estimate := outcome.estimates.get(name):
         return estimate.value, estimate.kind
     estimate = outcome.estimates.get(name.removesuffix(".uncertainty"))
-    if estimate is None or estimate.uncertainty is None:
+    if estimate is None or estimate.uncertainty is None or estimate.uncertainty.by_run:
         return None
     return estimate.uncertainty.total, dataclasses.replace(estimate.kind, difference=True)
 

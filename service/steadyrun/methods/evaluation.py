@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from steadyrun.core.records import Floats
 from steadyrun.core.schema import Slot, Take
 from steadyrun.core.units import System, Unit
 from steadyrun.methods.inputs import ErrorParts, MethodInputs, Stated, barometer_doubt, with_value
-from steadyrun.methods.outcome import Estimate, Outcome
+from steadyrun.methods.outcome import Amount, Estimate, Outcome, Source
 from steadyrun.methods.sheet import Absent, Sheet, intermediate
+from steadyrun.methods.suspects import disagreements
 from steadyrun.methods.uncertainty import UncertainInput, propagate
 from steadyrun.physics import scatter
 
@@ -24,8 +26,9 @@ class Observation:
     """A signal over a window or a run, in the signal's own unit.
 
     `taken` has a value for each `Take`, and `random` the standard deviation of that value, if it is known.
-    `points` are a grid's time means. `systematic` is the signed 95 % effect of each instrument behind it.
-    `inflation` is how much correlation between scans widens the random part.
+    `series` has the cosine components that go with a take, as multiples of its `random`, so that both scale together.
+    `points` are a grid's time means, which may be of `redundant` sensors. `systematic` is the signed 95 % effect of
+    each error source behind it, or NaN for one of unknown size. `sources` has their stated sizes.
     """
 
     unit: Unit
@@ -34,7 +37,9 @@ class Observation:
     points: tuple[float, ...] = ()
     systematic: Mapping[str, float] = field(default_factory=dict)
     readings: int | None = None
-    inflation: float = 1.0
+    series: Mapping[Take, Floats] = field(default_factory=dict, compare=False)
+    sources: Mapping[str, Source] = field(default_factory=dict)
+    redundant: bool = False
 
     def points_for(self, take: Take) -> tuple[float, ...]:
         """What fills an input: a grid's points, or one value."""
@@ -44,7 +49,8 @@ class Observation:
         """The error that the signal knows of by itself, in its own unit."""
         instruments = {name: size for name, size in self.systematic.items() if math.isfinite(size)}
         random = self.random.get(take, 0.0) if self.random else None
-        return ErrorParts(instruments, random=random, readings=self.readings, inflation=self.inflation)
+        shared = [name for name, source in self.sources.items() if source.shared]
+        return ErrorParts(instruments, random=random, readings=self.readings, shared=shared)
 
 
 Observations = Mapping[str, Observation | str]
@@ -57,6 +63,14 @@ class _Filling:
 
     points: tuple[float, ...]
     gauge: bool
+
+
+def _series(slot: Slot, seen: Observation | str | None, parts: ErrorParts) -> Floats | None:
+    """The cosine components of what fills a slot, in SI."""
+    take = slot.measured.take
+    if not isinstance(seen, Observation) or take not in seen.series or parts.random is None:
+        return None
+    return math.copysign(parts.random, seen.unit.factor) * seen.series[take]
 
 
 class Evaluation:
@@ -84,6 +98,8 @@ class Evaluation:
             breaches=list(sheet.breaches),
             systematic_stated=any(uncertain.systematic for uncertain in uncertain_inputs),
             from_signals=any(map(self._method_inputs.signal_behind, self._method_inputs.slots)),
+            sources={name: source for uncertain in uncertain_inputs for name, source in uncertain.sources.items()},
+            exact=self._exact(),
         )
         in_error = [uncertain for uncertain in uncertain_inputs if uncertain.size]
         sensitivities = [self._sensitivities(uncertain) for uncertain in in_error] if sheet.values else []
@@ -96,13 +112,31 @@ class Evaluation:
             outcome.warnings.append(
                 f"no uncertainty for {', '.join(unknown)}: it is at the edge of what can be calculated"
             )
-        if uncertainties and (unstated := self._unstated()):
+        if uncertainties and (unstated := self._unstated(outcome)):
             outcome.warnings.append(f"the uncertainty is too low: no systematic part is known for {unstated}")
 
         concluding = Sheet()
         concluding.attempt("final results", lambda: self._method.conclude(self.inputs, outcome))
         outcome.withheld |= concluding.withheld
+        if uncertainties:
+            self._advise(outcome)
         return outcome
+
+    def _advise(self, outcome: Outcome) -> None:
+        checks = intermediate("cross-checks", lambda: list(self._method.cross_checks(self.inputs, outcome)))
+        outcome.disagreements = [] if isinstance(checks, Absent) else disagreements(checks, outcome)
+        outcome.warnings += [disagreement.message for disagreement in outcome.disagreements]
+
+        too_short = []
+        for headline in self._method.headlines(self._method_inputs.inputs):
+            estimate = outcome.estimates.get(headline.name)
+            if estimate and estimate.uncertainty and estimate.uncertainty.effects.too_short:
+                too_short.append(headline.name)
+        if too_short:
+            outcome.warnings.append(
+                f"the stretch is too short to tell the random part of {', '.join(too_short)}: it drifts, swings slowly "
+                "or has only a few readings, so the effective uncertainty may be too low"
+            )
 
     def _fill(self, slot: Slot) -> _Filling | Absent:
         if slot.signal is None:
@@ -141,7 +175,8 @@ class Evaluation:
     def _uncertain_inputs(self) -> list[UncertainInput]:
         if not self._method_inputs.stated and not self._method_inputs.signals:
             return []
-        found = map(self._uncertain_input, self._method_inputs.error_groups)
+        found = [self._uncertain_input(keys) for keys in self._method_inputs.error_groups]
+        found += [self._uncertain_property(key) for key in self._method_inputs.computed]
         return [uncertain for uncertain in found if uncertain is not None]
 
     def _error_parts(self, key: str, value: float) -> ErrorParts:
@@ -154,12 +189,14 @@ class Evaluation:
             known = seen.error_parts(slot.measured.take).in_si(unit)
             zero = unit.offset
         else:
-            known = ErrorParts(stated.instruments, readings=stated.readings)
+            known = ErrorParts(stated.instruments, readings=stated.readings, shared=stated.instruments)
             zero = slot.measured.kind.unit(self._system).offset if slot.zero is None else slot.zero
         return known.with_stated(stated, value - zero)
 
     def _spatial(self, key: str, points: tuple[float, ...]) -> float:
-        if len(points) < 2:
+        seen = self._observations.get(self._method_inputs.slots[key].signal or "")
+        described = seen if isinstance(seen, Observation) else self._method_inputs.stated.get(key, Stated())
+        if len(points) < 2 or described.redundant:
             return 0.0
         path = self._method_inputs.slots[key].path
         spatial = intermediate(key, lambda: self._method.spatial(self.inputs, path, points))
@@ -172,20 +209,60 @@ class Evaluation:
             return None
         name = self._method_inputs.signal_behind(key) or key
         parts = self._error_parts(key, scatter.mean(filling.points))
-        by_instrument = {instrument: (size, size) for instrument, size in parts.instruments.items()}
+        systematic = {instrument: (size, size) for instrument, size in parts.instruments.items()}
+        slot = self._method_inputs.slots[key]
+        seen = self._observations.get(slot.signal or "")
+        sources = dict(seen.sources) if isinstance(seen, Observation) else {}
+        if parts.limits is not None:
+            systematic[name] = parts.limits
+            sources[name] = self._stated_source(key)
         return UncertainInput(
             name=name,
             keys=tuple(keys),
-            systematic=by_instrument if parts.limits is None else {name: parts.limits},
+            systematic=systematic,
             spatial=self._spatial(key, filling.points),
             random=parts.random or 0.0,
             readings=parts.readings,
-            inflation=parts.inflation,
+            series=_series(slot, seen, parts),
+            is_constant=slot.signal is None,
+            sources=sources,
         )
+
+    def _uncertain_property(self, key: str) -> UncertainInput | None:
+        stated = self._method_inputs.stated.get(key)
+        value = self._sheet.values.get(self._method_inputs.computed[key].result)
+        if stated is None or value is None:
+            return None
+        parts = ErrorParts(stated.instruments, shared=stated.instruments).with_stated(stated, value)
+        systematic = {instrument: (size, size) for instrument, size in parts.instruments.items()}
+        sources = {}
+        if parts.limits is not None:
+            systematic[key] = parts.limits
+            sources[key] = self._stated_source(key)
+        return UncertainInput(
+            name=key,
+            keys=(key,),
+            systematic=systematic,
+            random=parts.random or 0.0,
+            readings=stated.readings,
+            is_constant=True,
+            sources=sources,
+        )
+
+    def _stated_source(self, key: str) -> Source:
+        """The greater of an entry's limits, in the unit of the results."""
+        stated = self._method_inputs.stated[key]
+        assert stated.above and stated.below
+        amount = max(stated.above, stated.below, key=lambda side: side.size)
+        unit = self._method_inputs.kind_of(key).unit(self._system)
+        return Source(amount if amount.relative else Amount(amount.size / unit.scale), unit.name)
 
     def _shifted(self, keys: tuple[str, ...], shift: float) -> dict[str, float]:
         """The results with these inputs shifted, and with them any pressure that is gauged against one."""
         inputs = self.inputs
+        if computed := self._method_inputs.computed.get(keys[0]):
+            # A computed property is moved by typing it in.
+            inputs = with_value(inputs, tuple(keys[0].split(".")), self._sheet.values[computed.result] + shift)
         shifts = dict.fromkeys(keys, shift)
         for key, filling in self._fillings.items():
             is_gauge = isinstance(filling, _Filling) and filling.gauge
@@ -205,18 +282,36 @@ class Evaluation:
             sensitivities[name] = change / (step * sides) if sides else math.nan
         return sensitivities
 
-    def _unstated(self) -> str:
-        """The signals without a systematic part, and the instruments whose effect on one could not be found."""
+    def _exact(self) -> list[str]:
+        """The constants of the test, other than zero, without a stated error. The guarantee's terms are exact."""
+        return [
+            key
+            for key, slot in self._method_inputs.slots.items()
+            if slot.zero is not None
+            and any(slot.points)
+            and not key.startswith("reference.")
+            and self._method_inputs.leading_key(key) not in self._method_inputs.stated
+        ]
+
+    def _unstated(self, outcome: Outcome) -> str:
+        """The error sources of unknown size behind the signals, and the computed properties without an error."""
         slots = self._method_inputs.slots
-        with_limits = {slots[key].signal for key, entry in self._method_inputs.stated.items() if entry.above}
+        stated = self._method_inputs.stated
+        with_limits = {slot.signal for key, slot in slots.items() if key in stated and stated[key].above}
         names = []
         for signal in self._method_inputs.signals:
             seen = self._observations.get(signal)
             if signal in with_limits or not isinstance(seen, Observation):
                 continue
-            if not seen.systematic:
-                names.append(signal)
-            names += [instrument for instrument, size in seen.systematic.items() if not math.isfinite(size)]
+            unknown = [source for source, effect in seen.systematic.items() if not math.isfinite(effect)]
+            has_none = len(unknown) == len(seen.systematic)
+            names += [signal] if has_none and (seen.points or not unknown) else unknown
+        for key, computed in self._method_inputs.computed.items():
+            estimate = outcome.estimates.get(computed.result)
+            is_exact = estimate and estimate.uncertainty and not estimate.uncertainty.systematic
+            if is_exact and key not in stated and self._method_inputs.signals:
+                names.append(key)
+        names = list(dict.fromkeys(names))
         named = ", ".join(names[:_MOST_NAMED])
         others = len(names) - _MOST_NAMED
         return f"{named} and {others} more" if others > 0 else named

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,7 +10,8 @@ from typing import Any
 from steadyrun.core.errors import Fault, Faults, suggest
 from steadyrun.core.schema import KeyPath, Reader, Slot, fields_of
 from steadyrun.core.units import Kind, Unit, UnitError, kinds, parse_quantity
-from steadyrun.methods.method import Method
+from steadyrun.methods.method import Computed, Method
+from steadyrun.methods.outcome import Amount
 from steadyrun.physics import scatter
 
 BAROMETER = "barometric_pressure"
@@ -20,22 +21,12 @@ REFERENCE_BAROMETER = f"reference.{BAROMETER}"
 
 
 @dataclass(frozen=True)
-class Amount:
-    """The size of an error or a tolerance: a difference in the value's own unit, or a fraction of the value."""
-
-    size: float
-    relative: bool = False
-
-    def at(self, value: float) -> float:
-        return self.size * abs(value) if self.relative else self.size
-
-
-@dataclass(frozen=True)
 class Stated:
     """An input's entry in [uncertainty]: how far the truth may lie above and below it, and its random part.
 
     The rest tells of a constant what a live signal knows by itself: the `signal` that it shares with other
-    inputs, the signed SI effect of each of the `instruments` behind it, and its number of `readings`.
+    inputs, the signed SI effect of each of the `instruments` behind it, its number of `readings`, and whether
+    its points are `redundant` sensors.
     """
 
     above: Amount | None = None
@@ -44,22 +35,23 @@ class Stated:
     signal: str | None = None
     instruments: Mapping[str, float] = dataclasses.field(default_factory=dict)
     readings: int | None = None
+    redundant: bool = False
 
 
 @dataclass(frozen=True)
 class ErrorParts:
     """An input's systematic and random error, in SI or in its signal's unit.
 
-    The systematic part, at 95 %, is either the signed effects of `instruments`, or the `limits` above and below
-    that [uncertainty] states. `random` is a standard deviation of the mean of `readings`, and None if unknown.
-    `inflation` is how much correlation between scans widens it.
+    The systematic part, at 95 %, is the signed effects of `instruments`, and any `limits` above and below that
+    [uncertainty] states. Limits displace all instruments but the `shared` ones. `random` is a standard deviation of
+    the mean of `readings`, and None if unknown.
     """
 
     instruments: Mapping[str, float]
     limits: tuple[float, float] | None = None
     random: float | None = None
     readings: int | None = None
-    inflation: float = 1.0
+    shared: Collection[str] = ()
 
     def in_si(self, unit: Unit) -> "ErrorParts":
         """What a signal knows of its error in its own unit, restated."""
@@ -68,7 +60,7 @@ class ErrorParts:
         return dataclasses.replace(self, instruments=instruments, random=random)
 
     def with_stated(self, stated: Stated, reading: float, scale: float = 1.0) -> "ErrorParts":
-        """Stated limits displace the instruments; a stated random part serves only where none was observed.
+        """A stated random part serves only where none was observed.
 
         A percentage is of `reading`, which is in SI but counted from the zero of the input's own unit.
         `scale` is the SI size of the unit in which these parts are.
@@ -76,7 +68,8 @@ class ErrorParts:
         parts = self
         if stated.above and stated.below:
             limits = (stated.above.at(reading) / scale, stated.below.at(reading) / scale)
-            parts = dataclasses.replace(parts, instruments={}, limits=limits)
+            kept = {name: effect for name, effect in self.instruments.items() if name in self.shared}
+            parts = dataclasses.replace(parts, instruments=kept, limits=limits)
         if stated.random and self.random is None:
             parts = dataclasses.replace(parts, random=stated.random.at(reading) / scale)
         return parts
@@ -95,10 +88,9 @@ class _Entry:
     signal: str | None = None
     instruments: dict[str, str | float] = dataclasses.field(default_factory=dict)
     readings: int | None = None
+    redundant: bool = False
 
     def faults(self) -> Faults:
-        if self.instruments and self.systematic is not None:
-            yield "instruments", "takes the place of systematic; give one or the other"
         if self.readings is not None and self.readings < 1:
             yield "readings", "must be 1 or more"
 
@@ -108,12 +100,21 @@ class MethodInputs:
     """A method with its inputs as written.
 
     `inputs` holds NaN for signals and for pressures gauged against one; `slots` says what fills each.
+    `stated` may also have entries for the `computed` properties.
     """
 
     method: Method[Any]
     inputs: Any
     slots: Mapping[str, Slot]
     stated: Mapping[str, Stated]
+
+    @cached_property
+    def computed(self) -> Mapping[str, Computed]:
+        return self.method.computed(self.inputs)
+
+    def kind_of(self, key: str) -> Kind:
+        """Of an input or a computed property."""
+        return self.slots[key].measured.kind if key in self.slots else self.computed[key].kind
 
     def barometer_for(self, key: str) -> str:
         """The key of the barometer that a gauge pressure takes: its own table's, or else the test's."""
@@ -169,7 +170,8 @@ def read_method_inputs(
     reader = Reader(faults, signal_points)
     table = reader.read(method.inputs_table, method.prepare(dict(inputs)), ("inputs",))
     slots = {".".join(slot.path[1:]): dataclasses.replace(slot, path=slot.path[1:]) for slot in reader.slots}
-    method_inputs = MethodInputs(method, table, slots, _read_uncertainty(uncertainty, slots, faults))
+    computed = None if table is None else method.computed(table)
+    method_inputs = MethodInputs(method, table, slots, _read_uncertainty(uncertainty, slots, computed, faults))
     for key, slot in slots.items():
         if not slot.gauge:
             if doubt := barometer_doubt(key, slot.points):
@@ -206,27 +208,38 @@ def gauge_fault(key: str) -> Fault:
     return Fault(f"inputs.{key}", f"a gauge pressure needs a barometer; add inputs.{BAROMETER}, or make it absolute")
 
 
-def _entries(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
-    """Entries by dotted key, whether the file quotes the key or nests tables."""
+def _entries(table: Mapping[str, Any], prefix: str = "") -> dict[str, object]:
+    """Entries by dotted key, whether the file quotes the key or nests tables. If it does both, the quoted one holds."""
+    quoted = {}
+    inner_entries: dict[str, object] = {}
     for name, value in table.items():
         nested = isinstance(value, dict) and value and not value.keys() & fields_of(_Entry).keys()
         if nested and all(isinstance(inner, dict) for inner in value.values()):
-            yield from _entries(value, f"{prefix}{name}.")
+            inner_entries |= _entries(value, f"{prefix}{name}.")
         else:
-            yield prefix + name, value
+            quoted[prefix + name] = value
+    return inner_entries | quoted
 
 
-def _read_uncertainty(table: Mapping[str, Any], slots: Mapping[str, Slot], faults: list[Fault]) -> dict[str, Stated]:
+def _read_uncertainty(
+    table: Mapping[str, Any], slots: Mapping[str, Slot], computed: Mapping[str, Computed] | None, faults: list[Fault]
+) -> dict[str, Stated]:
+    """`computed` is None if the inputs are too faulty to tell what the method would compute."""
+    known = {key: one.kind for key, one in (computed or {}).items()}
+    known |= {key: slot.measured.kind for key, slot in slots.items()}
     stated = {}
-    for key, written in _entries(table):
+    for key, written in _entries(table).items():
         entry = Reader(faults).read(_Entry, written, ("uncertainty", key))
-        if key not in slots:
-            faults.append(Fault(f"uncertainty.{key}", f"names no quantity given in [inputs]; {suggest(key, slots)}"))
-        elif entry and slots[key].signal is not None and (entry.signal or entry.instruments or entry.readings):
+        is_signal = key in slots and slots[key].signal is not None
+        if key not in known:
+            if computed is not None:
+                advice = suggest(key, known)
+                faults.append(Fault(f"uncertainty.{key}", f"names no quantity given in [inputs]; {advice}"))
+        elif entry and is_signal and (entry.signal or entry.instruments or entry.readings or entry.redundant):
             faults.append(Fault(f"uncertainty.{key}", "is a signal, so it takes only systematic and random"))
         elif entry is not None:
             try:
-                stated[key] = _stated(entry, slots[key].measured.kind)
+                stated[key] = _stated(entry, known[key])
             except UnitError as error:
                 faults.append(Fault(f"uncertainty.{key}", str(error)))
     return stated
@@ -240,7 +253,7 @@ def _stated(entry: _Entry, kind: Kind) -> Stated:
         below = read_amount(entry.systematic.below, kind)
     else:
         above = below = read_amount(entry.systematic, kind)
-    return Stated(above, below, read_amount(entry.random, kind), entry.signal, effects, entry.readings)
+    return Stated(above, below, read_amount(entry.random, kind), entry.signal, effects, entry.readings, entry.redundant)
 
 
 def read_amount(written: str | float | None, kind: Kind) -> Amount | None:

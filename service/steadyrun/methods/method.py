@@ -1,19 +1,22 @@
 """What a method provides. A new one subclasses `Method` and adds a line to the registry."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import timedelta
 from importlib import import_module
 from importlib.resources import files
 from typing import Any, ClassVar, Generic, TypeVar
 
 from steadyrun.core.schema import KeyPath
+from steadyrun.core.units import Kind
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.declarations import Declaration
 from steadyrun.methods.outcome import Estimate, Outcome
 from steadyrun.methods.requirements import Conduct, Headline, Limit
 from steadyrun.methods.sheet import Sheet
+from steadyrun.methods.suspects import CrossCheck
+from steadyrun.methods.uncertainty import of_mean
 from steadyrun.physics import scatter
 
 Inputs = TypeVar("Inputs")
@@ -25,6 +28,14 @@ METHODS = {
     "boiler": "steadyrun.methods.boiler",
     "hrsg_profile": "steadyrun.methods.hrsg_profile",
 }
+
+
+@dataclass(frozen=True)
+class Computed:
+    """An input that was left out, so that the method computes it and gives it as `result`."""
+
+    kind: Kind
+    result: str
 
 
 class Method(ABC, Generic[Inputs]):
@@ -57,9 +68,16 @@ class Method(ABC, Generic[Inputs]):
         """Write every result that the inputs allow. It runs twice more for each uncertain input."""
 
     def spatial(self, inputs: Inputs, path: KeyPath, points: Sequence[float]) -> float:
-        """What a grid's scatter adds to its systematic uncertainty, in SI at 95 %: t·σ/√n (PTC 4.4 §7-3.3)."""
-        count = len(scatter.working(points))
-        return scatter.student(count - 1) * scatter.deviation(points) / math.sqrt(count) if count > 1 else 0.0
+        """What a grid's scatter adds to its systematic uncertainty, in SI at 95 %. Only a survey of a duct has any."""
+        return 0.0
+
+    def computed(self, inputs: Inputs) -> Mapping[str, Computed]:
+        """By the key that the input would have: the properties that [uncertainty] may give an error."""
+        return {}
+
+    def cross_checks(self, inputs: Inputs, outcome: Outcome) -> Iterable[CrossCheck]:
+        """The redundant evidence among the results. A check whose results are withheld is passed over."""
+        return ()
 
     def weights_points(self, inputs: Inputs, path: KeyPath) -> bool:
         """Whether the method weights this input's points itself."""
@@ -82,16 +100,19 @@ class Method(ABC, Generic[Inputs]):
         """The few results that the test is about, the main one first."""
 
     def over_runs(self, name: str, runs: Sequence[Outcome]) -> Estimate:
-        """A headline over the valid runs, all of which have it: the plain mean, with uncertainty by run only."""
+        """A headline over the valid runs, all of which have it: the plain mean. The code's figure is by run."""
         estimates = [run.estimates[name] for run in runs]
-        mean = scatter.mean([estimate.value for estimate in estimates])
-        return Estimate(mean, self.declare_over_runs(estimates[0].declaration))
+        values = [estimate.value for estimate in estimates]
+        uncertainty = of_mean(values, [estimate.uncertainty for estimate in estimates])
+        return Estimate(scatter.mean(values), self.declare_over_runs(estimates[0].declaration), uncertainty)
 
     def with_runs(self, outcome: Outcome, runs: Mapping[str, Sequence[float]]) -> None:
         """Add the `test.` results for a calculation file's [runs]: SI values of results, by name."""
         for name, values in runs.items():
-            declaration = self.declare_over_runs(outcome.estimates[name].declaration)
-            outcome.estimates[f"test.{name}"] = Estimate(scatter.mean(values), declaration)
+            of_run = outcome.estimates[name]
+            declaration = self.declare_over_runs(of_run.declaration)
+            uncertainty = of_mean(values, [of_run.uncertainty] * len(values))
+            outcome.estimates[f"test.{name}"] = Estimate(scatter.mean(values), declaration, uncertainty)
 
     def declare_over_runs(self, of_run: Declaration) -> Declaration:
         """The declaration of a whole test's result, from that of a run's."""

@@ -2,9 +2,13 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from steadyrun.methods.outcome import Share, Uncertainty
+import numpy as np
+
+from steadyrun.core.records import Floats
+from steadyrun.methods.effects import COMPONENTS, Effects, Scatter, mean_of_runs
+from steadyrun.methods.outcome import Share, Source, Uncertainty
 from steadyrun.physics import scatter
 
 _FEW_READINGS = 30  # from here on, Student's t is taken as 2
@@ -18,6 +22,7 @@ class UncertainInput:
     `systematic` gives, by instrument, how far the truth may lie above and below at 95 %; both are negative
     if the instrument acts against it. An instrument behind several inputs is one error, not several.
     `spatial` is at 95 % too; `random` is a standard deviation of the mean of `readings`.
+    `series` has the cosine components of its readings, if it has enough of them.
     """
 
     name: str
@@ -26,7 +31,9 @@ class UncertainInput:
     spatial: float = 0.0
     random: float = 0.0
     readings: int | None = None
-    inflation: float = 1.0
+    series: Floats | None = None
+    is_constant: bool = False
+    sources: Mapping[str, Source] = field(default_factory=dict)
 
     @property
     def size(self) -> float:
@@ -34,7 +41,7 @@ class UncertainInput:
         return max(self.spatial, 2 * self.random, *map(abs, sides), 0.0)
 
 
-Effects = Sequence[tuple[UncertainInput, float]]
+Sensitivities = Sequence[tuple[UncertainInput, float]]
 """The inputs that move one result, each with the result's sensitivity to it."""
 
 
@@ -46,21 +53,21 @@ def propagate(
     uses_student: bool,
 ) -> dict[str, Uncertainty]:
     """The uncertainty of each result whose sensitivities are all known."""
-    if not uncertain_inputs:
+    if not (names and uncertain_inputs):
         return {}
     by_input = list(zip(uncertain_inputs, sensitivities, strict=True))
     found = {}
     for name in names:
-        effects = [(uncertain, by_result[name]) for uncertain, by_result in by_input if by_result[name]]
-        if all(math.isfinite(sensitivity) for _, sensitivity in effects):
-            found[name] = _combine(effects, uses_student)
+        moving = [(uncertain, by_result[name]) for uncertain, by_result in by_input if by_result[name]]
+        if all(math.isfinite(sensitivity) for _, sensitivity in moving):
+            found[name] = _combine(moving, uses_student)
     return found
 
 
-def _systematic_effects(effects: Effects) -> dict[str, tuple[float, float]]:
+def _systematic_effects(moving: Sensitivities) -> dict[str, tuple[float, float]]:
     """By instrument: how far the result's true value may lie above and below it."""
     sums: dict[str, tuple[float, float]] = {}
-    for uncertain, sensitivity in effects:
+    for uncertain, sensitivity in moving:
         for instrument, (above, below) in uncertain.systematic.items():
             sum_above, sum_below = sums.get(instrument, (0.0, 0.0))
             sums[instrument] = (sum_above + sensitivity * above, sum_below + sensitivity * below)
@@ -71,10 +78,23 @@ def _systematic_effects(effects: Effects) -> dict[str, tuple[float, float]]:
     return {name: (below, above) if above + below < 0 else (above, below) for name, (above, below) in sums.items()}
 
 
-def _random_effects(effects: Effects) -> dict[str, float]:
+def _effects(moving: Sensitivities, systematic: Mapping[str, tuple[float, float]]) -> Effects:
+    """Of two unequal limits, the greater counts."""
+    random = {}
+    series = np.zeros(COMPONENTS)
+    for uncertain, sensitivity in moving:
+        if uncertain.series is not None:
+            series += sensitivity * uncertain.series
+        elif uncertain.random:
+            degrees = uncertain.readings - 1 if uncertain.readings and uncertain.readings > 1 else math.inf
+            random[uncertain.keys[0]] = Scatter(sensitivity * uncertain.random, degrees, uncertain.is_constant)
+    return Effects({name: max(sides, key=abs) for name, sides in systematic.items()}, random, series)
+
+
+def _random_effects(moving: Sensitivities) -> dict[str, float]:
     """By signal or constant: the standard deviation that it gives the result."""
     random: dict[str, float] = {}
-    for uncertain, sensitivity in effects:
+    for uncertain, sensitivity in moving:
         if uncertain.random:
             random[uncertain.name] = math.hypot(random.get(uncertain.name, 0.0), sensitivity * uncertain.random)
     return random
@@ -94,21 +114,19 @@ def ranked(shares: Iterable[Share]) -> tuple[Share, ...]:
     return tuple(sorted(counting, key=lambda share: -share.uncertainty))
 
 
-def _combine(effects: Effects, uses_student: bool) -> Uncertainty:
-    systematic_effects = _systematic_effects(effects)
+def _combine(moving: Sensitivities, uses_student: bool) -> Uncertainty:
+    systematic_effects = _systematic_effects(moving)
     above = math.hypot(*(above for above, _ in systematic_effects.values()))
     below = math.hypot(*(below for _, below in systematic_effects.values()))
     systematic = max(above, below)
 
-    random_effects = _random_effects(effects)
+    random_effects = _random_effects(moving)
     random = math.hypot(*random_effects.values())
-    inflated = (sensitivity * uncertain.random * uncertain.inflation for uncertain, sensitivity in effects)
-    correlated_random = math.hypot(*inflated)
 
     # Welch-Satterthwaite; an input whose number of readings is not known adds nothing to the denominator.
     counted = [
         (sensitivity * uncertain.random, uncertain.readings - 1)
-        for uncertain, sensitivity in effects
+        for uncertain, sensitivity in moving
         if uncertain.readings and uncertain.readings > 1
     ]
     denominator = sum(effect**4 / degrees for effect, degrees in counted)
@@ -122,9 +140,18 @@ def _combine(effects: Effects, uses_student: bool) -> Uncertainty:
         total=coverage * math.hypot(systematic / 2, random),
         systematic=systematic,
         random=random,
-        effective=coverage * math.hypot(systematic / 2, correlated_random),
         above=coverage * math.hypot(above / 2, random),
         below=coverage * math.hypot(below / 2, random),
         degrees_of_freedom=random**4 / denominator if denominator else None,
         budget=_budget(systematic_effects, random_effects),
+        effects=_effects(moving, systematic_effects),
     )
+
+
+def of_mean(values: Sequence[float], runs: Sequence[Uncertainty | None]) -> Uncertainty | None:
+    """For the mean of runs, where the code forms no figure of its own. None unless every run has an uncertainty."""
+    known = [run for run in runs if run is not None]
+    if len(known) < len(runs):
+        return None
+    least_certain = max(known, key=lambda run: run.total)
+    return replace(least_certain, effects=mean_of_runs(values, [run.effects for run in known]), by_run=True)

@@ -32,6 +32,12 @@ def student(degrees_of_freedom: float) -> float:
     return float(stdtrit(degrees_of_freedom, 0.975))
 
 
+def spatial_term(points: Sequence[float]) -> float:
+    """What a grid's scatter adds to the uncertainty of its mean, at 95 %: t·σ/√n (PTC 4.4 §7-3.3)."""
+    count = len(working(points))
+    return student(count - 1) * deviation(points) / math.sqrt(count) if count > 1 else 0.0
+
+
 def weighted_mean(pairs: Iterable[tuple[float, float]]) -> float:
     """The mean of (value, weight) pairs."""
     listed = list(pairs)

@@ -36,3 +36,11 @@ def temperature(letter: Letter, measured: Floats, cold_junction: Floats) -> Floa
     first = round(_LOWEST_TYPE_B * _STEPS_PER_KELVIN) if letter == "B" else 0
     total = measured + millivolts(letter, cold_junction)
     return np.interp(total, outputs[first:], temperatures[first:], left=np.nan, right=np.nan)
+
+
+def seebeck(letter: Letter, celsius: float) -> float:
+    """The output's slope in mV/K, over the kelvin about a temperature or as much of it as is in the type's range."""
+    temperatures, _ = _table(letter)
+    ends = np.clip([celsius - 0.5, celsius + 0.5], temperatures[0], temperatures[-1])
+    low, high = millivolts(letter, ends)
+    return float((high - low) / (ends[1] - ends[0])) if ends[1] > ends[0] else np.nan

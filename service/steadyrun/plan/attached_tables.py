@@ -29,6 +29,7 @@ class CalibrationFile(Attached):
 
     indicated: str | None = None
     actual: str | None = None
+    systematic: str | float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -58,7 +58,9 @@ def _calibrated(name: str, table: Any, files: Folder, faults: list[Fault]) -> An
     path = ("channels", name, "calibration")
     if reference := read_reference(CalibrationFile, written, path, faults):
         try:
-            return table | {"calibration": read_calibration(reference, name, str(table.get("unit", "")), files)}
+            points = read_calibration(reference, name, str(table.get("unit", "")), files)
+            stated = {} if reference.systematic is None else {"systematic": reference.systematic}
+            return table | {"calibration": points | stated}
         except SteadyrunError as error:
             faults.append(Fault(".".join(path), str(error)))
     return {key: value for key, value in table.items() if key != "calibration"}

@@ -115,12 +115,13 @@ def _table_faults(indicated: tuple[float, ...], actual: tuple[float, ...]) -> Fa
 
 @dataclass(frozen=True)
 class Calibration:
-    """The actual value from the indicated one, both in the channel's unit."""
+    """The actual value from the indicated one, both in the channel's unit. `systematic` is its own error."""
 
     offset: float | None = None
     polynomial: tuple[float, ...] = ()
     indicated: tuple[float, ...] = ()
     actual: tuple[float, ...] = ()
+    systematic: str | float | None = None
 
     def faults(self) -> Faults:
         is_table = bool(self.indicated or self.actual)
@@ -150,10 +151,11 @@ class DriftCheck:
 
 @dataclass(frozen=True)
 class WaterLeg:
-    """A sensing line full of water. `height` is that of the tap above the transmitter."""
+    """A sensing line full of water. `height` is that of the tap above the transmitter, known to `systematic`."""
 
     height: Annotated[float, Measured(kinds.LENGTH, -200, 200)]
     temperature: Annotated[float, Measured(kinds.TEMPERATURE, 273.16, 368.15)] = 293.15
+    systematic: Annotated[float, Measured(kinds.LENGTH, 0, 200)] | None = None
 
 
 CONVERSION_KEYS = (

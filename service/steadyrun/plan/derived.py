@@ -8,7 +8,7 @@ from steadyrun.core.errors import Fault, Faults, suggest
 from steadyrun.core.records import Floats
 from steadyrun.core.schema import Reader, fields_of
 from steadyrun.core.units import Unit, UnitError, parse_unit, unit_or_label
-from steadyrun.methods.inputs import Amount
+from steadyrun.methods.outcome import Amount
 from steadyrun.plan.expressions import read_expression
 from steadyrun.plan.meters import MeteredFlow, MeterSettings, read_state
 from steadyrun.plan.signal_parts import read_signal_amount, read_sound_keys, valid_faults

@@ -14,9 +14,11 @@ from numpy.typing import NDArray
 from steadyrun.core.errors import Fault, Faults
 from steadyrun.core.records import Floats
 from steadyrun.core.units import Unit, unit_or_label
-from steadyrun.methods.inputs import Amount
+from steadyrun.methods.outcome import Amount
 from steadyrun.physics.grid_layout import failures_allowed
 from steadyrun.plan.signal_parts import Signal, all_finite, near_name, read_signal_amount, read_sound_keys
+
+_MOST_REDUNDANT = 3  # sensors are doubled or tripled; more points than that survey a duct
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,11 @@ class Grid:
     def most_carried(self) -> int:
         """With more failed points than this, the grid has no value. Short of it, the plant can still be watched."""
         return max(self.failures_allowed, len(self.points) // 2)
+
+    @property
+    def is_redundant(self) -> bool:
+        """Whether the points measure at one place, so that their spread says nothing of a duct."""
+        return self.tolerance is not None and len(self.points) <= _MOST_REDUNDANT
 
     def in_grid_unit(self, values: Floats) -> Floats:
         """The points' values, along the last axis and each in its own unit, in the unit of the grid."""
@@ -137,7 +144,7 @@ class GridReader:
             self._faults.append(Fault(key, 'list the points by name or pattern, such as ["TE1*"]'))
         points: dict[str, None] = {}
         for entry in [listed] if listed and isinstance(listed, str) else listed:
-            matches = [entry] if entry in self._channels else self._matches(entry)
+            matches = [entry] if entry in self._channels else self.matches(entry)
             if not matches:
                 advice = near_name(entry, self._channels, self._faults)
                 self._faults.append(Fault(key, f'no channel matches "{entry}"; {advice}'))
@@ -150,7 +157,8 @@ class GridReader:
     def _sorted_names(self) -> list[str]:
         return sorted(self._channels)
 
-    def _matches(self, pattern: str) -> list[str]:
+    def matches(self, pattern: str) -> list[str]:
+        """The channels that a pattern names, in natural order."""
         names = self._sorted_names
         start = re.split(r"[*?\[]", pattern)[0]
         candidates = names[bisect_left(names, start) : bisect_left(names, start + "\U0010ffff")]

@@ -98,7 +98,9 @@ def _read(document: Mapping[str, Any], source: str, folder: Path, faults: list[F
 
     grids = dict(settings.grids)
     inputs = gather_lists(settings.inputs, grids)
-    signals = read_signals(settings.channels, grids, settings.derived, _barometer(settings, faults), faults)
+    signals = read_signals(
+        settings.channels, grids, settings.derived, _barometer(settings, faults), faults, settings.errors
+    )
     method_inputs = _method_inputs(method, inputs, settings, signals, faults)
     method_unread = settings.method is not None and method_inputs is None
     criteria = CriteriaReader(signals, method_inputs, settings.units, window, faults)

@@ -87,6 +87,7 @@ class PlanSettings:
     channels: Tables = field(default_factory=dict)
     grids: Tables = field(default_factory=dict)
     derived: Tables = field(default_factory=dict)
+    errors: dict[str, Any] = field(default_factory=dict)
     criteria: Tables = field(default_factory=dict)
     inputs: dict[str, Any] = field(default_factory=dict)
     uncertainty: dict[str, Any] = field(default_factory=dict)

@@ -8,7 +8,7 @@ from typing import Literal, TypeVar
 from steadyrun.core.errors import Fault, Faults, suggest
 from steadyrun.core.schema import KeyPath, Reader
 from steadyrun.core.units import Unit, UnitError, parse_quantity
-from steadyrun.methods.inputs import Amount
+from steadyrun.methods.outcome import Amount
 
 Table = TypeVar("Table")
 _MOST_NAMES_COMPARED = 200_000

@@ -3,15 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from steadyrun.core.errors import Fault
-from steadyrun.core.records import Floats
 from steadyrun.core.units import unit_or_label
-from steadyrun.methods.inputs import Amount
+from steadyrun.methods.outcome import Amount
 from steadyrun.plan.channels import ChannelSettings, read_channels
 from steadyrun.plan.derived import Derived, read_derived, unit_of
 from steadyrun.plan.grids import Grid, GridReader
+from steadyrun.plan.shared_errors import SharedErrorReader, SharedErrors
 from steadyrun.plan.signal_parts import Signal, read_signal_amount
 from steadyrun.plan.terms import Scope
 
@@ -24,7 +22,8 @@ class SignalPlan:
 
     `channels` are the columns of raw scans, and `signals` those of converted ones.
 
-    `derived` is in the order of calculation. `stated` holds the signals' own systematic uncertainties.
+    `derived` is in the order of calculation. `stated` holds the signals' own systematic uncertainties,
+    `calibrations` those of channels' calibrations, and `shared` those under [errors].
     """
 
     channels: dict[str, ChannelSettings]
@@ -33,32 +32,22 @@ class SignalPlan:
     grids: dict[str, Grid]
     derived: dict[str, Derived]
     stated: dict[str, Amount]
-
-    def systematic(self, name: str, means: Floats) -> dict[str, float]:
-        """Each instrument's signed 95 % effect on a signal, in its unit, at the means of all signals."""
-        effects: dict[str, dict[str, float]] = {}
-        for part in self._parts(name):
-            effects[part] = self._own(part, means)
-            for source in self.derived[part].inputs if part in self.derived else ():
-                size = max(map(abs, effects[source].values()), default=0.0)
-                slope = self._slope(part, source, size, means) if size else 0.0
-                for instrument, effect in effects[source].items():
-                    effects[part][instrument] = effects[part].get(instrument, 0.0) + slope * effect
-        return effects[name]
+    calibrations: dict[str, Amount]
+    shared: SharedErrors
 
     def sources(self, name: str) -> tuple[str, ...]:
         """The channels behind a signal, measured cold junctions included."""
         named = [
-            point for part in self._parts(name) for point in (self.grids[part].points if part in self.grids else [part])
+            point for part in self.parts(name) for point in (self.grids[part].points if part in self.grids else [part])
         ]
         junctions = [self.channels[point].junction_channel for point in named if point in self.channels]
         return tuple(point for point in dict.fromkeys([*named, *junctions]) if point and point in self.channels)
 
     def behind(self, name: str) -> set[str]:
         """A signal and every other that it rests on."""
-        return {*self._parts(name), *self.sources(name)}
+        return {*self.parts(name), *self.sources(name)}
 
-    def _parts(self, name: str) -> list[str]:
+    def parts(self, name: str) -> list[str]:
         """A signal and all that it is derived from, each after its own inputs."""
         if name not in self.derived:
             return [name]
@@ -68,26 +57,6 @@ class SignalPlan:
                 needed.update(self.derived[part].inputs)
         measured = sorted(needed - self.derived.keys(), key=self.index.__getitem__)
         return measured + [part for part in self.derived if part in needed]
-
-    def _own(self, name: str, means: Floats) -> dict[str, float]:
-        if name in self.stated:
-            return {name: float(self.stated[name].at(means[self.index[name]]))}
-        if name not in self.grids:
-            return {}
-        # The sensors of a grid share their errors, so the mean does not shrink with their number.
-        grid = self.grids[name]
-        sizes = np.abs(grid.factors) * [self._own(point, means).get(point, np.nan) for point in grid.points]
-        known = np.isfinite(sizes)
-        return {name: float(np.average(sizes[known], weights=grid.weights[known]))} if known.any() else {}
-
-    def _slope(self, name: str, source: str, error: float, means: Floats) -> float:
-        """The partial derivative of a derived signal, over a step that is small beside the source's error."""
-        step = max(1e-4 * error, 1e-9 * abs(means[self.index[source]]))
-        with np.errstate(all="ignore"):
-            before, after = self.derived[name].evaluate(
-                lambda signal: means[self.index[signal]] + np.array([0.0, step if signal == source else 0.0])
-            )
-            return float((after - before) / step)
 
 
 def _new_names(
@@ -105,9 +74,11 @@ def read_signals(
     derived: Mapping[str, object],
     barometer: float | str | None,
     faults: list[Fault],
+    errors: Mapping[str, object] | None = None,
 ) -> SignalPlan:
-    """Reads the plan's three tables. With faults the result still has every name, but must not be run.
+    """Reads the plan's tables of signals and their errors.
 
+    With faults the result still has every name, but must not be run.
     `barometer` is an absolute pressure in Pa, or the name of the signal that measures it.
     """
     settings = read_channels(channels, faults)
@@ -116,6 +87,13 @@ def read_signals(
     stated = {
         name: read_signal_amount(channel.systematic, signals[name].unit, f"channels.{name}.systematic", faults)
         for name, channel in settings.items()
+    }
+    calibrations = {
+        name: read_signal_amount(
+            channel.calibration.systematic, signals[name].unit, f"channels.{name}.calibration.systematic", faults
+        )
+        for name, channel in settings.items()
+        if channel.calibration
     }
     reader = GridReader(dict(signals), faults)
     read_grids = {name: reader.read(name, table) for name, table in _new_names("grids", grids, signals, faults).items()}
@@ -132,4 +110,6 @@ def read_signals(
         grids=read_grids,
         derived=formulas,
         stated={name: margin for name, margin in stated.items() if margin is not None},
+        calibrations={name: margin for name, margin in calibrations.items() if margin is not None},
+        shared=SharedErrorReader(signals, read_grids, reader, faults).read(errors or {}),
     )

@@ -10,7 +10,8 @@ from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.core.schema import FAILED, Slot
 from steadyrun.core.units import System, Unit, parse_unit
 from steadyrun.methods.evaluation import Observation
-from steadyrun.methods.inputs import Amount, MethodInputs, Stated
+from steadyrun.methods.inputs import MethodInputs, Stated
+from steadyrun.methods.outcome import Amount
 from steadyrun.physics import scatter
 from steadyrun.plan.binding import gather_lists
 
@@ -20,7 +21,7 @@ class InputMean:
     """An input that a signal filled, in `unit`. A grid has a value for each point, and NaN for a failed one.
 
     `above` and `below` are the systematic limits at 95 %, and `random` the standard deviation of the mean.
-    `instruments` are the signed effects that make up the limits, unless [uncertainty] states these.
+    The limits are made up of the signed effects of `instruments`, and of any that [uncertainty] has `stated`.
     """
 
     slot: Slot
@@ -31,6 +32,8 @@ class InputMean:
     below: float = 0.0
     random: float = 0.0
     instruments: Mapping[str, float] = field(default_factory=dict)
+    stated: tuple[float, float] | None = None
+    redundant: bool = False
 
     @property
     def value(self) -> float:
@@ -45,9 +48,19 @@ def _input_mean(method_inputs: MethodInputs, slot: Slot, seen: Observation) -> I
     stated = method_inputs.stated.get(method_inputs.leading_key(slot.key), Stated())
     reading = scatter.mean(points) * unit.scale
     parts = seen.error_parts(slot.measured.take).with_stated(stated, reading, unit.scale)
-    of_instruments = math.hypot(*parts.instruments.values())
-    above, below = parts.limits or (of_instruments, of_instruments)
-    return InputMean(slot, unit, points, seen.readings, above, below, parts.random or 0.0, parts.instruments)
+    above, below = (math.hypot(side, *parts.instruments.values()) for side in parts.limits or (0.0, 0.0))
+    return InputMean(
+        slot=slot,
+        unit=unit,
+        points=points,
+        readings=seen.readings,
+        above=above,
+        below=below,
+        random=parts.random or 0.0,
+        instruments=parts.instruments,
+        stated=parts.limits,
+        redundant=seen.redundant,
+    )
 
 
 def input_means(each: RunAssessment) -> Iterator[InputMean]:
@@ -75,21 +88,26 @@ def _stated_entry(stated: Stated, unit: Unit) -> dict[str, Any]:
         return f"{100 * amount.size:.13g} %rel" if amount.relative else _written(amount.size / unit.scale, unit)
 
     effects = {name: _written(effect / unit.factor, unit) for name, effect in stated.instruments.items()}
-    shared = {"signal": stated.signal, "instruments": effects, "readings": stated.readings}
+    shared = {
+        "signal": stated.signal,
+        "instruments": effects,
+        "readings": stated.readings,
+        "redundant": stated.redundant,
+    }
     return _entry(*map(written, (stated.above, stated.below, stated.random))) | {
         key: part for key, part in shared.items() if part
     }
 
 
 def _measured_entry(mean: InputMean) -> dict[str, Any]:
-    above, below = (
-        _written(side, mean.unit) if side and not mean.instruments else None for side in (mean.above, mean.below)
-    )
+    above, below = (_written(side, mean.unit) if mean.stated else None for side in mean.stated or (0.0, 0.0))
     entry = _entry(above, below, _written(mean.random, mean.unit) if mean.random else None)
     if list(mean.instruments) == [mean.slot.signal]:
         entry["systematic"] = _written(mean.above, mean.unit)
     elif mean.instruments:
         entry["instruments"] = {name: _written(effect, mean.unit) for name, effect in mean.instruments.items()}
+    if mean.redundant:
+        entry["redundant"] = True
     return entry and entry | {"signal": mean.slot.signal} | ({"readings": mean.readings} if mean.readings else {})
 
 
@@ -100,7 +118,7 @@ def calculation_file(each: RunAssessment, title: str, system: System) -> dict[st
         return None
     inputs = copy.deepcopy(method_inputs.method.prepare(gather_lists(plan.settings.inputs, {})))
     uncertainty = {
-        key: _stated_entry(stated, method_inputs.slots[key].measured.kind.unit(system))
+        key: _stated_entry(stated, method_inputs.kind_of(key).unit(system))
         for key, stated in method_inputs.stated.items()
     }
     for mean in means:

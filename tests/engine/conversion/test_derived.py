@@ -9,6 +9,7 @@ from iapws import IAPWS97
 
 from steadyrun.core.records import SECOND
 from steadyrun.engine.conversion.pipeline import Pipeline
+from steadyrun.plan.error_sources import ErrorSources
 from steadyrun_drivers import Quality as Q
 from tests.support.signals import WINDOW, faults_of, pipeline_of, plan_of, scans_of
 
@@ -209,11 +210,11 @@ def test_systematic_effects_pass_through_derived_signals_with_their_signs():
     }
     plan = plan_of(CHANNELS, derived=derived, barometer="baro")
     means = Pipeline(plan, SECOND, WINDOW).convert(scans_of([ROW])).values[0]
-    assert plan.systematic("speed", means) == {"speed": 2}
-    assert plan.systematic("vacuum", means) == {}
-    assert plan.systematic("rise", means) == pytest.approx({"hot": 1.8, "cold": -0.9})
-    assert plan.systematic("back", means) == pytest.approx({"hot": 1, "cold": 0}, abs=1e-6)
-    shares = {name: effect / means[-1] for name, effect in plan.systematic("flow", means).items()}
+    assert ErrorSources(plan, means).effects("speed") == {"speed": 2}
+    assert ErrorSources(plan, means).effects("vacuum") == pytest.approx({"vacuum": np.nan}, nan_ok=True)
+    assert ErrorSources(plan, means).effects("rise") == pytest.approx({"hot": 1.8, "cold": -0.9})
+    assert ErrorSources(plan, means).effects("back") == pytest.approx({"hot": 1, "cold": 0}, abs=1e-6)
+    shares = {name: effect / means[-1] for name, effect in ErrorSources(plan, means).effects("flow").items()}
     half_laws = {"flow": 0.005, "dp": 0.005, "drum": 0.5 * 2.25 / 995, "baro": 0.5 * 0.1 / 995, "hot": -0.5 / 573}
     assert shares == pytest.approx(half_laws, rel=0.06)
     assert plan.sources("flow") == ("hot", "drum", "baro", "dp")
@@ -222,7 +223,7 @@ def test_systematic_effects_pass_through_derived_signals_with_their_signs():
 def test_a_grids_systematic_does_not_shrink_with_its_points():
     channels = {"a": {"unit": "degF", "systematic": "2 degF"}, "b": {"unit": "degC", "systematic": "1 %rel"}}
     plan = plan_of(channels, {"g": {"channels": "*"}, "own": {"channels": "*", "systematic": "3 degF"}})
-    assert plan.systematic("g", np.array([392, 200, 392, 392.0])) == pytest.approx({"g": 2.8})
-    assert plan.systematic("g", np.array([392, np.nan, 392, 392])) == pytest.approx({"g": 2})
-    assert plan.systematic("own", np.zeros(4)) == {"own": 3}
+    assert ErrorSources(plan, np.array([392, 200, 392, 392.0])).effects("g") == pytest.approx({"g": 2.8})
+    assert ErrorSources(plan, np.array([392, np.nan, 392, 392])).effects("g") == pytest.approx({"g": 2})
+    assert ErrorSources(plan, np.zeros(4)).effects("own") == {"own": 3}
     assert plan.sources("g") == ("a", "b")

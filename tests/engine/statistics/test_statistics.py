@@ -129,11 +129,12 @@ def test_the_deviation_of_the_mean_allows_for_correlation(rows, memory):
     values = np.random.default_rng(3).normal(size=(rows, 20))
     for row in range(1, rows):
         values[row] += memory * values[row - 1]
-    correlation = Correlation(20)
+    times = SECOND * np.arange(rows)
+    correlation = Correlation(20, SECOND)
     for start in range(0, rows, 777):
-        correlation.push(values[start : start + 777])
-    found = np.mean([correlation.deviation_of_mean(column) for column in range(20)])
-    assert found == pytest.approx(1 / (1 - memory) / math.sqrt(rows), rel=0.08)
+        correlation.push(times[start : start + 777], values[start : start + 777])
+    for components in correlation.components():
+        assert np.sqrt(np.mean(components**2)) == pytest.approx(1 / (1 - memory) / math.sqrt(rows), rel=0.08)
 
 
 @pytest.mark.parametrize("block", [1, 50, 500])

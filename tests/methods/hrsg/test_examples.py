@@ -28,7 +28,7 @@ def test_reference_case_holds(path):
 
 def uncertainty_of(systematic, random):
     total = (systematic**2 + 4 * random**2) ** 0.5
-    return Uncertainty(total, systematic, random, total, total, total)
+    return Uncertainty(total, systematic, random, total, total)
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,7 @@ def test_the_weighted_result_has_a_whole_ranked_budget(unit):
     assert min(hrsg.value, turbine.value) < final.value < max(hrsg.value, turbine.value)
     assert found.total**-2 == approx(hrsg.uncertainty.total**-2 + turbine.uncertainty.total**-2)
     assert [math.hypot(found.systematic, 2 * found.random), math.hypot(*shares)] == approx([found.total] * 2)
-    assert [found.above, found.below, found.effective] == approx([found.total] * 3)
+    assert [found.above, found.below] == approx([found.total] * 2)
     assert shares == sorted(shares, reverse=True)
     assert sorted(share.instrument for share in found.budget) == sorted(STATED)
     assert not outcome.breaches

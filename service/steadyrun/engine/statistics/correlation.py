@@ -1,28 +1,36 @@
-"""How much the correlation between successive scans widens the uncertainty of a mean.
+"""The slow part of a few signals' series, from which the uncertainty of a mean of correlated readings follows.
 
-s/√N supposes independent readings. For correlated ones the variance of the mean is (s²/N)·τ, where
-τ = 1 + 2 Σ ρ(k) sums the autocorrelations; the effective number of readings is N/τ. The sum stops where
-neighbouring pairs of terms are no longer positive (Geyer's initial positive sequence), since the rest is noise.
+A series is resolved into cosines of 1, 2, 3... half waves over its length. Each component is scaled as the mean
+is, which is the component of no half waves. `methods.effects` says what is done with them.
 """
 
 import numpy as np
 
-from steadyrun.core.records import Floats
+from steadyrun.core.records import SECOND, Floats, Times
+from steadyrun.methods.effects import COMPONENTS
 
 _MOST_ROWS = 4096  # bounds memory and time; even, so that the rows can be joined in pairs
-_FEWEST_ROWS = 8  # our choice: fewer say next to nothing of their correlation
 
 
 class Correlation:
-    """A bounded record of a few signals, for their autocorrelation. A long period is held as means of 2, 4... scans."""
+    """A bounded record of a few signals. A long period is held as means of 2, 4... scans.
 
-    def __init__(self, width: int) -> None:
-        self._means = np.empty((0, width))
-        self._rest = np.empty((0, width))
+    A scan stands for the time since the one before, but for no more than `longest_gap`, in microseconds.
+    """
+
+    def __init__(self, width: int, longest_gap: int) -> None:
+        self._longest_gap = longest_gap
+        self._last_time: int | None = None
+        # The last column has the seconds for which a scan stands.
+        self._means = np.empty((0, width + 1))
+        self._rest = np.empty((0, width + 1))
         self._scans_in_mean = 1
 
-    def push(self, values: Floats) -> None:
-        rest = np.concatenate([self._rest, values])
+    def push(self, times: Times, values: Floats) -> None:
+        pauses = np.diff(times, prepend=times[0] if self._last_time is None else self._last_time)
+        self._last_time = int(times[-1])
+        seconds = np.minimum(pauses, self._longest_gap) / SECOND
+        rest = np.concatenate([self._rest, np.column_stack([values, seconds])])
         while len(rest) >= self._scans_in_mean:
             if len(self._means) == _MOST_ROWS:
                 self._means = _block_means(self._means, 2)
@@ -35,22 +43,39 @@ class Correlation:
             rest = rest[taken:]
         self._rest = rest
 
-    def deviation_of_mean(self, column: int) -> float:
-        """Zero if there are too few readings to tell."""
-        series = self._means[:, column]
-        series = series[~np.isnan(series)]
-        count = len(series)
-        if count < _FEWEST_ROWS:
-            return 0.0
-        # Padded to twice the length, so that the series does not wrap round onto itself.
-        spectrum = np.fft.rfft(series - series.mean(), 2 * count)
-        lagged_products = np.fft.irfft(np.abs(spectrum) ** 2)
-        even_count = count - count % 2
-        covariances = lagged_products[:even_count] / (count - 1)
-        pairs = covariances.reshape(-1, 2).sum(axis=1)
-        positive_so_far = np.logical_and.accumulate(pairs > 0)
-        variance = 2 * pairs[positive_so_far].sum() - covariances[0]
-        return float(np.sqrt(max(variance, 0.0) / count))
+    def components(self) -> tuple[Floats, Floats]:
+        """A row of components for each signal: about its mean, and about its least-squares line.
+
+        The line takes up nearly all of the first half wave, so the second set starts at two half waves.
+        Components that the record is too short for are zero.
+        """
+        values = self._means[:, :-1]
+        # A row stands for half of the pause on either side of it.
+        pauses = self._means[1:, -1]
+        if not pauses.sum():
+            nothing = np.zeros((values.shape[1], COMPONENTS))
+            return nothing, nothing
+        lengths = (np.append(pauses[0], pauses) + np.append(pauses, pauses[-1])) / 2
+        places = (np.cumsum(lengths) - lengths / 2) / lengths.sum()
+        half_waves = np.arange(1, COMPONENTS + 2)
+        cosines = np.sqrt(2) * np.cos(np.pi * np.outer(places, half_waves)) * (half_waves < len(places))
+
+        good = np.isfinite(values)
+        with np.errstate(all="ignore"):
+            weights = good * lengths[:, None]
+            weights /= weights.sum(axis=0)
+            about_mean = _centred(np.where(good, values, 0.0), weights)
+            times = _centred(places[:, None], weights)
+            slopes = (weights * times * about_mean).sum(axis=0) / (weights * times**2).sum(axis=0)
+            about_line = about_mean - slopes * times
+            of_mean = (weights * about_mean).T @ cosines[:, :-1]
+            of_line = (weights * about_line).T @ cosines[:, 1:]
+        return np.nan_to_num(of_mean), np.nan_to_num(of_line)
+
+
+def _centred(values: Floats, weights: Floats) -> Floats:
+    centred: Floats = values - (weights * values).sum(axis=0)
+    return centred
 
 
 def _block_means(values: Floats, size: int) -> Floats:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from steadyrun.core.units import kinds
 from steadyrun.methods.acc.requirements import CAPABILITY_TARGET, CONDUCT
 from steadyrun.methods.declarations import PTC_30_1, Declaration
+from steadyrun.methods.effects import Effects, mean_of_runs
 from steadyrun.methods.outcome import Estimate, Outcome, Share, Uncertainty
 from steadyrun.methods.uncertainty import ranked
 from steadyrun.physics import scatter
@@ -18,8 +19,13 @@ _DEVIATION = PTC_30_1.step(
 )
 
 
-def _of_test(values: Sequence[float], base: Estimate, declare: Declare) -> Estimate:
-    """The mean, with U95 = t·√(b² + S²/N). `base` gives b; scatter within runs is not added."""
+def _of_test(values: Sequence[float], runs: Sequence[Estimate], base: Estimate, declare: Declare) -> Estimate:
+    """The mean, with U95 = t·√(b² + S²/N). `base` gives b; scatter within runs is not added.
+
+    That t presumes that the scatter between runs outweighs b. The effective figure has the adjusted degrees of
+    freedom that step 13 allows.
+    """
+    effects = [run.uncertainty.effects if run.uncertainty else Effects() for run in runs]
     degrees = len(values) - 1
     random = scatter.deviation(values) / math.sqrt(len(values))
     systematic = base.uncertainty.systematic if base.uncertainty else 0.0
@@ -31,11 +37,11 @@ def _of_test(values: Sequence[float], base: Estimate, declare: Declare) -> Estim
         total=total,
         systematic=systematic,
         random=random,
-        effective=total,
         above=total,
         below=total,
         degrees_of_freedom=degrees,
         budget=ranked(shares),
+        effects=mean_of_runs(values, effects),
     )
     return Estimate(scatter.mean(values), declare(base.declaration), uncertainty)
 
@@ -49,20 +55,20 @@ def _median_run(runs: Sequence[Outcome]) -> Outcome:
 
 def over_runs(name: str, runs: Sequence[Outcome], declare: Declare) -> Estimate:
     base = _median_run(runs).estimates[name]
-    values = [run.estimates[name].value for run in runs]
     if len(runs) == 1:
         return base
-    return (
-        _of_test(values, base, declare)
-        if base.uncertainty
-        else Estimate(scatter.mean(values), declare(base.declaration))
-    )
+    estimates = [run.estimates[name] for run in runs]
+    values = [estimate.value for estimate in estimates]
+    if base.uncertainty is None:
+        return Estimate(scatter.mean(values), declare(base.declaration))
+    return _of_test(values, estimates, base, declare)
 
 
 def with_runs(outcome: Outcome, runs: Mapping[str, Sequence[float]], declare: Declare) -> None:
     """The outcome's own run gives b."""
     for name, values in runs.items():
-        outcome.estimates[f"test.{name}"] = _of_test(values, outcome.estimates[name], declare)
+        base = outcome.estimates[name]
+        outcome.estimates[f"test.{name}"] = _of_test(values, [base] * len(values), base, declare)
     if not outcome.systematic_stated:
         outcome.warnings.append("the test's uncertainty is too low: no systematic part is stated under [uncertainty]")
     if (capabilities := runs.get("capability")) is None:

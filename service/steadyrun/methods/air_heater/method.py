@@ -11,6 +11,7 @@ from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import Conduct, Headline, Limit
 from steadyrun.methods.sheet import Sheet
+from steadyrun.physics import scatter
 
 
 class AirHeater(Method[Inputs]):
@@ -45,7 +46,7 @@ class AirHeater(Method[Inputs]):
         for grid in calculation.grids(inputs):
             if path[0] in ("heaters", "coils") and grid.name == ".".join(path[1:]):
                 return grid.uncertainty()
-        return super().spatial(inputs, path, points)
+        return scatter.spatial_term(points) if path[0] in ("heaters", "coils") and path[-1] != "flow" else 0.0
 
     def weights_points(self, inputs: Inputs, path: KeyPath) -> bool:
         if path[0] not in ("heaters", "coils"):

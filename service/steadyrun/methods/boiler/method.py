@@ -3,14 +3,20 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 
+from steadyrun.core.schema import KeyPath
+from steadyrun.core.units import kinds
 from steadyrun.methods.boiler import calculation, charts, requirements
 from steadyrun.methods.boiler.inputs import Inputs
 from steadyrun.methods.boiler.runs import agreeing_runs, agreeing_values
 from steadyrun.methods.charts import Chart
-from steadyrun.methods.method import Method
+from steadyrun.methods.method import Computed, Method
 from steadyrun.methods.outcome import Estimate, Outcome
 from steadyrun.methods.requirements import Conduct, Headline, Limit
 from steadyrun.methods.sheet import Sheet
+from steadyrun.methods.suspects import CrossCheck
+from steadyrun.physics import scatter
+
+_DUCTS = ("air", "flue_gas", "air_heater")
 
 
 class Boiler(Method[Inputs]):
@@ -36,6 +42,18 @@ class Boiler(Method[Inputs]):
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))
+
+    def spatial(self, inputs: Inputs, path: KeyPath, points: Sequence[float]) -> float:
+        """PTC 4.1 has no such term; that of PTC 4.4 §7-3.3 serves for the air and gas ducts."""
+        return scatter.spatial_term(points) if path[0] in _DUCTS and not path[-1].endswith("flow") else 0.0
+
+    def computed(self, inputs: Inputs) -> Mapping[str, Computed]:
+        if inputs.fuel.higher_heating_value is not None:
+            return {}
+        return {"fuel.higher_heating_value": Computed(kinds.SPECIFIC_ENERGY, "higher_heating_value")}
+
+    def cross_checks(self, inputs: Inputs, outcome: Outcome) -> Iterable[CrossCheck]:
+        return [CrossCheck("the two efficiencies", "input_output_efficiency", "heat_loss_efficiency")]
 
     def over_runs(self, name: str, runs: Sequence[Outcome]) -> Estimate:
         return super().over_runs(name, agreeing_runs(name, runs))

@@ -1,16 +1,19 @@
 """The HRSG method, as the frame sees it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
+from steadyrun.core.schema import KeyPath
 from steadyrun.methods.charts import Chart
-from steadyrun.methods.hrsg import advice, calculation, charts, requirements, weighting
+from steadyrun.methods.hrsg import advice, calculation, charts, errors, requirements, weighting
 from steadyrun.methods.hrsg.inputs import Inputs, with_drum_signals
-from steadyrun.methods.method import Method
+from steadyrun.methods.method import Computed, Method
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import Conduct, Headline, Limit
 from steadyrun.methods.sheet import Sheet
+from steadyrun.methods.suspects import CrossCheck
+from steadyrun.physics import scatter
 
 
 class Hrsg(Method[Inputs]):
@@ -38,6 +41,15 @@ class Hrsg(Method[Inputs]):
 
     def prepare(self, written: dict[str, Any]) -> dict[str, Any]:
         return with_drum_signals(written)
+
+    def spatial(self, inputs: Inputs, path: KeyPath, points: Sequence[float]) -> float:
+        return scatter.spatial_term(points) if path in errors.GAS_GRIDS else 0.0
+
+    def computed(self, inputs: Inputs) -> Mapping[str, Computed]:
+        return errors.heating_values(inputs)
+
+    def cross_checks(self, inputs: Inputs, outcome: Outcome) -> Iterable[CrossCheck]:
+        return errors.cross_checks(inputs, outcome)
 
     def conclude(self, inputs: Inputs, outcome: Outcome) -> None:
         weighting.write_final_results(inputs, outcome)

@@ -4,6 +4,7 @@ import math
 
 from steadyrun.core.units import kinds
 from steadyrun.methods.declarations import PTC_4_4
+from steadyrun.methods.effects import weighted_sum
 from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, HRSG_BALANCE, TURBINE_BALANCE, Inputs
 from steadyrun.methods.hrsg.requirements import EXHAUST_FLOW, weighted_headlines
 from steadyrun.methods.outcome import Estimate, Outcome, Share, Uncertainty
@@ -22,8 +23,8 @@ _AGREEMENT = PTC_4_4.step(
 def weighted(hrsg: Uncertainty, turbine: Uncertainty) -> tuple[float, Uncertainty]:
     """The HRSG balance's weight, and the uncertainty of the weighted mean (§5-5.3).
 
-    The balances count as independent, though they share instruments. Each weighted part is squared, as in
-    Appendix C; steps 3 and 4 as printed omit that.
+    In the code's figure the balances count as independent, though they share instruments. Each weighted part is
+    squared, as in Appendix C; steps 3 and 4 as printed omit that. The effects are those of the combined calculation.
     """
     weight = turbine.total**2 / (hrsg.total**2 + turbine.total**2)
     parts = ((weight, hrsg), (1 - weight, turbine))
@@ -37,11 +38,11 @@ def weighted(hrsg: Uncertainty, turbine: Uncertainty) -> tuple[float, Uncertaint
         total=combined("total"),
         systematic=combined("systematic"),
         random=combined("random"),
-        effective=combined("effective"),
         above=combined("above"),
         below=combined("below"),
         degrees_of_freedom=combined("random") ** 4 / denominator if denominator else None,
         budget=_budget(parts),
+        effects=weighted_sum((share, part.effects) for share, part in parts),
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
+from steadyrun.core.schema import KeyPath
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.hrsg_profile import calculation, charts, requirements
 from steadyrun.methods.hrsg_profile.inputs import Inputs
@@ -10,6 +11,7 @@ from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import Conduct, Headline, Limit
 from steadyrun.methods.sheet import Sheet
+from steadyrun.physics import scatter
 
 
 class HrsgProfile(Method[Inputs]):
@@ -34,3 +36,8 @@ class HrsgProfile(Method[Inputs]):
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))
+
+    def spatial(self, inputs: Inputs, path: KeyPath, points: Sequence[float]) -> float:
+        """For the gas temperatures, as in PTC 4.4 §7-3.3."""
+        is_gas = path == ("exhaust", "temperature") or path[0] == "gas_temperatures"
+        return scatter.spatial_term(points) if is_gas else 0.0

@@ -1,0 +1,139 @@
+"""A result's error as the sum of its causes, and the effective uncertainty that follows from them.
+
+Effects are linear, so those of a weighted mean, a difference or the mean of runs follow without calculating again.
+
+The random part comes from the result's own time series, resolved into cosines. Its slowest components scatter as
+its mean does, however the readings are correlated in time and with each other, and are nearly independent. So
+their mean square estimates the variance of the mean, with one degree of freedom for each.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from steadyrun.core.records import Floats
+from steadyrun.physics import scatter
+
+COMPONENTS = 24
+"""Cosines that are kept of a series. The first few give its random part; the rest tell whether that can be trusted."""
+_SLOWEST = 3  # more would narrow the interval for white noise, but miss the truth when the noise is slow
+_MEMORY = 1 / 20
+"""The correlation time, as a share of the stretch, for which the estimate is unbiased: 3 minutes in an hour.
+
+Noise without correlation is then covered in 96 tests of 100, and noise with 5 minutes in an hour in 94.
+"""
+_NORMAL = 1.959964  # standard deviations at 95 %
+_MOSTLY_SLOW = 0.75
+"""The slowest components' share of all, beyond which the series is a drift or one slow swing. Our choice: white
+noise gives 0.12, and 5 minutes of correlation in an hour about 0.4."""
+_NOTABLE = 1.1
+"""Two uncertainties differ when one exceeds the other by a tenth."""
+
+
+def _expected_square(half_waves: int) -> float:
+    """A component's variance over the mean's, for noise whose correlation decays exponentially in `_MEMORY`."""
+    spectrum = 1 / (1 + (math.pi * half_waves * _MEMORY) ** 2)
+    return spectrum * (1 - 2 * _MEMORY * spectrum) / (1 - _MEMORY)
+
+
+_EXPECTED_SQUARES = sum(_expected_square(half_waves) for half_waves in range(1, _SLOWEST + 1))
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """A signed standard deviation with its degrees of freedom. That of a constant `repeats` in every run."""
+
+    deviation: float
+    degrees: float = math.inf
+    repeats: bool = False
+
+
+def pooled(parts: Iterable[Scatter]) -> Scatter:
+    """Independent parts together, with Welch-Satterthwaite's degrees of freedom (PTC 19.1, Appendix B)."""
+    listed = list(parts)
+    deviation = math.hypot(*(part.deviation for part in listed))
+    if not deviation:
+        return Scatter(0.0)
+    inverse = sum((part.deviation / deviation) ** 4 / part.degrees for part in listed)
+    return Scatter(deviation, 1 / inverse if inverse else math.inf)
+
+
+@dataclass(frozen=True)
+class Effects:
+    """What moves one result, in SI.
+
+    `systematic` has each source's signed effect at 95 %. `series` has the cosine components of the result's time
+    series. `random` has, by input, what is not in that series: stated parts, single readings, and very few readings.
+    """
+
+    systematic: Mapping[str, float] = field(default_factory=dict)
+    random: Mapping[str, Scatter] = field(default_factory=dict)
+    series: Floats = field(default_factory=lambda: np.zeros(COMPONENTS), compare=False)
+
+    @property
+    def systematic_size(self) -> float:
+        return math.hypot(*self.systematic.values())
+
+    @property
+    def of_series(self) -> Scatter:
+        return Scatter(math.hypot(*self.series[:_SLOWEST].tolist()) / math.sqrt(_EXPECTED_SQUARES), _SLOWEST)
+
+    @property
+    def effective(self) -> float:
+        """At 95 %: t·√(b² + s²), with the systematic part taken as well known."""
+        whole = pooled([Scatter(self.systematic_size / _NORMAL), self.of_series, *self.random.values()])
+        return scatter.student(whole.degrees) * whole.deviation
+
+    @property
+    def too_short(self) -> bool:
+        """Whether the random part matters, and rests mostly on a drift or on a handful of readings."""
+        doubtful = [part for part in self.random.values() if part.degrees < _SLOWEST and not part.repeats]
+        squares = self.series**2
+        if squares[:_SLOWEST].sum() > _MOSTLY_SLOW * squares.sum():
+            doubtful.append(self.of_series)
+        if not doubtful:
+            return False
+        part = pooled(doubtful)
+        effective = self.effective
+        rest = math.sqrt(max(effective**2 - (scatter.student(part.degrees) * part.deviation) ** 2, 0.0))
+        return effective > _NOTABLE * max(rest, self.systematic_size)
+
+
+def differ(first: float, second: float) -> bool:
+    """Whether two uncertainties are far enough apart that both should be shown."""
+    return max(first, second) > _NOTABLE * min(first, second)
+
+
+def weighted_sum(terms: Iterable[tuple[float, Effects]]) -> Effects:
+    """The effects on Σ weight × result, for results of one stretch."""
+    systematic: dict[str, float] = {}
+    random: dict[str, Scatter] = {}
+    series = np.zeros(COMPONENTS)
+    for weight, effects in terms:
+        for source, effect in effects.systematic.items():
+            systematic[source] = systematic.get(source, 0.0) + weight * effect
+        for key, part in effects.random.items():
+            so_far = random[key].deviation if key in random else 0.0
+            random[key] = replace(part, deviation=so_far + weight * part.deviation)
+        series = series + weight * effects.series
+    return Effects(systematic, random, series)
+
+
+def mean_of_runs(values: Sequence[float], runs: Sequence[Effects]) -> Effects:
+    """The effects on the mean of runs. A source stays whole, and the runs' own random parts shrink.
+
+    Where the runs lie further apart than those parts explain, the excess joins them with N − 1 degrees of freedom.
+    """
+    count = len(runs)
+    if count == 1:
+        return runs[0]
+    summed = weighted_sum((1 / count, run) for run in runs)
+    repeating = {key: part for key, part in summed.random.items() if part.repeats}
+    own_parts = [part for run in runs for part in (run.of_series, *run.random.values()) if not part.repeats]
+    own = pooled(own_parts)
+    within = Scatter(own.deviation / count, own.degrees)
+    excess = scatter.deviation(values) ** 2 / count - within.deviation**2
+    between = Scatter(math.sqrt(max(excess, 0.0)), count - 1)
+    return Effects(summed.systematic, repeating | {"within the runs": within, "between the runs": between})

@@ -1,0 +1,173 @@
+"""Follows each error source from the channel on which it acts, through grids and derived signals, to an input.
+
+A source has one signed effect on a signal: how far the signal moves when the source is high by its 95 % size.
+The effects of one source add with their signs. The effect of a source whose size nobody has stated is NaN.
+"""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from steadyrun.core.records import Floats
+from steadyrun.core.units import Unit
+from steadyrun.methods.evaluation import Observation
+from steadyrun.methods.outcome import Amount, Source
+from steadyrun.physics import thermocouples
+from steadyrun.plan.channels import Thermocouple, WaterLeg
+from steadyrun.plan.grids import Grid
+from steadyrun.plan.signals import SignalPlan
+
+BySource = dict[str, float]
+
+_FREEZING = 273.15  # K
+_USUAL_JUNCTION = 25.0  # degC; before the test, for a cold junction without a design value
+
+
+class ErrorSources:
+    """The error sources of a plan's signals, at the `means` of all signals. Effects are in a signal's own unit."""
+
+    def __init__(self, signals: SignalPlan, means: Floats) -> None:
+        self._signals = signals
+        self._means = means
+        self._effects: dict[str, BySource] = {}
+        self._sources: dict[str, Source] = {}
+
+    def effects(self, name: str) -> BySource:
+        for part in self._signals.parts(name):
+            if part not in self._effects:
+                self._effects[part] = self._find(part)
+        return self._effects[name]
+
+    def added_to(self, seen: Observation, name: str) -> Observation:
+        """The observation of a signal, with its systematic parts."""
+        effects = self.effects(name)
+        grid = self._signals.grids.get(name)
+        return dataclasses.replace(
+            seen,
+            systematic=effects,
+            sources={source: self._sources[source] for source in effects if source in self._sources},
+            redundant=grid is not None and grid.is_redundant,
+        )
+
+    def _find(self, name: str) -> BySource:
+        if name in self._signals.grids:
+            return self._of_grid(name, self._signals.grids[name])
+        if name in self._signals.derived:
+            return self._of_derived(name)
+        return self._of_channel(name)
+
+    def _mean(self, name: str) -> float:
+        return float(self._means[self._signals.index[name]])
+
+    def _unit(self, name: str) -> Unit:
+        return self._signals.signals[self._signals.index[name]].unit
+
+    def _stated(self, source: str, amount: Amount | None, signal: str) -> BySource:
+        if amount is None:
+            return {}
+        self._sources[source] = Source(amount, self._unit(signal).name)
+        return {source: amount.at(self._mean(signal))}
+
+    def _own(self, name: str) -> BySource:
+        return self._stated(name, self._signals.stated.get(name), name)
+
+    def _shared(self, name: str) -> BySource:
+        effects = {}
+        for source, amount in self._signals.shared.get(name, {}).items():
+            self._sources.setdefault(source, Source(amount, self._unit(name).name, shared=True))
+            # A shared percentage is an error of gain, which takes a negative reading further below zero.
+            effects[source] = amount.size * self._mean(name) if amount.relative else amount.size
+        return effects
+
+    def _of_channel(self, name: str) -> BySource:
+        channel = self._signals.channels[name]
+        calibration = self._stated(f"{name} (calibration)", self._signals.calibrations.get(name), name)
+        effects = (self._own(name) | calibration | self._shared(name)) or {name: math.nan}
+        if channel.water_leg:
+            effects |= self._of_water_leg(name, channel.water_leg)
+        if channel.thermocouple and (junction := channel.junction_channel):
+            _add(effects, self.effects(junction), self._junction_slope(name, channel.thermocouple, junction))
+        return effects
+
+    def _of_water_leg(self, name: str, leg: WaterLeg) -> BySource:
+        """A height that is stated too great takes too much off the pressure."""
+        from steadyrun.physics.water_legs import head  # loads the steam tables
+
+        source = f"{name} (water leg)"
+        if leg.systematic is None:
+            return {source: math.nan}
+        self._sources[source] = Source(Amount(leg.systematic), "m")
+        unit = self._unit(name)
+        pressure = unit.to_si(np.array([self._mean(name)]))
+        return {source: -float(head(leg.systematic, leg.temperature, pressure)[0]) / unit.factor}
+
+    def _junction_slope(self, name: str, thermocouple: Thermocouple, junction: str) -> float:
+        """The tip's change for one unit at the cold junction: the ratio of their Seebeck coefficients."""
+        tip_unit = self._unit(name)
+        junction_unit = self._unit(junction)
+        at_tip = tip_unit.to_si(self._mean(name)) - _FREEZING
+        at_junction = junction_unit.to_si(self._mean(junction)) - _FREEZING
+        if math.isnan(at_junction):
+            at_junction = _USUAL_JUNCTION
+        letter = thermocouple.type
+        ratio = thermocouples.seebeck(letter, at_junction) / thermocouples.seebeck(letter, at_tip)
+        return ratio * junction_unit.factor / tip_unit.factor
+
+    def _of_grid(self, name: str, grid: Grid) -> BySource:
+        """The sensors' own errors are one source, which does not shrink with their number (PTC 4.4 §7-3.3)."""
+        working = np.isfinite(self._means[grid.columns])
+        total_weight = grid.weights[working].sum()
+        effects: BySource = {}
+        sizes = np.full(len(grid.points), np.nan)
+        for place in np.flatnonzero(working).tolist():
+            point = grid.points[place]
+            others = dict(self.effects(point))
+            if point in self._signals.stated or name in self._signals.stated:
+                sizes[place] = others.pop(point, math.nan) * abs(grid.factors[place])
+            _add(effects, others, float(grid.factors[place] * grid.weights[place] / total_weight))
+        return (self._own(name) or self._of_sensors(name, grid, sizes)) | effects
+
+    def _of_sensors(self, name: str, grid: Grid, sizes: Floats) -> BySource:
+        """The mean of the points' own errors. Grids of the same channels have the one source."""
+        known = np.isfinite(sizes)
+        if not known.any():
+            return {}
+        size = float(np.average(sizes[known], weights=grid.weights[known]))
+        if len(grid.points) == 1:
+            return {grid.points[0]: math.copysign(size, grid.factors[0])}
+        points = set(grid.points)
+        source = next(
+            other_name
+            for other_name, other in self._signals.grids.items()
+            if set(other.points) == points and other.systematic is None
+        )
+        self._sources.setdefault(source, Source(Amount(size), self._unit(name).name))
+        return {source: size}
+
+    def _of_derived(self, name: str) -> BySource:
+        derived = self._signals.derived[name]
+        effects = self._own(name)
+        shared = self._shared(name)
+        if derived.meter and not (effects or shared):
+            effects[f"{name} (meter)"] = math.nan
+        for signal in derived.inputs:
+            _add(effects, self._effects[signal], self._slope(name, signal))
+        return effects | shared
+
+    def _slope(self, name: str, signal: str) -> float:
+        """The partial derivative of a derived signal, over a step that is small beside the input's error."""
+        error = max((abs(effect) for effect in self._effects[signal].values() if math.isfinite(effect)), default=0.0)
+        if not error:
+            return 0.0
+        step = max(1e-4 * error, 1e-9 * abs(self._mean(signal)))
+        with np.errstate(all="ignore"):
+            before, after = self._signals.derived[name].evaluate(
+                lambda other: self._mean(other) + np.array([0.0, step if other == signal else 0.0])
+            )
+            return float((after - before) / step)
+
+
+def _add(effects: BySource, more: BySource, slope: float) -> None:
+    for source, effect in more.items():
+        effects[source] = effects.get(source, 0.0) + slope * effect
