@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from steadyrun.core.events import Event, GridOffsets, OutliersFlagged, StateChanged
+from steadyrun.core.events import AlertRaised, Event, GridOffsets, OutliersFlagged, StateChanged
 from steadyrun.core.records import CriterionReading, Finding, PlantState, Scans, Trend
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.criteria.stability import Stability, StabilityState
@@ -58,8 +58,7 @@ class Advance:
 class Engine:
     """The chain from raw scans to signals, criteria, the plant's state and alerts.
 
-    It takes scans one at a time or in blocks, with the same verdicts. Only the findings of sensor health are
-    looked at once for each block, rather than for each scan.
+    It takes scans one at a time or in blocks, with the same verdicts and alerts.
     """
 
     def __init__(self, plan: Plan, converter: Converter, alerts: AlertBook, buckets: Buckets | None = None) -> None:
@@ -71,8 +70,10 @@ class Engine:
         self._criteria = WindowCriteria(plan)
         self._stability = Stability(plan)
         self._outliers = OutlierDetector(plan.signals)
-        self._health = SensorHealth(plan.signals, plan.interval, plan.window)
+        self._health = SensorHealth(plan.signals, plan.interval, plan.window, converter.pipeline.log)
+        self._health.inherit(alerts.active)
         self._criterion_alerts = CriterionWatcher(plan, alerts)
+        self._stability_is_news = True
         self._sensor_alerts = SensorWatcher(plan, alerts)
         self._carried = converter.pipeline.carried()
 
@@ -95,13 +96,14 @@ class Engine:
         self._window.push(signals)
         verdicts = self._criteria.push(signals)
         stability, changes = self._stability.push(signals.times, verdicts)
+        criterion_alerts = self._criterion_alerts.push(signals.times, verdicts)
         events = [
             *changes,
-            *self._criterion_alerts.push(signals.times, verdicts),
+            *criterion_alerts,
             *self._sensor_alerts.push(signals),
-            *self._stability_notices(changes),
+            *self._stability_notices(sorted([*criterion_alerts, *changes], key=lambda event: event.time)),
             *self._outlier_events(self._own(signals)),
-            *self._health_alerts(self._own(signals), now),
+            *self._health_alerts(self._own(signals)),
             *self._offset_events(now),
         ]
         events.sort(key=lambda event: event.time)
@@ -112,12 +114,16 @@ class Engine:
         """The plan's own signals, without those that the method forms from them."""
         return signals.leading(len(self._plan.signals.signals))
 
-    def _stability_notices(self, changes: list[Event]) -> list[Event]:
-        """A notice for each time that the plant became stable."""
+    def _stability_notices(self, events: list[Event]) -> list[Event]:
+        """A notice when the plant becomes stable, unless it has only hovered since the last, and raised no alert."""
         notices: list[Event] = []
-        for change in changes:
-            if isinstance(change, StateChanged) and change.state == "stable" and change.previous != "stable":
-                notices.append(self.alerts.announce(change.time, "stability", STABLE, "info"))
+        for event in events:
+            match event:
+                case AlertRaised() | StateChanged(state="unknown"):
+                    self._stability_is_news = True
+                case StateChanged(state="stable") if event.previous != "stable" and self._stability_is_news:
+                    notices.append(self.alerts.announce(event.time, "stability", STABLE, "info"))
+                    self._stability_is_news = False
         return notices
 
     def _outlier_events(self, signals: Scans) -> list[Event]:
@@ -127,10 +133,12 @@ class Engine:
             flagged.setdefault(outlier.time, {})[outlier.signal] = outlier.value
         return [OutliersFlagged(time, readings=readings) for time, readings in flagged.items()]
 
-    def _health_alerts(self, signals: Scans, now: int) -> list[Event]:
+    def _health_alerts(self, signals: Scans) -> list[Event]:
+        pipeline = self.converter.pipeline
+        pipeline.complete_log(signals)
         self._health.update(signals)
-        findings = self.converter.pipeline.findings() + self._health.findings()
-        return self.alerts.watch(now, "instruments", findings, self._plan.longest_gap)
+        changes = pipeline.log.since(int(signals.times[0]))
+        return self.alerts.follow(signals.times, "instruments", changes, self._plan.longest_gap)
 
     def _offset_events(self, now: int) -> list[Event]:
         """Grids' offsets are recorded whenever they change, so that stored scans can be converted alike later."""

@@ -174,6 +174,7 @@ class ChannelSettings:
     device: str | None = None
     column: str | None = None
     manual: bool = False
+    constant: bool = False
     max_age: timedelta | None = None
     unit: str = ""
 

@@ -9,6 +9,7 @@ from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import Replayed
 from steadyrun.core.records import Assessment, Scans, iso
 from steadyrun.engine.conversion.converter import Converter
+from steadyrun.engine.conversion.interpolation import InterpolatedShares
 from steadyrun.engine.engine import Engine, Snapshot
 from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.engine.observations import window_results
@@ -33,14 +34,16 @@ class Replay:
         self.recording: Recording = open_recording(paths, _columns(plan), plan.settings.replay, plan.timezone)
         self.plan = dataclasses.replace(plan, interval=self.recording.interval)
         self.period, self.timeline = Period(self.plan), Timeline()
+        self._interpolated = InterpolatedShares(self.plan.signals)
         self._progress = self._assessed = 0.0
 
     def run(self, journal: Journal | None, show_progress: Callable[[float], None]) -> None:
         plan, last = self.plan, None
         engine = Engine(plan, Converter(plan), AlertBook())
-        for raw in self._slices(show_progress):
+        for raw in self._slices(engine.converter, show_progress):
             advance = engine.advance(raw)
             self.period.push(advance.signals)
+            self._interpolated.push(advance.signals)
             for event in advance.events:
                 self.timeline.add(event)
             if journal is not None:
@@ -56,13 +59,14 @@ class Replay:
             note = Replayed(last.time, message=" ".join(self.recording.account()))
             journal.write(events=[note], trends=engine.buckets.close(), assessments=[self._assess(last)])
 
-    def _slices(self, show_progress: Callable[[float], None]) -> Iterator[Scans]:
-        """Small enough for sensor health to be looked at in every window, large enough to be quick."""
+    def _slices(self, converter: Converter, show_progress: Callable[[float], None]) -> Iterator[Scans]:
+        """Small enough for the journal to get the criteria's course, large enough to be quick."""
         width = len(self.plan.columns)
         rows = max(min(self.plan.window // self.plan.interval // 2, _MOST_CELLS_AT_ONCE // width), _FEWEST_ROWS_AT_ONCE)
         rows = max(rows, _FEWEST_CELLS_AT_ONCE // width)
         read = [0.0]
         for block in self.recording.blocks(lambda share: read.__setitem__(0, share)):
+            converter.pipeline.foresee(block)
             before = self._progress
             for start in range(0, len(block), rows):
                 self._progress = before + (read[0] - before) * min((start + rows) / len(block), 1)
@@ -97,6 +101,7 @@ class Replay:
         assert period.summary is not None
         whole = period_document(plan, period.summary, period.verdicts(), period.results(), plan.system)
         whole.warnings.extend(self.recording.warnings())
+        whole.warnings.extend(self._interpolated.remarks().values())
         if plan.criteria and plan.window < 2 * plan.interval:
             step = figures.duration(plan.interval)
             whole.warnings.append(

@@ -77,9 +77,9 @@ def test_calibration_by_offset_and_polynomial():
 def test_a_table_corrects_on_the_indicated_value_and_says_when_it_is_left():
     pipeline = pipeline_of({"x": {"calibration": {"indicated": [200, 100], "actual": [197, 101]}}})
     assert pipeline.convert(scans_of([125, 300])).values[:, 0] == pytest.approx([125, 297])
-    assert [(found.kind, found.subject) for found in pipeline.findings()] == [("calibration_range", "x")]
+    assert [(found.kind, found.subject) for found in pipeline.log.latest()] == [("calibration_range", "x")]
     pipeline.convert(scans_of([150], start=2))
-    assert pipeline.findings() == []
+    assert pipeline.log.latest() == []
 
 
 def test_drift_checks_give_the_oxygen_example_of_ptc_4_3():
@@ -153,6 +153,6 @@ def test_a_devices_held_value_has_an_age_limit():
 def test_a_calibration_is_overdue_from_the_day_after_its_date():
     pipeline = pipeline_of({"x": {"calibration_due": date(1970, 1, 2), "serial": "A-17"}})
     pipeline.convert(scans_of([1], start=2 * 86400 - 1))
-    assert pipeline.findings() == []
+    assert pipeline.log.latest() == []
     pipeline.convert(scans_of([1], start=2 * 86400))
-    assert [(found.kind, found.subject) for found in pipeline.findings()] == [("calibration_due", "x")]
+    assert [(found.kind, found.subject) for found in pipeline.log.latest()] == [("calibration_due", "x")]

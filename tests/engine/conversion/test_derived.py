@@ -41,7 +41,8 @@ METER = {
 def converted(table, rows=(ROW,), quality=0, barometer="baro"):
     pipeline = pipeline_of(CHANNELS, derived={"d": table}, barometer=barometer)
     scans = pipeline.convert(scans_of(rows, quality))
-    return scans.values[:, -1], scans.quality[:, -1].tolist(), pipeline.findings()
+    pipeline.complete_log(scans)
+    return scans.values[:, -1], scans.quality[:, -1].tolist(), pipeline.log.latest()
 
 
 def with_differential(*readings):

@@ -88,11 +88,11 @@ def test_a_cluster_of_failed_points_is_named_while_it_lasts():
     positions = [[column, row] for row in range(3) for column in range(4)]
     pipeline = pipeline_of(POINTS, {"g": {"channels": "*", "positions": positions, "failures_allowed": 3}})
     pipeline.convert(scans_of(rising(1), [[12, 12, 0, 0, 12] + [0] * 7]))
-    (finding,) = pipeline.findings()
+    (finding,) = pipeline.log.latest()
     assert (finding.kind, finding.subject) == ("grid_cluster", "g")
     assert finding.message.endswith("TE1, TE2, TE5")
     pipeline.convert(scans_of(rising(1), [[12, 12] + [0] * 9 + [12]], start=1))
-    assert pipeline.findings() == []
+    assert pipeline.log.latest() == []
 
 
 @pytest.mark.parametrize("seed", range(4))

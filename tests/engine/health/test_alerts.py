@@ -61,8 +61,69 @@ def test_delays_act_on_the_alert_and_not_on_the_verdict(block):
 
 def test_hysteresis_stops_chatter_at_the_limit():
     values = [0] * 12 + ([1.01] + [0.99, 0] * 6) * 3 + [0] * 12
-    assert len(story(events_of(plan_from(PLAN), scans_of(values)), "criterion")) == 6
+    slight = plan_from(PLAN + '[alerts]\nhysteresis = "1 %"')
+    assert len(story(events_of(slight, scans_of(values)), "criterion")) == 6
     assert len(story(events_of(plan_from(PLAN + '[alerts]\nhysteresis = "10 %"'), scans_of(values)), "criterion")) == 2
+
+
+def hovering(rule):
+    """The largest of 60 readings of unit noise lies about 2.5 from their mean."""
+    plan = plan_from(f'window = "60 s"\n[channels]\nx = {{}}\n[criteria]\ncalm = {{ signal = "x", {rule} }}')
+    return events_of(plan, scans_of(500 + np.random.default_rng(4).standard_normal(4000).clip(-2.9, 2.9)), 500)
+
+
+@pytest.mark.parametrize("rule", ['rule = "deviation", limit = 2.5', 'rule = "bounds", high = 502.2'])
+def test_a_criterion_that_hovers_pages_once_while_its_verdict_comes_and_goes(rule):
+    events = hovering(rule)
+    unstable = [event.time for event in events if isinstance(event, StateChanged) and event.state == "unstable"]
+    raised = [event.time for event in events if isinstance(event, AlertRaised) and event.alert_kind == "criterion"]
+    assert len(unstable) > 10
+    assert raised == unstable[:1]
+    assert len(story(events, "stability")) <= 2
+
+
+@pytest.mark.parametrize(("afterwards", "cleared"), [(0.9, 158), (0.2, 39)])
+def test_a_slight_violation_clears_when_well_inside_the_limit_or_after_twelve_windows(afterwards, cleared):
+    values = [0, 0.5] * 10 + [1.1, 0] * 5 + [0, afterwards] * 100
+    values[29] = 1.1
+    assert story(events_of(plan_from(PLAN), scans_of(values), 50), "criterion") == [
+        (20, "raised", "calm"),
+        (cleared, "cleared", "calm"),
+    ]
+
+
+INSTRUMENTS = """
+window = "20 s"
+[channels]
+x = {}
+y = { calibration = { indicated = [0, 10], actual = [0, 10.1] } }
+"""
+
+
+def with_a_freeze(rows=400):
+    values = 50 + np.random.default_rng(1).standard_normal(rows)
+    values[200:300] = 50
+    return values
+
+
+def test_instruments_raise_the_same_alerts_in_one_block_as_scan_by_scan():
+    scans = scans_of(with_a_freeze(), [5] * 100 + [11] * 10 + [5] * 50 + [11] * 2 + [5] * 238)
+    live, replayed = (
+        story(events_of(plan_from(INSTRUMENTS), scans, block), "stuck", "calibration_range") for block in (1, 400)
+    )
+    assert live == [(104, "raised", "y"), (114, "cleared", "y"), (238, "raised", "x"), (308, "cleared", "x")]
+    assert replayed == live
+
+
+def test_a_channel_that_is_declared_constant_is_never_stuck():
+    plan = plan_from(INSTRUMENTS.replace("x = {}", "x = { constant = true }"))
+    assert story(events_of(plan, scans_of(with_a_freeze(), [5] * 400), 400), "stuck") == []
+
+
+def test_a_stuck_alert_outlasts_a_restart_until_the_channel_moves():
+    plan, scans, book = plan_from(INSTRUMENTS), scans_of(with_a_freeze(), [5] * 400), AlertBook()
+    events_of(plan, scans[:250], 50, book)
+    assert story(events_of(plan, scans[250:], 1, book), "stuck") == [(308, "cleared", "x")]
 
 
 def test_a_gap_is_recorded_and_is_not_stable_time():

@@ -125,3 +125,13 @@ def test_a_converters_rare_count_does_not_stand_out():
 @pytest.mark.parametrize("values", [[], [1, 9], [0.1] * 50, [np.nan] * 5])
 def test_there_may_be_nothing_to_review(values):
     assert review(np.arange(len(values)), np.array(values)) == []
+
+
+@pytest.mark.parametrize("odd_rows", [[40], [40, 50], [700]])
+def test_readings_between_counts_do_not_make_one_count_a_spike(odd_rows):
+    values = np.full(1500, 75.0)
+    values[100::37] += 1
+    values[odd_rows] = 75.01
+    values[1200] = 81
+    found = OutlierDetector(plan_of({"x": {}})).update(scans_of(values))
+    assert [outlier.value for outlier in found] == [81]

@@ -3,6 +3,7 @@ import pytest
 from scipy.signal import lfilter
 
 from steadyrun.core.records import SECOND
+from steadyrun.engine.findings import FindingLog
 from steadyrun.engine.health.sensors import SensorHealth
 from steadyrun_drivers import Quality as Q
 from tests.support.signals import WINDOW, in_pieces, pipeline_of, plan_of, scans_of
@@ -20,10 +21,11 @@ def noise(seed=0):
 def history(values, grids=GRID, quality=0):
     """For each finding, the first and last scan at which it was seen."""
     scans = pipeline_of(POINTS, grids).convert(scans_of(values, quality))
-    health, seen = SensorHealth(plan_of(POINTS, grids), SECOND, WINDOW), {}
+    log, seen = FindingLog(), {}
+    health = SensorHealth(plan_of(POINTS, grids), SECOND, WINDOW, log)
     for end in range(10, len(scans) + 1, 10):
         health.update(scans[end - 10 : end])
-        for finding in health.findings():
+        for finding in log.latest():
             seen.setdefault((finding.kind, finding.subject), [end, end])[1] = end
     return seen
 
@@ -50,6 +52,28 @@ def test_a_frozen_sensor_is_named_before_it_fills_a_window_and_until_it_moves():
     values = 550 + PROFILE + 0.3 * noise()
     values[1003:2000, 4] = values[1002, 4]
     assert history(values) == {("stuck", "TE4"): [1070, 2000]}
+
+
+def smooth_tenths():
+    """It changes at about two readings in three."""
+    return np.round(550 + 1.2 * np.sin(ROWS / 19 + PROFILE) + 0.6 * np.sin(ROWS / 8.3 - PROFILE), 1)
+
+
+@pytest.mark.parametrize("polls_per_update", [1, 5])
+def test_a_smooth_sensor_is_judged_by_its_own_habit_however_often_it_is_polled(polls_per_update):
+    values = np.repeat(smooth_tenths(), polls_per_update, axis=0)[:3000]
+    values[2000:, 5] = values[2000, 5]
+    assert list(history(values, {})) == [("stuck", "TE5")]
+
+
+def test_a_converter_that_hopped_between_two_counts_may_rest_on_one():
+    assert history(np.where(ROWS < 1000, 20 + (noise() > 0), 20), {}) == {}
+
+
+def test_a_freeze_does_not_become_a_habit_that_hides_the_next():
+    values = 550 + noise()
+    values[500:2000, 0] = values[2200:2500, 0] = 550
+    assert history(values, {}) == {("stuck", "TE0"): [570, 2500]}
 
 
 def test_a_slow_device_is_judged_by_its_new_readings():
@@ -79,9 +103,10 @@ def test_the_findings_are_the_same_however_the_scans_are_split():
     values = 550 + PROFILE + 0.3 * noise()
     values[1000:, 4], values[1500:, 7] = 549, values[1500:, 7] + 9
     scans = pipeline_of(POINTS, GRID).convert(scans_of(values))
-    whole, split = (SensorHealth(plan_of(POINTS, GRID), SECOND, WINDOW) for _ in range(2))
+    logs = FindingLog(), FindingLog()
+    whole, split = (SensorHealth(plan_of(POINTS, GRID), SECOND, WINDOW, log) for log in logs)
     whole.update(scans)
     for piece in in_pieces(scans, np.random.default_rng(1)):
         split.update(piece)
-    assert [finding.kind for finding in whole.findings()] == ["stuck", "grid_drift"]
-    assert split.findings() == whole.findings()
+    assert [finding.kind for finding in logs[0].latest()] == ["stuck", "grid_drift"]
+    assert list(logs[0].since(0)) == list(logs[1].since(0))

@@ -17,6 +17,7 @@ from steadyrun.engine.conversion.sensors import (
     Transmitters,
     columns_of,
 )
+from steadyrun.engine.findings import FindingLog
 from steadyrun.physics.calibration import CorrectionTable, DriftChecks
 from steadyrun.plan.channels import Calibration, ChannelSettings, DriftCheck, WaterLeg
 from steadyrun.plan.signals import SignalPlan
@@ -97,10 +98,11 @@ class _Polynomials:
 
 
 class _Tables:
-    """The step that applies calibration tables, and notes which channels were last read outside theirs."""
+    """The step that applies calibration tables, and notes which channels read outside theirs."""
 
-    def __init__(self, plan: SignalPlan, calibrations: Mapping[int, Calibration]) -> None:
+    def __init__(self, plan: SignalPlan, calibrations: Mapping[int, Calibration], log: FindingLog) -> None:
         self._plan = plan
+        self._log = log
         self._columns = columns_of(calibrations)
         self._tables = [CorrectionTable(one.indicated, one.actual) for one in calibrations.values()]
         self._low, self._high = np.array([table.indicated[[0, -1]] for table in self._tables]).T
@@ -108,13 +110,15 @@ class _Tables:
 
     def apply(self, buffer: ScanBuffer) -> None:
         indicated = buffer.values.T[self._columns]
-        usable = is_usable(buffer.quality[-1, self._columns])
-        latest = indicated[:, -1]
-        self._outside = usable & ((latest < self._low) | (latest > self._high))
+        beyond = (self._low > indicated.T) | (self._high < indicated.T)
+        outside = np.vstack([self._outside, beyond & is_usable(buffer.quality[:, self._columns])])
+        for row in np.flatnonzero((outside[1:] != outside[:-1]).any(axis=1)).tolist():
+            self._outside = outside[row + 1]
+            self._log.note(int(buffer.times[row]), self, list(self._findings()))
         corrections = [table.correction(own) for table, own in zip(self._tables, indicated, strict=True)]
         buffer.values[:, self._columns] = (indicated + corrections).T
 
-    def findings(self) -> Iterator[Finding]:
+    def _findings(self) -> Iterator[Finding]:
         for place in np.flatnonzero(self._outside):
             signal = self._plan.signals[self._columns[place]]
             covered = f"{self._low[place]:g} to {self._high[place]:g} {signal.unit.name}".strip()
@@ -163,7 +167,7 @@ def _grouped(settings: Mapping[int, Any], key: Callable[[Any], object]) -> dict[
     return groups
 
 
-def _steps(plan: SignalPlan, channels: Channels, interval: int) -> Iterator[Step]:
+def _steps(plan: SignalPlan, channels: Channels, interval: int, log: FindingLog) -> Iterator[Step]:
     """What follows scaling for some channels, in order."""
     if transmitters := _having(channels, "transmitter"):
         yield Transmitters(transmitters)
@@ -177,7 +181,7 @@ def _steps(plan: SignalPlan, channels: Channels, interval: int) -> Iterator[Step
         margins = {column: _FULL_SCALE_MARGIN * (abs(top) or 1) for column, top in tops.items()}
         yield _Limits({column: (-np.inf, top - margins[column]) for column, top in tops.items()})
     for is_table, group in _grouped(_having(channels, "calibration"), lambda one: bool(one.actual)).items():
-        yield _Tables(plan, group) if is_table else _Polynomials(group)
+        yield _Tables(plan, group, log) if is_table else _Polynomials(group)
     for column, checks in _having(channels, "drift_checks").items():
         yield _Drift(column, checks)
     for column, leg in _having(channels, "water_leg").items():
@@ -188,19 +192,15 @@ def _steps(plan: SignalPlan, channels: Channels, interval: int) -> Iterator[Step
 class Conversion:
     """All the steps for all channels, in order. Thermocouples with a measured cold junction come last."""
 
-    def __init__(self, plan: SignalPlan, interval: int) -> None:
+    def __init__(self, plan: SignalPlan, interval: int, log: FindingLog) -> None:
         channels = dict(enumerate(plan.channels.values()))
         self._steps: list[Step] = [_Scaling(channels)]
         groups = _grouped(channels, lambda channel: channel.junction_channel is not None)
         for needs_junction in (False, True):
             if needs_junction in groups:
-                self._steps += _steps(plan, groups[needs_junction], interval)
-        self._tables = [step for step in self._steps if isinstance(step, _Tables)]
+                self._steps += _steps(plan, groups[needs_junction], interval, log)
 
     def apply(self, buffer: ScanBuffer) -> None:
         for step in self._steps:
             step.apply(buffer)
         np.copyto(buffer.values, np.nan, where=is_unusable(buffer.quality))
-
-    def findings(self) -> list[Finding]:
-        return [finding for tables in self._tables for finding in tables.findings()]

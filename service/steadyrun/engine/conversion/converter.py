@@ -39,6 +39,16 @@ class Exclusion:
         return (self.start is None or self.start <= end) and (self.end is None or self.end >= start)
 
 
+def judged_channels(plan: Plan) -> list[str]:
+    """The channels that criteria and the method's inputs rest on, in the plan's order."""
+    columns = {criterion.column for criterion in plan.criteria}
+    names = {plan.columns[column].name for column in columns if column < len(plan.signals.signals)}
+    if plan.method_inputs:
+        names.update(plan.method_inputs.signals)
+    behind = {part for name in names for part in plan.signals.behind(name)}
+    return [name for name in plan.signals.channels if name in behind]
+
+
 class Converter:
     """A plan's conversion pipeline, together with the manual readings and exclusions that apply to it."""
 
@@ -51,7 +61,7 @@ class Converter:
     ) -> None:
         self._plan = plan
         self._exclusions = exclusions
-        self.pipeline = Pipeline(plan.signals, plan.interval, plan.window, carried)
+        self.pipeline = Pipeline(plan.signals, plan.interval, plan.window, carried, judged_channels(plan))
         for reading in manual:
             self.enter(reading)
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from steadyrun.core.readings import inherited, is_usable
-from steadyrun.core.records import Finding
+from steadyrun.core.records import Finding, Floats, Scans
 from steadyrun.engine.conversion.sensors import ScanBuffer
+from steadyrun.engine.findings import FindingLog
 from steadyrun.plan.signals import SignalPlan
 from steadyrun_drivers import Quality
 
@@ -19,7 +20,6 @@ class DerivedValues:
             for name, derived in plan.derived.items()
         ]
         self._meters = {name: derived.meter for name, derived in plan.derived.items() if derived.meter}
-        self._last_row = np.full((1, len(plan.signals)), np.nan)
 
     def apply(self, buffer: ScanBuffer) -> None:
         for column, derived, inputs in self._steps:
@@ -31,13 +31,17 @@ class DerivedValues:
             quality[~sound & is_usable(quality)] = Quality.OUT_OF_RANGE
             buffer.values[:, column] = np.where(is_usable(quality), values, np.nan)
             buffer.quality[:, column] = quality
-        if self._meters:
-            self._last_row = buffer.values[-1:].copy()
 
-    def findings(self) -> list[Finding]:
+    def note_doubts(self, signals: Scans, log: FindingLog) -> None:
+        """Apart from `apply`, since it works out each meter's flow again, and only alerts need it."""
+        if self._meters:
+            for row, time in enumerate(signals.times.tolist()):
+                log.note(time, self, self._doubts(signals.values[row : row + 1]))
+
+    def _doubts(self, scan: Floats) -> list[Finding]:
         advice = "Check the meter's inputs and dimensions, or have the parties agree on its coefficient."
         return [
             Finding("meter_range", name, f"the meter {name} {doubt}", advice)
             for name, meter in self._meters.items()
-            if (doubt := meter.doubt(lambda source: self._last_row[:, self._index[source]]))
+            if (doubt := meter.doubt(lambda source: scan[:, self._index[source]]))
         ]

@@ -13,6 +13,7 @@ import numpy as np
 from steadyrun.core.readings import has_failed, is_estimated, is_new, is_unusable, usable_quality
 from steadyrun.core.records import Finding, Flags, Floats, Qualities
 from steadyrun.engine.conversion.sensors import ScanBuffer
+from steadyrun.engine.findings import FindingLog
 from steadyrun.physics.grid_layout import cluster
 from steadyrun.plan.signals import SignalPlan
 from steadyrun_drivers import Quality
@@ -34,7 +35,8 @@ def _median(offsets: Floats) -> float:
 class GridMeans:
     """The step that forms the means of all grids at once. Their points lie end to end along the arrays."""
 
-    def __init__(self, plan: SignalPlan, scans_in_window: int, carried: Carried) -> None:
+    def __init__(self, plan: SignalPlan, scans_in_window: int, carried: Carried, log: FindingLog) -> None:
+        self._log = log
         self._grids = plan.grids
         grids = list(plan.grids.values())
         sizes = [len(grid.points) for grid in grids]
@@ -60,7 +62,6 @@ class GridMeans:
                 self._seen[place] = len(self._history)
                 self._is_carried[place] = True
         self._failed: Flags | None = None
-        self._findings: list[Finding] | None = []
 
     def apply(self, buffer: ScanBuffer) -> None:
         values = buffer.values.take(self._columns, axis=1) * self._factors + self._shifts
@@ -71,6 +72,7 @@ class GridMeans:
         for start, end in pairwise([0, *changes.tolist(), len(values)]):
             if self._failed is None or (failed[start] != self._failed).any():
                 self._regroup(failed[start].copy())
+                self._log.note(int(buffer.times[start]), self, self._clusters())
             buffer.values[start:end, self._targets] = self._means(values[start:end], failed[start])
         buffer.quality[:, self._targets] = self._qualities(quality, failed)
 
@@ -102,7 +104,6 @@ class GridMeans:
         self._divisors = np.where(lost, np.nan, live_weights)
         self._maybe_clustered = np.flatnonzero(~lost & (failures >= _FEWEST_IN_CLUSTER))
         self._failed = failed
-        self._findings = None
 
     def _means(self, values: Floats, failed: Flags) -> Floats:
         # Summed about a live point, so that equal readings give exactly their value.
@@ -130,11 +131,9 @@ class GridMeans:
             carried.setdefault(name, {})[point] = float(self._offsets[place])
         return carried
 
-    def findings(self) -> list[Finding]:
-        if self._findings is None:
-            found = (self._cluster(self._starts[number]) for number in self._maybe_clustered)
-            self._findings = [finding for finding in found if finding]
-        return self._findings
+    def _clusters(self) -> list[Finding]:
+        found = (self._cluster(self._starts[number]) for number in self._maybe_clustered)
+        return [finding for finding in found if finding]
 
     def _cluster(self, start: int) -> Finding | None:
         name = self._names[start][0]

@@ -1,18 +1,21 @@
 """Raw scans to signals: manual readings, conversion, grids, derived values. No clock and no I/O."""
 
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from steadyrun.core.records import Finding, Scans, to_datetime
+from steadyrun.core.records import SECOND, Finding, Scans, Times, to_datetime
 from steadyrun.engine.conversion.channels import Conversion
 from steadyrun.engine.conversion.derived import DerivedValues
 from steadyrun.engine.conversion.grids import Carried, GridMeans
+from steadyrun.engine.conversion.interpolation import Interpolation
 from steadyrun.engine.conversion.manual import AgeLimits, ManualReadings
 from steadyrun.engine.conversion.sensors import ScanBuffer
+from steadyrun.engine.findings import FindingLog
 from steadyrun.plan.signals import ChannelSettings, SignalPlan
 
+_DAY = 86_400 * SECOND
 _READINGS_AT_ONCE = 100_000  # keeps the working arrays in the processor's cache
 _FEWEST_SCANS_AT_ONCE = 64  # with very many channels, so that each step's fixed cost is still shared
 
@@ -33,30 +36,45 @@ class _DueDates:
             for _, name, text in due
         ]
 
-    def overdue(self, time: int) -> list[Finding]:
-        return self._findings[: bisect_left(self._days, to_datetime(time).toordinal())]
+    def note_overdue(self, times: Times, log: FindingLog) -> None:
+        if self._days:
+            _, first_of_each_day = np.unique(times // _DAY, return_index=True)
+            for time in times[first_of_each_day].tolist():
+                log.note(time, self, self._findings[: bisect_left(self._days, to_datetime(time).toordinal())])
 
 
 class Pipeline:
     """The stages from raw scans to a plan's own signals, in order.
 
-    It gives the same signals however the scans are split between calls. Times are in microseconds.
-    `carried` is what `carried()` last gave before a restart.
+    It gives the same values however the scans are split between calls. Times are in microseconds.
+    `carried` is what `carried()` last gave before a restart. The channels in `judged` are searched for interpolation.
+    `log` has what was amiss during the scans that were last converted.
     """
 
-    def __init__(self, signals: SignalPlan, interval: int, window: int, carried: Carried | None = None) -> None:
+    def __init__(
+        self,
+        signals: SignalPlan,
+        interval: int,
+        window: int,
+        carried: Carried | None = None,
+        judged: Collection[str] = (),
+    ) -> None:
+        self.log = FindingLog()
         self._channel_count = len(signals.channels)
         self._signal_count = len(signals.signals)
         self._manual = ManualReadings(signals.channels)
         self._ages = AgeLimits(signals.channels)
-        self._conversion = Conversion(signals, interval)
-        self._grids = GridMeans(signals, window // max(interval, 1), carried or {}) if signals.grids else None
+        self._conversion = Conversion(signals, interval, self.log)
+        self._interpolation = Interpolation(signals, judged)
+        scans_in_window = window // max(interval, 1)
+        self._grids = GridMeans(signals, scans_in_window, carried or {}, self.log) if signals.grids else None
         self._derived = DerivedValues(signals)
         self._due_dates = _DueDates(signals.channels)
-        self._last_time: int | None = None
 
     def convert(self, raw: Scans) -> Scans:
         """A column for each signal, in its own unit; NaN exactly where the quality is not usable."""
+        self.log.begin()
+        self.foresee(raw)
         shape = (len(raw), self._signal_count)
         values = np.empty(shape)
         quality = np.empty(shape, dtype=np.uint8)
@@ -67,6 +85,10 @@ class Pipeline:
                 self._fill(raw[rows], ScanBuffer(raw.times[rows], values[rows], quality[rows]))
         return Scans(raw.times, values, quality)
 
+    def foresee(self, raw: Scans) -> None:
+        """Scans that are yet to be converted, so that interpolation among them is marked from its beginning."""
+        self._interpolation.search(raw)
+
     def _fill(self, raw: Scans, buffer: ScanBuffer) -> None:
         count = self._channel_count
         channels = ScanBuffer(buffer.times, buffer.values[:, :count], buffer.quality[:, :count])
@@ -75,10 +97,11 @@ class Pipeline:
         self._manual.fill(channels.times, channels.values, channels.quality)
         self._ages.apply(channels.times, channels.quality)
         self._conversion.apply(channels)
+        self._interpolation.mark(raw, channels.quality)
         if self._grids:
             self._grids.apply(buffer)
         self._derived.apply(buffer)
-        self._last_time = int(buffer.times[-1])
+        self._due_dates.note_overdue(buffer.times, self.log)
 
     def enter(self, channel: str, time: int, value: float) -> None:
         """A manual reading, for the scans from `time` on. It is converted like any raw number."""
@@ -88,13 +111,7 @@ class Pipeline:
         """By grid, the offset from its mean at which each failed point is carried, in the grid's unit."""
         return self._grids.carried() if self._grids else {}
 
-    def findings(self) -> list[Finding]:
-        """What is amiss as of the last scan."""
-        if self._last_time is None:
-            return []
-        return [
-            *self._due_dates.overdue(self._last_time),
-            *self._conversion.findings(),
-            *(self._grids.findings() if self._grids else ()),
-            *self._derived.findings(),
-        ]
+    def complete_log(self, signals: Scans) -> None:
+        """Adds to `log` what takes work to find, for the signals that `convert` last gave."""
+        with np.errstate(all="ignore"):
+            self._derived.note_doubts(signals, self.log)

@@ -3,10 +3,11 @@
 import dataclasses
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import AlertAcknowledged, AlertCleared, AlertEvent, AlertRaised, Event, Severity
-from steadyrun.core.records import Finding
+from steadyrun.core.records import Finding, Times
 
 AlertKey = tuple[str, str]
 """An alert's kind and subject. At most one alert is active under a key."""
@@ -98,6 +99,19 @@ class AlertBook:
                 message = f"{author} acknowledged: {alert.message}"
                 return AlertAcknowledged(time, alert=number, author=author, message=message)
         raise SteadyrunError(f"no active alert has the number {number}; it may have cleared")
+
+    def follow(
+        self, times: Times, watcher: str, changes: Iterable[tuple[int, list[Finding]]], delay: int
+    ) -> list[Event]:
+        """As `watch` at each of `times`, given the findings at the first and whenever they change."""
+        by_row = {int(times.searchsorted(time)): findings for time, findings in changes}
+        events: list[Event] = []
+        for first, end in pairwise([*by_row, len(times)]):
+            for time in times[first:end]:
+                events += self.watch(int(time), watcher, by_row[first], delay)
+                if not self._changing[watcher]:
+                    break
+        return events
 
     def watch(
         self, time: int, watcher: str, findings: Iterable[Finding], delay: int = 0, undecided: Collection[str] = ()

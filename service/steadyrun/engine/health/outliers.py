@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from steadyrun.core.readings import is_new
 from steadyrun.core.records import Flags, Floats, Scans
+from steadyrun.engine.carry import carried_down
 from steadyrun.engine.health.spikes import AFTER, BEFORE, ROUNDING, are_spikes
 from steadyrun.plan.signals import SignalPlan
 
@@ -22,6 +23,7 @@ _SCREEN = 3.8  # times the median second difference
 _COARSE_SCREEN = 2.5  # converter steps, where that median is zero; a hop of one count and back bends by two
 _SUPPOSED_STEP_SHARE = 0.02  # of the reading, for a converter whose step is not known yet
 _LEAST_SUPPOSED_STEP = 1.0  # in the channel's unit
+_SAME_JUMP = 0.2  # of a jump; counts that were converted and then rounded are not quite equal
 
 # These bound the working arrays, and change no verdict.
 _SUSPECTS_AT_ONCE = 2000
@@ -64,6 +66,41 @@ def _bends(readings: Floats) -> Floats:
     return bends
 
 
+class _ConverterSteps:
+    """Each channel's converter step: the size of the last jump that equalled the two before it.
+
+    So neither an odd reading between two counts nor a spike is taken for the step. Until three jumps have been
+    equal, it is the largest of the last three.
+    """
+
+    def __init__(self, width: int) -> None:
+        self._last = np.full(width, np.nan)
+        self._before_last = np.full(width, np.nan)
+        self._largest = np.full(width, np.nan)
+        self._repeated = np.full(width, np.nan)
+
+    def push(self, sizes: Floats, is_jump: Flags) -> tuple[Floats, Floats]:
+        """The step and the last jump as of each row; NaN while there is none."""
+        steps = np.tile(np.where(np.isnan(self._repeated), self._largest, self._repeated), (len(sizes), 1))
+        last_jumps = np.tile(self._last, (len(sizes), 1))
+        if len(columns := np.flatnonzero(is_jump.any(axis=0))):
+            steps[:, columns], last_jumps[:, columns] = self._learn(columns, sizes[:, columns], is_jump[:, columns])
+        return steps, last_jumps
+
+    def _learn(self, columns: Numbers, sizes: Floats, is_jump: Flags) -> tuple[Floats, Floats]:
+        last = carried_down(self._last[columns], sizes, is_jump)
+        before_last = carried_down(self._before_last[columns], last[:-1], is_jump)
+        three = np.stack([sizes, last[:-1], before_last[:-1]])
+        are_equal = np.ptp(three, axis=0) <= _SAME_JUMP * sizes
+        largest = carried_down(self._largest[columns], three.max(axis=0), is_jump)
+        repeated = carried_down(self._repeated[columns], sizes, is_jump & are_equal)
+        self._last[columns] = last[-1]
+        self._before_last[columns] = before_last[-1]
+        self._largest[columns] = largest[-1]
+        self._repeated[columns] = repeated[-1]
+        return np.where(np.isnan(repeated), largest, repeated)[1:], last[1:]
+
+
 class OutlierDetector:
     """The search for spikes in all channels.
 
@@ -80,7 +117,7 @@ class OutlierDetector:
         self._values = _Ring(BEFORE + AFTER + 1 + self._rows_at_once, width, np.nan)
         self._times = _Ring(AFTER + 1 + self._rows_at_once, width, 0)
         self._usual_bends = _Ring(self._rows_at_once // _BLOCK + 2, width, np.inf)
-        self._resolution = np.full(width, np.inf)
+        self._steps = _ConverterSteps(width)
 
     def update(self, scans: Scans) -> list[Outlier]:
         """The outliers that these converted scans confirm, in the order of their confirmation."""
@@ -117,20 +154,18 @@ class OutlierDetector:
         self._counts = counts[-1]
 
     def _track_resolution(self, bends: Floats, due: Flags, levels: Floats) -> Floats:
-        """A converter's step as known before each reading: the least jump yet seen out of a flat or straight run.
+        """A converter's step as known before each reading, from the jumps out of flat or straight runs.
 
-        Until there is one, a first move may be a single count, so a coarse step is supposed.
+        Before the third, any move may be a single count, so a step at least as coarse as the last jump is supposed.
         """
         # The first three of the four earlier bends: none, then one way, then the other.
         before = bends[:-4]
         into = bends[1:-3]
         out_of = bends[2:-2]
         is_jump = due & (before == 0) & (into * out_of < 0)
-        jumps = np.where(is_jump, np.abs(into), np.inf)
-        least = np.minimum(np.minimum.accumulate(jumps), self._resolution)
-        self._resolution = least[-1]
+        steps, last_jumps = self._steps.push(np.abs(into), is_jump)
         supposed = np.maximum(_SUPPOSED_STEP_SHARE * np.abs(levels), _LEAST_SUPPOSED_STEP)
-        return np.where(least < np.inf, least, supposed)
+        return np.where(np.isnan(steps), np.fmax(last_jumps, supposed), steps)
 
     def _renew_screens(self, numbers: Numbers, due: Flags) -> None:
         starts_block = numbers // _BLOCK * _BLOCK == numbers

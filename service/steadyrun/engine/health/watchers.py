@@ -1,6 +1,7 @@
 """Alerts that follow from arrays of scans: violated criteria, and failed sensors and grids."""
 
 from collections.abc import Iterator
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from steadyrun.core.readings import is_excluded, is_unusable
 from steadyrun.core.records import CriterionReading, Finding, Flags, Qualities, Scans, Times, microseconds
 from steadyrun.engine.criteria.states import MET, VIOLATED, CriteriaStates, describe
 from steadyrun.engine.health.alerts import AlertBook
+from steadyrun.engine.health.hovering import Hovering
 from steadyrun.plan.model import Plan
 from steadyrun_drivers import Quality
 
@@ -84,7 +86,10 @@ class CriterionWatcher:
         self._obsolete = [key for key in active if key not in self._keys]
         settings = plan.settings.alerts
         on = np.array([key in active for key in self._keys], bool)
-        self._latch = Latch(on, microseconds(settings.delay), microseconds(settings.clear_delay))
+        delay = microseconds(settings.delay)
+        self._latch = Latch(on, delay, microseconds(settings.clear_delay))
+        is_damped = settings.clear_delay or settings.hysteresis
+        self._hovering = None if is_damped else Hovering(plan, on)
         self._hysteresis = settings.hysteresis
 
     def push(self, times: Times, verdicts: CriteriaStates) -> list[Event]:
@@ -95,6 +100,8 @@ class CriterionWatcher:
         if self._hysteresis:
             near_limit = verdicts.used > 1 - self._hysteresis
             gone &= ~near_limit
+        if self._hovering:
+            gone = self._hovering.has_settled(times, verdicts)
         for row, number, on in self._latch.push(times, violated, gone):
             time = int(times[row])
             if on:
@@ -135,17 +142,25 @@ class SensorWatcher:
         if self._start is None:
             self._start = int(times[0])
         failing, sound = self._causes(times, quality, self._start)
-        for row, column, on in self._latch.push(times, failing, sound):
+        failed = int(np.count_nonzero(self._latch.on))
+        for row, switches in groupby(self._latch.push(times, failing, sound), key=lambda switch: switch.row):
             time = int(times[row])
-            key = self._keys[column]
-            is_grid = key[0] == "grid"
-            if on and (is_grid or len(self._announced) < MOST_SENSOR_ALERTS):
-                self._announced.add(key)
-                events.append(self._book.announce(time, "sensors", self._finding(column, quality[row])))
-            elif not on and key in self._announced:
-                self._announced.remove(key)
-                events.append(self._book.clear(time, key))
-        return events + self._book.watch(int(times[-1]), "more sensors", self._overflow())
+            for _, column, on in switches:
+                failed += 1 if on else -1
+                events += self._switched(time, column, quality[row], on=on)
+            events += self._book.watch(time, "more sensors", self._overflow(failed))
+        return events + self._book.watch(int(times[-1]), "more sensors", self._overflow(failed))
+
+    def _switched(self, time: int, column: int, quality: Qualities, *, on: bool) -> list[Event]:
+        key = self._keys[column]
+        is_grid = key[0] == "grid"
+        if on and (is_grid or len(self._announced) < MOST_SENSOR_ALERTS):
+            self._announced.add(key)
+            return [self._book.announce(time, "sensors", self._finding(column, quality))]
+        if not on and key in self._announced:
+            self._announced.remove(key)
+            return [self._book.clear(time, key)]
+        return []
 
     def _causes(self, times: Times, quality: Qualities, start: int) -> tuple[Flags, Flags]:
         """Where each signal is failing, and where it is sound. It may be neither."""
@@ -180,8 +195,8 @@ class SensorWatcher:
         message = f"{name} has no usable reading: {reason.label.replace('_', ' ')}"
         return Finding(kind, name, message, _ADVICE.get(reason, "Check the sensor and its wiring."))
 
-    def _overflow(self) -> list[Finding]:
+    def _overflow(self, failed: int) -> list[Finding]:
         """One finding for all the failed signals that have no alert of their own."""
-        more = int(np.count_nonzero(self._latch.on)) - len(self._announced)
+        more = failed - len(self._announced)
         advice = "The table of channels, or `steadyrun probe`, lists them."
         return [Finding("sensor", "more", f"{more} more signals have no usable reading", advice)] if more else []

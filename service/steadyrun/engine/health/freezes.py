@@ -1,0 +1,164 @@
+"""Tells a frozen channel from a steady one, by that channel's own habit.
+
+A *rest* is a row of equal readings. A *stay* lasts for as long as the readings keep to two values, and a *move*
+to a third ends it: a coarse converter may hop between two counts quickly for a while and then rest for an hour, so
+hops say nothing of its habit. A channel is frozen when its rest is several times as long as its longest recent stay.
+Both are counted in new readings, so a source that updates more slowly than it is polled simply has longer stays.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from steadyrun.core.readings import is_new, is_usable
+from steadyrun.core.records import SECOND, Flags, Floats, Scans, iso
+from steadyrun.engine.carry import carried_down
+from steadyrun.plan.signals import Signal, SignalPlan
+
+Counts = NDArray[np.int64]
+
+# No code gives these figures. They were chosen on our benchmark, tests/bench/freezes.py (docs/outliers.md).
+_TIMES_HABIT = 4  # a rest of this many longest stays is a freeze
+_FEWEST_REPEATS = 10
+_FEWEST_SCANS = 30  # with half a window, the shortest freeze; so that a gateway's hiccup is none
+_ALWAYS_LONG_ENOUGH = 600 * SECOND  # however slow the scans and long the window
+_MOVES_TO_LEARN = 12
+_TURNS_TO_LEARN = 3  # between rising and falling; a ramp or a total has none
+_MOVES_TO_RENEW = 100  # with the turns below, after which the stays before the last renewal are forgotten
+_TURNS_TO_RENEW = 20
+
+
+@dataclass(frozen=True)
+class Freeze:
+    """A channel that has read exactly `value` since a time."""
+
+    signal: Signal
+    value: float
+    since: int
+
+    def __str__(self) -> str:
+        reading = f"{self.value:.6g} {self.signal.unit.name}".strip()
+        return f"{self.signal.name} has read exactly {reading} since {iso(self.since)}, and moved before"
+
+
+def can_freeze(signals: SignalPlan, name: str) -> bool:
+    """Whether a signal is a channel that is expected to move. A person may well note the same number each round."""
+    channel = signals.channels.get(name)
+    return channel is not None and not channel.constant and not channel.manual
+
+
+def shortest_freeze(interval: int, window: int) -> int:
+    return min(max(_FEWEST_SCANS * interval, window // 2), _ALWAYS_LONG_ENOUGH)
+
+
+class _Habits:
+    """The longest recent stay of each channel, once it has moved enough, and both ways, to have a habit."""
+
+    def __init__(self, width: int) -> None:
+        self._longest = np.zeros(width, np.int64)
+        self._longest_before = np.zeros(width, np.int64)
+        self._moves = np.zeros(width, np.int64)
+        self._turns = np.zeros(width, np.int64)
+        self._direction = np.zeros(width)
+        self.known = np.zeros(width, bool)
+
+    @property
+    def longest_stay(self) -> Counts:
+        return np.maximum(self._longest, self._longest_before)
+
+    def learn(self, moved: Flags, stays: Counts, change: Floats) -> None:
+        """Where a channel has `moved`, a stay has ended, and the reading is `change` from that of its last move."""
+        self._longest = np.maximum(self._longest, stays * moved)
+        self._moves += moved
+        self._turns += moved & (change * self._direction < 0)
+        self._direction = np.where(moved & (change != 0), change, self._direction)
+        self.known |= (self._moves >= _MOVES_TO_LEARN) & (self._turns >= _TURNS_TO_LEARN)
+        renewed = (self._moves >= _MOVES_TO_RENEW) & (self._turns >= _TURNS_TO_RENEW)
+        if renewed.any():
+            self._longest_before[renewed] = self._longest[renewed]
+            for tally in (self._longest, self._moves, self._turns):
+                tally[renewed] = 0
+
+
+class FreezeDetector:
+    """The search for frozen ones among the channels `names`, whose readings are the first columns of each block."""
+
+    def __init__(self, signals: SignalPlan, names: Sequence[str], interval: int, window: int) -> None:
+        width = len(names)
+        self._signals = [signals.signals[signals.index[name]] for name in names]
+        self._can_freeze = np.array([can_freeze(signals, name) for name in names], bool)
+        self._in_percent = np.array([signal.unit.name == "%" for signal in self._signals], bool)
+        self._shortest = shortest_freeze(interval, window)
+        self._habits = _Habits(width)
+        self._last = np.full(width, np.nan)
+        self._other = np.full(width, np.nan)  # the value before the last change
+        self._at_move = np.full(width, np.nan)
+        self._stay = np.zeros(width, np.int64)
+        self._repeats = np.zeros(width, np.int64)
+        self._still_since = np.zeros(width, np.int64)
+        self._is_frozen = np.zeros(width, bool)
+        self._is_usable = np.ones(width, bool)
+        self.least_step = np.full(width, np.inf)
+
+    def presume(self, column: int, since: int) -> None:
+        """Takes a channel as frozen until it changes: what showed it to be lies before the scans that will come."""
+        self._is_frozen[column] = self._can_freeze[column]
+        self._still_since[column] = min(since, self._still_since[column] or since)
+
+    def update(self, block: Scans) -> None:
+        """For a block of `Blocks`."""
+        width = len(self._last)
+        new = is_new(block.quality[:, :width])
+        values = carried_down(self._last, block.values[:, :width], new)
+        steps = np.abs(values[1:] - values[:-1])
+        changes = steps > 0
+        self.least_step = np.minimum(self.least_step, np.where(changes, steps, np.inf).min(axis=0))
+        is_starting = np.isnan(self._last) & ~self._is_frozen
+        self._still_since[is_starting] = block.times[0]
+
+        rows = np.arange(1, len(block) + 1, dtype=np.uint8)[:, None]
+        last_change = (changes * rows).max(axis=0)  # counted from 1, and 0 without any
+        changed = last_change > 0
+        repeats = (new & (rows > last_change)).sum(axis=0, dtype=np.uint8)
+        self._stay += new.sum(axis=0, dtype=np.uint8)
+        if changed.any():
+            self._follow_stays(values, changes, repeats)
+            row = last_change.astype(np.intp) - 1
+            self._other = np.where(changed, values[row, np.arange(width)], self._other)
+            self._still_since = np.where(changed, block.times[row], self._still_since)
+        self._repeats = self._repeats * ~changed + repeats
+        self._last = values[-1]
+        self._is_frozen = (self._is_frozen & ~changed) | self._rests_too_long(int(block.times[-1]))
+        self._is_usable = is_usable(block.quality[-1, :width])
+
+    def _follow_stays(self, values: Floats, changes: Flags, repeats: NDArray[np.uint8]) -> None:
+        """A rest that was a freeze, or at the end of the scale, or began before the first reading, teaches nothing."""
+        moved = np.logical_or.reduce(changes & (values[1:] != self._last) & (values[1:] != self._other))
+        is_odd_rest = self._is_frozen | self._is_at_end_of_scale() | np.isnan(self._other)
+        self._stay -= self._repeats * (is_odd_rest & changes.any(axis=0))
+        self._habits.learn(moved, self._stay - repeats, values[-1] - self._at_move)
+        self._at_move = np.where(moved, values[-1], self._at_move)
+        self._stay = np.where(moved, repeats, self._stay)
+
+    def _is_at_end_of_scale(self) -> Flags:
+        """A flow that is shut off, a calm, saturated air or a valve wide open."""
+        at_end: Flags = (self._last == 0) | (self._in_percent & (self._last == 100))
+        return at_end
+
+    def _rests_too_long(self, now: int) -> Flags:
+        too_long: Flags = self._repeats >= _FEWEST_REPEATS
+        if too_long.any():
+            habit = np.maximum(self._habits.longest_stay, self._stay - self._repeats)
+            too_long &= self._repeats >= _TIMES_HABIT * habit
+            too_long &= now - self._still_since >= self._shortest
+            too_long &= self._habits.known & self._can_freeze & ~self._is_at_end_of_scale()
+        return too_long
+
+    def frozen(self) -> list[Freeze]:
+        """As of the last block. A channel without a usable reading has an alert of its own, and is not among them."""
+        return [
+            Freeze(self._signals[column], float(self._last[column]), int(self._still_since[column]))
+            for column in np.flatnonzero(self._is_frozen & self._is_usable).tolist()
+        ]
