@@ -29,6 +29,14 @@ from steadyrun.core.units import UnitError, kinds, parse_quantity, parse_unit, u
         ("1 mph", 0.44704),
         ("1 MW", 1e6),
         ("1 mW", 1e-3),
+        ("1 mw", 1e6),
+        ("3.6 Mg/h", 1),
+        ("1 MG/L", 1e-3),
+        ("1 mPa·s", 1e-3),
+        ("1 mpa", 1e6),
+        ("1 MPA", 1e6),
+        ("1 mS/cm", 0.1),
+        ("1 µS/cm", 1e-4),
         ("5 %", 0.05),
         ("−1.5e3 K", -1500),
     ],
@@ -36,6 +44,11 @@ from steadyrun.core.units import UnitError, kinds, parse_quantity, parse_unit, u
 def test_what_people_type(text, si):
     quantity = parse_quantity(text)
     assert quantity.unit.to_si(quantity.value) == pytest.approx(si, rel=1e-10)
+
+
+def test_millisiemens_are_no_time_unless_one_is_needed():
+    assert parse_unit("mS").dimension != parse_unit("MS").dimension == parse_unit("s").dimension
+    assert kinds.DURATION.to_si(parse_quantity("500 mS")) == 0.5
 
 
 def test_a_difference_ignores_the_zero_of_its_unit():

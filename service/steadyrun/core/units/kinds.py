@@ -24,6 +24,8 @@ class Kind:
 
     def adopt(self, unit: Unit) -> Unit:
         """`unit` as this kind reads it (degF as delta_degF where a difference is meant), or an error."""
+        if unit.name == "mS" and self is DURATION:  # where a time is needed, it can only be typed for ms
+            return parse_unit("ms")
         wanted = " or ".join(dict.fromkeys(f'"{name}"' for name in (self.si, self.us) if name))
         advice = f"use a unit such as {wanted}" if wanted else "use a plain number"
         if unit.datum == "label":

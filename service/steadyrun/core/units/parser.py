@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import cast
 
 from steadyrun.core.errors import SteadyrunError, suggest
-from steadyrun.core.units.table import RATIO, SIMPLE_UNITS, SPELLINGS, WHOLE_SPELLINGS, Dimension, Unit
+from steadyrun.core.units.table import CASED_SPELLINGS, RATIO, SIMPLE_UNITS, SPELLINGS, WHOLE_SPELLINGS, Dimension, Unit
 
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _SYMBOLS = str.maketrans(
@@ -32,7 +32,8 @@ class Quantity:
 def _simple(text: str) -> Unit | None:
     if text in SIMPLE_UNITS:
         return SIMPLE_UNITS[text]
-    name = SPELLINGS.get(re.sub(r"[\s._()\[\]]", "", text).lower())
+    bare = re.sub(r"[\s._()\[\]]", "", text)
+    name = CASED_SPELLINGS.get(bare) or SPELLINGS.get(bare.lower())
     return None if name is None else SIMPLE_UNITS[name]
 
 

@@ -71,7 +71,7 @@ SIMPLE_UNITS: dict[str, Unit] = {
         Unit("", RATIO),
         Unit("%", RATIO, 0.01),
         *_family(RATIO, ppm=1e-6, ppb=1e-9),
-        *_family(MASS, kg=1, g=1e-3, mg=1e-6, t=1e3, lb=POUND, klb=1e3 * POUND, short_ton=2e3 * POUND),
+        *_family(MASS, kg=1, g=1e-3, mg=1e-6, Mg=1e3, t=1e3, lb=POUND, klb=1e3 * POUND, short_ton=2e3 * POUND),
         *_family(LENGTH, m=1, cm=1e-2, mm=1e-3, km=1e3, ft=FOOT),
         Unit("in", LENGTH, INCH),
         *_family(VOLUME, L=1e-3, gal=GALLON, kgal=1e3 * GALLON),
@@ -81,7 +81,7 @@ SIMPLE_UNITS: dict[str, Unit] = {
         Unit("degC", TEMPERATURE, 1.0, 273.15, "absolute"),
         Unit("degF", TEMPERATURE, RANKINE, 459.67 * RANKINE, "absolute"),
         *_family(TEMPERATURE, "difference", delta_degC=1, delta_degF=RANKINE),
-        *_family(PRESSURE, **_PRESSURES, atm=101325.0),
+        *_family(PRESSURE, **_PRESSURES, atm=101325.0, mPa=1e-3),
         *_family(PRESSURE, "absolute", **{f"{name}a": size for name, size in _PRESSURES.items()}),
         *_family(PRESSURE, "gauge", **{f"{name}g": size for name, size in _PRESSURES.items()}),
         *_family(PRESSURE, "gauge", **{f"{name}_vacuum": -size for name, size in _PRESSURES.items()}),
@@ -96,6 +96,7 @@ SIMPLE_UNITS: dict[str, Unit] = {
         *_family((0, 0, 0, 0, 1), A=1, mA=1e-3, kA=1e3),
         *_family((1, 2, -3, 0, -1), V=1, mV=1e-3, uV=1e-6, kV=1e3),
         *_family((1, 2, -3, 0, -2), ohm=1, kohm=1e3),
+        *_family((-1, -2, 3, 0, 2), mS=1e-3, uS=1e-6),
     ]
 }
 
@@ -121,7 +122,7 @@ _TYPED = {
     "L": "liter litre",
     "inH2O": "inwc inwg iwc inchesh2o",
     "mmH2O": "mmwc mmwg",
-    "MW": "mw mwe mwth",
+    "MW": "mwe mwth",
     "kW": "kwe",
     "V": "volt volts vdc",
     "A": "amp amps",
@@ -130,7 +131,9 @@ _TYPED = {
     "knot": "knots kn",
     "cfm": "acfm",
 }
-SPELLINGS: dict[str, str] = {name.lower().replace("_", ""): name for name in SIMPLE_UNITS}
+# These count only as written: in any other case the letters mean mg, MPa, MW and ms, and us is no conductance.
+CASED_SPELLINGS = {"Mg": "Mg", "mPa": "mPa", "mW": "mW", "mS": "mS", "uS": "uS", "µS": "uS", "μS": "uS"}
+SPELLINGS = {name.lower().replace("_", ""): name for name in SIMPLE_UNITS if name not in CASED_SPELLINGS}
 for _name in _PRESSURES:
     SPELLINGS[f"{_name.lower()}abs"] = f"{_name}a"
     SPELLINGS[f"{_name.lower()}gauge"] = f"{_name}g"
