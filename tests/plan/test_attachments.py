@@ -176,3 +176,79 @@ def test_a_list_in_another_code_page_is_not_garbled(tmp_path, words, encoding):
     assert "code page" in expanded(tmp_path, 'channel_list = "log.csv"')[1]
     result, _ = expanded(tmp_path, f'channel_list = {{ file = "log.csv", encoding = "{encoding}" }}')
     assert result["channels"]["a"] == {"description": words, "calibration_due": "2026-09-15"}
+
+
+def test_a_list_as_it_is_kept(tmp_path):
+    header = ["Item", "Tag No.", "Service", "Eng. Units", "Accuracy"]
+    rows = [
+        ["Project:", "Unit 2", "", "Rev", "3"],
+        header,
+        ["", "Gas side"],
+        [1, "TE101*", "Duct", "°F", "±2.5 °F (1)"],
+        ["STEAM SIDE"],
+        header,
+        [2, "PT201", "Drum", "psia", "+/- 0.25 % of reading"],
+        ["", "TE102"],
+        ["", "spare one"],
+        ["* Replaced in May", "see", "the", "log", "of", "repairs"],
+    ]
+    save(tmp_path, text(rows))
+    result, faults = expanded(tmp_path, 'channel_list = "log.csv"\ncriteria.a.signal = "spare one"')
+    assert faults == ""
+    assert result["channels"] == {
+        "TE101": {"description": "Duct", "unit": "°F", "systematic": "2.5 °F"},
+        "PT201": {"description": "Drum", "unit": "psia", "systematic": "0.25 %rel"},
+        "TE102": {},
+        "spare one": {},
+    }
+    save(tmp_path, "Tag,Unit,Uncertainty (± °F)\nTE101,°F,2.5\n")
+    assert expanded(tmp_path, 'channel_list = "log.csv"')[0]["channels"]["TE101"]["systematic"] == "2.5 °F"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Reference,Reading,Unit\n0,0.5,°C\n100,99.5,°C\n",
+        "Reference,Unit,Reading,Unit\n0,°C,32.9,°F\n100,,211.1,\n",
+        "Reference,Reading\n0 °C,0.5 °C\n100 °C,99.5 °C*\n* after ten minutes, stirred, in oil\n",
+        "Certificate,17\nRange,0,100\nUnits:,°C\nApplied value,Instrument reading\n0,0.5\n100,99.5\nSigned,QA\n",
+        "Ref,UUT\nUp\n32,32.8\n212,211.1\nDown\n212,211.1\n32,33.0\n",
+        "Ref,UUT\n31.9,32.8\n212,211.1\n32.1,33.0\n",
+        "Ref,Reading up,Reading down,Error\n32,32.8,33.0,0.9\n212,211.1,-,-0.9\n",
+    ],
+)
+def test_a_certificate_as_it_is_kept(tmp_path, content):
+    table, faults = calibration(tmp_path, content)
+    assert faults == ""
+    assert table == {"indicated": pytest.approx([32.9, 211.1]), "actual": pytest.approx([32, 212])}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Ref,UUT\n32,32.8\n212,211\n32,43\n", "look for a slip"),
+        ("Ref,UUT\nAs found\n32,33\n212,213\nAs left\n32,32\n212,212\n", "before and after an adjustment"),
+        ("Ref,UUT\n32,32.8\n100,n/a\n212,211\n", "line 3"),
+    ],
+)
+def test_runs_that_must_not_be_averaged(tmp_path, content, message):
+    assert message in calibration(tmp_path, content)[1]
+
+
+def test_plain_numbers_decide_a_lists_decimal_mark(tmp_path):
+    save(tmp_path, "name;systematic;scale\na;2.5 degF;0,5\n")
+    assert expanded(tmp_path, 'channel_list = "log.csv"')[0]["channels"]["a"]["scale"] == 0.5
+
+
+@pytest.mark.parametrize("unit", ["barg", "кПа"])
+def test_a_column_of_units_that_do_not_fit_is_a_doubt(tmp_path, command, unit):
+    save(tmp_path, f"Ref,UUT,Unit\n0,0.1,{unit}\n10,10.1,{unit}\n")
+    plan = save(tmp_path, 'channels.a = { unit = "psia", calibration = "log.csv" }', "plan.toml")
+    recording = save(tmp_path, "time,a\n2026-01-05 08:00,5\n", "run.csv")
+    assert f'is in "{unit}"' in " ".join(command("replay", plan, recording, "--json")["warnings"])
+
+
+def test_a_curve_as_it_is_kept(tmp_path):
+    content = "Curve 7\nDesign point,2700,1.0\nFlow,Factor\nUnfired\n2400 klb/h,1.014*\n2700 klb/h,1.0\n* estimated\n"
+    wanted = {"x_unit": "klb/h", "y_unit": "", "x": [2400, 2700], "y": [1.014, 1.0]}
+    assert curve(tmp_path, content, 'y_unit = ""') == (wanted, "")

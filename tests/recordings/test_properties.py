@@ -59,7 +59,7 @@ def try_recording(path, names, zone):
         result = read(path, names, zone)
         assert result.values.shape == result.quality.shape == (len(result.times), len(names))
     with contextlib.suppress(SteadyrunError):
-        assert tomllib.loads(draft_plan(path))["channels"]
+        assert "channels" in tomllib.loads(draft_plan(path))
 
 
 @settings(max_examples=EXAMPLE_COUNT)

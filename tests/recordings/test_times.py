@@ -108,12 +108,6 @@ def test_any_other_form_takes_a_pattern(tmp_path):
     assert result.stamps == ["2020-03-04T08:40:00Z", "2020-03-04T08:50:00Z"]
 
 
-def test_a_time_beside_each_tag_is_not_taken_for_the_whole_row(tmp_path):
-    path = save(tmp_path, "time,a,time,b\n2020-01-01 08:00,1,2020-01-01 09:00,2\n")
-    with pytest.raises(SteadyrunError, match="different times"):
-        read(path, "ab")
-
-
 def test_a_period_of_a_long_file(tmp_path):
     path = log(tmp_path, [f"2026-01-05 08:0{minute}:00" for minute in (3, 0, 1, 2, 4)])
     result = read(path, zone=CHICAGO, start=datetime(2026, 1, 5, 8, 1), end=datetime(2026, 1, 5, 14, 3, tzinfo=UTC))

@@ -292,6 +292,17 @@ class Replayed(WordedEvent, kind="replayed"):
 
 
 @dataclass(frozen=True, kw_only=True)
+class UnitConflict(WordedEvent, kind="unit_conflict"):
+    """A file stated a unit that contradicts the plan's. Its numbers, from `start` to `end`, were stored unchanged."""
+
+    channel: str
+    stated_unit: str
+    start: Time
+    end: Time
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class JournalRecovered(WordedEvent, kind="journal_recovered"):
     """A damaged journal was rebuilt from its readable records."""
 

@@ -1,4 +1,4 @@
-"""Numbers and durations as people read them."""
+"""Numbers, durations and text as people read them."""
 
 import math
 
@@ -41,6 +41,11 @@ def duration(span: int) -> str:
         if count or parts:
             parts.append(f"{count} {name}" if count else "")
     return " ".join(filter(None, parts[:2]))
+
+
+def printable(text: str) -> str:
+    """A user's text with spaces in place of its control characters."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def known(value: float) -> float | None:

@@ -35,9 +35,13 @@ def read_reference(kind: type[Reference], written: object, path: KeyPath, faults
 
 
 class Folder:
-    """The plan's folder. A file that many channels name is read once."""
+    """The plan's folder. A file that many channels name is read once.
 
-    def __init__(self, path: Path) -> None:
+    `doubts` gathers what was read with an assumption.
+    """
+
+    def __init__(self, path: Path, doubts: list[Fault]) -> None:
+        self.doubts = doubts
         self._path = path
         self._read: dict[object, SideTable | str] = {}
 

@@ -8,15 +8,18 @@ from typing import Any
 
 from steadyrun.core.errors import Fault, SteadyrunError
 from steadyrun.core.schema import KeyPath
+from steadyrun.plan.attached_calibrations import CalibrationFile, read_calibration
+from steadyrun.plan.attached_curves import CurveFile, read_curve
 from steadyrun.plan.attached_files import Folder, read_reference
-from steadyrun.plan.attached_tables import CalibrationFile, CurveFile, read_calibration, read_curve
 from steadyrun.plan.channel_list import ChannelList, read_channel_list
 from steadyrun.plan.channel_ranges import expand_ranges
 
 
-def expand(document: dict[str, Any], folder: Path, faults: list[Fault]) -> dict[str, Any]:
+def expand(
+    document: dict[str, Any], folder: Path, faults: list[Fault], doubts: list[Fault] | None = None
+) -> dict[str, Any]:
     """What cannot be read is a fault, and is left out. `document` is not changed."""
-    files = Folder(folder)
+    files = Folder(folder, [] if doubts is None else doubts)
     expanded = dict(document)
     lists = expanded.pop("channel_list", [])
     written = expanded.get("channels", {})
@@ -24,7 +27,7 @@ def expand(document: dict[str, Any], folder: Path, faults: list[Fault]) -> dict[
         faults.append(Fault("channels", 'must be a table; name a file of channels with channel_list = "FILE"'))
         written = expanded["channels"] = {}
     if isinstance(written, dict) and (written or lists != []):
-        channels = _listed(lists if isinstance(lists, list) else [lists], document.get("devices"), files, faults)
+        channels = _listed(lists if isinstance(lists, list) else [lists], document, files, faults)
         for name, table in expand_ranges(written, faults).items():
             channels[name] = channels.get(name, {}) | table if isinstance(table, dict) else table
         expanded["channels"] = {name: _calibrated(name, table, files, faults) for name, table in channels.items()}
@@ -33,11 +36,11 @@ def expand(document: dict[str, Any], folder: Path, faults: list[Fault]) -> dict[
     return expanded
 
 
-def _listed(lists: list[Any], devices: object, files: Folder, faults: list[Fault]) -> dict[str, Any]:
+def _listed(lists: list[Any], document: dict[str, Any], files: Folder, faults: list[Fault]) -> dict[str, Any]:
     channels: dict[str, Any] = {}
     for written in lists:
         if reference := read_reference(ChannelList, written, ("channel_list",), faults):
-            own = expand_ranges(read_channel_list(reference, devices, files, faults), faults)
+            own = expand_ranges(read_channel_list(reference, document, files, faults), faults)
             faults += [
                 Fault(f"channels.{name}", f"is in {reference.file} and in an earlier list; keep one")
                 for name in own

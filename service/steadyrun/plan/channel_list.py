@@ -12,16 +12,35 @@ from steadyrun.core.errors import Fault, SteadyrunError, suggest
 from steadyrun.core.schema import KeyPath, fields_of
 from steadyrun.plan.attached_files import Attached, Folder
 from steadyrun.plan.channels import ChannelSettings
-from steadyrun.recordings.account import quoted
-from steadyrun.recordings.headers import simplified
+from steadyrun.recordings.account import listed, quoted
+from steadyrun.recordings.headers import letters, split_brackets, word
 from steadyrun.recordings.numbers import is_number
-from steadyrun.recordings.side_tables import Cells, SideTable
+from steadyrun.recordings.side_tables import Cells, SideTable, without_footnote
 from steadyrun.recordings.stamps import DAY, EPOCH, parse_stamp
 from steadyrun_drivers import PROTOCOLS, driver_kind
 
-_NAME_HEADERS = ("name", "channel", "channelname", "tag", "tagname")
-_OTHER_HEADERS = {"units": "unit", "serialnumber": "serial", "datatype": "type", "byteorder": "order"}
-_REMARKS = re.compile(r"(note|comment|remark)s?|location|manufacturer|make|model|no|item|")
+_NAME_HEADERS = (
+    *("name", "channel", "channelname", "tag", "tagname"),
+    *("tagno", "tagnumber", "tagnr", "tagid", "instrumenttag", "instrumentno", "kks", "kksno", "messstelle"),
+)
+# What lists call a key.
+_OTHER_HEADERS = {
+    header: key
+    for key, headers in {
+        "unit": "units uom engunit engunits engineeringunit engineeringunits einheit",
+        "serial": "serialnumber serialno sn",
+        "type": "datatype",
+        "order": "byteorder",
+        "description": "service servicedescription beschreibung",
+        "systematic": "uncertainty systematicuncertainty accuracy",
+        "calibrationdue": "caldue calduedate calibrationduedate",
+    }.items()
+    for header in headers.split()
+}
+_REMARKS = re.compile(
+    r"(note|comment|remark)s?|location|manufacturer|make|model(no)?|(item)?(no)?|rev(ision)?|pid(no)?"
+)
+_OF_THE_READING = re.compile(r"%\s*(of )?(reading|rdg|rd|value)\.?$", re.IGNORECASE)
 _TRUTHS = {"true": True, "yes": True, "x": True, "1": True, "false": False, "no": False, "0": False}
 _PROSE = ("description", "serial", "column", "node", "topic", "field", "unit", "device")
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
@@ -38,10 +57,6 @@ class ChannelList(Attached):
     ignore: tuple[str, ...] = ()
 
 
-def _plain(header: str) -> str:
-    return re.sub(r"[\W_]", "", simplified(header))
-
-
 def _options(hint: Any) -> list[Any]:
     options = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
     return [option for option in options if option is not NoneType]
@@ -51,12 +66,12 @@ def _keys_of(table: type, path: KeyPath = ()) -> Keys:
     keys: Keys = {}
     for name, (hint, _) in fields_of(table).items():
         own = (*path, name)
-        keys[_plain("".join(own))] = own, hint
+        keys[letters("".join(own))] = own, hint
         for option in _options(hint):
             if isinstance(option, type) and dataclasses.is_dataclass(option):
                 keys |= _keys_of(option, own)
             elif option == tuple[float, float]:
-                keys |= {_plain("".join(own)) + end: ((*own, end), float) for end in ("low", "high")}
+                keys |= {letters("".join(own)) + end: ((*own, end), float) for end in ("low", "high")}
     return keys
 
 
@@ -75,28 +90,35 @@ def _find_header(rows: list[Cells]) -> tuple[int, int]:
     known = {*_keys_of(ChannelSettings), *_OTHER_HEADERS, "address", "register", "node", "topic"}
     merits = []
     for _, cells in rows:
-        headers = {_plain(cell) for cell in cells}
+        headers = {letters(cell) for cell in cells}
         merits.append(1 + len(headers & known) if headers.intersection(_NAME_HEADERS) else 0)
     best = max(merits, default=0)
     return merits.index(best) if best else 0, best
 
 
-def read_channel_list(reference: ChannelList, devices: object, files: Folder, faults: list[Fault]) -> dict[str, Any]:
+def read_channel_list(
+    reference: ChannelList, document: dict[str, Any], files: Folder, faults: list[Fault]
+) -> dict[str, Any]:
     try:
         sheet = files.sheet(reference, _find_header)
     except SteadyrunError as error:
         faults.append(Fault("channel_list", str(error)))
         return {}
-    headers = [_plain(header) for header in sheet.headers]
-    ignored = {_plain(header) for header in reference.ignore}
+    headers = [letters(header) for header in sheet.headers]
+    ignored = {letters(header) for header in reference.ignore}
     names = next((headers.index(one) for one in _NAME_HEADERS if one in headers and one not in ignored), None)
     if names is None:
         faults.append(Fault("channel_list.ignore", "leaves no column of names; keep one"))
         return {}
-    columns = _columns(sheet, names, ignored, _known_keys(devices), faults)
+    columns = _columns(sheet, names, ignored, _known_keys(document.get("devices")), faults)
+    titles = _titles(sheet, names, repr(document))
+    if doubtful := [quoted(title) for title in titles.values() if title and title[0].isalpha()]:
+        files.doubts.append(Fault("channel_list", f"{sheet.name}: taken as titles, not channels: {listed(doubtful)}"))
     channels: dict[str, Any] = {}
     for line, cells in sheet.rows:
-        name = cells[names]
+        if line in titles:
+            continue
+        name = re.sub(r"\s*[*†‡]+$", "", cells[names])
         place = f"{sheet.name}, line {line}"
         if not name:
             if any(cells[column] for column in columns):
@@ -108,13 +130,34 @@ def read_channel_list(reference: ChannelList, devices: object, files: Folder, fa
     return channels
 
 
+def _titles(sheet: SideTable, names: int, plan: str) -> dict[int, str]:
+    """The lines of sections' titles and of footnotes, each with what it has in the column of names.
+
+    Such a row has one cell. So has a channel without keys, but that is written like the others or named in the plan.
+    """
+    lone = {line: cells for line, cells in sheet.rows if sum(map(bool, cells)) == 1}
+    others = [cells[names] for line, cells in sheet.rows if line not in lone and cells[names]]
+    have_digits = all(re.search(r"\d", name) for name in others)
+
+    def is_title(cells: list[str]) -> bool:
+        name = cells[names]
+        if not name:
+            return not any(map(is_number, cells))
+        is_like_a_tag = " " not in name and name[0].isalnum() and (re.search(r"\d", name) or not have_digits)
+        return bool(others) and not is_like_a_tag and not re.search(rf"['@]{re.escape(name)}'", plan)
+
+    return {line: cells[names] for line, cells in lone.items() if is_title(cells)}
+
+
 def _columns(
     sheet: SideTable, names: int, ignored: set[str], keys: Keys, faults: list[Fault]
 ) -> dict[int, tuple[KeyPath, Any]]:
     """A column that is not understood is a fault: it might be a scale or a correction."""
     columns: dict[int, tuple[KeyPath, Any]] = {}
     for column, header in enumerate(sheet.headers):
-        plain = _plain(header)
+        plain = letters(header)
+        if plain not in keys and plain not in ignored and keys.get(word(header), [()])[0] == ("systematic",):
+            plain = word(header)
         if column == names or plain in ignored or _REMARKS.fullmatch(plain):
             continue
         if plain not in keys:
@@ -145,11 +188,20 @@ def _channel(
                     raise SteadyrunError(f"{sheet.name}, line {line}: `{key}` is given twice; keep one")
             if path[-1] in table:
                 raise SteadyrunError(f"{sheet.name}, line {line}: `{path[-1]}` is given twice; keep one")
-            table[path[-1]] = _value(sheet, line, cells[column], _options(hint), is_prose=path[0] in _PROSE)
+            text = _margin(cells[column], sheet.headers[column]) if path == ("systematic",) else cells[column]
+            table[path[-1]] = _value(sheet, line, text, _options(hint), is_prose=path[0] in _PROSE)
         except SteadyrunError as error:
             faults.append(Fault(".".join(("channels", name, *path)), str(error)))
     paired: dict[str, Any] = _with_pairs(channel)
     return paired
+
+
+def _margin(cell: str, header: str) -> str:
+    """An uncertainty as lists have it: "±2.5 °F", "0.25 % of reading", or a number under "Uncertainty (°F)"."""
+    text = re.sub(r"^(±|\+/?[-−])\s*", "", without_footnote(cell))
+    if is_number(text) and not text.endswith("%"):
+        text = f"{text} {split_brackets(header)[1].lstrip('± ')}".strip()
+    return _OF_THE_READING.sub("%rel", text)
 
 
 def _with_pairs(value: Any) -> Any:
@@ -165,6 +217,7 @@ def _value(sheet: SideTable, line: int, text: str, options: list[Any], *, is_pro
     """A cell as the type that its key takes. What fits none stays text, for the plan's own check to name."""
     if is_prose:
         return text
+    text = without_footnote(text)
     if text[0] in "[{":
         try:
             return tomllib.loads(f"cell = {text[:_LONGEST_CELL]}")["cell"]

@@ -177,6 +177,7 @@ class ChannelSettings:
     constant: bool = False
     max_age: timedelta | None = None
     unit: str = ""
+    unit_holds: Literal["plan", "file"] | None = None
 
     no_reading: tuple[float, ...] | float = ()
     scale: float = 1.0

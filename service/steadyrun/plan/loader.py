@@ -42,8 +42,10 @@ _TABLES_OF_TABLES = ("devices", "channels", "grids", "derived", "criteria", "out
 def load_plan(path: Path, *, need_secrets: bool = True) -> Plan:
     """Without `need_secrets`, a device or an output whose environment variables are not set is left out."""
     faults: list[Fault] = []
-    document = expand(read_toml(path), path.parent, faults)
-    return read_plan(document, str(path), path.parent.resolve(), faults, need_secrets=need_secrets)
+    doubts: list[Fault] = []
+    document = expand(read_toml(path), path.parent, faults, doubts)
+    plan = read_plan(document, str(path), path.parent.resolve(), faults, need_secrets=need_secrets)
+    return dataclasses.replace(plan, doubts=(*dict.fromkeys(doubts), *plan.doubts))
 
 
 @lru_cache(maxsize=8)

@@ -3,87 +3,84 @@
 import math
 import struct
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
 from pydantic_core import from_json
 
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.records import Floats, Qualities, Times
-from steadyrun.recordings.account import Account, counted, listed, quoted
-from steadyrun.recordings.numbers import MARK_NAMES, OTHER_MARK, OVERLOAD, parse_number, parse_reading
+from steadyrun.core.records import Flags, Floats, Qualities, Times
+from steadyrun.recordings.account import quoted, remedy
+from steadyrun.recordings.bad_readings import BadReadings
+from steadyrun.recordings.numbers import MARK_NAMES, OTHER_MARK, OVERLOAD, cause_of, parse_number, split_reading
 from steadyrun.recordings.settings import DecimalMark
+from steadyrun.recordings.stated_units import StatedUnit
 from steadyrun.recordings.tables import Table
+from steadyrun.recordings.unit_checks import UnitCheck
 from steadyrun_drivers import Quality
 
+RowsByText = dict[str, list[int]]
+
 _SWAP_MARKS = str.maketrans(".,", ",.")
-_MOST_CAUSES = 30
-_PLACEHOLDERS = (-999.0, -9999.0, -99999.0, -7999.0, -6999.0)
+# What loggers write for no reading: all nines, and the ends of Campbell's and of 16-bit numbers.
+_NINES = [999.9, 9999.9, *(10.0**digits - 1 for digits in range(3, 11))]
+_PLACEHOLDERS = [sign * size for size in (*_NINES, 6999.0, 7999.0, 32767.0, 32768.0, 65535.0) for sign in (1, -1)]
 
 
-@dataclass
-class _Cause:
-    first: str
-    count: int = 0
-    channels: dict[str, None] = field(default_factory=dict)
-
-
-class Tally:
-    """Bad readings by what the file had in their place, and numbers that look like a logger's placeholder."""
-
-    def __init__(self) -> None:
-        self._bad: dict[str, _Cause] = {}
-        self._placeholders: dict[str, _Cause] = {}
-
-    def add(self, cause: str, place: str, channel: str, count: int, *, is_bad: bool = True) -> None:
-        causes = self._bad if is_bad else self._placeholders
-        if cause not in causes and len(causes) >= _MOST_CAUSES:
-            cause = "other text"
-        entry = causes.setdefault(cause, _Cause(place))
-        entry.count += count
-        entry.channels[channel] = None
-
-    def report(self, account: Account) -> None:
-        for cause, entry in self._bad.items():
-            account.warn(
-                f"{counted(entry.count, 'bad reading')}: {cause}, in {listed(entry.channels)} (first at {entry.first})."
-            )
-        for number, entry in self._placeholders.items():
-            account.note(
-                f"{counted(entry.count, 'reading')} of exactly {number} in {listed(entry.channels)} (first at "
-                f"{entry.first}); if that marks a failed sensor, the channel needs no_reading = [{number}]."
-            )
+def rows_by_text(cells: Sequence[str]) -> RowsByText:
+    rows: RowsByText = {}
+    for row, cell in enumerate(cells):
+        rows.setdefault(cell, []).append(row)
+    return rows
 
 
 class CellReader:
-    """numpy reads the columns that held only plain numbers in the chunk before; the others go cell by cell."""
+    """The reader of one file's values. `overrange` are the numbers that its logger writes for no reading.
 
-    def __init__(self, table: Table, mark: DecimalMark, is_mark_given: bool, tally: Tally) -> None:
-        self._table, self._mark, self._is_mark_given, self._tally = table, mark, is_mark_given, tally
+    numpy reads the columns that held only plain numbers in the chunk before; the others go cell by cell.
+    """
+
+    def __init__(
+        self, table: Table, mark: DecimalMark, is_mark_given: bool, overrange: Sequence[float], bad: BadReadings
+    ) -> None:
+        self._table = table
+        self._mark = mark
+        self._is_mark_given = is_mark_given
+        self._overrange = overrange
+        self._codes = np.array([*_PLACEHOLDERS, *overrange])
+        self._bad = bad
         self._swaps = mark == ","
         self._untidy: set[int] = set()
         self._may_be_json = True
-        self._reading = lru_cache(maxsize=1024)(lambda text: parse_reading(table.cell(text), mark))
+        self._parsed = lru_cache(maxsize=1024)(self._parse)
 
     def read(
-        self, texts: list[str], lines: Times, columns: Sequence[int], names: Sequence[str]
-    ) -> tuple[Floats, Qualities]:
-        """A column of values and of qualities for each of `columns`, whose channels are `names`."""
+        self, texts: list[str], lines: Times, columns: Sequence[int], channels: Sequence[UnitCheck]
+    ) -> tuple[Floats, Qualities, dict[int, RowsByText]]:
+        """Values and qualities for each of `columns`, and the units in the cells of those that have any."""
         values = np.empty((len(texts), len(columns)))
         quality = np.zeros(values.shape, np.uint8)
+        units = {}
         for place, cells in self._load(texts, columns, values).items():
-            values[:, place], quality[:, place], is_tidy = self._column(cells, lines, names[place])
-            (self._untidy.discard if is_tidy else self._untidy.add)(columns[place])
-        odd = (quality == Quality.GOOD) & ~((values > _PLACEHOLDERS[0]) & (values < OVERLOAD))
-        for place in np.flatnonzero(odd.any(axis=0)).tolist():
-            self._screen(values[:, place], quality[:, place], lines, names[place])
-        return values, quality
+            values[:, place], quality[:, place], units[place], is_tidy = self._column(cells, lines, channels[place])
+            if is_tidy:
+                self._untidy.discard(columns[place])
+            else:
+                self._untidy.add(columns[place])
+        ends = np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
+        is_odd = (np.isin(ends, self._codes) | (np.abs(ends) >= OVERLOAD)).any(axis=0)
+        is_odd |= (np.isnan(values) & (quality == Quality.GOOD)).any(axis=0)
+        for place in np.flatnonzero(is_odd).tolist():
+            self._mark_codes(values[:, place], quality[:, place], lines, channels[place])
+        return values, quality, units
 
-    def read_cells(self, cells: Sequence[str], lines: Times, name: str) -> tuple[Floats, Qualities]:
-        values, quality, _ = self._column(cells, lines, name)
-        self._screen(values, quality, lines, name)
-        return values, quality
+    def read_cells(
+        self, cells: Sequence[str], lines: Times, channel: UnitCheck
+    ) -> tuple[Floats, Qualities, RowsByText]:
+        """As `read`, for one column."""
+        values, quality, units, _ = self._column(cells, lines, channel)
+        self._mark_codes(values, quality, lines, channel)
+        return values, quality, units
 
     def _load(self, texts: list[str], columns: Sequence[int], values: Floats) -> dict[int, Sequence[str]]:
         """Fills the plain columns of `values`, and returns the cells of the others by their place."""
@@ -114,7 +111,8 @@ class CellReader:
 
     def _load_as_json(self, texts: list[str], columns: Sequence[int], values: Floats) -> bool:
         """Most files' numbers are valid JSON, and pydantic's parser is as exact as numpy's and much quicker."""
-        delimiter, first = self._table.delimiter, min(columns)
+        delimiter = self._table.delimiter
+        first = min(columns)
         width = texts[0].count(delimiter) + 1 - first
         if not self._may_be_json or width > 2 * len(columns):
             return False
@@ -134,54 +132,83 @@ class CellReader:
     def _swapped(self, cells: Sequence[str]) -> Sequence[str]:
         return "\n".join(cells).translate(_SWAP_MARKS).split("\n") if self._swaps else cells
 
-    def _column(self, cells: Sequence[str], lines: Times, name: str) -> tuple[Floats, Qualities, bool]:
-        """Values, qualities, and whether every cell was a plain number."""
-        quality = np.zeros(len(cells), np.uint8)
+    def _column(
+        self, cells: Sequence[str], lines: Times, channel: UnitCheck
+    ) -> tuple[Floats, Qualities, RowsByText, bool]:
+        """Values, qualities, the units behind the numbers, and whether every cell was a plain number."""
         plain = self._swapped(cells)
         if "_" in "".join(cells):  # Python would read 1_2 as 12
             plain = [cell.replace("_", "?") for cell in plain]
-        values: list[float] = []
+        numbers: list[float] = []
         remaining = map(float, plain)
-        rows_by_text: dict[str, list[int]] = {}
-        while len(values) < len(cells):
+        others: RowsByText = {}
+        while len(numbers) < len(cells):
             try:
-                values.extend(remaining)  # keeps what it has read when a cell fails, and goes on behind it
+                numbers.extend(remaining)  # keeps what it has read when a cell fails, and goes on behind it
             except ValueError:
-                rows_by_text.setdefault(cells[len(values)], []).append(len(values))
-                values.append(math.nan)
-        numbers = np.array(values)
-        for text, rows in rows_by_text.items():
-            value, code = self._reading(text)
-            if code == Quality.GOOD:
-                for row in rows:
-                    numbers[row] = value
-            else:
-                quality[rows] = code
-                self._count_text(self._table.cell(text), lines[rows[0]], name, len(rows))
-        return numbers, quality, not rows_by_text
+                others.setdefault(cells[len(numbers)], []).append(len(numbers))
+                numbers.append(math.nan)
+        quality = np.zeros(len(cells), np.uint8)
+        units: RowsByText = {}
+        for cell, rows in others.items():
+            value, unit = self._parsed(cell)
+            if value is None or (unit and not channel.takes(unit)):
+                text = self._table.cell(cell)
+                quality[rows] = cause_of(text)
+                self._count_text(text, lines[rows[0]], channel.channel, len(rows))
+                continue
+            for row in rows:
+                numbers[row] = value
+            if unit:
+                units.setdefault(unit.text, []).extend(rows)
+        return np.array(numbers), quality, units, not others
 
-    def _count_text(self, text: str, line: int, name: str, count: int) -> None:
-        place, other = f"{self._table.name}, line {line}", OTHER_MARK[self._mark]
-        if not self._is_mark_given and parse_number(text, other) is not None:
+    def _parse(self, cell: str) -> tuple[float | None, StatedUnit | None]:
+        number, behind = split_reading(self._table.cell(cell))
+        return parse_number(number, self._mark), StatedUnit.of(behind) if behind else None
+
+    def _count_text(self, text: str, line: int, channel: str, count: int) -> None:
+        place = f"{self._table.name}, line {line}"
+        number = split_reading(text)[0]
+        other = OTHER_MARK[self._mark]
+        has_other_mark = parse_number(number, self._mark) is None and parse_number(number, other) is not None
+        if has_other_mark and not self._is_mark_given:
             raise SteadyrunError(
                 f"{place}: {quoted(text)} has a decimal {MARK_NAMES[other]}, but earlier numbers have a decimal "
-                f'{MARK_NAMES[self._mark]}; correct the file, or set replay.decimal = "{self._mark}" to count '
+                f"{MARK_NAMES[self._mark]}; correct the file, or set {remedy('decimal', self._mark)} to count "
                 "such cells as bad readings"
             )
-        self._tally.add(quoted(text) if text else "empty cell", place, name, count)
+        self._bad.add(quoted(text) if text else "empty cell", place, channel, count)
 
-    def _screen(self, values: Floats, quality: Qualities, lines: Times, name: str) -> None:
-        """Marks, in place, the numbers that are no readings."""
-        good = quality == Quality.GOOD
-        finite = np.isfinite(values)
-        cases = [
-            ("NAN", good & np.isnan(values), Quality.NOT_A_NUMBER),
-            ("INF", good & np.isinf(values), Quality.NOT_A_NUMBER),
-            ("overload such as 9.9E+37", good & finite & (np.abs(values) >= OVERLOAD), Quality.OVERLOAD),
-            *((f"{number:g}", values == number, Quality.GOOD) for number in _PLACEHOLDERS),
-        ]
-        for cause, rows, code in cases:
-            if count := int(np.count_nonzero(rows)):
+    def _mark_codes(self, values: Floats, quality: Qualities, lines: Times, channel: UnitCheck) -> None:
+        """Marks in `quality` the numbers that are no readings, and counts those that may be none."""
+
+        def first_of(rows: Flags) -> str:
+            return f"{self._table.name}, line {lines[rows][0]}"
+
+        def mark(cause: str, rows: Flags, code: Quality) -> None:
+            if rows.any():
                 quality[rows] = code
-                place = f"{self._table.name}, line {lines[rows][0]}"
-                self._tally.add(cause, place, name, count, is_bad=code != Quality.GOOD)
+                self._bad.add(cause, first_of(rows), channel.channel, int(rows.sum()))
+
+        mark("NAN", np.isnan(values) & (quality == Quality.GOOD), Quality.NOT_A_NUMBER)
+        mark("INF", np.isinf(values), Quality.NOT_A_NUMBER)
+        mark("overload such as 9.9E+37", np.isfinite(values) & (np.abs(values) >= OVERLOAD), Quality.OVERLOAD)
+        is_code = np.isin(values, self._codes)
+        readings = values[(quality == Quality.GOOD) & ~is_code]
+        for number in set(values[is_code].tolist()) - set(channel.column.no_reading):
+            rows = values == number
+            stands_apart = _stands_apart(number, readings)
+            if stands_apart and number in self._overrange:
+                mark(f"the logger's overrange code {number:.10g}", rows, Quality.OVERLOAD)
+            elif stands_apart or number < readings.min():
+                count = int(rows.sum())
+                self._bad.add_placeholder(number, first_of(rows), channel.channel, count, stands_apart=stands_apart)
+
+
+def _stands_apart(number: float, readings: Floats) -> bool:
+    """A counter or a pressure may pass through 999. A code lies beyond the readings by half their range, and 5 %."""
+    if not len(readings):
+        return True
+    distance = max(readings.min() - number, number - readings.max())
+    return bool(distance > max(np.ptp(readings) / 2, 0.05 * abs(number)))

@@ -15,7 +15,8 @@ from steadyrun.recordings.settings import DateOrder
 from steadyrun.recordings.stamps import DAY, Stamp, either_order, from_moment, parse_stamp
 from steadyrun.recordings.zones import LocalTime
 
-_EARLIEST, _LATEST = -25_000 * DAY, 100_000 * DAY  # the years 1901 and 2243
+_EARLIEST = -25_000 * DAY  # in 1901
+_LATEST = 100_000 * DAY  # in 2243
 _ISO = r"(?:19[7-9]|20\d)\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,6})?"
 _PLAIN_ISO = re.compile(rf"(?:{_ISO}\n)++|(?:{_ISO}Z\n)++", re.ASCII)
 ELAPSED = {"ms": SECOND // 1000, "s": SECOND, "min": 60 * SECOND, "h": 3600 * SECOND}
@@ -51,6 +52,8 @@ class TimeForm:
     origin: datetime | None = None
     order: DateOrder = "day_first"
     decimals: int = 15  # of Excel day numbers
+    is_zone_given: bool = False  # by replay.timezone
+    is_stopwatch: bool = False  # its times of day count from the origin, not from midnight
 
 
 def time_number(text: str) -> float | None:
@@ -67,20 +70,21 @@ def recognise_count(samples: Sequence[str]) -> str | None:
     if all(re.fullmatch(r"(19|20)\d{12}", sample) for sample in samples):
         return "%Y%m%d%H%M%S"
     values = sorted(time_number(sample) or 0.0 for sample in samples)
-    low, middle = values[(len(values) + 2) // 5], values[len(values) // 2]
+    low = values[(len(values) + 2) // 5]  # a few may be damaged
+    middle = values[len(values) // 2]
     kind = next((kind for kind, count in COUNTS.items() if count.low <= low <= middle < count.high), None)
     # Whole numbers of this size are as likely to be seconds since a start, or since midnight.
     return None if kind == "excel" and all(value.is_integer() for value in values) else kind
 
 
-def decide_order(dates: Iterable[tuple[str, int, str]], account: Account) -> DateOrder:
-    """Day or month first, from the first date that shows it. `dates` has a file's name, a line and a time."""
+def decide_order(dates: Iterable[tuple[str, str]], account: Account) -> DateOrder:
+    """Day or month first, from the first date that shows it. `dates` has each with its place."""
     doubt: tuple[str, str] | None = None
-    for name, line, text in dates:
+    for line, text in dates:
         if (parts := either_order(text)) is None:
             continue
         first, second, separator, year = parts
-        place = f"{name}, line {line}: {quoted(text)}"
+        place = f"{line}: {quoted(text)}"
         if min(first, second) <= 12 < max(first, second) <= 31:
             order: DateOrder = "day_first" if first > 12 else "month_first"
             sentence = f"{place} shows that dates have the {order.replace('_', ' ')}"
@@ -94,7 +98,7 @@ def decide_order(dates: Iterable[tuple[str, int, str]], account: Account) -> Dat
     if doubt and doubt[1] != ".":
         raise SteadyrunError(
             f"{doubt[0]} may have the day or the month first, and no other date shows which; "
-            'set replay.date_order = "day_first" or "month_first"'
+            'set replay.date_order = "day_first" or replay.date_order = "month_first"'
         )
     if doubt:
         account.warn(
@@ -116,40 +120,43 @@ def _plain_iso(texts: Sequence[str]) -> Times | None:
 
 
 class Clock:
-    """Reads one file's times, chunk after chunk."""
+    """The reader of one file's times, chunk after chunk."""
 
     def __init__(self, name: str, form: TimeForm) -> None:
-        self._name, self._form = name, form
-        self._local = LocalTime(name, form.zone)
-        self._has_local_times = False
+        self._name = name
+        self._form = form
+        self._local = LocalTime(name, form.zone, is_zone_given=form.is_zone_given)
         self._latest: dict[int, int] = {}
         origin = form.origin or datetime(1970, 1, 1, tzinfo=UTC)
         self._origin = from_moment(origin if origin.tzinfo else origin.replace(tzinfo=form.zone))
+        self.has_local_times = form.kind in ELAPSED and origin.tzinfo is None
 
     def read(self, texts: Sequence[str], lines: Times, series: Times) -> tuple[Times, Flags]:
         """The valid times, and which of the texts they are."""
         if self._form.kind == "text" and (plain := _plain_iso(texts)) is not None:
-            return self._in_utc(plain, lines, series) if texts[0][-1] != "Z" else plain, np.ones(len(texts), bool)
+            times = plain if texts[0].endswith("Z") else self._in_utc(plain, lines, series)
+            return times, np.ones(len(texts), bool)
         known = {text: self._stamp(text) for text in dict.fromkeys(texts)}
         stamps = [known[text] for text in texts]
         valid = np.array([stamp is not None and _EARLIEST < stamp[0] < _LATEST for stamp in stamps], bool)
         self._check_order([(lines[row], texts[row]) for row in np.flatnonzero(~valid)[:100]])
         kept = [stamp for stamp, is_valid in zip(stamps, valid, strict=True) if is_valid and stamp]
-        lines, series = lines[valid], series[valid]
+        lines = lines[valid]
+        series = series[valid]
         times = np.array([time for time, _ in kept], np.int64)
         if self._form.kind == "clock":
             self._add_days(times, series)
-        local = np.array([zone is None for _, zone in kept], bool)
-        offsets = [
-            self._local.offset_named(zone, time, lines[row]) if isinstance(zone, str) else zone or 0
+        zones = [
+            self._local.offset_named(zone, time, lines[row]) if isinstance(zone, str) else zone
             for row, (time, zone) in enumerate(kept)
         ]
-        times -= np.array(offsets, np.int64)
+        local = np.array([zone is None for zone in zones], bool)
+        times -= np.array([zone or 0 for zone in zones], np.int64)
         times[local] = self._in_utc(times[local], lines[local], series[local])
         return times, valid
 
     def _in_utc(self, times: Times, lines: Times, series: Times) -> Times:
-        self._has_local_times |= len(times) > 0
+        self.has_local_times |= len(times) > 0
         return self._local.to_utc(times, lines, series)
 
     def _stamp(self, text: str) -> Stamp | None:
@@ -186,18 +193,15 @@ class Clock:
 
     def _add_days(self, times: Times, series: Times) -> None:
         """A time of day that falls back by more than half a day has passed midnight."""
-        midnight = self._origin[0] // DAY * DAY
+        midnight = self._origin[0] if self._form.is_stopwatch else self._origin[0] // DAY * DAY
         for row, (time, one) in enumerate(zip(times.tolist(), series.tolist(), strict=True)):
             latest = self._latest.get(one, midnight + time)
             time += midnight
-            times[row] = self._latest[one] = time + max((latest - time + DAY // 2) // DAY, 0) * DAY
+            days = max((latest - time + DAY // 2) // DAY, 0)
+            times[row] = self._latest[one] = time + days * DAY
 
     def report(self, account: Account) -> None:
         kind = self._form.kind
         if kind in COUNTS:
             account.note(f"{self._name}: times were read as {COUNTS[kind].name}.")
-        if (kind in ELAPSED or kind == "clock") and self._form.origin is None:
-            account.warn(f"{self._name} has no dates, so it begins on 1970-01-01; replay.origin sets the date.")
-        if self._has_local_times:
-            account.note(f"{self._name}: times have no zone and were taken to be in {self._form.zone}.")
         self._local.report(account)

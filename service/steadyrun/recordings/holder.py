@@ -10,7 +10,7 @@ from steadyrun_drivers import Quality
 
 
 class Holder:
-    """Each reading keeps its quality in its own scan alone, so that it is counted once."""
+    """The latest reading of each channel. It keeps its quality in its own scan alone, and so is counted once."""
 
     def __init__(self, ages: Times) -> None:
         self._ages = ages
@@ -25,10 +25,12 @@ class Holder:
         for start in range(0, len(times), most):
             part = slice(*np.searchsorted(rows, [start, start + most]))
             shape = (len(times[start : start + most]), len(self._ages))
-            values, quality = np.full(shape, np.nan), np.full(shape, Quality.NO_DATA, np.uint8)
+            values = np.full(shape, np.nan)
+            quality = np.full(shape, Quality.NO_DATA, np.uint8)
             is_new = np.zeros(shape, bool)
             cells = rows[part] - start, readings.channels[part]
-            values[cells], quality[cells] = readings.values[part, 0], readings.quality[part, 0]
+            values[cells] = readings.values[part, 0]
+            quality[cells] = readings.quality[part, 0]
             is_new[cells] = True
             yield self.hold(Scans(times[start : start + most], values, quality), is_new)
 
@@ -38,7 +40,9 @@ class Holder:
         values = np.take_along_axis(np.vstack([self._values, scans.values]), latest, 0)
         is_good = np.take_along_axis(np.vstack([self._is_good, scans.quality == Quality.GOOD]), latest, 0)
         times = np.where(latest > 0, scans.times[latest - 1], self._times)
-        self._times, self._values, self._is_good = times[-1], values[-1], is_good[-1]
+        self._times = times[-1]
+        self._values = values[-1]
+        self._is_good = is_good[-1]
         carried = is_good & ~is_new
         held = carried & (scans.times[:, None] - times <= self._ages)
         quality = scans.quality.copy()

@@ -14,21 +14,14 @@ from steadyrun.recordings.zones import wall_clock
 _LONGEST = 5e9  # seconds
 
 
-def as_labview(table: Table) -> Table | None:
-    """The table in LabVIEW's form, if it is one."""
-    first = next(table.lines(), (0, ""))[1]
-    if not first.lstrip('"').startswith("LabVIEW Measurement"):
-        return None
-    separator = next((text for number, text in table.lines() if "Separator" in text or number > 20), "")
-    delimiter = next((one for one in "\t;," if f"Separator{one}" in separator), table.delimiter)
-    return LabviewTable(table.name, table.path, table.encoding, delimiter, table.sheet, table.keeper)
-
-
 class LabviewTable(Table):
-    """Each segment's header gives a start; X_Value, or else Delta_X, gives the seconds from there."""
+    """A measurement file. Each segment's header gives a start; X_Value, or else Delta_X, the seconds from there."""
 
-    def form(self) -> str:
-        return f"LabVIEW measurement, {super().form()}"
+    @classmethod
+    def of(cls, table: Table) -> Table:
+        separator = next((text for number, text in table.lines() if "Separator" in text or number > 20), "")
+        delimiter = next((one for one in "\t;," if f"Separator{one}" in separator), table.delimiter)
+        return cls(table.name, table.path, table.encoding, delimiter, sheet_text=table.sheet_text)
 
     def declared_mark(self) -> DecimalMark | None:
         keys = (self.cells(text)[:2] for _, text in islice(super().rows(), 20))
@@ -37,7 +30,9 @@ class LabviewTable(Table):
     def rows(self) -> Iterator[Row]:
         keys: dict[str, list[str]] = {}
         names: list[str] = []
-        start = origin = count = 0
+        start = 0
+        origin = 0
+        count = 0
         in_data = False
         for number, text in super().rows():
             first, _, rest = text.partition(self.delimiter)
@@ -48,10 +43,12 @@ class LabviewTable(Table):
                     yield from self._heading(number, names, keys)
                 elif self.cells(text) != names:
                     raise SteadyrunError(f"{self.name}, line {number}: the channels change; split the file")
-                latest, start = start, self._start(number, keys)
+                latest = start
+                start = self._start(number, keys)
                 if start != latest:
                     origin = start - (round(self._number(keys, "X0") * SECOND) if latest else 0)
-                in_data, count = True, 0
+                in_data = True
+                count = 0
             elif in_data and (seconds is not None or not first.strip()):
                 if seconds is None:
                     seconds = self._number(keys, "X0") + count * self._number(keys, "Delta_X")

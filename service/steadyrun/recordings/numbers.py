@@ -1,6 +1,5 @@
 """Numbers with either decimal mark, and the texts that loggers write in place of a number."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -8,6 +7,7 @@ from collections.abc import Iterable
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings.account import quoted
 from steadyrun.recordings.settings import DecimalMark
+from steadyrun.recordings.stated_units import known_unit
 from steadyrun_drivers import Quality
 
 OVERLOAD = 9e36
@@ -23,6 +23,7 @@ _NUMBER = {
     )
     for mark, other in OTHER_MARK.items()
 }
+_NUMBER_AND_UNIT = re.compile(r"([-+−]? *[\d.,](?:[\d.,'’]|\s(?=\d{3}))*+(?:[eE][-+]?\d+)?)\s*([^\d\s.,:/+-].{0,30})")
 _WORDS = {"true": 1.0, "false": 0.0}
 _CAUSES = {
     Quality.OVERLOAD: re.compile(r"over|under|ovl|ovf|^[-+]?ol$"),
@@ -38,6 +39,8 @@ def parse_number(text: str, mark: DecimalMark) -> float | None:
     if not text.isascii():
         text = re.sub("[\uff00-\uffef\u00a0\u202f\u2009]", _narrow, text).replace("−", "-")
     text = text.removesuffix("%").strip()
+    if text[1:2] == " " and text[0] in "+-":  # a logger of fixed widths pads between the sign and the digits
+        text = text[0] + text[1:].lstrip()
     if (match := _NUMBER[mark].fullmatch(text)) is None:
         return _WORDS.get(text.lower())
     return float((text.replace(match["group"], "") if match["group"] else text).replace(",", "."))
@@ -51,16 +54,27 @@ def is_number(text: str) -> bool:
     return parse_number(text, ".") is not None or parse_number(text, ",") is not None
 
 
-def parse_reading(text: str, mark: DecimalMark) -> tuple[float, Quality]:
-    if (value := parse_number(text, mark)) is not None:
-        return value, Quality.GOOD
+def split_reading(text: str) -> tuple[str, str]:
+    """A cell such as "93.9 °C" as its number and the text behind it, which may be a unit."""
+    if not text.isascii() and is_number(text):  # wide digits have their own point and signs
+        return text, ""
+    match = _NUMBER_AND_UNIT.fullmatch(text)
+    return (match[1], match[2]) if match and is_number(match[1]) else (text, "")
+
+
+def is_reading(text: str) -> bool:
+    """Whether a cell is a number, with or without a known unit behind it."""
+    return is_number(text) or known_unit(split_reading(text)[1]) is not None
+
+
+def cause_of(text: str) -> Quality:
+    """Why a cell that holds this text has no reading."""
     lowered = text.lower()
-    causes = (quality for quality, words in _CAUSES.items() if words.search(lowered))
-    return math.nan, next(causes, Quality.NOT_A_NUMBER)
+    return next((quality for quality, words in _CAUSES.items() if words.search(lowered)), Quality.NOT_A_NUMBER)
 
 
 class DecimalEvidence:
-    """Decides the decimal mark from the first number that can be read in only one way."""
+    """What a file's numbers show of their decimal mark. The first that can be read in only one way decides."""
 
     def __init__(self) -> None:
         self.proven: DecimalMark | None = None
@@ -100,5 +114,5 @@ class DecimalEvidence:
             "separate thousands, and no other number shows which"
         )
         if delimiter != ";" or looks_grouped or not may_assume:
-            raise SteadyrunError(f'{doubt}; set {setting} = "," or "." to name the decimal mark')
+            raise SteadyrunError(f'{doubt}; name the decimal mark with {setting} = "," or {setting} = "."')
         return mark, f'{doubt}. It was taken as a decimal mark; if not, set {setting} = "{OTHER_MARK[mark]}".'

@@ -6,6 +6,7 @@ rows are out of order; the second hands on the values, and holds back no more ro
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import deepcopy
 from datetime import tzinfo
 from itertools import chain
 from pathlib import Path
@@ -14,23 +15,40 @@ import numpy as np
 
 from steadyrun.core.errors import SteadyrunError, suggest
 from steadyrun.core.records import SECOND, Scans, Times, microseconds
-from steadyrun.recordings.account import Account, counted, listed, quoted
-from steadyrun.recordings.binding import Binding, by_tag
-from steadyrun.recordings.cells import Tally
+from steadyrun.recordings.account import Account, listed, quoted, remedy, toml_key
+from steadyrun.recordings.bad_readings import BadReadings
+from steadyrun.recordings.channel_reader import ChannelReader
 from steadyrun.recordings.clock import decide_order
+from steadyrun.recordings.headers import Names
 from steadyrun.recordings.holder import Holder
-from steadyrun.recordings.settings import Column, RecordingSettings, parse_zone
+from steadyrun.recordings.recorded_file import RecordedFile, find_table
+from steadyrun.recordings.settings import Column, RecordingSettings
 from steadyrun.recordings.sorter import Readings, Sorter
-from steadyrun.recordings.source import Source, find_table
-from steadyrun.recordings.survey import Disorder, Pace
+from steadyrun.recordings.survey import Disorder, Steps
+from steadyrun.recordings.unit_checks import UnitCheck, UnitClash, report_units
+from steadyrun.recordings.unused_columns import report_columns
+from steadyrun.recordings.zone_names import parse_zone
 from steadyrun_drivers import Quality
 
-__all__ = ["Column", "Recording", "RecordingSettings", "open_recording"]
+__all__ = ["Column", "Recording", "RecordingSettings", "UnitClash", "open_recording"]
 
 _BLOCK_CELLS = 500_000
 _STEPS_HELD = 5
-_TIMES_KEPT_OF_A_FILE, _TIMES_KEPT_OF_A_TAG = 20_000, 500
+_TIMES_KEPT_OF_A_FILE = 20_000
+_TIMES_KEPT_OF_A_TAG = 500
 _MISSING_SHOWN = 20
+# The settings that may find nothing to act on, and what the files then lack. The others act or fail.
+_NEEDS = {
+    "sheet": "no file has sheets",
+    "delimiter": "no file is text",
+    "encoding": "no file is text",
+    "date_order": "no date could have either the day or the month first",
+    "timezone": "the files' times bring their own zone",
+    "origin": "the files' times have dates",
+    "repeated_times": "no time is repeated",
+    "value_column": "no file has a column of tags, which replay.tag_column would name",
+    "good_status": "no channel has a column of statuses, which replay.status_column would name",
+}
 
 
 def open_recording(
@@ -42,112 +60,117 @@ def open_recording(
         raise SteadyrunError("there is nothing to replay; give a file, and a plan with channels to read from it")
     zone = (settings.timezone and parse_zone(settings.timezone)) or timezone
     account = Account()
-    sources = [Source(*find_table(path, wanted, settings, account), settings, zone) for path in paths]
-    order = settings.date_order or decide_order(chain.from_iterable(s.dates() for s in sources), account)
-    for source in sources:
-        source.set_order(order)
-    return Recording(sources, columns, settings, zone, account)
+    files = [RecordedFile(*find_table(path, wanted, settings, account), settings, zone) for path in paths]
+    order = settings.date_order or decide_order(chain.from_iterable(file.dates() for file in files), account)
+    for file in files:
+        file.order = order
+    return Recording(files, columns, settings, zone, account)
 
 
 class Recording:
-    """`interval` is the typical step in microseconds. The account is whole once the blocks have been read."""
+    """The files of one test. `interval` is their typical step in microseconds.
+
+    The account and the clashes of units are whole once the blocks have been read.
+    """
 
     def __init__(
         self,
-        sources: Sequence[Source],
+        files: Sequence[RecordedFile],
         columns: Mapping[str, Column | None],
         settings: RecordingSettings,
         zone: tzinfo,
         account: Account,
     ) -> None:
-        self._columns, self._settings = columns, settings
-        self._opening = self._account = account
-        self._paces: dict[int, Pace] = {}
+        self._files = files
+        self._columns = columns
+        self._settings = settings
+        self._opening = account
+        self._account = account
+        self._steps: dict[int, Steps] = {}
         self._earliest: list[list[int]] = []
-        self._bindings = [Binding(source, columns, settings, account) for source in sources]
+        self._checks = {name: UnitCheck(name, column) for name, column in columns.items() if column}
+        self._readers = [ChannelReader(file, columns, self._checks, settings, account) for file in files]
         self._check_complete()
-        first = self._bindings[0].places.keys()
-        self._is_aligned = all(b.places.keys() == first and not b.source.layout.long for b in self._bindings)
-        for binding in self._bindings:
-            self._survey(binding, zone)
-        if not self._paces:
+        first = self._readers[0].places.keys()
+        self._is_aligned = all(one.places.keys() == first and one.file.layout.is_one_series for one in self._readers)
+        for reader in self._readers:
+            self._survey(reader, zone)
+        if not self._steps:
             raise SteadyrunError("no row has a time from replay.start to replay.end; check them, and the time zone")
-        steps = [step for pace in self._paces.values() if (step := pace.step)]
-        self.interval = min(steps, default=SECOND)
+        self.interval = min((step for steps in self._steps.values() if (step := steps.step)), default=SECOND)
 
     def _check_complete(self) -> None:
-        found = {channel for binding in self._bindings for channel in binding.places}
+        found = {channel for reader in self._readers for channel in reader.places}
         missing = [
             (name, column)
             for channel, (name, column) in enumerate(self._columns.items())
             if column and channel not in found
         ]
-        sources = [binding.source for binding in self._bindings]
         if missing:
-            labels = [label for binding in self._bindings for label in binding.labels if label.isprintable()]
-            lines = [f"{listed(source.name for source in sources)}: no column or tag for some channels:"]
+            labels = [label for reader in self._readers for label in reader.labels if label and label.isprintable()]
+            lines = [f"{listed(file.name for file in self._files)}: no column or tag for some channels:"]
             lines += [
-                f"  channels.{name}.column: {quoted(column.header)} is not there; "
-                + suggest(column.header, filter(None, labels))
+                f"  channels.{toml_key(name)}.column: {quoted(column.header)} is not there; "
+                + suggest(column.header, labels)
                 for name, column in missing[:_MISSING_SHOWN]
             ]
             if len(missing) > _MISSING_SHOWN:
                 lines.append(f"  and {len(missing) - _MISSING_SHOWN} more")
-            if any(source.table.has_stray_bytes for source in sources):
-                lines.append('  The text was read as Windows-1252; set replay.encoding, such as "cp1251", if not.')
-            if (line := sources[0].layout.header_line) > 1:
+            if any(file.table.has_stray_bytes for file in self._files):
+                lines.append(
+                    f"  The text was read as Windows-1252; {remedy('encoding', 'cp1251')} or the like corrects it."
+                )
+            if (line := self._files[0].layout.heading.header_line) > 1:
                 lines.append(f"  The header was taken from line {line}; replay.header_line names another.")
             raise SteadyrunError("\n".join(lines))
-        for binding in self._bindings:
-            if not binding.places:
-                raise SteadyrunError(f"{binding.source.name} has none of the plan's channels; leave it out")
+        for reader in self._readers:
+            if not reader.places:
+                raise SteadyrunError(f"{reader.file.name} has none of the plan's channels; leave it out")
 
-    def _survey(self, binding: Binding, zone: tzinfo) -> None:
-        source, disorder, earliest = binding.source, Disorder(), []
+    def _survey(self, reader: ChannelReader, zone: tzinfo) -> None:
         channels: dict[int, list[int]] = {}
-        for channel, place in binding.places.items():
-            channels.setdefault(place if source.layout.long else 0, []).append(channel)
+        for channel, place in reader.places.items():
+            channels.setdefault(place.series, []).append(channel)
         if self._is_aligned:
             channels = {0: [0]}
         kept = _TIMES_KEPT_OF_A_FILE if self._is_aligned else _TIMES_KEPT_OF_A_TAG
-        for rows in source.timed_rows():
-            read = [(tag, own) for tag, own in by_tag(rows.tags) if tag in channels]
-            for tag, own in read:
-                disorder.add(tag, rows.times[own], rows.lines[own])
-                for channel in channels[tag]:
-                    self._paces.setdefault(channel, Pace(kept)).add(rows.times[own])
+        disorder = Disorder()
+        earliest = []
+        for rows in reader.file.timed_rows():
+            read = [(series, own) for series, own in rows.by_series() if series in channels]
+            for series, own in read:
+                disorder.add(series, rows.times[own], rows.lines[own])
+                for channel in channels[series]:
+                    self._steps.setdefault(channel, Steps(kept)).add(rows.times[own])
             if read:
                 earliest.append(min(int(rows.times[own].min()) for _, own in read))
         self._earliest.append(earliest)
-        source.report(self._opening)
-        disorder.report(source.name, zone, self._opening)
-        used = len(set(binding.places.values()))
-        if source.layout.long:
-            self._opening.note(f"{source.name}: long form; used {used} of {counted(len(source.tags), 'tag')}.")
-        else:
-            count = sum(map(bool, binding.labels)) - sum(bool(binding.labels[at]) for at in source.layout.time_columns)
-            self._opening.note(f"{source.name}: used {used} of {counted(count, 'column')}.")
+        reader.file.report(self._opening)
+        disorder.report(reader.file.name, zone, self._opening)
+        report_columns(reader, self._settings, self._opening)
 
     def _ages(self) -> Times:
         if self._settings.max_age is not None:
             return np.full(len(self._columns), microseconds(self._settings.max_age))
-        steps = {channel: step for channel, pace in self._paces.items() if (step := pace.median_step)}
+        steps = {channel: step for channel, own in self._steps.items() if (step := own.median_step)}
         longest = max(steps.values(), default=self.interval)
         return np.array([_STEPS_HELD * steps.get(channel, longest) for channel in range(len(self._columns))])
 
     def blocks(self, progress: Callable[[float], None] | None = None) -> Iterator[Scans]:
         """Raw values, at strictly rising times. `progress` is told the share that has been read."""
-        sources = [binding.source for binding in self._bindings]
-        is_coarse = any(pace.is_coarse for pace in self._paces.values())
-        sorter = Sorter([s.name for s in sources], self._settings.repeated_times, self.interval if is_coarse else None)
-        tally, holder = Tally(), Holder(self._ages())
-        files = [b.readings(file, tally, as_scans=self._is_aligned) for file, b in enumerate(self._bindings)]
+        is_coarse = any(steps.is_coarse for steps in self._steps.values())
+        names = [file.name for file in self._files]
+        sorter = Sorter(names, self._settings.repeated_times, self.interval if is_coarse else None)
+        bad = BadReadings()
+        holder = Holder(self._ages())
+        chunks = [reader.readings(file, bad, as_scans=self._is_aligned) for file, reader in enumerate(self._readers)]
         most = math.ceil(_BLOCK_CELLS / len(self._columns))
-        for source in sources:
-            source.table.bytes_read = 0
+        size = sum(file.size for file in self._files)
+        for file in self._files:
+            file.table.bytes_read = 0
         done = 0.0
-        for readings in sorter.merge(files, self._earliest):
-            share = min(sum(s.table.bytes_read for s in sources) / sum(s.size for s in sources), 1.0)
+        for readings in sorter.merge(chunks, self._earliest):
+            share = min(sum(file.table.bytes_read for file in self._files) / size, 1.0)
             for scans in self._aligned(readings, most, holder) if self._is_aligned else holder.scans(readings, most):
                 yield scans
                 if progress:
@@ -156,20 +179,26 @@ class Recording:
             done = share
         if progress:
             progress(1.0)
-        self._account = Account(list(self._opening.entries), list(self._opening.warnings))
+        self._account = deepcopy(self._opening)
         sorter.report(self._account)
-        tally.report(self._account)
+        bad.report(self._account)
         self._report_holding(holder)
+        for clash in self.unit_clashes():
+            self._account.warn(clash.message)
+        report_units(list(self._checks.values()), self._account)
+        self._report_idle_settings()
 
     def _aligned(self, readings: Readings, most: int, holder: Holder) -> Iterator[Scans]:
-        channels = list(self._bindings[0].places)
+        channels = list(self._readers[0].places)
         for start in range(0, len(readings), most):
             part = readings[start : start + most]
-            values, quality = np.ascontiguousarray(part.values), np.ascontiguousarray(part.quality)
+            values = np.ascontiguousarray(part.values)
+            quality = np.ascontiguousarray(part.quality)
             if len(channels) < len(self._columns):
                 values = np.full((len(part), len(self._columns)), np.nan)
                 quality = np.full(values.shape, Quality.NO_DATA, np.uint8)
-                values[:, channels], quality[:, channels] = part.values, part.quality
+                values[:, channels] = part.values
+                quality[:, channels] = part.quality
             scans = Scans(part.times, values, quality)
             yield scans if self._settings.max_age is None else holder.hold(scans, quality != Quality.NO_DATA)
 
@@ -184,6 +213,21 @@ class Recording:
                 f"{listed(stale)}: no new reading for more than {age}, so some scans lack a value. If the "
                 "historian stores only changes, set a longer replay.max_age."
             )
+
+    def _report_idle_settings(self) -> None:
+        settings = self._settings
+        applied = self._account.applied | ({"timezone"} if settings.start or settings.end else set())
+        for key, lack in _NEEDS.items():
+            if getattr(settings, key) != getattr(RecordingSettings, key) and key not in applied:
+                self._account.warn(f"replay.{key} has no effect: {lack}.")
+        for name in settings.ignore_columns:
+            if not any(Names(file.layout.headers).find(name) for file in self._files):
+                self._account.warn(f"replay.ignore_columns has no effect on {quoted(name)}: no file has that column.")
+
+    def unit_clashes(self) -> list[UnitClash]:
+        """Each unit that a file states against the plan's, where the plan does not say which holds."""
+        periods = [(file.name, *file.period) for file in self._files if file.period]
+        return [clash for check in self._checks.values() for clash in check.clashes(periods)]
 
     def account(self) -> list[str]:
         """What was read, skipped and assumed."""

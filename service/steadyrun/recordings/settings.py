@@ -3,15 +3,16 @@
 import codecs
 import re
 from dataclasses import dataclass
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import datetime, timedelta
 from typing import Literal
-from zoneinfo import ZoneInfo
 
 from steadyrun.core.errors import Faults, suggest
 from steadyrun.core.units import Unit
+from steadyrun.recordings.zone_names import parse_zone
 
 DateOrder = Literal["day_first", "month_first", "year_first"]
 DecimalMark = Literal[".", ","]
+UnitHolder = Literal["plan", "file"]
 TIME_NUMBERS = ("unix", "unix_ms", "unix_us", "unix_ns", "excel", "labview", "ms", "s", "min", "h")
 
 
@@ -20,11 +21,14 @@ class Column:
     """Where a channel is in a file. `unit` is None if the channel converts its raw value.
 
     `is_corrected` says that it keeps the unit but changes the value, by a calibration or the like.
+    `unit_holds` and `no_reading` are the channel's keys.
     """
 
     header: str
     unit: Unit | None
     is_corrected: bool = False
+    unit_holds: UnitHolder | None = None
+    no_reading: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -44,8 +48,10 @@ class RecordingSettings:
     start: datetime | None = None
     end: datetime | None = None
     repeated_times: Literal["keep", "first", "last"] = "keep"
-    tag_column: str | None = None
+    tag_column: str | tuple[str, ...] | None = None
     value_column: str | None = None
+    status_column: str | tuple[str, ...] | None = None
+    ignore_columns: tuple[str, ...] = ()
     good_status: tuple[str | int, ...] | None = None
     max_age: timedelta | None = None
     converted: bool = False
@@ -74,12 +80,6 @@ def is_encoding(name: str) -> bool:
         return False
 
 
-def parse_zone(name: str) -> tzinfo | None:
-    """A named zone or a fixed offset from UTC."""
-    try:
-        if fixed := re.fullmatch(r"(?:UTC|GMT)? ?([-+])(\d\d?):?([0-5]\d)?", name):
-            offset = timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0))
-            return timezone(-offset if fixed[1] == "-" else offset)
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        return None
+def as_tuple(names: str | tuple[str, ...] | None) -> tuple[str, ...]:
+    """A key that takes one header or a list of them."""
+    return (names,) if isinstance(names, str) else names or ()

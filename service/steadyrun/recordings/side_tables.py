@@ -1,17 +1,21 @@
 """Small tables beside a plan, read whole."""
 
-from collections.abc import Callable
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 from steadyrun.core.errors import SteadyrunError, suggest
+from steadyrun.core.units import Unit, unit_or_label
 from steadyrun.recordings import limits
 from steadyrun.recordings.account import listed, quoted
-from steadyrun.recordings.headers import Names, known_unit, split_unit
-from steadyrun.recordings.numbers import MARK_NAMES, DecimalEvidence, is_number, parse_number
+from steadyrun.recordings.headers import UNIT, Names, is_named
+from steadyrun.recordings.numbers import MARK_NAMES, DecimalEvidence, is_reading, parse_number, split_reading
 from steadyrun.recordings.settings import DecimalMark
+from steadyrun.recordings.stated_units import known_unit, unit_in_header
 from steadyrun.recordings.tables import Table, open_tables
 
 Cells = tuple[int, list[str]]
@@ -21,14 +25,29 @@ HeaderFinder = Callable[[list[Cells]], tuple[int, int]]
 """Gives the place of the likeliest header among the first rows, and its merit: 0 if it is none."""
 
 
+_FOOTNOTE = re.compile(r"[*†‡¹²³]|\(\d\) |\d\) |notes?\b ?\d?:", re.IGNORECASE)  # its commas part no cells
+_FOOTNOTE_MARK = re.compile(
+    r"\s*[*†‡]+$|(?<=[\d%CF)])\s*(?:[¹²³⁴⁵⁶⁷⁸⁹]⁾?\)?|\s[(\[]\d[)\]]|\s\(note \d\))$", re.IGNORECASE
+)
+
+
+def without_footnote(cell: str) -> str:
+    """A cell without the mark of a footnote at its end, as in "2.5*", "2.5¹" or "2.5 (1)"."""
+    return _FOOTNOTE_MARK.sub("", cell) or cell if len(cell) < 200 else cell
+
+
 @dataclass(frozen=True)
 class SideTable:
-    """`rows` are as wide as `headers`. `units` is the row of units under the header, or blanks."""
+    """A table below its title block. `rows` are as wide as `headers`; `units` is the row of units, or blanks.
+
+    `title_unit` is one that the title block states for the whole table.
+    """
 
     table: Table
     header_line: int
     headers: list[str]
     units: list[str]
+    title_unit: Unit | None
     rows: list[Cells]
     decimal: DecimalMark | None
 
@@ -41,9 +60,17 @@ class SideTable:
         if self.decimal:
             return self.decimal
         evidence = DecimalEvidence()
-        for line, cells in [*self.rows, (self.header_line, self.headers)]:
+        rows = [
+            (line, list(map(without_footnote, cells))) for line, cells in [*self.rows, (self.header_line, self.headers)]
+        ]
+        for line, cells in rows:
             if not evidence.proven:
                 evidence.add(line, enumerate(cells))
+        for line, cells in (
+            rows if not evidence.doubtful_cells else ()
+        ):  # numbers with a unit count only if none is plain
+            if not evidence.proven:
+                evidence.add(line, enumerate(split_reading(cell)[0] for cell in filter(is_reading, cells)))
         return evidence.decide(self.name, self.table.delimiter, "decimal", may_assume=False)[0]
 
     def column(self, header: str) -> int:
@@ -53,12 +80,42 @@ class SideTable:
             raise SteadyrunError(f"{self.name} has {len(found) or 'no'} columns {quoted(header)}; {advice}")
         return found[0]
 
-    def unit_text(self, column: int) -> str:
-        brackets = split_unit(self.headers[column])[1]
-        return brackets if known_unit(brackets) else self.units[column].strip("[]() ")
+    def has_numbers(self, column: int) -> bool:
+        return any(_holds_a_number(cells[column]) for _, cells in self.rows)
+
+    def is_remark(self, row: Cells, columns: Sequence[int]) -> bool:
+        """Whether a row is a section's title or a footnote: it has text, and no number where the table's stand."""
+        cells = row[1]
+        has_text = any(re.search(r"[^\W\d]{2}", cell) for cell in cells)
+        return has_text and not any(_holds_a_number(cells[column]) for column in columns)
+
+    def heading_unit(self, column: int) -> Unit | None:
+        in_header = unit_in_header(self.headers[column], self.headers)
+        return (in_header.unit if in_header else None) or known_unit(self.units[column])
+
+    def quantity(self, row: Cells, column: int) -> tuple[float, Unit | None]:
+        """A cell's number, with the unit that stands behind it, over it, in a column of units or in the title.
+
+        A spelling in a column of units that is not known comes as a label.
+        """
+        line, cells = row
+        value, unit = self.cell_quantity(line, cells[column])
+        unit = unit or self.heading_unit(column)
+        unit_columns = [at for at, header in enumerate(self.headers) if is_named(UNIT, header)]
+        if unit is None and unit_columns:
+            beside = next((at for at in unit_columns if at > column), unit_columns[-1])
+            above = (cells[beside] for number, cells in reversed(self.rows) if number <= line)
+            text = cells[beside] or next(filter(None, above), "")  # a merged cell has it once
+            unit = unit_or_label(text) if text.strip("-–") else None
+        return value, unit or self.title_unit
+
+    def cell_quantity(self, line: int, cell: str) -> tuple[float, Unit | None]:
+        number, behind = split_reading(without_footnote(cell))
+        unit = known_unit(behind)
+        return self.number(line, number if unit else cell), unit
 
     def number(self, line: int, text: str) -> float:
-        if (value := parse_number(text, self.mark)) is None:
+        if (value := parse_number(without_footnote(text), self.mark)) is None:
             raise SteadyrunError(
                 f"{self.name}, line {line}: {quoted(text) if text else 'an empty cell'} is not a number with a "
                 f"decimal {MARK_NAMES[self.mark]}; correct the cell, or delete the row"
@@ -66,15 +123,26 @@ class SideTable:
         return value
 
 
+def _holds_a_number(cell: str) -> bool:
+    return is_reading(without_footnote(cell))
+
+
 def above_the_numbers(rows: list[Cells]) -> tuple[int, int]:
-    """The header of a table of numbers: the row above them, or above their units; -1 if they have none."""
-    for place, (_, cells) in enumerate(rows):
-        if sum(map(is_number, cells)) >= 2:
-            header = place - 1
-            if header > 0 and _is_units(rows[header][1]) and sum(map(bool, rows[header - 1][1])) >= 2:
-                header -= 1
-            return header, 1
-    return 0, 0
+    """The header of a table of numbers: the row above them, their units and a section's title; -1 if there is none.
+
+    A title block may hold numbers too, but not in the columns in which most rows have theirs.
+    """
+    numeric = [[at for at, cell in enumerate(cells) if _holds_a_number(cell)] for _, cells in rows]
+    usual = Counter(tuple(columns[:2]) for columns in numeric if len(columns) >= 2).most_common(1)
+    if not usual:
+        return 0, 0
+    first = next(place for place, columns in enumerate(numeric) if len(columns) >= 2 and usual[0][0][0] in columns)
+    header = first - 1
+    if header > 0 and sum(map(bool, rows[header][1])) == 1 and sum(map(bool, rows[header - 1][1])) >= 2:
+        header -= 1
+    if header > 0 and _is_units(rows[header][1]) and sum(map(bool, rows[header - 1][1])) >= 2:
+        header -= 1
+    return header, 1
 
 
 def _is_units(cells: list[str]) -> bool:
@@ -109,18 +177,33 @@ def read_side_table(
         )
     if len(rivals := [one[2].sheet for one in found if one[1] == merit and one[2].sheet]) > 1:
         raise SteadyrunError(f"{path.name} has several sheets that fit: {listed(rivals)}; name one with `sheet`")
-    return _framed(table, rows[place] if place >= 0 else (0, []), rows[place + 1 :], decimal)
+    header = rows[place] if place >= 0 else (0, [])
+    return _framed(table, header, rows[place + 1 :], _title_unit(rows[: place + 1]), decimal)
 
 
-def _framed(table: Table, header: Cells, rows: list[Cells], decimal: DecimalMark | None) -> SideTable:
+def _title_unit(rows: list[Cells]) -> Unit | None:
+    for _, cells in rows:
+        parts = [part.strip() for cell in cells for part in re.split("[:=]", cell) if part.strip()]
+        for label, text in pairwise(parts):
+            if is_named(UNIT, label) and (unit := known_unit(text)):
+                return unit
+    return None
+
+
+def _framed(
+    table: Table, header: Cells, rows: list[Cells], title_unit: Unit | None, decimal: DecimalMark | None
+) -> SideTable:
     header_line, headers = header
+    rows = [row for row in rows if row[1] != headers]  # as at the top of each page
+    rows = [row for row in rows if "".join(row[1]).strip("-–=")]
     if not rows:
         raise SteadyrunError(f"{table.name} has no rows below its header")
-    if sum(map(bool, headers)) < 2 <= sum(map(is_number, rows[0][1])):
+    if sum(map(bool, headers)) < 2 <= sum(map(_holds_a_number, rows[0][1])):
         headers = []  # only a title stands above the numbers
     width = len(headers) or len(rows[0][1])
     if width * len(rows) > limits.ATTACHMENT_BYTES:
         raise SteadyrunError(f"{table.name} has more than the limit of {limits.ATTACHMENT_BYTES:,} cells")
+    rows = [(line, [", ".join(filter(None, cells))] if _FOOTNOTE.match(cells[0]) else cells) for line, cells in rows]
     for line, cells in rows:
         if any(cells[width:]):
             raise SteadyrunError(
@@ -129,4 +212,4 @@ def _framed(table: Table, header: Cells, rows: list[Cells], decimal: DecimalMark
             )
     rows = [(line, (cells + [""] * width)[:width]) for line, cells in rows]
     units = rows.pop(0)[1] if len(rows) > 1 and _is_units(rows[0][1]) else [""] * width
-    return SideTable(table, header_line, headers or [""] * width, units, rows, decimal)
+    return SideTable(table, header_line, headers or [""] * width, units, title_unit, rows, decimal)

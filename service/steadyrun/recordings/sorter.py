@@ -52,10 +52,12 @@ def join(parts: Sequence[Readings]) -> Readings:
 
 
 class Sorter:
-    """`spacing` is what separates the readings of one stamp if the stamps are coarser than the scans."""
+    """The merge of the files' rows. `spacing` separates those of one stamp, if stamps are coarser than the scans."""
 
     def __init__(self, names: Sequence[str], repeated_times: str, spacing: int | None) -> None:
-        self._names, self._repeated_times, self._spacing = names, repeated_times, spacing
+        self._names = names
+        self._repeated_times = repeated_times
+        self._spacing = spacing
         self._repeats: dict[tuple[str, int], Lines] = {}
 
     def merge(self, files: Sequence[Iterator[Readings]], earliest: Sequence[list[int]]) -> Iterator[Readings]:
@@ -124,9 +126,10 @@ class Sorter:
         what = {
             "copy": "a duplicate of the time and the readings of another row; counted once",
             "dropped": f"a repeated time; skipped, because replay.repeated_times keeps the {self._repeated_times}",
-            "kept": f'a repeated time; kept, and {moved}. replay.repeated_times = "first" or "last" keeps one',
+            "kept": f'a repeated time; kept, and {moved}. replay.repeated_times = "first" keeps one, as does "last"',
         }
         for (why, file), lines in self._repeats.items():
+            account.applied.add("repeated_times")
             account.warn(f"{self._names[file]}, {lines}: {counted(lines.count, 'row')} with {what[why]}.")
 
 

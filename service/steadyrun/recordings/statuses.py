@@ -1,71 +1,81 @@
-"""Columns in which a historian says whether its own values are good."""
+"""Columns in which a logger or a historian says whether its own values are good."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Sequence
 
-import numpy as np
-
-from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.records import Qualities, Times
-from steadyrun.recordings.account import quoted
-from steadyrun.recordings.cells import Tally
-from steadyrun.recordings.headers import word
-from steadyrun.recordings.layout import Layout
-from steadyrun.recordings.tables import Table
+from steadyrun.recordings.account import quoted, remedy
+from steadyrun.recordings.headers import STATUS, subject_of, words
+from steadyrun.recordings.numbers import is_number
 from steadyrun_drivers import Quality
 
+_GOOD = r"good|gut|buen[oa]|bon(ne)?|bo[ma]|buon[oa]|goed|dobr[ay]|хорош\w+|良好?"
 _WORDS = {
-    Quality.BAD_STATUS: re.compile(r"bad|fail|(?<!no )err|invalid|time ?out|no ?data|shutdown|not good|offline"),
-    Quality.UNCERTAIN: re.compile(r"uncertain|question|doubt|suspect|substitut"),
-    Quality.GOOD: re.compile(r"^(good|ok\b|valid|normal|no error|gut\b|192$|216$|$)"),
+    Quality.BAD_STATUS: re.compile(
+        r"bad|fail|fault|(?<!no )err|invalid|time ?out|no ?data|shutdown|not (good|ok|valid)|offline|^n\.?ok"
+        r"|schlecht|ungültig|gestört|störung|fehler|^mal[oa]?$|mauvais|défaut|inválid|ruim|cattiv|slecht|^zł[ay]"
+        r"|плох|недостовер|不良|坏|故障"
+    ),
+    Quality.UNCERTAIN: re.compile(r"uncertain|question|doubt|suspect|substitut|unsicher|ersatz|incert|incierto|dudos"),
+    Quality.GOOD: re.compile(rf"^(good|({_GOOD}|ok|gültig|válid[oa]|достоверно|正常)\b|valid|normal|no error|$)"),
 }
-_OF_A_COLUMN = re.compile(r"(.*)(?:status|quality)")
+_YES = {"1", "true", "yes", "y", "wahr", "ja"}
+_NO = {"0", "false", "no", "n", "falsch", "nein"}
+_ASKS_IF_GOOD = {"good", "valid", "validity", "validité", "gültig", "gültigkeit"}
+_ASKS_IF_BAD = {"bad", "invalid", "questionable", "substituted"}
+_OPC_GOOD = {"192", "216"}  # OPC DA: good, and good with a local override
+_NOT_OPC = {str(code) for code in (*range(128, 192), *range(196, 216))}  # which it leaves unused
+_MOST_CODES = 20
 
 
-class Statuses:
-    """A long file's status must be understood. In a wide one, where such a column may be anything, only words count."""
+def _verdict(text: str) -> Quality | None:
+    return next((quality for quality, spellings in _WORDS.items() if spellings.search(text)), None)
 
-    def __init__(self, table: Table, layout: Layout, good: Sequence[str | int] | None, tally: Tally) -> None:
-        self._table, self._layout, self._tally = table, layout, tally
+
+def may_be_statuses(cells: Collection[str]) -> bool:
+    """Whether these distinct cells are words or codes. A steam quality of 99.5 is a reading."""
+    numbers = [cell for cell in cells if is_number(cell)]
+    return len(numbers) <= _MOST_CODES and not any(re.search(r"[.,]\d*[1-9]", number) for number in numbers)
+
+
+def are_verdicts(cells: Collection[str]) -> bool:
+    """Whether these distinct cells are statuses beyond doubt, whatever their header."""
+    lowered = [cell.lower() for cell in cells]
+    return any(re.fullmatch(_GOOD, cell) for cell in lowered) and all(_verdict(cell) is not None for cell in lowered)
+
+
+class StatusColumn:
+    """The meaning of one column's statuses. `good` is the plan's list of good ones, if it applies here."""
+
+    def __init__(self, header: str, first_cells: Sequence[str], good: Sequence[str | int] | None) -> None:
+        self.header = header
+        self.is_only_a_status = subject_of(STATUS, header) == ""
+        self._asks_if_good = not _ASKS_IF_GOOD.isdisjoint(words(header))
+        self._asks_if_bad = not _ASKS_IF_BAD.isdisjoint(words(header))
+        self._is_opc = not _OPC_GOOD.isdisjoint(first_cells) and _NOT_OPC.isdisjoint(first_cells)
+        self._commonest = [cell for cell, _ in Counter(first_cells).most_common(1)]
         self._good = None if good is None else {str(one).lower() for one in good}
-        named = ((_OF_A_COLUMN.fullmatch(word(header)), at) for at, header in enumerate(layout.headers))
-        self._columns = {match[1]: at for match, at in named if match}
 
-    def of(self, column: int) -> int | None:
-        """In a wide file: "NAME status" or "NAME quality", or the plain status beside the only column of values."""
-        if not self._columns:
-            return None
-        headers = self._layout.headers
-        is_alone = sum(map(bool, headers)) <= len(self._layout.time_columns) + 2
-        status = self._columns.get(word(headers[column]), self._columns.get("") if is_alone else None)
-        return None if status == column else status
-
-    def judge(self, statuses: list[str], quality: Qualities, lines: Times, name: str) -> None:
-        """Marks the bad readings in `quality`."""
-        for status in dict.fromkeys(statuses):
-            text = self._table.cell(status)
-            if (code := self._quality(text.lower())) == Quality.GOOD:
-                continue
-            rows = np.array([one == status for one in statuses]) & (quality == Quality.GOOD)
-            if rows.any():
-                place = f"{self._table.name}, line {lines[rows][0]}"
-                if code is None:
-                    raise SteadyrunError(
-                        f"{place}: the status {quoted(text)} is good in some historians and bad in others; list "
-                        'the good ones, such as replay.good_status = ["0"] or ["192"]'
-                    )
-                quality[rows] = code
-                self._tally.add(f"status {quoted(text)}", place, name, int(rows.sum()))
-
-    def _quality(self, text: str) -> Quality | None:
+    def quality(self, status: str) -> Quality | None:
+        """None for a code that is good in some historians and bad in others."""
+        text = status.lower()
+        if self._asks_if_bad and text in _YES | _NO:
+            return Quality.BAD_STATUS if text in _YES else Quality.GOOD
         if self._good is not None:
             return Quality.GOOD if text in self._good else Quality.BAD_STATUS
-        if (known := next((code for code, words in _WORDS.items() if words.search(text)), None)) is not None:
-            return known
-        if self._layout.long is None or (column := self._layout.long.status) is None:
+        if (verdict := _verdict(text)) is not None:
+            return verdict
+        if text in _OPC_GOOD or (self._asks_if_good and text in _YES):
             return Quality.GOOD
-        if text.isdigit() and any(row[column] == "192" for row in self._layout.samples):
-            return Quality.BAD_STATUS  # OPC DA, where 192 is good
-        if text in ("true", "false") and "good" in self._layout.headers[column].lower():
-            return Quality.GOOD if text == "true" else Quality.BAD_STATUS
+        if (self._is_opc or self._asks_if_good) and (text.isdigit() or text in _NO):
+            return Quality.BAD_STATUS
         return None
+
+    def is_understood(self, statuses: Collection[str]) -> bool:
+        return all(self.quality(status) is not None for status in statuses)
+
+    def doubt(self, status: str) -> str:
+        return (
+            f"the status {quoted(status)} under {quoted(self.header)} may mean good or bad; list the good ones, as in "
+            f"{remedy('good_status', self._commonest or [status])}"
+        )

@@ -10,13 +10,14 @@ from steadyrun.recordings.account import Account, Lines, counted
 _HOUR = 3600 * SECOND
 
 
-class Pace:
+class Steps:
     """The steps of one series: a wide file's rows, or one tag. Its earliest times stand for all."""
 
     def __init__(self, kept: int) -> None:
         self._kept = kept
         self._earliest: Times = np.empty(0, np.int64)
-        self._rows = self._repeats = 0
+        self._rows = 0
+        self._repeats = 0
 
     def add(self, times: Times) -> None:
         self._rows += len(times)

@@ -1,4 +1,4 @@
-"""Delimited text and workbooks as numbered rows of cells.
+"""Delimited text, and files that have been written out as text, as numbered rows of cells.
 
 A row stays one string until its cells are needed, so that numpy can read the numbers of many rows at once.
 """
@@ -14,6 +14,7 @@ from pathlib import Path
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings import limits
 from steadyrun.recordings.settings import DecimalMark
+from steadyrun.recordings.sheets import FORMATS, SheetText, sheets_as_text
 from steadyrun.recordings.text import SNIFFED_BYTES, detect_encoding, error_handler, is_other_script, mend
 
 Row = tuple[int, str]
@@ -21,11 +22,14 @@ Row = tuple[int, str]
 
 # A comma comes last because it may be a decimal mark.
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
+# Between columns that are aligned by spaces: any run of them, any but that before a time of day, or only long ones.
+_GAPS = [re.compile(" +"), re.compile(r" ++(?!\d\d?:\d\d)"), re.compile("  +")]
 _INNER_DELIMITER = "\ufdd0"  # a noncharacter, which stands for a delimiter inside quotes
 _CHUNK_CHARACTERS = 2_000_000
 _CHUNK_ROWS = 20_000
 _HEAD_CHARACTERS = 20_000_000
 _MOST_LINES_IN_A_CELL = 20
+_LONGEST_LOOK = 5000  # characters of a line, for its delimiter
 
 
 @dataclass
@@ -36,12 +40,21 @@ class Table:
     path: Path
     encoding: str
     delimiter: str = ","
-    sheet: str | None = None
-    keeper: object = None  # a sheet's text is deleted when nothing refers to this any more
+    gap: re.Pattern[str] | None = None  # if the columns are aligned by spaces, what is taken for the delimiter
+    sheet_text: SheetText | None = None  # which is deleted when nothing refers to it any more
     has_stray_bytes: bool = field(default=False, init=False)
     has_other_script: bool = field(default=False, init=False)
     unended_line: int | None = field(default=None, init=False)  # the last line, if it has no line end
     bytes_read: int = field(default=0, init=False)
+
+    @classmethod
+    def of(cls, table: "Table") -> "Table":
+        """A table as this class sees it."""
+        return table
+
+    @property
+    def sheet(self) -> str | None:
+        return self.sheet_text.title if self.sheet_text else None
 
     def cells(self, text: str) -> list[str]:
         return [self.cell(cell) for cell in text.split(self.delimiter)]
@@ -54,10 +67,10 @@ class Table:
         return None
 
     def form(self) -> str:
-        if self.sheet is not None:
-            return "workbook"
+        if self.sheet_text:
+            return self.sheet_text.kind
         encoding = "Windows-1252 assumed" if self.has_stray_bytes else self.encoding.upper()
-        delimiter = _DELIMITERS.get(self.delimiter, repr(self.delimiter))
+        delimiter = "space" if self.gap else _DELIMITERS.get(self.delimiter, repr(self.delimiter))
         return f"{delimiter}-separated, {encoding.removesuffix('-SIG')}"
 
     def lines(self) -> Iterator[Row]:
@@ -92,10 +105,15 @@ class Table:
 
     def rows(self) -> Iterator[Row]:
         """The rows that hold anything."""
-        lines, ahead = self.lines(), deque[Row]()
+        lines = self.lines()
+        ahead = deque[Row]()
         blank = self.delimiter + " \t\u00a0"
         while row := ahead.popleft() if ahead else next(lines, None):
             number, text = row
+            if self.gap:
+                parts = text.strip().split('"')
+                parts[::2] = [self.gap.sub(self.delimiter, unquoted) for unquoted in parts[::2]]
+                text = '"'.join(parts)
             if '"' in text:
                 text = self._unquote(text, lines, ahead)
             if len(text) >= limits.COLUMNS and text.count(self.delimiter) >= limits.COLUMNS:
@@ -109,7 +127,8 @@ class Table:
         are_whole_cells = len(parts) % 2 and all(parts[2:-1:2]) and self._only_between_cells(parts[::2])
         if are_whole_cells and self.delimiter not in "".join(parts[1::2]):
             return "".join(parts)
-        joined, taken = text, 0
+        joined = text
+        taken = 0
         while taken < _MOST_LINES_IN_A_CELL:
             try:
                 cells = self._split(joined, strict=True)
@@ -120,7 +139,8 @@ class Table:
                     if (row := next(lines, None)) is None:
                         break
                     ahead.append(row)
-                joined, taken = f"{joined} {ahead[taken][1]}", taken + 1
+                joined = f"{joined} {ahead[taken][1]}"
+                taken += 1
             else:
                 for _ in range(taken):
                     ahead.popleft()
@@ -152,13 +172,15 @@ def head(rows: Iterable[Row]) -> list[Row]:
 
 
 def chunks(rows: Iterable[Row], characters: int = _CHUNK_CHARACTERS, most: int = _CHUNK_ROWS) -> Iterator[list[Row]]:
-    chunk, size = [], 0
+    chunk = []
+    size = 0
     for row in rows:
         chunk.append(row)
         size += len(row[1])
         if size >= characters or len(chunk) >= most:
             yield chunk
-            chunk, size = [], 0
+            chunk = []
+            size = 0
     if chunk:
         yield chunk
 
@@ -169,12 +191,12 @@ def open_tables(
     """The ways to see a file as a table, the likeliest first: each delimiter, or each sheet."""
     with path.open("rb") as file:
         start = file.read(SNIFFED_BYTES)
-    if start.startswith(b"PK\x03\x04"):
-        from steadyrun.recordings.workbook import sheets_as_text
-
+    if form := FORMATS.get(start[:4]):
         return [
-            Table(f"{path.name}, sheet {text.title}", text.path, "utf-8", "\t", text.title, text)
-            for text in sheets_as_text(path, sheet)
+            Table(
+                path.name + (f", sheet {text.title}" if text.title else ""), text.path, "utf-8", "\t", sheet_text=text
+            )
+            for text in sheets_as_text(path, form, sheet)
         ]
     detected = detect_encoding(path, start)
     table = Table(path.name, path, encoding if encoding and detected == "utf-8" else detected)
@@ -183,12 +205,24 @@ def open_tables(
         raise SteadyrunError(f"{path} is empty")
     if lines[0].lstrip().lower().startswith(("<?xml", "<html", "<!doctype", "<table")):
         raise SteadyrunError(f"{path} is XML or HTML, not a table; save it as .xlsx or CSV")
-    return [replace(table, delimiter=one) for one in ([delimiter] if delimiter else _delimiters(lines))]
+    later = ["".join(line[:_LONGEST_LOOK].split('"')[::2]).strip() for line in lines[len(lines) // 2 :]]
+    delimiters = [delimiter] if delimiter else _delimiters(lines[0], later)
+    tables = [replace(table, delimiter=one) for one in delimiters]
+    is_aligned = sum("  " in line for line in later) > len(later) / 2
+    if " " in delimiters:
+        aligned = [replace(table, delimiter="\t", gap=gap) for gap in _GAPS]
+        place = delimiters.index(" ")
+        tables[place : place + 1] = aligned if is_aligned else [tables[place], *aligned]
+    return tables
 
 
-def _delimiters(lines: list[str]) -> list[str]:
-    if declared := re.fullmatch(r'"?sep=([^\w"])"?[,;\t]*', lines[0], re.IGNORECASE):
+def _delimiters(first_line: str, later: list[str]) -> list[str]:
+    """Spaces come last, and only where nothing but decimal commas could be meant instead."""
+    if declared := re.fullmatch(r'"?sep=([^\w"])"?[,;\t]*', first_line, re.IGNORECASE):
         return [declared[1]]
-    later = ["".join(line[:5000].split('"')[::2]) for line in lines[len(lines) // 2 :]]
     share = {one: sum(one in line for line in later) / len(later) for one in _DELIMITERS}
-    return sorted((one for one in share if share[one]), key=lambda one: -min(share[one], 0.6)) or [","]
+    present = sorted((one for one in share if share[one]), key=lambda one: -min(share[one], 0.6))
+    if not present:
+        return [" ", ","]
+    has_decimal_commas = present == [","] and all(re.search(r"\s[-+]?\d+,\d+(\s|$)", line) for line in later)
+    return [*present, " "] if has_decimal_commas else present

@@ -16,11 +16,10 @@ _MARKS = {
 }
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a ZIP archive",
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook; save it as .xlsx or CSV",
+    b"\xd0\xcf\x11\xe0": "a workbook or a Word document",
     b"\x1f\x8b": "compressed; unpack it first",
     b"%PDF": "a PDF document",
     b"{\\rtf": "rich text; save it as plain text",
-    b"TDSm": "a binary TDMS file; export it as CSV",
     b'"TOB': "a binary Campbell file; convert it to TOA5",
     b"SQLite format": "a database",
 }
@@ -39,7 +38,8 @@ def detect_encoding(path: Path, start: bytes) -> str:
         if start.startswith(mark):
             raise SteadyrunError(f"{path} is not a text file: it is {what}")
     start = start.rstrip(b"\0")
-    even, odd = start[::2].count(0), start[1::2].count(0)
+    even = start[::2].count(0)
+    odd = start[1::2].count(0)
     if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 40:
         return "utf-16-le" if odd > even else "utf-16-be"
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) > max(2, len(start) / 50):
@@ -57,6 +57,11 @@ def mend(text: str) -> str:
     if text.isascii():
         return text
     return _STRAY_BYTES.sub(lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), text)
+
+
+def garbled(text: str, encoding: str | None) -> str:
+    """What `text` looks like if it is stored in that encoding and read without knowing it, as for a draft."""
+    return mend(text.encode(encoding or "utf-8", "replace").decode("utf-8", "surrogateescape")).strip()
 
 
 def is_other_script(line: str) -> bool:

@@ -1,14 +1,15 @@
 """Wall-clock times to UTC, across changes of daylight saving time."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 
 import numpy as np
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import SECOND, Times
-from steadyrun.recordings.account import Account, Lines
+from steadyrun.recordings.account import Account, Lines, remedy
 from steadyrun.recordings.stamps import DAY, EPOCH, MICROSECOND
+from steadyrun.recordings.zone_names import offset_of
 
 _QUARTER_HOUR = 900 * SECOND  # every zone changes its clocks on a quarter of an hour
 
@@ -26,24 +27,28 @@ class _RepeatedHour:
 
 
 class LocalTime:
-    """Converts a file's times in the file's order, which tells the two passes of a repeated hour apart."""
+    """A file's wall clock. The order of its times tells the two passes of a repeated hour apart."""
 
-    def __init__(self, name: str, zone: tzinfo) -> None:
-        self._name, self._zone = name, zone
+    def __init__(self, name: str, zone: tzinfo, *, is_zone_given: bool) -> None:
+        self._name = name
+        self._zone = zone
+        self._is_zone_given = is_zone_given
+        self._has_read_letters = False
         self._direction = 0
         self._is_start = True
         self._hours: dict[tuple[int, int], _RepeatedHour] = {}
         self._repeated = Lines()
 
-    def offset_named(self, letters: str, time: int, line: int) -> int:
-        """The offset meant by letters such as CDT, which must be the zone's own: several zones share them."""
-        moment = wall_clock(time).replace(tzinfo=self._zone)
-        for candidate in (moment, moment.replace(month=1, day=15), moment.replace(month=7, day=15)):
-            if candidate.tzname() == letters:
-                return (candidate.utcoffset() or timedelta()) // MICROSECOND
+    def offset_named(self, letters: str, time: int, line: int) -> int | None:
+        """The offset meant by letters such as CDT. None leaves letters that are not known to replay.timezone."""
+        self._has_read_letters = True
+        if (offset := offset_of(letters, self._zone, wall_clock(time))) is not None:
+            return offset // MICROSECOND
+        if self._is_zone_given:
+            return None
         raise SteadyrunError(
             f'{self._name}, line {line}: "{letters}" is not a name of the time zone {self._zone}; '
-            'set replay.timezone to the file\'s zone, such as "America/Chicago"'
+            f"name the file's zone, as in {remedy('timezone', 'America/Chicago')}"
         )
 
     def to_utc(self, times: Times, lines: Times, series: Times) -> Times:
@@ -56,10 +61,11 @@ class LocalTime:
             raise SteadyrunError(
                 f"{self._name}, line {lines[skipped[0]]}: {wall_clock(times[skipped[0]])} does not exist in "
                 f"{self._zone}, where clocks went forward then. If the logger kept standard time, set "
-                'replay.timezone to a fixed offset, such as "UTC-06:00"'
+                f"{self._standard_time(int(times[skipped[0]]))}"
             )
         self._direction = self._direction or int(np.sign(np.sign(np.diff(times)).sum()))
-        offsets, twice = early.copy(), early > late
+        offsets = early.copy()
+        twice = early > late
         for one in np.unique(series[twice]).tolist():
             own = np.flatnonzero(series == one)
             second = self._second_pass(one, times[own], np.flatnonzero(twice[own]))
@@ -73,9 +79,15 @@ class LocalTime:
         moment = wall_clock(quarter * _QUARTER_HOUR).replace(tzinfo=self._zone)
         return [(moment.replace(fold=fold).utcoffset() or timedelta()) // MICROSECOND for fold in (0, 1)]
 
+    def _standard_time(self, change: int) -> str:
+        """The setting for a clock that keeps the lesser of the two offsets around a change."""
+        offset = timedelta(microseconds=min(self._offsets(change // _QUARTER_HOUR)))
+        return remedy("timezone", str(timezone(offset)))
+
     def _second_pass(self, series: int, times: Times, rows: Times) -> list[int]:
         """Those of `rows`, which lie in a repeated hour, that belong to its second pass."""
-        direction, second = self._direction or 1, []
+        direction = self._direction or 1
+        second = []
         steps = np.abs(np.diff(times))
         is_hourly = steps.any() and steps[steps > 0].min() >= 4 * _QUARTER_HOUR
         for row in rows.tolist():
@@ -94,6 +106,8 @@ class LocalTime:
         return second
 
     def report(self, account: Account) -> None:
+        if self._has_read_letters:
+            account.applied.add("timezone")
         if not self._repeated:
             return
         sentence = f"{self._name}, {self._repeated}: daylight saving time ends and this hour comes twice"
@@ -102,5 +116,5 @@ class LocalTime:
         else:
             account.warn(
                 f"{sentence}, but the file has it once, so these times may be an hour off. If the logger "
-                'kept standard time, set replay.timezone to a fixed offset, such as "UTC-06:00".'
+                f"kept standard time, set {self._standard_time(next(iter(self._hours.values())).latest)}."
             )

@@ -25,6 +25,7 @@ from steadyrun.core.events import (
     ServiceStarted,
     ServiceStopped,
     StateChanged,
+    UnitConflict,
     WordedEvent,
 )
 from steadyrun.report.evidence import Evidence
@@ -32,7 +33,7 @@ from steadyrun.report.tables import Cell, Flagged, Table, local
 
 _Group = tuple[type[WordedEvent], ...]
 _LOSSES: _Group = (Gap, ClockStep, ScansLost, JournalRecovered)
-_OF_THE_RECORD: _Group = (*_LOSSES, ServiceStarted, ServiceStopped, Replayed, AlertAcknowledged)
+_OF_THE_RECORD: _Group = (*_LOSSES, ServiceStarted, ServiceStopped, Replayed, UnitConflict, AlertAcknowledged)
 _OF_THE_PLANT: _Group = (AlertChange, StateChanged)
 _MOST_OF_A_GROUP = 300
 _WORDS: dict[type[WordedEvent], str] = {

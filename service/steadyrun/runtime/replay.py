@@ -6,7 +6,7 @@ from pathlib import Path
 
 from steadyrun.core import figures
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.events import Replayed
+from steadyrun.core.events import Replayed, UnitConflict
 from steadyrun.core.records import Assessment, Scans, iso
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.conversion.interpolation import InterpolatedShares
@@ -17,7 +17,8 @@ from steadyrun.engine.period import Period
 from steadyrun.journal import Journal
 from steadyrun.plan.loader import without_conversions
 from steadyrun.plan.model import Plan
-from steadyrun.recordings.recording import Column, Recording, open_recording
+from steadyrun.plan.recorded_channels import recorded_columns
+from steadyrun.recordings.recording import Recording, open_recording
 from steadyrun.views.periods import period_document
 from steadyrun.views.replay import ReplayDocument, Timeline
 
@@ -31,11 +32,12 @@ class Replay:
 
     def __init__(self, plan: Plan, paths: Sequence[Path]) -> None:
         plan = without_conversions(plan) if plan.settings.replay.converted else plan
-        self.recording: Recording = open_recording(paths, _columns(plan), plan.settings.replay, plan.timezone)
+        self.recording: Recording = open_recording(paths, recorded_columns(plan), plan.settings.replay, plan.timezone)
         self.plan = dataclasses.replace(plan, interval=self.recording.interval)
         self.period, self.timeline = Period(self.plan), Timeline()
         self._interpolated = InterpolatedShares(self.plan.signals)
         self._progress = self._assessed = 0.0
+        self._stored_conflicts: set[tuple[str, str, int, int]] = set()
 
     def run(self, journal: Journal | None, show_progress: Callable[[float], None]) -> None:
         plan, last = self.plan, None
@@ -50,14 +52,19 @@ class Replay:
                 if last is None:
                     self._begin(journal, int(raw.times[0]))
                 assessments = [self._assess(advance.snapshot)] if self._is_due() else []
-                journal.write(scans=raw, events=advance.events, trends=advance.trends, assessments=assessments)
+                events = [*advance.events, *self._new_conflicts(int(raw.times[-1]))]
+                journal.write(scans=raw, events=events, trends=advance.trends, assessments=assessments)
             last = advance.snapshot
         if last is None:
             raise SteadyrunError("the recording has no rows of readings")
         self.timeline.close(last.time)
         if journal is not None:
             note = Replayed(last.time, message=" ".join(self.recording.account()))
-            journal.write(events=[note], trends=engine.buckets.close(), assessments=[self._assess(last)])
+            journal.write(
+                events=[*self._new_conflicts(last.time), note],
+                trends=engine.buckets.close(),
+                assessments=[self._assess(last)],
+            )
 
     def _slices(self, converter: Converter, show_progress: Callable[[float], None]) -> Iterator[Scans]:
         """Small enough for the journal to get the criteria's course, large enough to be quick."""
@@ -83,6 +90,20 @@ class Replay:
             time, self.plan.text, list(self.plan.signals.channels), list(self.plan.index), self.plan.interval
         )
 
+    def _new_conflicts(self, time: int) -> Iterator[UnitConflict]:
+        """Each is stored no later than its first scan, so that a replay that is cut short has it too."""
+        for clash in self.recording.unit_clashes():
+            if (key := (clash.channel, clash.stated_unit, clash.start, clash.end)) not in self._stored_conflicts:
+                self._stored_conflicts.add(key)
+                yield UnitConflict(
+                    time,
+                    channel=clash.channel,
+                    stated_unit=clash.stated_unit,
+                    start=clash.start,
+                    end=clash.end,
+                    message=clash.message,
+                )
+
     def _is_due(self) -> bool:
         due = self.plan.method_inputs is None or self._assessed + 1 / _STORED_RESULTS <= self._progress
         self._assessed = self._progress if due else self._assessed
@@ -102,6 +123,7 @@ class Replay:
         whole = period_document(plan, period.summary, period.verdicts(), period.results(), plan.system)
         whole.warnings.extend(self.recording.warnings())
         whole.warnings.extend(self._interpolated.remarks().values())
+        whole.warnings.extend(str(doubt) for doubt in plan.doubts if doubt.key.endswith(".calibration"))
         if plan.criteria and plan.window < 2 * plan.interval:
             step = figures.duration(plan.interval)
             whole.warnings.append(
@@ -114,13 +136,3 @@ class Replay:
             outliers=self.timeline.outliers,
             account=self.recording.account(),
         )
-
-
-def _columns(plan: Plan) -> dict[str, Column | None]:
-    """A manual channel is read only if it names its column."""
-    return {
-        name: Column(channel.column or name, None if channel.changes_unit else signal.unit, channel.converts)
-        if not channel.manual or channel.column is not None
-        else None
-        for signal, (name, channel) in zip(plan.columns, plan.signals.channels.items(), strict=False)
-    }

@@ -14,7 +14,7 @@ from steadyrun.core.records import Flags, Floats, Scans, Times, iso
 from steadyrun.core.units import Unit
 from steadyrun.journal import JournalReader
 from steadyrun.plan.model import Plan
-from steadyrun.recordings.binding import HELD_SUFFIX, RAW_SUFFIX
+from steadyrun.recordings.export_marks import HELD_SUFFIX, RAW_SUFFIX
 from steadyrun.views.export.averages import averaged
 from steadyrun_drivers import Quality
 

@@ -9,8 +9,9 @@ from typing import IO, Any, Literal
 import numpy as np
 
 from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.figures import printable
 from steadyrun.core.records import SECOND, Floats, Times
-from steadyrun.recordings.binding import RAW_SUFFIX, WORKBOOK_TIME
+from steadyrun.recordings.export_marks import RAW_SUFFIX, WORKBOOK_TIME
 from steadyrun.views.export.selection import Export
 
 Progress = Callable[[float], None]
@@ -28,13 +29,9 @@ def _pieces(export: Export, progress: Progress | None) -> Iterator[tuple[Times, 
         done += len(times)
 
 
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
 def _as_text(name: str) -> str:
     """A spreadsheet takes a cell with a leading apostrophe for text."""
-    name = _printable(name)
+    name = printable(name)
     return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
 
 
@@ -68,7 +65,7 @@ def write_workbook(export: Export, file: IO[bytes], progress: Progress | None = 
     signals, units = book.create_sheet("Signals"), book.create_sheet("Units")
 
     def texts(sheet: Any, *words: str) -> list[Any]:
-        cells = [WriteOnlyCell(sheet, _printable(word)) for word in words]
+        cells = [WriteOnlyCell(sheet, printable(word)) for word in words]
         for cell in cells:
             cell.data_type = "s"
         return cells

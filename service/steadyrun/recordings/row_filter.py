@@ -23,24 +23,30 @@ def _digits(number: str) -> tuple[int, int]:
     return len(whole), len(decimals)
 
 
-class Screen:
-    """One reading of one file."""
+class RowFilter:
+    """The rows that one reading of one file kept and skipped."""
 
     def __init__(self, table: Table, layout: Layout) -> None:
-        self._table, self._layout = table, layout
+        self._table = table
+        self._heading = layout.heading
+        self._time_columns = layout.times.used
+        self._is_ragged = layout.heading.is_ragged or bool(layout.times.group_of and not table.gap)
         self._skipped = {why: Lines() for why in _REASONS}
-        self._headers, self._ragged = Lines(), Lines()
+        self._headers = Lines()
+        self._ragged = Lines()
         self._is_last_line_kept = False
-        self.untimed, self.untimed_example = Lines(), ""
+        self.untimed = Lines()
+        self.untimed_example = ""
 
     def whole_rows(self, rows: Iterable[Row]) -> Iterator[Row]:
         """Each with exactly as many cells as the header."""
-        table, layout, before = self._table, self._layout, ""
-        most = len(layout.headers)
+        table = self._table
+        most = len(self._heading.headers)
+        before = ""
         for line, text in rows:
             width = text.count(table.delimiter) + 1
-            is_short = width < layout.width
-            if is_short and layout.is_ragged and line != table.unended_line:
+            is_short = width < self._heading.width
+            if is_short and self._is_ragged and line != table.unended_line:
                 self._ragged.add(line)
             elif is_short or (width > most and any(table.cells(text)[most:])):
                 self._is_header(line, text)
@@ -59,8 +65,8 @@ class Screen:
     def _is_cut(self, text: str, before: str) -> bool:
         """Whether the last cell of a line is shorter than those above it ever are."""
         *others, last = self._table.cells(text)
-        rows = [*self._layout.samples[:-1], self._table.cells(before)]
-        if len(others) in self._layout.time_columns:
+        rows = [*(row.cells for row in self._heading.samples[:-1]), self._table.cells(before)]
+        if len(others) in self._time_columns:
             return len(rows) > 1 and all(len(last) < len(row[-1]) for row in rows)
         above = [_digits(cell) for row in rows for cell in row[len(others) :][:1] if is_number(cell)]
         if len(above) < 4 or not is_number(last):
@@ -73,7 +79,7 @@ class Screen:
     def _is_header(self, line: int, text: str) -> bool:
         """Whether this row is the header again, as in files that were joined."""
         names = [simplified(cell) for cell in self._table.cells(text) if cell]
-        headers = [simplified(header) for header in self._layout.headers if header]
+        headers = [simplified(header) for header in self._heading.headers if header]
         if names != headers and len(set(names) & set(headers)) >= max(2, min(len(headers), len(names)) / 2):
             raise SteadyrunError(
                 f"{self._table.name}, line {line}: a second header with other columns; split the file there and "

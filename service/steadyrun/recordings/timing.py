@@ -1,0 +1,180 @@
+"""The form, the zone and the origin of one file's times, from what the file states and what the plan says."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import cached_property
+
+from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import to_datetime
+from steadyrun.recordings.account import Account, quoted, remedy
+from steadyrun.recordings.clock import ELAPSED, TimeForm, recognise_count, time_number
+from steadyrun.recordings.headers import ZONE, split_brackets, words
+from steadyrun.recordings.layout import Layout
+from steadyrun.recordings.preamble import Preamble, Statement
+from steadyrun.recordings.settings import DateOrder, RecordingSettings
+from steadyrun.recordings.stamps import parse_stamp, shape_of
+from steadyrun.recordings.stated_units import known_unit
+from steadyrun.recordings.zone_names import mentions_zone, offset_of, zone_in
+from steadyrun.recordings.zones import wall_clock
+
+_MOST_DECIMALS = 15  # of a float
+
+
+class Timing:
+    """How one file's times are to be read. `local` is replay.timezone, or else the plan's zone."""
+
+    def __init__(
+        self,
+        file: str,
+        layout: Layout,
+        preamble: Preamble,
+        samples: Sequence[str],
+        settings: RecordingSettings,
+        local: tzinfo,
+    ) -> None:
+        self._file = file
+        self._layout = layout
+        self._samples = samples
+        self._settings = settings
+        self._local = local
+        self._stated_start = preamble.start
+        self._numbers = [sample for sample in samples if time_number(sample) is not None and not shape_of(sample)]
+        self._in_headers = self._zones_in_columns()
+        self._zones = {one: zone_in(one.text, local) for one in self._in_headers + preamble.zones}
+
+    def _zones_in_columns(self) -> list[Statement]:
+        heading = self._layout.heading
+        headers = dict.fromkeys(heading.headers[at] for group in self._layout.times.groups for at in group)
+        if self._layout.times.group_of:  # each may be headed after its tag
+            tags = {part for at in self._layout.values for part in words(heading.headers[at])}
+            headers = {header: None for header in headers if tags.isdisjoint(words(header)) or "(" in header}
+        stated = [Statement("the time's header", header) for header in headers if mentions_zone(header)]
+        if (column := self._layout.times.zone) is not None:
+            cells = sorted(set(heading.cells(column)))
+            stated += [Statement(f"column {column + 1}", f"{heading.headers[column]} {cell}") for cell in cells[:3]]
+        return [one for one in stated if not ZONE.fullmatch(one.text)]
+
+    @cached_property
+    def _zone(self) -> tzinfo:
+        """The plan overrules what a file states, but for UTC in the time's header, which an export has."""
+        if any(self._zones[one] is UTC and one.place.endswith("header") for one in self._in_headers):
+            return UTC
+        stated = [zone for zone in self._zones.values() if zone]
+        return stated[0] if stated and self._settings.timezone is None else self._local
+
+    @cached_property
+    def _stated_kind(self) -> str | None:
+        if self._settings.time_format:
+            return self._settings.time_format
+        if len(self._numbers) < len(self._samples) / 2:
+            return "text" if {shape_of(sample) for sample in self._samples} & {"moment", "date"} else "clock"
+        count = recognise_count(self._numbers)
+        return count if count not in (None, "excel") else self._elapsed_unit() or count
+
+    @property
+    def kind(self) -> str:
+        """See `TimeForm`. Numbers that count from a stated start are seconds unless the file says otherwise."""
+        if self._stated_kind is None and self._stated_start is None:
+            raise SteadyrunError(
+                f"{self._file}: the times, such as {quoted(self._numbers[-1] if self._numbers else '')}, are numbers "
+                f"of an unknown kind; set {remedy('time_format', 's')} for seconds since replay.origin, or likewise "
+                '"ms", "min", "h", "unix" or "excel"'
+            )
+        return self._stated_kind or "s"
+
+    def _elapsed_unit(self) -> str | None:
+        heading = self._layout.heading
+        column = self._layout.times.groups[0][0]
+        name, brackets = split_brackets(heading.headers[column])
+        units = map(known_unit, [brackets, heading.units[column], *words(name)[-1:]])
+        return next((unit.name for unit in units if unit and unit.name in ELAPSED), self._layout.dialect.elapsed_unit)
+
+    @property
+    def lacks_dates(self) -> bool:
+        return self.kind in ELAPSED or self.kind == "clock"
+
+    @property
+    def start(self) -> Statement | None:
+        """The start in the preamble, if the times need it."""
+        return self._stated_start if self.lacks_dates and self._settings.origin is None else None
+
+    def form(self, order: DateOrder) -> TimeForm:
+        decimals = max((len(re.split("[.,]", "." + number)[-1]) for number in self._numbers), default=_MOST_DECIMALS)
+        form = TimeForm(
+            self.kind,
+            self._zone,
+            self._settings.origin,
+            order,
+            min(decimals, _MOST_DECIMALS),
+            is_zone_given=self._settings.timezone is not None,
+        )
+        if self.start is None:
+            return form
+        is_stopwatch = self.kind == "clock" and parse_stamp(self._samples[0], order) == (0, None)
+        return replace(form, origin=self._origin(self.start, order), is_stopwatch=is_stopwatch)
+
+    def _origin(self, start: Statement, order: DateOrder) -> datetime:
+        if (stamp := parse_stamp(start.text, order)) is None or not 1900 < wall_clock(stamp[0]).year < 2200:
+            raise SteadyrunError(f"{self._file}, {start.place}: {quoted(start.text)} is no time; set replay.origin")
+        moment = wall_clock(stamp[0])
+        if isinstance(stamp[1], int):
+            return moment.replace(tzinfo=timezone(timedelta(microseconds=stamp[1])))
+        offset = offset_of(stamp[1], self._zone, moment) if stamp[1] else None
+        return moment if offset is None else moment.replace(tzinfo=timezone(offset))
+
+    def report(self, account: Account, first_time: int, *, has_local_times: bool) -> None:
+        if self.lacks_dates:
+            account.applied.add("origin")
+        if self.start:
+            account.note(f"{self._file}: times count from {quoted(self.start.text)}, in {self.start.place}.")
+        elif self._stated_start and self.lacks_dates:
+            account.note(f"{self._file}: replay.origin overrules the start in {self._stated_start.place}.")
+        elif self.lacks_dates and self._settings.origin is None:
+            account.warn(
+                f"{self._file} has no dates, so it begins on 1970-01-01; give its start, as in "
+                "replay.origin = 2027-03-31T08:00:00."
+            )
+        if self._stated_kind is None:
+            account.warn(
+                f"{self._file}: the times have no unit and were taken as seconds; {remedy('time_format', 's')} "
+                'confirms that, and "ms", "min" or "h" corrects it.'
+            )
+        if has_local_times:
+            account.note(f"{self._file}: times without a zone of their own were taken to be in {self._zone}.")
+            if self._zone is self._local:
+                account.applied.add("timezone")
+        for statement in self._zones:
+            said = f"{self._file}: {statement.place} states a zone, {quoted(statement.text)}"
+            if has_local_times:
+                self._report_zone(said, statement, to_datetime(first_time), account)
+            else:
+                account.note(f"{said}; it was not needed, since the times bring their own.")
+
+    def _report_zone(self, said: str, statement: Statement, first: datetime, account: Account) -> None:
+        stated = self._zones[statement]
+        if stated is None and self._settings.timezone:
+            account.note(f"{said}; replay.timezone was used in its place.")
+            return
+        if stated is None:
+            account.warn(
+                f"{said}, which is not clear and was not used; name the zone, as in "
+                f"{remedy('timezone', 'America/Chicago')} or {remedy('timezone', 'UTC-06:00')}."
+            )
+            return
+        offset = first.astimezone(stated).utcoffset()
+        local = first.astimezone(self._local)
+        summer = local.dst()
+        is_standard_time = bool(summer) and offset == (local.utcoffset() or timedelta()) - (summer or timedelta())
+        # People write CET for the clock on the wall. An offset over the times is a logger's, and means what it says.
+        is_exact = stated is UTC or (statement in self._in_headers and re.search(r"[-+] ?\d", statement.text))
+        if offset != first.astimezone(self._zone).utcoffset():
+            account.warn(f"{said}, but {self._zone} was used; {remedy('timezone', str(stated))} uses the stated one.")
+        elif is_standard_time and not is_exact:
+            account.warn(
+                f"{said}, which was used: standard time, in summer. {remedy('timezone', str(stated))} confirms "
+                f"that; if the clock followed daylight saving time, set {remedy('timezone', str(self._local))}."
+            )
+        else:
+            account.note(f"{said}, which was used.")
