@@ -53,16 +53,33 @@ class _Ring:
         self._items = np.full(rows * width, empty)
 
     def get(self, numbers: Numbers, columns: Numbers) -> Floats:
-        return self._items.take((numbers & self._mask) * self._width + columns)
+        return self._items.take(self._places(numbers, columns))
+
+    def around(self, numbers: Numbers, offsets: Numbers) -> Floats:
+        """Of every channel, a row for each offset from its own number. Most channels have missed no reading."""
+        usual = numbers.max(initial=0)
+        rows = self._items.reshape(self._mask + 1, self._width)[(usual + offsets) & self._mask]
+        others = np.flatnonzero(numbers != usual)
+        rows[:, others] = self.get(numbers[others] + offsets[:, None], others)
+        return rows
 
     def put(self, numbers: Numbers, columns: Numbers, items: Floats | Numbers) -> None:
-        self._items[(numbers & self._mask) * self._width + columns] = items
+        self._items[self._places(numbers, columns)] = items
+
+    def _places(self, numbers: Numbers, columns: Numbers) -> Numbers:
+        """In place, since with many channels a new array costs more than the arithmetic."""
+        places = numbers & self._mask
+        places *= self._width
+        places += columns
+        return places
 
 
 def _bends(readings: Floats) -> Floats:
     """Second differences down the rows, with mere rounding as zero."""
     bends = np.diff(readings, 2, axis=0)
-    bends[np.abs(bends) <= ROUNDING * np.abs(readings[1:-1])] = 0
+    rounding = np.abs(readings[1:-1])
+    rounding *= ROUNDING
+    bends *= np.abs(bends) > rounding  # a missing reading stays NaN
     return bends
 
 
@@ -131,7 +148,7 @@ class OutlierDetector:
         self._store(scans)
         due = (numbers < self._counts - AFTER) & (numbers >= 0)
         rows = np.arange(-_EARLIER_BENDS - 1, len(scans) + 1)  # a bend needs a reading on each side
-        readings = self._values.get(numbers[0] + rows[:, None], self._columns)
+        readings = self._values.around(numbers[0], rows)
         bends = _bends(readings)
         own_bends = bends[_EARLIER_BENDS:]
         previous_readings = readings[_EARLIER_BENDS:-2]
