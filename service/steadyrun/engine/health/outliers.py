@@ -58,7 +58,7 @@ class _Ring:
     def around(self, numbers: Numbers, offsets: Numbers) -> Floats:
         """Of every channel, a row for each offset from its own number. Most channels have missed no reading."""
         usual = numbers.max(initial=0)
-        rows = self._items.reshape(self._mask + 1, self._width)[(usual + offsets) & self._mask]
+        rows: Floats = self._items.reshape(self._mask + 1, self._width)[(usual + offsets) & self._mask]
         others = np.flatnonzero(numbers != usual)
         rows[:, others] = self.get(numbers[others] + offsets[:, None], others)
         return rows
