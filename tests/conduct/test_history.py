@@ -1,6 +1,7 @@
 """The stored scans that refill an engine's window, and the converter that it goes on with."""
 
 import tomllib
+from steadyrun.conduct.record import Record
 from pathlib import Path
 
 import numpy as np
@@ -52,7 +53,7 @@ def test_under_an_unchanged_plan_each_scan_is_converted_once_by_the_engines_conv
         return convert(converter, raw)
 
     monkeypatch.setattr(Converter, "convert", counted)
-    converter, past = lead_in(JournalReader(tmp_path), plan, Logbook(), LAST)
+    converter, past = lead_in(Record.of(JournalReader(tmp_path)), plan, LAST)
     signals = Scans.joined(list(past))
     assert (signals.times[0], signals.times[-1]) == (LAST - plan.lead_in, LAST)
     assert {used for used, _ in calls} == {converter}
@@ -62,7 +63,7 @@ def test_under_an_unchanged_plan_each_scan_is_converted_once_by_the_engines_conv
 def test_old_scans_keep_their_values_under_a_changed_plan_and_new_ones_take_its_own(tmp_path):
     record(tmp_path, plan_of(PLAN), steady(range(400)))
     later = plan_of(PLAN.replace("scale = 1", "scale = 2"))
-    converter, past = lead_in(JournalReader(tmp_path), later, Logbook(), LAST)
+    converter, past = lead_in(Record.of(JournalReader(tmp_path)), later, LAST)
     assert set(Scans.joined(list(past)).values[:, later.index["e"]]) == {5}
     assert converter.convert(steady([400])).values[0, later.index["e"]] == 10
 
@@ -72,6 +73,6 @@ def test_a_failed_point_keeps_its_offset_whenever_it_failed(tmp_path, failed_at)
     plan, raw = plan_of(PLAN), steady(range(400))
     raw.quality[failed_at:, 0] = Quality.OUT_OF_RANGE
     record(tmp_path, plan, raw)
-    converter, past = lead_in(JournalReader(tmp_path), plan, Logbook(), LAST)
+    converter, past = lead_in(Record.of(JournalReader(tmp_path)), plan, LAST)
     assert list(past)
     assert converter.pipeline.carried() == {"duct": {"a": pytest.approx(10 - 25)}}

@@ -3,8 +3,13 @@
 import numpy as np
 import pytest
 
+from steadyrun.core.records import SECOND
+from steadyrun.conduct.record import Record
+from steadyrun.conduct.assessment import assess_run
+from steadyrun.conduct.logbook import Run
+from steadyrun.journal import JournalReader
+from tests.support.conducted import record
 from steadyrun.conduct.outlook import outlook
-from steadyrun.engine.criteria.stability import may_start
 from tests.support.plans import at, engine_for, plan_from, scans_of
 from tests.support.servers import wait_for
 from tests.support.service import ModbusDevice, ServiceProcess, steadyrun
@@ -24,33 +29,37 @@ after_upset = "150 s"
 
 def forecast(values):
     plan = plan_from(PLAN)
-    return outlook(plan, engine_for(plan).advance(scans_of(values)).snapshot, None)
+    return outlook(engine_for(plan).advance(scans_of(values)).snapshot, None)
 
 
 @pytest.mark.parametrize(
     ("so_far", "blockers"),
     [
-        ([0] * 20, ["window", "stabilisation"]),
+        ([0] * 20, ["stabilisation"]),
         ([0] * 80, ["stabilisation"]),
-        ([0] * 200 + [5] * 10, ["calm", "after_upset"]),
-        ([0] * 200 + [5] * 100, ["after_upset"]),
-        ([0] * 200 + [np.nan] * 30 + [0] * 5, ["calm", "safe", "stabilisation"]),
+        ([0] * 200 + [5] * 10, ["calm"]),
+        ([0] * 200 + [5] * 100, ["calm"]),
+        ([0] * 200 + [np.nan] * 30 + [0] * 5, ["x"]),
         ([0] * 200, []),
     ],
 )
-def test_the_earliest_start_comes_true_if_the_plant_holds(so_far, blockers):
-    plan, seen = plan_from(PLAN), forecast(so_far)
-    scans = scans_of(so_far + [so_far[-1]] * 300)
-    ready = may_start(plan, scans.times, engine_for(plan).advance(scans).snapshot.stability)
-    comes = int(scans.times[ready & (scans.times >= at(len(so_far) - 1))][0])
+def test_the_earliest_start_comes_true_if_the_plant_holds(tmp_path, so_far, blockers):
+    seen = forecast(so_far)
     assert [blocker.subject for blocker in seen.blockers] == blockers
-    assert 0 <= seen.earliest_start - comes <= plan.interval
+    record(tmp_path, plan_from(PLAN), scans_of(so_far + [so_far[-1]] * 300))
+
+    def verdict(start):
+        run = Run(1, start, start + 60 * SECOND, (start, None))
+        return assess_run(Record.of(JournalReader(tmp_path)), run).verdict
+
+    assert verdict(seen.earliest_start) == "valid"
+    assert not blockers or verdict(seen.earliest_start - 2 * SECOND) == "invalid"
 
 
 def test_time_without_scans_is_not_counted_as_stabilisation():
     plan = plan_from(PLAN.replace('"100 s"', '"60 s"'))
     snapshot = engine_for(plan).advance(scans_of([0] * 101, seconds=[*range(100), 110])).snapshot
-    assert (snapshot.state, outlook(plan, snapshot, None).earliest_start) == ("stable", at(120))
+    assert (snapshot.state, outlook(snapshot, None).earliest_start) == ("stable", at(170))
 
 
 @pytest.mark.parametrize("last", [60, np.nan])

@@ -5,9 +5,12 @@ import json
 import numpy as np
 import pytest
 
+from steadyrun.conduct.record import Record
+from steadyrun.conduct.entries import EntryBuilder
+from steadyrun.core.events import ReadingEntered
 from steadyrun.cli import main
 from steadyrun.conduct.assessment import RunFollower, assess_run
-from steadyrun.conduct.logbook import EntryBuilder, Logbook, read_logbook
+from steadyrun.conduct.logbook import read_logbook
 from steadyrun.core.records import iso
 from steadyrun.journal import Journal, JournalReader
 from steadyrun_drivers import Quality
@@ -47,7 +50,7 @@ def store(folder, values, text=PLAN, seconds=None):
     with Journal(folder, durable=False) as journal:
         journal.begin_plan(int(scans.times[0]), plan.text, list(plan.signals.channels), list(plan.index), plan.interval)
         journal.write(
-            scans=scans, events=[EntryBuilder(Logbook(), plan, at(0), "Test engineer").manual_reading("barometer", 100)]
+            scans=scans, events=[ReadingEntered(at(0), channel="barometer", value=100, at=at(0), author="Test engineer", message="")]
         )
 
 
@@ -90,7 +93,7 @@ def broken(run):
             (slice(200, None), slice(1, 5), np.nan),
             120,
             420,
-            ["reading_interval", "criteria.exhaust_temperature", "failed_points", "results"],
+            ["reading_interval", "coverage", "criteria.exhaust_temperature", "failed_points", "results"],
         ),
     ],
 )
@@ -171,7 +174,7 @@ def test_manual_readings_in_a_run_are_averaged_each_once(tmp_path, command):
     command("log", "reading", "barometer", "103", "--at", 420)
     mark(command, 120, 420)
     reader = JournalReader(tmp_path)
-    assert assess_run(reader, read_logbook(reader).run(1), ()).results.inputs.barometric_pressure == pytest.approx(
+    assert assess_run(Record.of(reader), read_logbook(reader).run(1)).results.inputs.barometric_pressure == pytest.approx(
         102e3
     )
 
@@ -229,20 +232,17 @@ def test_a_run_followed_as_it_grows_is_lost_at_the_upset_and_equals_one_assessed
     values[400, 0] = 9
     store(tmp_path, values[:130])
     reader, verdicts = JournalReader(tmp_path), []
-    logbook = read_logbook(reader)
-    logbook, follower = (
-        logbook.after([EntryBuilder(logbook, plan, at(129), "Test engineer").start_run()]),
-        RunFollower(reader),
-    )
+    record, follower = Record.of(reader), RunFollower()
+    record = record.after([EntryBuilder(record, plan, at(129), "Test engineer").start_run()])
     with Journal(tmp_path, durable=False) as journal:
         for scans in in_blocks(scans_of(*values.T)[130:530], 100):
             scans.quality[:, -1] = Quality.NO_DATA
             journal.write(scans=scans)
-            verdicts += [assessment.verdict for assessment in follower.assess(logbook)]
+            verdicts += [assessment.verdict for assessment in follower.assess(record)]
     assert verdicts == ["in_progress", "in_progress", "lost", "lost"]
     for end in (529, 390):
-        stopped = logbook.after([EntryBuilder(logbook, plan, at(529), "Test engineer").stop_run(at(end))])
-        (followed,), afterwards = follower.assess(stopped), assess_run(reader, stopped.run(1), ())
+        stopped = record.after([EntryBuilder(record, plan, at(529), "Test engineer").stop_run(at(end))])
+        (followed,), afterwards = follower.assess(stopped), assess_run(stopped, stopped.logbook.run(1))
         assert followed.broken == afterwards.broken
         for name, reading in afterwards.results.outcome.readings().items():
             assert followed.results.outcome.readings()[name].value == pytest.approx(reading.value, rel=1e-12)
@@ -265,7 +265,7 @@ def test_an_excluded_manual_reading_is_not_held_either(tmp_path, command):
     )
     mark(command, 120, 420)
     logbook = read_logbook(reader := JournalReader(tmp_path))
-    assert assess_run(reader, logbook.run(1), logbook.exclusions).results.inputs.barometric_pressure == pytest.approx(
+    assert assess_run(Record.of(reader), logbook.run(1)).results.inputs.barometric_pressure == pytest.approx(
         100e3
     )
 
@@ -273,11 +273,11 @@ def test_an_excluded_manual_reading_is_not_held_either(tmp_path, command):
 def test_a_run_that_ends_just_after_the_newest_scan_takes_the_scans_that_follow(tmp_path, command):
     store(tmp_path, readings()[:419])
     command("runs", "mark", "--start", 120, "--end", 420)
-    follower, logbook = RunFollower(reader := JournalReader(tmp_path)), read_logbook(reader)
-    assert next(follower.assess(logbook)).summary.scans == 299
+    follower, record = RunFollower(), Record.of(JournalReader(tmp_path))
+    assert next(follower.assess(record)).summary.scans == 299
     with Journal(tmp_path, durable=False) as journal:
         journal.write(scans=scans_of(*readings().T)[419:430])
-    assert next(follower.assess(logbook)).summary.scans == 301
+    assert next(follower.assess(record)).summary.scans == 301
 
 
 def test_a_later_plan_judges_each_run_at_its_own_scan_interval(tmp_path, command):

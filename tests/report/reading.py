@@ -2,13 +2,14 @@
 
 import json
 import tomllib
+from steadyrun.conduct.record import Record
 from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
 
 from steadyrun.cli.terminal import json_text
-from steadyrun.conduct.plans import replacement_plan
+from steadyrun.conduct.amendments import preview
 from steadyrun.core.records import SECOND
 from steadyrun.journal import JournalReader
 from steadyrun.plan.loader import read_plan
@@ -69,7 +70,7 @@ class Page(HTMLParser):
 def reported(folder, plan=None, system=None):
     """The JSON, after a trip through text, and the page."""
     reader = JournalReader(folder)
-    plan = replacement_plan(reader, plan)
+    plan = plan and preview(Record.of(reader), plan)
     document = json.loads(json_text(report_document(reader, plan, system)))
     return document, Page(render_html(reader, plan, system))
 

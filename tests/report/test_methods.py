@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from steadyrun.conduct.record import Record
 from functools import cache
 
 import pytest
@@ -48,7 +49,7 @@ def test_the_test_is_complete_with_the_runs_that_its_code_needs(conducted):
 def test_results_hold_the_truth_within_their_uncertainty(conducted):
     demo, document, _ = conducted
     reader = JournalReader(demo.folder)
-    estimates = assess_run(reader, read_logbook(reader).run(1), ()).results.outcome.estimates
+    estimates = assess_run(Record.of(reader), read_logbook(reader).run(1)).results.outcome.estimates
     truth = {name: estimates[name].kind.unit(demo.plan.system).from_si(one) for name, one in demo.plant.truth.items()}
     for number in document["test"]["runs"]:
         for name, true in truth.items():

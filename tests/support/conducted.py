@@ -1,6 +1,7 @@
 """Demo tests conducted without servers: a simulated plant through the engine into a journal."""
 
 import tomllib
+from steadyrun.conduct.record import Record
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,7 +10,6 @@ import tomli_w
 
 from steadyrun.conduct import actions
 from steadyrun.conduct.logbook import read_logbook
-from steadyrun.conduct.plans import plan_at
 from steadyrun.core.events import AlertEvent
 from steadyrun.core.records import SECOND, Scans, from_iso, microseconds, to_datetime
 from steadyrun.engine.conversion.converter import Converter
@@ -33,7 +33,8 @@ def act(folder, kind, **fields):
     reader = JournalReader(folder)
     times = {key: to_datetime(fields[key]) for key in ("start", "end", "at") if isinstance(fields.get(key), int)}
     alerts = AlertBook(reader.events(AlertEvent))
-    context = actions.ActionContext(plan_at(reader), reader, read_logbook(reader), alerts, reader.span()[1])
+    stored = Record.of(reader)
+    context = actions.ActionContext(stored.plans.at(), stored, alerts, reader.span()[1])
     event = kind(**{"author": AUTHOR} | fields | times).event(context)
     with Journal(folder, durable=False) as journal:
         journal.write(events=[event])
@@ -59,7 +60,7 @@ def good_scans(times, values):
 
 def later_plan(folder, path, change):
     """Writes the journal's plan to `path`, after `change` has edited it as a dictionary."""
-    document = tomllib.loads(plan_at(JournalReader(folder)).text)
+    document = tomllib.loads(Record.of(JournalReader(folder)).plans.at().text)
     change(document)
     path.write_text(tomli_w.dumps(document), encoding="utf-8")
     return path

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from steadyrun.conduct.record import Record
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -56,7 +57,7 @@ def day(tmp_path_factory):
 @pytest.mark.parametrize("first", [0, 4000, 14_000, 21_600])
 def test_every_source_keeps_peaks_and_gaps(day, first, live):
     reader, plan, window = day
-    curve = SignalSource(reader, plan, window if live else None).curve("water", at(first), at(21_629))
+    curve = SignalSource(Record.of(reader), plan, window if live else None).curve("water", plan.unit("water"), at(first), at(21_629))
     assert len(curve.times) <= MOST_POINTS + 4
     assert (np.diff(curve.times) > 0).all()
     assert (np.nanmin(curve.low), np.nanmax(curve.high)) == (-40, 90 if first < 5000 else 20)
@@ -68,7 +69,7 @@ def test_every_source_keeps_peaks_and_gaps(day, first, live):
 def test_an_excluded_period_is_a_gap(day, first):
     reader, plan, _ = day
     excluded = [Exclusion(1, "water", at(12_000), at(13_000), "Test engineer", "Wet well")]
-    curve = SignalSource(reader, plan, None, excluded).curve("water", at(first), at(15_000))
+    curve = SignalSource(Record.of(reader).with_exclusions(excluded), plan).curve("water", plan.unit("water"), at(first), at(15_000))
     assert gaps_of(curve)[-1] == pytest.approx((12_000, 13_000), abs=90)
 
 
@@ -77,7 +78,7 @@ def test_an_earlier_plans_readings_are_restated(tmp_path, last):
     record(tmp_path, plan_from(PLAN.format("degC")), scans_of(np.ones(120), np.full(120, 100.0)))
     plan = plan_from(PLAN.format("degF"))
     record(tmp_path, plan, scans_of([1, 1], [212, 212], seconds=[last - 1, last]))
-    curve = SignalSource(JournalReader(tmp_path), plan).curve("water", at(0), at(last))
+    curve = SignalSource(Record.of(JournalReader(tmp_path)), plan).curve("water", plan.unit("water"), at(0), at(last))
     assert len(gaps_of(curve)) == 1
     assert curve.mean[~np.isnan(curve.mean)] == pytest.approx(212)
 

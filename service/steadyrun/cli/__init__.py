@@ -25,6 +25,7 @@ COMMANDS = {
     "runs": "start, stop, mark, trim, judge and find runs",
     "log": "add to the test log: notes, manual readings, exclusions, acknowledgements",
     "report": "write the test report",
+    "amend": "record a change of the plan that applies to the stored scans",
     "export": "write stored signals as CSV or an Excel workbook",
     "verify": "check that the journal is whole and unaltered",
     "backup": "copy the journal, also while the service runs",

@@ -13,8 +13,7 @@ from pydantic import ValidationError
 
 from steadyrun.cli.terminal import add_data
 from steadyrun.conduct.actions import Action, ActionContext
-from steadyrun.conduct.logbook import read_logbook
-from steadyrun.conduct.plans import plan_at
+from steadyrun.conduct.record import Record
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import AlertEvent
 from steadyrun.engine.health.alerts import AlertBook
@@ -27,6 +26,7 @@ _HELP = {
     "at": f"when, {TIME_HELP}; default now",
     "start": TIME_HELP,
     "end": TIME_HELP,
+    "case": "one of the plan's [cases]",
     "reason": "why; it goes into the report",
 }
 
@@ -58,9 +58,8 @@ def act(folder: Path, kind: type[Action], given: Mapping[str, Any]) -> str:
             if journal.last_scan_time is None:
                 raise SteadyrunError(f"the journal in {folder} has no scans")
             alerts = AlertBook(reader.events(AlertEvent))
-            event = action.event(
-                ActionContext(plan_at(reader), reader, read_logbook(reader), alerts, journal.last_scan_time)
-            )
+            record = Record.of(reader)
+            event = action.event(ActionContext(record.plans.at(), record, alerts, journal.last_scan_time))
             journal.write(events=[event])
             return event.message
     except JournalBusy:

@@ -3,6 +3,9 @@
 import argparse
 
 from steadyrun.cli.terminal import add_plan, print_table
+from steadyrun.conduct.rules import SETUP_RULES, objections
+from steadyrun.conduct.rules.results import beyond_target
+from steadyrun.conduct.tests import unknown_waivers
 from steadyrun.core import figures
 from steadyrun.core.errors import Fault, InputError
 from steadyrun.core.units import System
@@ -11,7 +14,8 @@ from steadyrun.methods.inputs import MethodInputs
 from steadyrun.methods.outcome import Estimate
 from steadyrun.outputs.notify import Messenger
 from steadyrun.outputs.output import NotTaken
-from steadyrun.plan.loader import load_plan
+from steadyrun.plan.cases import Terms
+from steadyrun.plan.loader import load_plan, stored_plan
 from steadyrun.plan.model import Plan
 from steadyrun.plan.outputs import NotifySettings
 from steadyrun.plan.wording import limit_in_words, rule_in_words
@@ -49,8 +53,26 @@ def run(arguments: argparse.Namespace) -> None:
         print()
         for doubt in plan.doubts:
             print(f"Warning: {doubt}")
-    if plan.method_inputs is not None and plan.design:
-        _print_design(plan, plan.method_inputs)
+    for case in plan.settings.cases or [None]:
+        under = plan if case is None else stored_plan(plan.text, plan.interval, Terms(case))
+        if case is not None:
+            print(f"\nCase {case}")
+        _print_shortfalls(under)
+        if under.method_inputs is not None and under.design:
+            _print_design(under, under.method_inputs)
+
+
+def _print_shortfalls(plan: Plan) -> None:
+    found = list(objections(SETUP_RULES, plan, plan))
+    if lacking := [one for one in found if one.waiver is None]:
+        print("\nThe test will not be complete until these are mended, or waived under [conduct.waivers]:")
+        for one in lacking:
+            print(f"  {one.rule}: {one}")
+    for one in found:
+        if one.waiver is not None:
+            print(f"Waived: {one}: {one.waiver}")
+    for warning in unknown_waivers(plan):
+        print(f"Warning: {warning}")
 
 
 def _check_addresses(plan: Plan, source: str) -> None:
@@ -71,7 +93,10 @@ def _print_design(plan: Plan, method_inputs: MethodInputs) -> None:
     print("\nBefore the test, at the design values:")
     for headline in plan.agreement.headlines:
         if headline.name in outcome.estimates:
-            _print_budget(headline.title, outcome.estimates[headline.name], plan.system)
+            estimate = outcome.estimates[headline.name]
+            _print_budget(headline.title, estimate, plan.system)
+            for objection in beyond_target(plan, headline, estimate, stated=outcome.systematic_stated):
+                print(f"Warning: {objection.message}")
     for warning in outcome.reasons() + outcome.warnings:
         print(f"Warning: {warning}")
 

@@ -2,15 +2,13 @@
 
 import argparse
 import sys
-from datetime import datetime, tzinfo
 from pathlib import Path
 
+from steadyrun.cli.records import add_later_plan, open_record, time_argument
 from steadyrun.cli.terminal import add_data, progress_bar
-from steadyrun.conduct.plans import plan_at, replacement_plan
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.records import SECOND, moment_in
+from steadyrun.core.records import SECOND
 from steadyrun.core.units import kinds, parse_quantity
-from steadyrun.journal import JournalReader
 from steadyrun.views.export import Export, Selection, csv_chunks, write_workbook
 
 _LONGEST_AVERAGE = 366 * 86400  # seconds
@@ -25,17 +23,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--run", dest="number", metavar="N", type=int, help="only this run")
     parser.add_argument("--raw", action="store_true", help="the channels as stored, before any conversion")
     parser.add_argument("--average", metavar="DURATION", help='means over periods such as "1 min"')
-    parser.add_argument("--plan", type=Path, help="convert the raw scans under this plan in place of the stored ones")
+    add_later_plan(parser)
     parser.add_argument(
         "-o", "--output", metavar="FILE", type=Path, help="a .csv or .xlsx file; default CSV on standard output"
     )
-
-
-def _time(flag: str, text: str | None, zone: tzinfo) -> int | None:
-    try:
-        return None if text is None else moment_in(datetime.fromisoformat(text), zone)
-    except (ValueError, OverflowError):
-        raise SteadyrunError(f'{flag}: "{text}" is not a time such as 2027-03-31T14:30') from None
 
 
 def _duration(text: str | None) -> int | None:
@@ -51,18 +42,16 @@ def run(arguments: argparse.Namespace) -> None:
     output: Path | None = arguments.output
     if output and output.suffix.lower() not in (".csv", ".xlsx"):
         raise SteadyrunError(f"{output}: the name must end in .csv or .xlsx")
-    reader = JournalReader(arguments.data)
-    plan = replacement_plan(reader, arguments.plan)
-    zone = (plan or plan_at(reader)).timezone
+    record = open_record(arguments)
+    zone = record.plans.at().timezone
     selection = Selection(
-        start=_time("--start", arguments.start, zone),
-        end=_time("--end", arguments.end, zone),
+        start=time_argument("--start", arguments.start, zone),
+        end=time_argument("--end", arguments.end, zone),
         run=arguments.number,
         raw=arguments.raw,
         average=_duration(arguments.average),
-        plan=plan,
     )
-    export = Export(reader, selection)
+    export = Export(record, selection)
     if output:
         _save(export, output)
     else:

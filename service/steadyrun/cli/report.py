@@ -4,8 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
+from steadyrun.cli.records import add_later_plan, previewed
 from steadyrun.cli.terminal import add_data, add_json, json_text
-from steadyrun.conduct.plans import replacement_plan
+from steadyrun.conduct.record import Record
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.journal import JournalReader
 from steadyrun.report import render_html, report_document
@@ -13,7 +14,7 @@ from steadyrun.report import render_html, report_document
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_data(parser)
-    parser.add_argument("--plan", type=Path, help="recompute from the raw scans under this plan, and show what changes")
+    add_later_plan(parser)
     add_json(parser)
     parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="default: standard output")
 
@@ -22,11 +23,11 @@ def run(arguments: argparse.Namespace) -> None:
     reader = JournalReader(arguments.data)
     if arguments.output is not None:
         _check_output(arguments.output, arguments.data, arguments.plan)
-    plan = replacement_plan(reader, arguments.plan)
+    later = previewed(Record.of(reader), arguments)
     if arguments.json:
-        text = json_text(report_document(reader, plan, verify_any_size=True)) + "\n"
+        text = json_text(report_document(reader, later, verify_any_size=True)) + "\n"
     else:
-        text = render_html(reader, plan, verify_any_size=True)
+        text = render_html(reader, later, verify_any_size=True)
     if arguments.output is None:
         sys.stdout.write(text)
     else:

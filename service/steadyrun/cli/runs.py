@@ -1,24 +1,35 @@
 """`steadyrun runs`."""
 
 import argparse
-from pathlib import Path
+from dataclasses import replace
+from typing import Any
 
 from steadyrun.cli.actions import act, add_action
+from steadyrun.cli.records import add_later_plan, open_record
 from steadyrun.cli.terminal import add_data, add_json, print_json, print_table, progress_bar
 from steadyrun.conduct import actions
-from steadyrun.conduct.assessment import RunFollower
-from steadyrun.conduct.logbook import read_logbook
-from steadyrun.conduct.overall import assess_test
-from steadyrun.conduct.plans import plan_at, replacement_plan
+from steadyrun.conduct.assessment import RunAssessment, RunFollower
+from steadyrun.conduct.cases import judge
+from steadyrun.conduct.record import Record
 from steadyrun.conduct.review import review_run
-from steadyrun.conduct.search import find_runs
+from steadyrun.conduct.search import find_runs, runs_needed
+from steadyrun.conduct.tests import assess_test
 from steadyrun.core import figures
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.records import SECOND
+from steadyrun.core.records import SECOND, from_iso, microseconds
 from steadyrun.core.units import kinds, parse_quantity
 from steadyrun.journal import JournalReader
+from steadyrun.plan.cases import Terms
 from steadyrun.plan.model import Plan
-from steadyrun.views.runs import FoundRuns, RunDocument, TestDocument, review_document, run_document, runs_document
+from steadyrun.views.runs import (
+    FoundRuns,
+    RunDocument,
+    TestDocument,
+    case_document,
+    review_document,
+    run_document,
+    runs_document,
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,17 +38,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
         add_action(commands, kind)
     for numbered in (actions.TrimRun, actions.AcceptRun, actions.RejectRun):
         add_action(commands, numbered, "run")
+    add_action(commands, actions.ChooseCase, "case")
+    _add_set(commands)
     listing, finding, reviewing = (
         commands.add_parser(name, help=purpose, description=purpose)
         for name, purpose in (
-            ("list", "Show each run's verdict, and the test as a whole."),
+            ("list", "Show each run's verdict, and the test of each case."),
             ("find", "Find the best valid runs in the stored scans."),
             ("review", "List a run's suspect readings by the modified Thompson tau test."),
         )
     )
-    finding.add_argument("--count", metavar="N", type=int, help="default: as many as the method needs")
+    finding.add_argument("--count", metavar="N", type=int, help="default: as many as the test still needs")
     finding.add_argument("--length", metavar="DURATION", help='such as "90 min"; default the shortest run')
-    finding.add_argument("--plan", type=Path, help="judge under this plan in place of the stored ones")
+    finding.add_argument("--case", help="one of the plan's [cases]; default the one that has been chosen")
+    add_later_plan(finding)
     finding.add_argument("--mark", action="store_true", help="mark them as runs")
     finding.add_argument("--author", metavar="NAME", help="who marks them; default your login name")
     reviewing.add_argument("number", metavar="RUN", type=int)
@@ -46,6 +60,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
         add_data(command)
         add_json(command)
         command.set_defaults(carry_out=carry_out)
+
+
+def _add_set(commands: Any) -> None:
+    purpose = actions.SetTerms.__doc__
+    parser = commands.add_parser("set", help=purpose, description=purpose)
+    parser.add_argument("run", metavar="RUN")
+    parser.add_argument("pairs", metavar="KEY=VALUE", nargs="*", help='such as "fuel.higher_heating_value=27.1 MJ/kg"')
+    parser.add_argument("--case", help="one of the plan's [cases]")
+    parser.add_argument("--reason", help="why; it goes into the report")
+    parser.add_argument("--author", metavar="NAME", help="who does this; default your login name")
+    add_data(parser)
+    parser.set_defaults(carry_out=_set)
+
+
+def _set(arguments: argparse.Namespace) -> None:
+    inputs = {}
+    for pair in arguments.pairs:
+        key, equals, value = pair.partition("=")
+        if not equals:
+            raise SteadyrunError(f'"{pair}" is not KEY=VALUE; put quotes around a value that has a space')
+        if key.strip() in inputs:
+            raise SteadyrunError(f"{key} is given twice")
+        inputs[key.strip()] = value
+    print(act(arguments.data, actions.SetTerms, vars(arguments) | {"inputs": inputs}))
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -69,67 +107,89 @@ def _print_run(plan: Plan, each: RunDocument, name: str) -> None:
         print(f"  Tightest criterion: {tightest}, at {100 * used[tightest]:.0f} % of its limit")
     for broken in each.broken_rules:
         print(f"  {'Broken' if each.end or broken.final else 'Not yet met'}: {broken.message} ({broken.source})")
+    for waived in each.waived:
+        print(f"  Waived: {waived.message} ({waived.source}): {waived.reason}")
     for remark in each.remarks:
         print(f"  {remark}")
 
 
-def _print_test(test: TestDocument) -> None:
+def _print_test(test: TestDocument, name: str) -> None:
     counted = ", ".join(map(str, test.runs)) or "none"
-    print(f"The test is {'complete' if test.complete else 'not complete'}. Runs that count: {counted}")
+    print(f"{name} is {'complete' if test.complete else 'not complete'}. Runs that count: {counted}")
     for result in test.results.values():
         line = f"  {result.title}: {_figure(result.value, result.uncertainty, result.unit)}"
         if result.margin is not None:
             side = "worse" if result.margin < 0 else "better"
             line += f", {figures.number(abs(result.margin), 4)} {side} than the guarantee"
         print(line)
-    for line in [f"Lacking: {breach.message} ({breach.source})" for breach in test.lacking] + test.remarks:
+    lacking = [f"Lacking: {one.message} ({one.source}; rule {one.rule})" for one in test.lacking]
+    waived = [f"Waived: {one.message} ({one.source}): {one.reason}" for one in test.waived]
+    for line in lacking + waived + test.remarks:
         print(f"  {line}")
 
 
 def _list(arguments: argparse.Namespace) -> None:
-    reader = JournalReader(arguments.data)
-    plan, runs = plan_at(reader), list(RunFollower(reader).assess(read_logbook(reader)))
-    document = runs_document(plan, runs, assess_test(plan, runs), plan.system)
+    record = Record.of(JournalReader(arguments.data))
+    judgement = judge(record, list(RunFollower().assess(record)))
+    document = runs_document(judgement, judgement.test.plan.system)
     if arguments.json:
         print_json(document)
         return
-    for each in document.runs:
-        _print_run(plan, each, f"Run {each.number}")
-    _print_test(document.test)
+    is_one = len(document.tests) == 1
+    for assessment, each in zip(judgement.runs, document.runs, strict=True):
+        _print_run(assessment.plan, each, f"Run {each.number}" + ("" if is_one else f", {each.case}"))
+    for case, test in document.tests.items():
+        _print_test(test, "The test" if is_one else f"The test of {case}")
 
 
 def _find(arguments: argparse.Namespace) -> None:
-    reader = JournalReader(arguments.data)
-    replacement = replacement_plan(reader, arguments.plan)
-    plan = replacement or plan_at(reader)
-    length = (
-        None if arguments.length is None else round(kinds.DURATION.to_si(parse_quantity(arguments.length)) * SECOND)
-    )
-    count = plan.agreement.rules.runs if arguments.count is None else arguments.count
-    if count < 1 or (length is not None and length < plan.agreement.rules.shortest_run.total_seconds() * SECOND):
+    record = open_record(arguments)
+    judgement = judge(record, list(RunFollower().assess(record)))
+    plan = _plan_to_search(record, arguments.case)
+    test = judgement.test_under(plan)
+    own = [each for each in judgement.runs if each.run.number in test.marked]
+    count = runs_needed(plan, test.periods) if arguments.count is None else arguments.count
+    length = shortest = microseconds(plan.agreement.rules.shortest_run)
+    if arguments.length is not None:
+        length = round(kinds.DURATION.to_si(parse_quantity(arguments.length)) * SECOND)
+    if count < 1 or length < shortest:
         raise SteadyrunError("--count must be 1 or more, and --length at least the plan's shortest run")
     with progress_bar("Searching") as show:
-        found = find_runs(reader, read_logbook(reader), count, plan=replacement, length=length, show_progress=show)
-    documents = [run_document(each, plan.system) for each in found]
-    marked = [
-        act(arguments.data, actions.MarkRun, {"start": each.start, "end": each.end, "author": arguments.author})
-        for each in sorted(documents, key=lambda each: each.start)
-        if arguments.mark
-    ]
+        found = find_runs(record, plan, count, length, test.periods, show)
+
+    choices = [run_document(_numbered(each, place), test.case, plan.system) for place, each in enumerate(found, 1)]
+    in_time = sorted(found, key=lambda each: each.run.start)
+    as_marked = [_numbered(each, number) for number, each in enumerate(in_time, len(judgement.runs) + 1)]
+    with_them = case_document(assess_test(test.case, test.plan, own + as_marked), plan.system)
+    marked = []
+    for each in sorted(choices, key=lambda each: from_iso(each.start)) if arguments.mark else ():
+        fields = {"start": each.start, "end": each.end, "case": plan.terms.case, "author": arguments.author}
+        marked.append(act(arguments.data, actions.MarkRun, fields))
     if arguments.json:
-        print_json(FoundRuns(documents))
+        print_json(FoundRuns(choices, with_them))
         return
-    for each in documents:
+    for each in choices:
         _print_run(plan, each, f"Choice {each.number}")
     print(f"Found {len(found)} of {count} valid periods outside the runs already marked.", *marked, sep="\n")
+    _print_test(with_them, "With them, the test")
+
+
+def _plan_to_search(record: Record, case: str | None) -> Plan:
+    """The newest that has a method, if any has: logging may have gone on without one."""
+    plans = record.plans
+    stored = next((one for one in reversed(plans.stored()) if plans.of(one).method_inputs), plans.stored_at(None))
+    if case is None and record.logbook.case in plans.cases_of(stored):
+        case = record.logbook.case
+    return plans.of(stored, Terms(case))
+
+
+def _numbered(found: RunAssessment, number: int) -> RunAssessment:
+    return replace(found, run=replace(found.run, number=number))
 
 
 def _review(arguments: argparse.Namespace) -> None:
-    reader = JournalReader(arguments.data)
-    logbook = read_logbook(reader)
-    review = review_document(
-        review_run(reader, logbook.run(arguments.number), logbook.exclusions, most=max(arguments.most, 1))
-    )
+    record = Record.of(JournalReader(arguments.data))
+    review = review_document(review_run(record, record.logbook.run(arguments.number), max(arguments.most, 1)))
     if arguments.json:
         print_json(review)
         return

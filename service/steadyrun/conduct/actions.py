@@ -8,13 +8,16 @@ from typing import ClassVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from steadyrun.conduct.amendments import amendment
 from steadyrun.conduct.assessment import RunAssessment, assess_run
-from steadyrun.conduct.logbook import EntryBuilder, Logbook, Run
+from steadyrun.conduct.entries import EntryBuilder, required_text
+from steadyrun.conduct.logbook import Run
+from steadyrun.conduct.record import Record
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import AlertAcknowledged, LogEntry
 from steadyrun.core.records import moment_in
 from steadyrun.engine.health.alerts import AlertBook
-from steadyrun.journal import JournalReader
+from steadyrun.plan.loader import plan_from_text
 from steadyrun.plan.model import Plan
 
 ActionEvent = LogEntry | AlertAcknowledged
@@ -29,15 +32,14 @@ class ActionContext:
     """
 
     plan: Plan
-    reader: JournalReader
-    logbook: Logbook
+    record: Record
     alerts: AlertBook
     now: int
     assessed: Sequence[RunAssessment] = ()
 
     def assess(self, run: Run) -> RunAssessment:
         known = next((each for each in self.assessed if each.run == run), None)
-        return known or assess_run(self.reader, run, self.logbook.exclusions)
+        return known or assess_run(self.record, run)
 
     def time(self, moment: datetime | None) -> int | None:
         return None if moment is None else moment_in(moment, self.plan.timezone)
@@ -52,7 +54,7 @@ class Action(BaseModel):
 
     def event(self, context: ActionContext) -> ActionEvent:
         """Raises `SteadyrunError` if the action makes no sense now."""
-        return self._event(EntryBuilder(context.logbook, context.plan, context.now, self.author), context)
+        return self._event(EntryBuilder(context.record, context.plan, context.now, self.author), context)
 
     @abstractmethod
     def _event(self, entries: EntryBuilder, context: ActionContext) -> ActionEvent: ...
@@ -63,9 +65,10 @@ class StartRun(Action):
 
     path = "/runs/start"
     at: datetime | None = None
+    case: str | None = None
 
     def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
-        return entries.start_run(context.time(self.at))
+        return entries.start_run(context.time(self.at), case=self.case)
 
 
 class StopRun(Action):
@@ -84,9 +87,10 @@ class MarkRun(Action):
     path = "/runs/mark"
     start: datetime
     end: datetime
+    case: str | None = None
 
     def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
-        return entries.start_run(context.time(self.start), context.time(self.end))
+        return entries.start_run(context.time(self.start), context.time(self.end), self.case)
 
 
 class TrimRun(Action):
@@ -110,9 +114,9 @@ class AcceptRun(Action):
     reason: str = ""
 
     def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
-        run = context.logbook.run(self.run)
+        run = context.record.logbook.run(self.run)
         broken = () if run.end is None else context.assess(run).broken
-        rules = (f"{one.breach.message} ({one.breach.source})" for one in broken)
+        rules = (str(objection) for objection in broken)
         return entries.decide_run(self.run, "accepted", self.reason, rules)
 
 
@@ -125,6 +129,55 @@ class RejectRun(Action):
 
     def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
         return entries.decide_run(self.run, "rejected", self.reason)
+
+
+class ChooseCase(Action):
+    """Choose the case that is judged live, and that new runs take."""
+
+    path = "/runs/case"
+    case: str
+
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> ActionEvent:
+        return entries.choose_case(self.case)
+
+
+class SetTerms(Action):
+    """Give one run inputs of its own, such as its fuel analysis, or another case. An empty value takes one back."""
+
+    path = "/runs/set"
+    run: int
+    inputs: dict[str, str] = Field({}, description="By dotted key under [inputs], each value as a plan has it.")
+    case: str | None = None
+    reason: str = ""
+
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> ActionEvent:
+        return entries.set_terms(self.run, self.inputs, self.case, self.reason)
+
+
+class Amend(Action):
+    """Apply the keys that a later plan changes to the stored plans, and so to every run."""
+
+    path = "/amend"
+    plan: str = Field(description="The later plan as TOML, with any files that it names written into it.")
+    base: datetime | None = Field(None, description="When the plan that was edited was in force, if that is unclear.")
+    reason: str
+
+    def _event(self, entries: EntryBuilder, context: ActionContext) -> ActionEvent:
+        event = amendment(
+            context.record,
+            plan_from_text(self.plan, "the later plan"),
+            "the later plan",
+            base_time=context.time(self.base),
+            now=entries.now,
+            author=entries.author,
+            reason=required_text("a reason", self.reason),
+        )
+        if not event.changes:
+            raise SteadyrunError(
+                "the plan changes nothing: it equals a stored one. To make another day's plan like it, give a time "
+                "of that day as the base"
+            )
+        return event
 
 
 class Note(Action):
@@ -163,7 +216,7 @@ class Exclude(Action):
         start, end = context.time(self.start), context.time(self.end)
         event = entries.exclude(self.channel, start, end, self.reason)
         is_manual = self.channel is not None and context.plan.is_manual(self.channel)
-        if end is not None and not is_manual and next(context.reader.scans(start, end), None) is None:
+        if end is not None and not is_manual and next(context.record.reader.scans(start, end), None) is None:
             raise SteadyrunError("there is no scan in that period; for one reading, give its time exactly")
         return event
 
@@ -190,6 +243,6 @@ class Acknowledge(Action):
 
 
 ACTIONS: tuple[type[Action], ...] = (
-    *(StartRun, StopRun, MarkRun, TrimRun, AcceptRun, RejectRun),
+    *(StartRun, StopRun, MarkRun, TrimRun, AcceptRun, RejectRun, ChooseCase, SetTerms, Amend),
     *(Note, EnterReading, Exclude, UndoExclusion, Acknowledge),
 )

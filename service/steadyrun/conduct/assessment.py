@@ -1,23 +1,24 @@
 """A run's figures and verdict, from the journal. The live page and the report both get them here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from steadyrun.conduct import verdict
-from steadyrun.conduct.history import History, under_plan
-from steadyrun.conduct.logbook import Logbook, Run
-from steadyrun.conduct.plans import plan_at
-from steadyrun.core.records import Scans
-from steadyrun.engine.conversion.converter import Exclusion
-from steadyrun.engine.criteria.stability import Stability, StabilityState
+from steadyrun.conduct.history import History
+from steadyrun.conduct.logbook import Run
+from steadyrun.conduct.record import Record
+from steadyrun.conduct.remarks import remarks
+from steadyrun.conduct.rules import Objection
+from steadyrun.conduct.stabilisation import LeadIn
+from steadyrun.conduct.stretch import RunStretch
+from steadyrun.conduct.verdict import run_verdict
+from steadyrun.core.errors import InputError
+from steadyrun.core.records import FOREVER
 from steadyrun.engine.criteria.states import CriteriaStates
-from steadyrun.engine.criteria.stretches import WindowCriteria
 from steadyrun.engine.observations import Results
 from steadyrun.engine.period import Period
 from steadyrun.engine.statistics.summary import Summary
-from steadyrun.journal import JournalReader
-from steadyrun.methods.sheet import Breach
+from steadyrun.methods.outcome import Estimate
 from steadyrun.plan.model import Plan
 
 RunVerdict = Literal["in_progress", "lost", "valid", "invalid"]
@@ -25,14 +26,20 @@ RunVerdict = Literal["in_progress", "lost", "valid", "invalid"]
 
 @dataclass(frozen=True)
 class RunAssessment:
-    """`summary` has a column for each of the plan's `columns`; without scans it, `criteria` and `results` are None."""
+    """A run with its figures and the rules that it breaks. Those `aside` cost it only side results.
+
+    `summary` has a column for each of the plan's `columns`; without scans it, `criteria` and `results` are None.
+    """
 
     run: Run
     plan: Plan
     summary: Summary | None
     criteria: CriteriaStates | None
     results: Results | None
-    broken: tuple[verdict.Broken, ...]
+    failed_points: dict[str, list[int]]
+    broken: tuple[Objection, ...]
+    aside: tuple[Objection, ...]
+    waived: tuple[Objection, ...]
     remarks: tuple[str, ...]
 
     @property
@@ -51,91 +58,105 @@ class RunAssessment:
         """Whether it enters the test's result: the parties' decision holds, and else the verdict."""
         return self.run.decision == "accepted" or (self.run.decision is None and self.verdict == "valid")
 
+    def estimate(self, name: str) -> Estimate | None:
+        """A result that may enter the test's; not one that a broken rule has cost it."""
+        if self.results is None or any(name in (objection.results or ()) for objection in self.aside):
+            return None
+        return self.results.outcome.estimates.get(name)
+
 
 class RunAssessor:
-    """Follows one run through the journal, reading each scan once.
+    """The judge of one run, which follows it through the journal and reads each scan once.
 
-    Scans are converted under their own plans and judged under the one in force at the run's end, unless `plan`
-    replaces them all.
+    Scans are converted under their own plans, and judged under the one in force at the run's end.
     """
 
-    def __init__(self, reader: JournalReader, run: Run, exclusions: Sequence[Exclusion], plan: Plan | None = None):
-        self._plan = judged_under = plan_at(reader, run.end, plan)
-        self._reader, self._start, self._exclusions = reader, run.start, exclusions
-        self._history = History(reader, run.start - judged_under.lead_in, plan=plan, exclusions=exclusions)
-        self._live = WindowCriteria(judged_under), Stability(judged_under)
-        self._lead: tuple[int, StabilityState, CriteriaStates] | None = None
-        self._period = Period(judged_under)
+    def __init__(self, record: Record, run: Run) -> None:
+        self._record = record
+        self._stored = record.plans.stored_at(run.end)
+        self._misfit: str | None = None
+        try:
+            self._plan = record.plan_of(run)
+        except InputError as error:
+            self._plan = record.plans.of(self._stored)
+            self._misfit = str(error.faults[0])
+        self._lead_in = LeadIn(self._plan, run.start)
+        self._history = History(record, self._lead_in.needed_from, run.terms)
+        self._period = Period(self._plan, run.start)
         self._plans: set[str] = set()
 
-    def has_passed(self, end: int | None) -> bool:
-        """Whether it has taken scans beyond this end, and so cannot assess a run that stops there."""
-        return end is not None and self._period.summary is not None and self._period.summary.end > end
+    def can_assess(self, run: Run) -> bool:
+        """Not if it has taken scans beyond the run's end, or the run now ends under another plan."""
+        has_passed = run.end is not None and self._period.summary is not None and self._period.summary.end > run.end
+        return not has_passed and self._record.plans.stored_at(run.end) == self._stored
 
     def assess(self, run: Run) -> RunAssessment:
+        plan = self._plan
         for block in self._history.blocks(run.end):
-            signals = under_plan(block, self._plan)
-            self._lead_in(signals.between(None, self._start))
-            if len(during := signals.between(self._start, None)):
+            signals = self._history.under_plan(block, plan)
+            if len(before := signals.between(None, run.start)):
+                self._lead_in.push(before.select(self._lead_in.columns))
+            if len(during := signals.between(run.start, None)):
                 self._period.push(during)
                 self._plans.add(block.plan.text)
-        plan, summary = self._plan, self._period.summary
-        broken = list(verdict.before_run(plan, run.start, self._lead))
-        if summary is None:
-            broken.append(
-                verdict.Broken(
-                    Breach("fewest_readings", "the run has no scans", plan.agreement.source("fewest_readings"))
-                )
-            )
-            return RunAssessment(run, plan, None, None, None, tuple(broken), ())
-        end, criteria, results = run.end or summary.end, self._period.verdicts(), self._period.results()
-        broken += verdict.length_and_readings(plan, end - run.start, summary)
-        broken += verdict.unbroken(plan, run.start, end, self._period, summary)
-        broken += [*verdict.criteria_held(criteria), *verdict.grids_whole(plan, summary)]
-        broken += verdict.uncut(plan, run.start, end, self._exclusions)
-        if results is not None:
-            broken += verdict.results_sound(plan, results.outcome)
-        remarks = list(verdict.remarks(plan, end - run.start, self._period, summary))
-        if self._reader.damage is not None:
-            remarks.append(f"{self._reader.damage.message}. {self._reader.damage.advice}")
+        summary = self._period.summary
+        end = run.end or (summary.end if summary else run.start)
+        conflicts = self._record.unit_conflicts(run.start, end)
+        stretch = RunStretch(plan, self._period, self._lead_in, end, self._record.exclusions, self._misfit, conflicts)
+        verdict = run_verdict(stretch)
+        return RunAssessment(
+            run,
+            plan,
+            summary,
+            stretch.criteria,
+            stretch.results,
+            stretch.failed_points(),
+            verdict.broken,
+            verdict.aside,
+            verdict.waived,
+            remarks=(*remarks(stretch, verdict), *self._remarks_on_the_record(run)),
+        )
+
+    def _remarks_on_the_record(self, run: Run) -> Iterator[str]:
+        if (damage := self._record.reader.damage) is not None:
+            yield f"{damage.message}. {damage.advice}"
         if len(self._plans) > 1:
-            remarks.append("The plan changed during this run. Each scan is converted under its own.")
-        return RunAssessment(run, plan, summary, criteria, results, tuple(broken), tuple(remarks))
+            yield "The plan changed during this run. Each scan is converted under its own."
+        for remark in self._record.plans.remarks_on(self._stored):
+            yield f"In amending this run's plan, {remark}."
+        if run.terms.inputs:
+            yield f"It has inputs of its own: {', '.join(f'{key} = {text}' for key, text in run.terms.inputs)}."
+        if self._plan.settings.cases and self._plan.terms.case is None:
+            yield "It has no case, so it is judged by the plan's own terms; `runs set --case` gives it one."
 
-    def _lead_in(self, signals: Scans) -> None:
-        if len(signals):
-            criteria, stability = self._live
-            verdicts = criteria.push(signals)
-            self._lead = int(signals.times[-1]), stability.push(signals.times, verdicts)[0], verdicts
 
-
-def assess_run(
-    reader: JournalReader, run: Run, exclusions: Sequence[Exclusion], plan: Plan | None = None
-) -> RunAssessment:
-    return RunAssessor(reader, run, exclusions, plan).assess(run)
+def assess_run(record: Record, run: Run) -> RunAssessment:
+    return RunAssessor(record, run).assess(run)
 
 
 class RunFollower:
-    """Keeps all runs' assessments up to date, and works again only on a run for which something has changed."""
+    """All runs' assessments, kept up to date. It works again only on a run for which something has changed."""
 
-    def __init__(self, reader: JournalReader) -> None:
-        self._reader = reader
+    def __init__(self) -> None:
         self._known: dict[int, tuple[object, RunAssessor | None, RunAssessment]] = {}
 
-    def assess(self, logbook: Logbook) -> Iterator[RunAssessment]:
+    def assess(self, record: Record) -> Iterator[RunAssessment]:
         """A run keeps its assessor for as long as scans of it may still come."""
-        newest = (self._reader.span() or (0, 0))[1] if logbook.runs else 0
+        logbook = record.logbook
+        newest = (record.reader.span() or (0, 0))[1] if logbook.runs else 0
         for run in logbook.runs.values():
-            until = run.end or 2**62
+            until = run.end or FOREVER
             basis = (
                 run.start,
+                run.terms,
+                logbook.amendments,
                 tuple(exclusion for exclusion in logbook.exclusions if exclusion.touches(0, until)),
                 tuple(reading for reading in logbook.manual if reading.time <= until),
             )
             old_basis, assessor, assessment = self._known.get(run.number, (None, None, None))
             if assessment is None or basis != old_basis or assessor is not None or run != assessment.run:
-                if assessor is None or basis != old_basis or assessor.has_passed(run.end):
-                    assessor = RunAssessor(self._reader, run, logbook.exclusions)
+                if assessor is None or basis != old_basis or not assessor.can_assess(run):
+                    assessor = RunAssessor(record, run)
                 assessment = assessor.assess(run)
                 self._known[run.number] = basis, assessor if newest < until else None, assessment
             yield assessment

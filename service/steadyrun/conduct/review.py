@@ -1,6 +1,6 @@
 """Helps the engineer to decide on exclusions: a run's suspect readings, and what each exclusion changes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +8,10 @@ import numpy as np
 from steadyrun.conduct.assessment import RunAssessment, assess_run
 from steadyrun.conduct.history import History
 from steadyrun.conduct.logbook import Run
-from steadyrun.conduct.plans import plan_at
+from steadyrun.conduct.record import Record
 from steadyrun.core.records import Scans
 from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.engine.statistics.thompson import Suspect, review
-from steadyrun.journal import JournalReader
 from steadyrun.plan.model import Plan
 from steadyrun_drivers import Quality
 
@@ -31,19 +30,14 @@ class Review:
 
 def channels_in_use(plan: Plan) -> list[str]:
     """Those that a result or a criterion rests on; all, if there are none."""
-    signals = [
-        *(plan.method_inputs.signals if plan.method_inputs else ()),
-        *(criterion.signal for criterion in plan.criteria),
-    ]
-    used = {channel for name in signals if name in plan.signals.index for channel in plan.signals.sources(name)}
+    used = {name for signal in plan.watched for name in plan.behind(signal)}
     return [name for name in plan.signals.channels if name in used or not used]
 
 
-def review_run(
-    reader: JournalReader, run: Run, exclusions: Sequence[Exclusion], plan: Plan | None = None, most: int = 50
-) -> Review:
+def review_run(record: Record, run: Run, most: int = 50) -> Review:
     """The modified Thompson tau test that PTC 4.4 asks for, on each channel's own series and never across a grid."""
-    judged_under, span = plan_at(reader, run.end, plan), reader.span()
+    judged_under = record.plans.fitting(record.plans.stored_at(run.end), run.terms)
+    span = record.reader.span()
     end = run.end or (span[1] if span else run.start)
     names = channels_in_use(judged_under)
     suspects: list[tuple[str, Suspect]] = []
@@ -52,7 +46,7 @@ def review_run(
     for first in range(0, len(names), at_once):
         group = names[first : first + at_once]
         columns = np.array([judged_under.index[name] for name in group], np.intp)
-        history = History(reader, run.start, plan=plan, exclusions=exclusions)
+        history = History(record, run.start, run.terms)
         if not (blocks := [signals.select(columns) for signals in history.signals(judged_under, end)]):
             break
         scans = Scans.joined(blocks)
@@ -68,11 +62,10 @@ def review_run(
     return Review(tuple(suspects), flagged, standing_out, readings)
 
 
-def without_each_exclusion(
-    reader: JournalReader, assessment: RunAssessment, exclusions: Sequence[Exclusion], plan: Plan | None = None
-) -> Iterator[tuple[Exclusion, RunAssessment]]:
+def without_each_exclusion(record: Record, assessment: RunAssessment) -> Iterator[tuple[Exclusion, RunAssessment]]:
     """For each exclusion that touches a run, the run as it would be without that one."""
     run = assessment.run
+    exclusions = record.logbook.exclusions
     for exclusion in exclusions:
         if exclusion.touches(run.start, run.start + assessment.length):
-            yield exclusion, assess_run(reader, run, [other for other in exclusions if other != exclusion], plan)
+            yield exclusion, assess_run(record.with_exclusions(one for one in exclusions if one != exclusion), run)

@@ -1,74 +1,192 @@
-"""Finds the best valid runs in a long log."""
+"""Finds valid runs in a long log: as many as fit, on the days needed, and of those the ones with most headroom."""
 
-from collections.abc import Callable, Iterator
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from steadyrun.conduct.assessment import RunAssessment, assess_run
-from steadyrun.conduct.history import History, under_plan
-from steadyrun.conduct.logbook import Logbook, Run
-from steadyrun.conduct.plans import plan_at
-from steadyrun.core.records import microseconds
-from steadyrun.engine.criteria.stability import Stability, may_start
-from steadyrun.engine.criteria.states import MET
+from steadyrun.conduct.cases import is_same_case
+from steadyrun.conduct.days import count_days
+from steadyrun.conduct.history import History
+from steadyrun.conduct.logbook import Run
+from steadyrun.conduct.record import Record
+from steadyrun.conduct.stabilisation import JITTER
+from steadyrun.core.records import FOREVER, Flags, Scans
+from steadyrun.engine.criteria.states import VIOLATED, CriteriaStates
 from steadyrun.engine.criteria.stretches import WindowCriteria
-from steadyrun.journal import JournalReader
+from steadyrun.plan.cases import Terms
 from steadyrun.plan.model import Plan
 
 _STARTS_IN_A_RUN = 60
-"""So many starting times are tried within the length of one run."""
+"""So many starting times are tried within the length of one run, and the first and last at which one may start."""
+_FIRST_LEAP = 8
+"""What voids a period mostly voids its neighbours too, so at first those within this part of a run are passed over."""
+
+Span = tuple[int, int]
 
 
-def _candidates(
-    reader: JournalReader, plan: Plan, history: History, length: int, show: Callable[[float], None]
-) -> Iterator[tuple[float, int, int]]:
-    """Periods that start when a run may, and meet every criterion: the most that they use of a limit, start and end."""
-    live, stability, whole = WindowCriteria(plan), Stability(plan), WindowCriteria(plan, length + 1)
-    first, last = reader.span() or (0, 0)
-    starts: list[int] = []
-    spacing, latest_start = max(length // _STARTS_IN_A_RUN, 1), first - length
-    for block in history.blocks(last):
-        signals = under_plan(block, plan)
+class _Candidate(NamedTuple):
+    """A period that the criteria allow. `used` is the most that it uses of any limit."""
+
+    start: int
+    end: int
+    used: float
+
+
+class _Sieve:
+    """Rolling criteria over the lengths that the rules judge. It only spares the rules most of their work."""
+
+    def __init__(self, plan: Plan, length: int) -> None:
+        self._plan = plan
+        self._length = length
+        waivers = plan.agreement.waivers
+        waits = {"stabilisation": plan.stabilisation, "after_upset": plan.after_upset}
+        if plan.after_upset == plan.stabilisation:
+            del waits["after_upset"]
+        self._before = [WindowCriteria(plan, wait) for rule, wait in waits.items() if wait and rule not in waivers]
+        self._wait = 0 if "stabilisation" in waivers else plan.stabilisation
+        self._whole = WindowCriteria(plan, length + 1)
+        self._judged = np.array([f"criteria.{one.name}" not in waivers for one in plan.criteria], bool)
+        self._read_often = self._judged & np.array([one.signal not in plan.sampling for one in plan.criteria], bool)
+        pause = max(plan.reading_interval, plan.longest_gap) * JITTER
+        self._longest_pause = FOREVER if "reading_interval" in waivers else pause
+        self._last_time = self._unbroken_since = -FOREVER
+        self._starts: list[int] = []
+
+    def push(self, signals: Scans) -> Iterator[_Candidate]:
+        """Every candidate that ends within these scans."""
         times = signals.times
-        for time in times[may_start(plan, times, stability.push(times, live.push(signals))[0])].tolist():
-            if time >= latest_start + spacing:
-                starts.append(latest_start := time)
-        verdicts = whole.push(signals)
-        while starts and starts[0] + length <= times[-1]:
-            start = starts.pop(0)
-            row = int(times.searchsorted(start + length))
-            if times[row] - start - length <= plan.longest_gap and (verdicts.state[row] == MET).all():
-                yield float(np.nanmax(verdicts.used[row], initial=0.0)), start, int(times[row])
-        show((int(times[-1]) - first) / max(last - first, 1))
+        follows_pause = np.diff(times, prepend=self._last_time) > self._longest_pause
+        since = np.maximum.accumulate(np.where(follows_pause, times, self._unbroken_since))
+        self._last_time, self._unbroken_since = int(times[-1]), int(since[-1])
+        may_start = times - since >= self._wait
+        for criteria in self._before:
+            may_start &= (criteria.push(signals).state != VIOLATED).all(axis=1)
+        self._starts += times[may_start].tolist()
+
+        states = self._whole.push(signals)
+        holds = self._holds(states)
+        used = np.fmax.reduce(states.used[:, self._judged], axis=1, initial=0.0)
+        ended = bisect_left(self._starts, times[-1] - self._length + 1)
+        starts, self._starts = np.array(self._starts[:ended], np.int64), self._starts[ended:]
+        rows = times.searchsorted(starts + self._length)
+        for start, row in zip(starts.tolist(), rows.tolist(), strict=True):
+            if holds[row] and since[row] <= start:
+                yield _Candidate(start, int(times[row]), float(used[row]))
+
+    def _holds(self, states: CriteriaStates) -> Flags:
+        is_violated = (states.state == VIOLATED)[:, self._judged]
+        has_too_few = (states.count < self._whole.fewest_readings)[:, self._read_often]
+        holds: Flags = ~is_violated.any(axis=1) & ~has_too_few.any(axis=1)
+        return holds
+
+
+def _candidates(record: Record, plan: Plan, length: int, show: Callable[[float], None]) -> list[_Candidate]:
+    """In the order of time. Scans that were stored under another guarantee are of another test."""
+    history = History(record, None, Terms(plan.terms.case))
+    sieve = _Sieve(plan, length)
+    first, last = record.reader.span() or (0, 0)
+    spacing = max(length // _STARTS_IN_A_RUN, 1)
+    kept: list[_Candidate] = []
+    previous = None
+    for block in history.blocks(last):
+        for candidate in sieve.push(history.under_plan(block, plan)):
+            if not is_same_case(block.plan, plan):
+                continue
+            follows_on = previous is not None and candidate.start - previous.start <= plan.longest_gap
+            if previous is not None and not follows_on and previous is not kept[-1]:
+                kept.append(previous)
+            if not follows_on or candidate.start - kept[-1].start >= spacing:
+                kept.append(candidate)
+            previous = candidate
+        show((int(block.scans.times[-1]) - first) / max(last - first, 1))
+    return kept if previous is None or previous is kept[-1] else [*kept, previous]
+
+
+def _is_free(candidate: _Candidate, taken: Sequence[Span]) -> bool:
+    return not any(candidate.start < end and start < candidate.end for start, end in taken)
+
+
+def _room(candidates: Sequence[_Candidate], taken: Sequence[Span], most: int) -> int:
+    """How many more fit, up to `most`. Taking the earliest each time fits as many as any other way."""
+    count = place = 0
+    while count < most and place < len(candidates):
+        candidate = candidates[place]
+        overlapped = [end for start, end in taken if candidate.start < end and start < candidate.end]
+        count += not overlapped
+        place = bisect_left(candidates, (max(overlapped, default=candidate.end),), place + 1)
+    return count
+
+
+def _choose(plan: Plan, candidates: Sequence[_Candidate], count: int, counted: Sequence[Span]) -> list[_Candidate]:
+    """The best each time that still leaves room for the others; first those that add a day that is needed."""
+    chosen: list[_Candidate] = []
+    by_headroom = sorted(candidates, key=lambda candidate: candidate.used)
+    for still_needed in reversed(range(_room(candidates, (), count))):
+        taken = [(one.start, one.end) for one in chosen]
+        days = count_days(plan, [*counted, *taken])
+        wants_day = 0 < days < plan.agreement.rules.days
+        best = None
+        for candidate in by_headroom:
+            with_it = [*taken, (candidate.start, candidate.end)]
+            adds_day = wants_day and count_days(plan, [*counted, *with_it]) > days
+            if not _is_free(candidate, taken) or (best is not None and not adds_day):
+                continue
+            if _room(candidates, with_it, still_needed) == still_needed:
+                best = candidate
+                if adds_day or not wants_day:
+                    break
+        assert best is not None
+        chosen.append(best)
+    return chosen
+
+
+def _is_passed_over(candidate: _Candidate, refused: Sequence[int], reach: int, length: int) -> bool:
+    """Near a refused start, or between two that are close."""
+    place = bisect_left(refused, candidate.start)
+    neighbours = refused[max(place - 1, 0) : place + 1]
+    is_between = len(neighbours) == 2 and neighbours[1] - neighbours[0] <= 2 * length // _FIRST_LEAP
+    return is_between or any(abs(candidate.start - start) <= reach for start in neighbours)
+
+
+def runs_needed(plan: Plan, counted: Sequence[Span]) -> int:
+    """How many a test with these runs still needs. One that needs none is offered as many as a new one would be."""
+    rules = plan.agreement.rules
+    needed = max(rules.runs - len(counted), rules.days - count_days(plan, counted))
+    return needed if needed > 0 else rules.runs
 
 
 def find_runs(
-    reader: JournalReader,
-    logbook: Logbook,
+    record: Record,
+    plan: Plan,
     count: int,
-    *,
-    plan: Plan | None = None,
-    length: int | None = None,
+    length: int,
+    counted: Sequence[Span] = (),
     show_progress: Callable[[float], None] = lambda _: None,
 ) -> list[RunAssessment]:
-    """Valid periods that overlap neither each other nor a standing run, those with the most headroom first."""
-    judged_under = plan or plan_at(reader)
-    length = length or microseconds(judged_under.agreement.rules.shortest_run)
-    history = History(reader, None, plan=plan, exclusions=logbook.exclusions)
-    taken = [(run.start, run.end or 2**62) for run in logbook.runs.values() if run.decision != "rejected"]
-    found: list[RunAssessment] = []
+    """Valid periods for the test under `plan`, which already has the `counted` runs; the best first.
+
+    They overlap neither each other nor a run that stands. Whether they repeat plays no part in the choice.
+    """
+    standing = [(run.start, run.end or FOREVER) for run in record.logbook.runs.values() if run.decision != "rejected"]
+    candidates = [one for one in _candidates(record, plan, length, show_progress) if _is_free(one, standing)]
+    valid: dict[_Candidate, RunAssessment] = {}
     refused: list[int] = []
-    for _, start, end in sorted(_candidates(reader, judged_under, history, length, show_progress)):
-        overlaps = any(start < other_end and other_start < end for other_start, other_end in taken)
-        # What spoils a period besides its criteria, a failed grid say, mostly spoils its close neighbours too.
-        if overlaps or any(abs(start - other) < length // 8 for other in refused):
-            continue
-        assessment = assess_run(reader, Run(len(found) + 1, start, end, (start, end)), logbook.exclusions, plan)
-        if assessment.verdict != "valid":
-            refused.append(start)
-            continue
-        found.append(assessment)
-        taken.append((start, end))
-        if len(found) == count:
-            break
-    return found
+    reach = length // _FIRST_LEAP
+    while True:
+        left = [one for one in candidates if one in valid or not _is_passed_over(one, refused, reach, length)]
+        chosen = _choose(plan, left, count, counted)
+        untried = [one for one in chosen if one not in valid]
+        for one in untried:
+            run = Run(0, one.start, one.end, (one.start, one.end), terms=Terms(plan.terms.case))
+            assessment = assess_run(record, run)
+            if assessment.verdict == "valid":
+                valid[one] = assessment
+            else:
+                refused = sorted([*refused, one.start])
+        if not untried:
+            if len(chosen) == count or not (reach and refused):
+                return [valid[one] for one in sorted(chosen, key=lambda one: one.used)]
+            reach = reach // 2 if reach > length // _STARTS_IN_A_RUN else 0

@@ -5,7 +5,7 @@ default, which older events then take. A `Time` is stored as ISO text, and any o
 Fields are stored in the order in which they are declared.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
@@ -95,6 +95,7 @@ class RunStarted(RunEvent, kind="run_started"):
     """A run was started or, with an `end`, a past period was marked as one."""
 
     automatic: bool = False
+    case: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,6 +121,34 @@ class RunAccepted(RunEvent, kind="run_accepted"):
 class RunRejected(RunEvent, kind="run_rejected"):
     """The parties rejected a run."""
 
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunTermsSet(RunEvent, kind="run_terms_set"):
+    """A run was given inputs of its own, by dotted key and as typed, or another `case`. None takes an input back."""
+
+    inputs: Mapping[str, str | None]
+    case: str | None
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class CaseChosen(LogEntry, kind="case_chosen"):
+    """The case that is judged live, and that a new run takes unless it names another."""
+
+    case: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanAmended(LogEntry, kind="plan_amended"):
+    """The plans stored so far were amended. `changes` are against the plan whose id is `base`.
+
+    They give, by dotted key, the TOML of the value before and after; None stands for a key that is not there.
+    """
+
+    base: int
+    changes: Mapping[str, Sequence[str | None]]
     reason: str
 
 

@@ -1,6 +1,7 @@
 """Numbers, durations and text as people read them."""
 
 import math
+from collections.abc import Sequence
 
 from steadyrun.core.records import SECOND
 
@@ -51,3 +52,8 @@ def printable(text: str) -> str:
 def known(value: float) -> float | None:
     """A plain float, or None in place of NaN and infinity."""
     return float(value) if math.isfinite(value) else None
+
+
+def listed(names: Sequence[str], most: int = 6, separator: str = ", ") -> str:
+    """The first few, and how many more there are."""
+    return separator.join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

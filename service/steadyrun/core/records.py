@@ -22,6 +22,8 @@ CriterionState = Literal["met", "violated", "unknown"]
 PlantState = Literal["stable", "unstable", "unknown"]
 
 SECOND = 1_000_000
+FOREVER = 2**62
+"""A time after every scan, with room left in an int64 to add or subtract a duration."""
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 

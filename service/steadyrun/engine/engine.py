@@ -5,6 +5,7 @@ from functools import cached_property
 
 from steadyrun.core.events import AlertRaised, Event, GridOffsets, OutliersFlagged, StateChanged
 from steadyrun.core.records import CriterionReading, Finding, PlantState, Scans, Trend
+from steadyrun.engine.conversion.columns import rearranged, under_plan
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.criteria.stability import Stability, StabilityState
 from steadyrun.engine.criteria.states import CriteriaStates
@@ -22,12 +23,18 @@ STABLE = Finding("stability", "plant", "The plant is stable: every criterion is 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The plant as of one scan. It never changes, so any thread may read it. `raw` and `signals` end with that scan."""
+    """The plant as of one scan. It never changes, so any thread may read it.
 
+    `raw` and `signals` end with that scan. `lead_in` reaches back over the wait before a run, and has only the
+    columns that the criteria need.
+    """
+
+    plan: Plan
     time: int
     raw: Scans
     signals: Scans
     window: WindowView
+    lead_in: WindowView
     verdicts: CriteriaStates
     stability: StabilityState
     observed_since: int
@@ -59,14 +66,26 @@ class Engine:
     """The chain from raw scans to signals, criteria, the plant's state and alerts.
 
     It takes scans one at a time or in blocks, with the same verdicts and alerts.
+
+    Where a case or an amendment sets `plan` apart from the one that is `stored`, raw scans come in the columns of
+    the stored one, and trends go out in them.
     """
 
-    def __init__(self, plan: Plan, converter: Converter, alerts: AlertBook, buckets: Buckets | None = None) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        converter: Converter,
+        alerts: AlertBook,
+        buckets: Buckets | None = None,
+        stored: Plan | None = None,
+    ) -> None:
         self.converter = converter
         self.alerts = alerts
         self.buckets = buckets or Buckets(plan.longest_gap)
-        self._plan = plan
+        self.plan = plan
+        self._stored = stored or plan
         self._window = Window(plan.window)
+        self._lead_in = Window(plan.lead_in)
         self._criteria = WindowCriteria(plan)
         self._stability = Stability(plan)
         self._outliers = OutlierDetector(plan.signals)
@@ -79,7 +98,7 @@ class Engine:
 
     def recall(self, signals: Scans) -> None:
         """Fills the window from signals that were judged before, and so raises nothing."""
-        self._window.push(signals)
+        self._remember(signals)
         verdicts = self._criteria.push(signals)
         self._stability.push(signals.times, verdicts)
         self._health.update(self._own(signals))
@@ -92,8 +111,10 @@ class Engine:
 
     def advance(self, raw: Scans) -> Advance:
         now = int(raw.times[-1])
+        if self._stored is not self.plan:
+            raw = rearranged(raw, list(self._stored.signals.channels), list(self.plan.signals.channels))
         signals = self.converter.convert(raw)
-        self._window.push(signals)
+        self._remember(signals)
         verdicts = self._criteria.push(signals)
         stability, changes = self._stability.push(signals.times, verdicts)
         criterion_alerts = self._criterion_alerts.push(signals.times, verdicts)
@@ -107,12 +128,24 @@ class Engine:
             *self._offset_events(now),
         ]
         events.sort(key=lambda event: event.time)
-        snapshot = Snapshot(now, raw, signals, self._window.view(), verdicts, stability, self._criteria.observed_since)
-        return Advance(snapshot, signals, events, self.buckets.push(signals))
+        window, lead_in = self._window.view(), self._lead_in.view()
+        since = self._criteria.observed_since
+        snapshot = Snapshot(self.plan, now, raw, signals, window, lead_in, verdicts, stability, since)
+        return Advance(snapshot, signals, events, self.index(signals))
+
+    def index(self, signals: Scans) -> list[Trend]:
+        """The buckets of the trend index that these scans complete."""
+        if self._stored is not self.plan:
+            signals = under_plan(signals, self.plan, self._stored, {})
+        return self.buckets.push(signals)
+
+    def _remember(self, signals: Scans) -> None:
+        self._window.push(signals)
+        self._lead_in.push(signals.select(self._criteria.columns))
 
     def _own(self, signals: Scans) -> Scans:
         """The plan's own signals, without those that the method forms from them."""
-        return signals.leading(len(self._plan.signals.signals))
+        return signals.leading(len(self.plan.signals.signals))
 
     def _stability_notices(self, events: list[Event]) -> list[Event]:
         """A notice when the plant becomes stable, unless it has only hovered since the last, and raised no alert."""
@@ -138,7 +171,7 @@ class Engine:
         pipeline.complete_log(signals)
         self._health.update(signals)
         changes = pipeline.log.since(int(signals.times[0]))
-        return self.alerts.follow(signals.times, "instruments", changes, self._plan.longest_gap)
+        return self.alerts.follow(signals.times, "instruments", changes, self.plan.longest_gap)
 
     def _offset_events(self, now: int) -> list[Event]:
         """Grids' offsets are recorded whenever they change, so that stored scans can be converted alike later."""

@@ -121,6 +121,14 @@ class MethodInputs:
         own = key.startswith("reference.") and REFERENCE_BAROMETER in self.slots
         return REFERENCE_BAROMETER if own else BAROMETER
 
+    def guarantee_point(self) -> dict[str, float]:
+        """The constants under [inputs.reference] by key, in SI: what is guaranteed, and at which conditions."""
+        return {
+            key: scatter.mean(slot.points)
+            for key, slot in self.slots.items()
+            if slot.path[0] == "reference" and slot.signal is None and scatter.working(slot.points)
+        }
+
     @cached_property
     def signals(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(slot.signal for slot in self.slots.values() if slot.signal is not None))

@@ -13,7 +13,16 @@ from steadyrun.core.units import Kind
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.declarations import Declaration
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.methods.requirements import Conduct, Headline, Limit
+from steadyrun.methods.requirements import (
+    Breach,
+    ChecklistItem,
+    Conduct,
+    Headline,
+    Limit,
+    Measurements,
+    OwnRule,
+    Sampling,
+)
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.suspects import CrossCheck
 from steadyrun.methods.uncertainty import of_mean
@@ -29,6 +38,9 @@ METHODS = {
     "hrsg_profile": "steadyrun.methods.hrsg_profile",
 }
 
+_WEATHER = ("barometric_pressure", "dry_bulb_temperature", "wet_bulb_temperature", "relative_humidity")
+_OF_THE_WEATHER = Sampling(1, None, "steadyrun's default")
+
 
 @dataclass(frozen=True)
 class Computed:
@@ -41,8 +53,8 @@ class Computed:
 class Method(ABC, Generic[Inputs]):
     """A test code's calculation and rules.
 
-    `limits`, `conduct` and `headlines` see the inputs as the plan has them: constants in SI, and NaN for a
-    signal. The other hooks see numbers, or an `Absent` where a signal has no reading.
+    The hooks from `limits` to `sampling` see the inputs as the plan has them: constants in SI, and NaN for a
+    signal. The others see numbers, or an `Absent` where a signal has no reading.
     """
 
     name: ClassVar[str]
@@ -54,6 +66,8 @@ class Method(ABC, Generic[Inputs]):
     runs_source: ClassVar[str]
     """The paragraph by which runs make the test's result."""
     runs_equation: ClassVar[str] = "mean of the runs that count"
+    rules: ClassVar[tuple[OwnRule, ...]] = ()
+    """Every rule that `calculate`, `conclude` or `shortfalls` can find broken."""
     uses_student: ClassVar[bool] = False
     """Whether Student's t replaces the factor 2 when an input has few readings."""
     random_by_point: ClassVar[bool] = False
@@ -98,6 +112,18 @@ class Method(ABC, Generic[Inputs]):
     @abstractmethod
     def headlines(self, inputs: Inputs) -> Sequence[Headline]:
         """The few results that the test is about, the main one first."""
+
+    def shortfalls(self, inputs: Inputs, measurements: Measurements) -> Iterable[Breach]:
+        """What the code makes mandatory and the plan lacks. The test is not complete until the parties waive it."""
+        return ()
+
+    def checklist(self, inputs: Inputs) -> Iterable[ChecklistItem]:
+        """What the code makes mandatory and neither plan nor readings can show."""
+        return ()
+
+    def sampling(self, inputs: Inputs, key: str) -> Sampling | None:
+        """What the code asks of this input's readings, unless it is what `conduct` asks of all."""
+        return _OF_THE_WEATHER if key in _WEATHER else None
 
     def over_runs(self, name: str, runs: Sequence[Outcome]) -> Estimate:
         """A headline over the valid runs, all of which have it: the plain mean. The code's figure is by run."""

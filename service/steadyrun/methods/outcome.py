@@ -8,7 +8,7 @@ from steadyrun.core.records import ResultReading
 from steadyrun.core.units import Kind, System
 from steadyrun.methods.declarations import Declaration
 from steadyrun.methods.effects import Effects
-from steadyrun.methods.sheet import Breach
+from steadyrun.methods.requirements import Breach
 
 
 @dataclass(frozen=True)

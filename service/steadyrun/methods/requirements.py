@@ -1,7 +1,7 @@
 """How a method states its code's limits and rules of conduct. The engine and the verdicts apply them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Literal
@@ -53,7 +53,8 @@ class Limit:
 
     `limit` is written as in a plan; `low` and `high` are SI. A share of a gauge pressure is taken of the absolute
     one. A subject of None says that the code asks for this criterion but no input carries its signal: a plan
-    can supply one. `steadiness` is false for a limit on the distance from design.
+    can supply one. `steadiness` is false for a limit on the distance from design. A test lacks a `mandatory`
+    limit that finds no signal; one that is borrowed from another code is not mandatory.
     """
 
     name: str
@@ -68,6 +69,7 @@ class Limit:
     average: timedelta | Literal["window"] | None = None
     shift: Shift | None = None
     steadiness: bool = True
+    mandatory: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,11 +77,12 @@ class Conduct:
     """Rules of conduct. `sources` gives the paragraph for each field's name; a plan's [conduct] may change any.
 
     `repeatability`: "intervals" asks that each run lie within every other's uncertainty; "agreed" that two
-    runs differ by no more than the plan's `agreed_difference`.
+    runs differ by no more than the plan's `agreed_difference`. Without `after_upset`, the stabilisation is all
+    the wait. `load` names the result that must be alike in a test's runs, within `load_band` of their mean.
     """
 
     stabilisation: timedelta
-    after_upset: timedelta
+    after_upset: timedelta | None = None
     shortest_run: timedelta
     longest_run: timedelta | None = None
     fewest_readings: int = 2
@@ -87,6 +90,9 @@ class Conduct:
     runs: int = 1
     days: int = 1
     repeatability: Literal["intervals", "agreed", "none"] = "none"
+    load: str | None = None
+    load_band: float = 0.0
+    needs_uncertainty: bool = False
     sources: dict[str, str]
 
 
@@ -94,7 +100,8 @@ class Conduct:
 class Headline:
     """A result that the parties watch, with its guarantee and the code's uncertainty target in SI.
 
-    `uncorrected` names the result that is the same quantity as tested, where there is one.
+    `uncorrected` names the result that is the same quantity as tested, where there is one. A run that lacks a
+    `side` result is still valid for the others. One that follows the load or the weather need not `repeat`.
     """
 
     name: str
@@ -103,6 +110,63 @@ class Headline:
     better: Literal["higher", "lower"] | None = None
     uncertainty_target: float | None = None
     uncorrected: str | None = None
+    side: bool = False
+    repeat: bool = True
+
+    def margin(self, value: float) -> float | None:
+        """How much better than the guarantee a value is; below zero it is missed."""
+        if self.guarantee is None or self.better is None:
+            return None
+        return value - self.guarantee if self.better == "higher" else self.guarantee - value
+
+
+@dataclass(frozen=True)
+class OwnRule:
+    """A rule that only one method has. Its calculation finds a `run` rule broken, and `shortfalls` a `setup` rule."""
+
+    name: str
+    stage: Literal["run", "setup"]
+    requirement: str
+    source: str
+
+
+@dataclass(frozen=True)
+class Breach:
+    """A method's own rule, and how it is broken. With a `result`, it concerns only that headline."""
+
+    rule: OwnRule
+    message: str
+    result: str | None = None
+
+
+@dataclass(frozen=True)
+class ChecklistItem:
+    """Something that a code makes mandatory and that readings cannot show. The parties confirm it in the report."""
+
+    text: str
+    source: str
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """What a code asks of an input that it does not want at every reading: so many in a run, at most so far apart."""
+
+    fewest: int
+    every: timedelta | None
+    source: str
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """How an input is measured: its signal, the channels behind that, and at how many points."""
+
+    signal: str
+    channels: tuple[str, ...]
+    points: int
+
+
+Measurements = Mapping[str, Measurement]
+"""By the input's dotted key. A constant has none."""
 
 
 def constant(value: float | None) -> float | None:

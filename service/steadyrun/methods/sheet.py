@@ -7,12 +7,12 @@ plausible number.
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any, NoReturn, TypeVar, cast
 
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import Kind, System
 from steadyrun.methods.declarations import Declaration
+from steadyrun.methods.requirements import Breach, OwnRule
 
 Value = TypeVar("Value")
 
@@ -31,15 +31,6 @@ class Absent:
     __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = _refuse
     __truediv__ = __rtruediv__ = __pow__ = __rpow__ = _refuse
-
-
-@dataclass(frozen=True)
-class Breach:
-    """A rule of conduct that a run breaks. `source` is the code's paragraph."""
-
-    rule: str
-    message: str
-    source: str
 
 
 class Sheet:
@@ -92,10 +83,10 @@ class Sheet:
         if message not in self.warnings:
             self.warnings.append(message)
 
-    def breach(self, rule: str, message: str, source: str) -> None:
-        """The results stand, but a run with them is not valid."""
-        self.breaches.append(Breach(rule, message, source))
-        self.warn(f"{message} ({source})")
+    def breach(self, rule: OwnRule, message: str, result: str | None = None) -> None:
+        """The results stand, but a run with them is not valid; or, with a side `result`, not valid for that one."""
+        self.breaches.append(Breach(rule, message, result))
+        self.warn(f"{message} ({rule.source})")
 
     def decide(self, name: str, choice: Value) -> Value:
         """A choice between branches, held at its first value while inputs are perturbed."""

@@ -93,6 +93,7 @@ class CriteriaReader:
         self.criteria: list[Criterion] = []
         self.formed: list[FormedSignal] = []
         self.unbound: dict[str, str] = {}
+        self.mandatory: list[str] = []
         self.disabled: list[str] = []
 
     def read(self, tables: Tables, *, method_unread: bool) -> None:
@@ -164,6 +165,8 @@ class CriteriaReader:
         of = written.of or (self._subject(limit.of, constant=True) if signal else None)
         if signal is None or (limit.of is not None and of is None and written.limit is None):
             self.unbound[limit.name] = limit.source
+            if limit.mandatory:
+                self.mandatory.append(limit.name)
             if changed:
                 self._fault(limit.name, "signal", "missing; no input gives this criterion its signal, so name one")
             return

@@ -9,10 +9,10 @@ from steadyrun.core.records import Floats
 from steadyrun.core.schema import Reader, fields_of
 from steadyrun.core.units import Unit, UnitError, parse_unit, unit_or_label
 from steadyrun.methods.outcome import Amount
+from steadyrun.plan.arithmetic import Lookup, Scope, Term, check_result
 from steadyrun.plan.expressions import read_expression
 from steadyrun.plan.meters import MeteredFlow, MeterSettings, read_state
 from steadyrun.plan.signal_parts import read_signal_amount, read_sound_keys, valid_faults
-from steadyrun.plan.terms import Lookup, Scope, Term, check_result
 
 
 @dataclass(frozen=True)

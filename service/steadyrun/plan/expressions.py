@@ -8,8 +8,8 @@ import numpy as np
 
 from steadyrun.core.errors import suggest
 from steadyrun.core.units import UnitError, parse_quantity, parse_unit
-from steadyrun.plan import terms
-from steadyrun.plan.terms import Scope, Term
+from steadyrun.plan import arithmetic
+from steadyrun.plan.arithmetic import Scope, Term
 
 # Far more than any formula needs, and well within what Python's parser and stack can take.
 _LONGEST_TEXT = 3000  # characters
@@ -21,22 +21,22 @@ _SYNTAX = (
 
 
 def _number(value: float) -> Term:
-    return terms.constant(parse_quantity(value).value, parse_unit(""))
+    return arithmetic.constant(parse_quantity(value).value, parse_unit(""))
 
 
 _OPERATORS: dict[type, Callable[[Term, Term], Term]] = {
-    ast.Add: lambda one, other: terms.add(one, other, 1),
-    ast.Sub: lambda one, other: terms.add(one, other, -1),
-    ast.Mult: lambda one, other: terms.multiply(one, other, 1),
-    ast.Div: lambda one, other: terms.multiply(one, other, -1),
-    ast.Pow: terms.raise_to,
+    ast.Add: lambda one, other: arithmetic.add(one, other, 1),
+    ast.Sub: lambda one, other: arithmetic.add(one, other, -1),
+    ast.Mult: lambda one, other: arithmetic.multiply(one, other, 1),
+    ast.Div: lambda one, other: arithmetic.multiply(one, other, -1),
+    ast.Pow: arithmetic.raise_to,
 }
 _OF_ONE: dict[str, Callable[[Scope, Term], Term]] = {
-    "abs": lambda _, term: terms.magnitude(term),
-    "sqrt": lambda _, term: terms.raise_to(term, _number(0.5)),
-    "exp": lambda _, term: terms.of_pure_number(np.exp, term),
-    "ln": lambda _, term: terms.of_pure_number(np.log, term),
-    "log10": lambda _, term: terms.of_pure_number(np.log10, term),
+    "abs": lambda _, term: arithmetic.magnitude(term),
+    "sqrt": lambda _, term: arithmetic.raise_to(term, _number(0.5)),
+    "exp": lambda _, term: arithmetic.of_pure_number(np.exp, term),
+    "ln": lambda _, term: arithmetic.of_pure_number(np.log, term),
+    "log10": lambda _, term: arithmetic.of_pure_number(np.log10, term),
     "absolute": lambda scope, term: scope.rebase(term, gauge=False),
     "gauge": lambda scope, term: scope.rebase(term, gauge=True),
 }
@@ -77,10 +77,10 @@ def _term(node: ast.expr, scope: Scope, depth: int) -> Term:
     match node:
         case ast.Constant(value=str(value) | int(value) | float(value)):
             quantity = parse_quantity(value)
-            return terms.constant(quantity.value, quantity.unit)
+            return arithmetic.constant(quantity.value, quantity.unit)
         case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
             factor = _number(-1 if isinstance(sign, ast.USub) else 1)
-            return terms.multiply(_term(operand, scope, depth + 1), factor, 1)
+            return arithmetic.multiply(_term(operand, scope, depth + 1), factor, 1)
         case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
             return _OPERATORS[type(operator)](_term(left, scope, depth + 1), _term(right, scope, depth + 1))
         case ast.Call(func=ast.Name(id=function), args=arguments, keywords=[]):
@@ -95,7 +95,7 @@ def _call(function: str, arguments: list[ast.expr], scope: Scope, depth: int) ->
     if function in _OF_SEVERAL:
         if len(arguments) < 2:
             raise UnitError(f"{function} takes two or more values")
-        return terms.among(function, [_term(argument, scope, depth) for argument in arguments])
+        return arithmetic.among(function, [_term(argument, scope, depth) for argument in arguments])
     if len(arguments) != 1:
         raise UnitError(f"{function} takes one value")
     if function == "spread":

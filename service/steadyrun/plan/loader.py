@@ -23,10 +23,12 @@ from steadyrun.methods.inputs import BAROMETER, MethodInputs, read_method_inputs
 from steadyrun.methods.method import Method
 from steadyrun.plan.attachments import expand
 from steadyrun.plan.binding import binding_faults, gather_lists, weighting_faults
+from steadyrun.plan.cases import PLAIN, Terms, read_cases, under_terms
 from steadyrun.plan.channels import CONVERSION_KEYS
 from steadyrun.plan.conduct import read_agreement
 from steadyrun.plan.connections import conversion_keys, read_devices, read_outputs
 from steadyrun.plan.criteria import CriteriaReader, in_signal_unit
+from steadyrun.plan.documents import Document
 from steadyrun.plan.doubts import doubts_about
 from steadyrun.plan.model import Plan
 from steadyrun.plan.secrets import stored_form
@@ -48,12 +50,24 @@ def load_plan(path: Path, *, need_secrets: bool = True) -> Plan:
     return dataclasses.replace(plan, doubts=(*dict.fromkeys(doubts), *plan.doubts))
 
 
-@lru_cache(maxsize=8)
-def stored_plan(text: str, interval: int) -> Plan:
+def plan_from_text(text: str, source: str) -> Plan:
+    """For a plan that is sent, not stored. It is checked without its devices and outputs, and reads no file."""
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(source, [Fault("", f"it is not TOML: {error}")]) from None
+    faults: list[Fault] = []
+    tables = {section: _tables_only(document, section, faults) for section in _TABLES_OF_TABLES}
+    offline = {**document, **tables, "devices": {}, "outputs": {}, "channels": conversion_keys(tables["channels"])}
+    return dataclasses.replace(_read_with_cases(offline, source, Path(), faults), text=stored_form(document))
+
+
+@lru_cache(maxsize=32)
+def stored_plan(text: str, interval: int, terms: Terms = PLAIN) -> Plan:
     """A plan from the journal. It has no devices or outputs, since their secrets were not kept, and no doubts."""
     document = tomllib.loads(text)
     offline = document | {"devices": {}, "outputs": {}, "channels": conversion_keys(document.get("channels", {}))}
-    plan = _read(offline, "the stored plan", Path(), [])
+    plan = _read_under(offline, terms, "the plan", Path(), [])
     return dataclasses.replace(plan, text=text, interval=interval)
 
 
@@ -72,9 +86,48 @@ def read_plan(
     tables = {section: _tables_only(document, section, faults) for section in _TABLES_OF_TABLES}
     devices = read_devices(tables["devices"], tables["channels"], faults, need_secrets=need_secrets)
     outputs = read_outputs(tables["outputs"], faults, need_secrets=need_secrets)
-    plan = _read({**document, **tables, "channels": conversion_keys(tables["channels"])}, source, folder, faults)
+    offline = {**document, **tables, "channels": conversion_keys(tables["channels"])}
+    plan = _read_with_cases(offline, source, folder, faults)
     plan = dataclasses.replace(plan, text=stored_form(document), devices=devices, outputs=outputs)
     return dataclasses.replace(plan, doubts=doubts_about(plan))
+
+
+def _read_with_cases(document: Document, source: str, folder: Path, faults: list[Fault]) -> Plan:
+    cases = read_cases(document, faults)
+    faults += _faults_of_cases(document, cases)
+    return _read_under(document, PLAIN, source, folder, faults)
+
+
+def _read_under(document: Document, terms: Terms, source: str, folder: Path, faults: list[Fault]) -> Plan:
+    """A plan that is whole only with one of its cases takes the first."""
+    cases = read_cases(document, [])
+    if terms.case is not None and terms.case not in cases:
+        raise InputError(source, [Fault("cases", f'there is no case "{terms.case}"; {suggest(terms.case, cases)}')])
+    if terms.case is None and cases and _faults_of(document):
+        terms = dataclasses.replace(terms, case=next(iter(cases)))
+    plan = _read(under_terms(document, terms), source, folder, faults)
+    return dataclasses.replace(plan, terms=terms)
+
+
+def _faults_of(document: Document) -> tuple[Fault, ...]:
+    try:
+        _read(document, "", Path(), [])
+    except InputError as error:
+        return error.faults
+    return ()
+
+
+def _faults_of_cases(document: Document, cases: Mapping[str, object]) -> list[Fault]:
+    """Those that a case adds to the plan's own. One that only some cases mend is a fault of the others."""
+    by_case = {name: _faults_of(under_terms(document, Terms(name))) for name in cases}
+    own = _faults_of(document) if cases else ()
+    common = [fault for fault in own if all(fault in found for found in by_case.values())]
+    return [
+        Fault(f"cases.{name}.{fault.key}", fault.message)
+        for name, found in by_case.items()
+        for fault in found
+        if fault not in common
+    ]
 
 
 def _tables_only(document: Mapping[str, Any], section: str, faults: list[Fault]) -> dict[str, Any]:
@@ -111,7 +164,7 @@ def _read(document: Mapping[str, Any], source: str, folder: Path, faults: list[F
         text="",
         folder=folder,
         settings=settings,
-        timezone=_timezone(settings.timezone, faults),
+        timezone=_timezone(settings.timezone or "UTC", faults),
         interval=interval,
         window=window,
         devices={},
@@ -120,6 +173,7 @@ def _read(document: Mapping[str, Any], source: str, folder: Path, faults: list[F
         formed=tuple(criteria.formed),
         criteria=tuple(criteria.criteria),
         unbound=criteria.unbound,
+        mandatory_unbound=tuple(criteria.mandatory),
         disabled=tuple(criteria.disabled),
         method_inputs=method_inputs,
         agreement=read_agreement(settings.conduct, method_inputs, window, faults, method_unread=method_unread),

@@ -14,8 +14,8 @@ from steadyrun.core.schema import Measured
 from steadyrun.core.units import Kind, UnitError, kinds, parse_quantity
 from steadyrun.physics.metered_fluids import Fluid, gas_density, water_or_steam
 from steadyrun.physics.meters import Element, Flow, Meter
-from steadyrun.plan import terms
-from steadyrun.plan.terms import Lookup, Scope, Term
+from steadyrun.plan import arithmetic
+from steadyrun.plan.arithmetic import Lookup, Scope, Term
 
 Expansion = Annotated[float, Measured(Kind("thermal expansion", "1/K", "1/degF"), 0, 1e-4)]
 Viscosity = Annotated[float, Measured(Kind("viscosity", "Pa*s", "cP"), 1e-7)]
@@ -172,7 +172,7 @@ def _operand(written: str, kind: Kind, scope: Scope) -> Term:
     else:
         quantity = parse_quantity(written)
         kind.to_si(quantity)
-        term = terms.constant(quantity.value, kind.adopt(quantity.unit))
+        term = arithmetic.constant(quantity.value, kind.adopt(quantity.unit))
     return scope.rebase(term, gauge=False) if term.gauges else term
 
 

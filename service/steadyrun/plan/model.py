@@ -7,9 +7,11 @@ from pathlib import Path
 
 from steadyrun.core.errors import Fault
 from steadyrun.core.records import SECOND, microseconds
-from steadyrun.core.units import System
+from steadyrun.core.units import System, Unit
 from steadyrun.methods.inputs import MethodInputs
+from steadyrun.methods.requirements import Measurement, Sampling
 from steadyrun.plan.binding import FormedSignal
+from steadyrun.plan.cases import PLAIN, Terms
 from steadyrun.plan.conduct import Agreement
 from steadyrun.plan.connections import Device
 from steadyrun.plan.criteria import Criterion
@@ -17,6 +19,9 @@ from steadyrun.plan.settings import PlanSettings
 from steadyrun.plan.signals import Signal, SignalPlan
 
 _TOLERATED_INTERVALS = 3.5  # two missed scans in a row, and half an interval of jitter, are no gap
+_PAUSE_SHARE = 0.05
+"""Our choice: where a code sets no reading interval, no pause may be longer than this share of the shortest run."""
+_BY_HAND = Sampling(0, None, "the plan")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,6 +32,7 @@ class Plan:
 
     `unbound` are the method's criteria that found no signal, each with its source. `design` has signals'
     design values in their own units. `doubts` are warnings, which never stop a plan from loading.
+    `terms` are those that have been laid over `text` for a run.
     """
 
     text: str
@@ -41,11 +47,13 @@ class Plan:
     formed: tuple[FormedSignal, ...]
     criteria: tuple[Criterion, ...]
     unbound: dict[str, str]
+    mandatory_unbound: tuple[str, ...]
     disabled: tuple[str, ...]
     method_inputs: MethodInputs | None
     agreement: Agreement
     design: dict[str, float]
     doubts: tuple[Fault, ...] = ()
+    terms: Terms = PLAIN
 
     @property
     def title(self) -> str:
@@ -72,15 +80,74 @@ class Plan:
         return max(microseconds(self.settings.longest_gap), self.interval)
 
     @cached_property
-    def lead_in(self) -> int:
-        """How much of the past decides whether a run may start."""
+    def reading_interval(self) -> int:
+        """The longest time that may pass between two readings, in a run and in the stabilisation before it."""
         rules = self.agreement.rules
-        return self.window + max(self.window, microseconds(rules.stabilisation), microseconds(rules.after_upset))
+        if rules.reading_interval:
+            return microseconds(rules.reading_interval)
+        return max(self.longest_gap, round(_PAUSE_SHARE * microseconds(rules.shortest_run)))
 
-    @property
-    def needs_stability(self) -> bool:
-        """Whether the plant must be stable before a run starts."""
-        return bool(self.criteria and self.agreement.rules.stabilisation)
+    @cached_property
+    def stabilisation(self) -> int:
+        """How long the plant must be steady before a run. Without criteria, nothing could show that."""
+        return microseconds(self.agreement.rules.stabilisation) if self.criteria else 0
+
+    @cached_property
+    def after_upset(self) -> int:
+        """How long a run must wait after an upset, which is never less than the stabilisation."""
+        wait = self.agreement.rules.after_upset
+        return max(microseconds(wait), self.stabilisation) if wait and self.stabilisation else self.stabilisation
+
+    @cached_property
+    def lead_in(self) -> int:
+        """How much of the past decides the plant's state, and whether a run may start."""
+        return max(self.window, self.reading_interval) + max(self.window, self.after_upset)
+
+    @cached_property
+    def watched(self) -> tuple[str, ...]:
+        """The signals whose readings the rules watch: those of the criteria, and the method's inputs."""
+        inputs = self.method_inputs.signals if self.method_inputs else ()
+        return tuple(dict.fromkeys([*(criterion.signal for criterion in self.criteria), *inputs]))
+
+    def behind(self, name: str) -> set[str]:
+        """A signal and every other that it rests on, also if the method forms it."""
+        if name in self.signals.index:
+            return self.signals.behind(name)
+        formed = self.formed[self.index[name] - len(self.signals.signals)]
+        feeding = (self.columns[column].name for feed in formed.feeds for column in feed.columns)
+        return {name}.union(*map(self.signals.behind, feeding))
+
+    @cached_property
+    def sampling(self) -> dict[str, Sampling]:
+        """The watched signals that need not be read as often as the rules of conduct ask, with what each needs."""
+        asked: dict[str, list[Sampling | None]] = {criterion.signal: [None] for criterion in self.criteria}
+        if self.method_inputs is not None:
+            for key, measurement in self.measurements.items():
+                need = self.method_inputs.method.sampling(self.method_inputs.inputs, key)
+                asked.setdefault(measurement.signal, []).append(need)
+        sampling = {}
+        for name, needs in asked.items():
+            if any(map(self.is_manual, self.behind(name))):
+                sampling[name] = _BY_HAND
+            elif None not in needs:
+                sampling[name] = max(filter(None, needs), key=lambda need: need.fewest)
+        return sampling
+
+    @cached_property
+    def measurements(self) -> dict[str, Measurement]:
+        """How each of the method's inputs is measured, by its key. Constants are left out."""
+        slots = self.method_inputs.slots if self.method_inputs else {}
+        return {key: self._measurement(slot.signal) for key, slot in slots.items() if slot.signal is not None}
+
+    def _measurement(self, name: str) -> Measurement:
+        channels = self.signals.sources(name)
+        junctions = {self.signals.channels[channel].junction_channel for channel in channels}
+        dimension = self.unit(name).dimension
+        alike = [one for one in channels if self.unit(one).dimension == dimension]
+        return Measurement(name, channels, max(len(set(alike) - junctions), 1))
+
+    def unit(self, name: str) -> Unit:
+        return self.columns[self.index[name]].unit
 
     def is_manual(self, name: str) -> bool:
         return name in self.signals.channels and self.signals.channels[name].manual

@@ -36,9 +36,23 @@ class ConductSettings:
     days: int | None = None
     agreed_difference: str | float | None = None
     uncertainty_targets: dict[str, str | float] = field(default_factory=dict)
+    waivers: dict[str, str | dict[str, str]] = field(default_factory=dict)
     auto_start: bool = False
 
+    def waived_rules(self) -> dict[str, str]:
+        """Reasons by rule. TOML reads `criteria.wind_mean = "..."` without quotes as a table."""
+        reasons: dict[str, str] = {}
+        for name, written in self.waivers.items():
+            if isinstance(written, dict):
+                reasons |= {f"{name}.{part}": reason for part, reason in written.items()}
+            else:
+                reasons[name] = written
+        return reasons
+
     def faults(self) -> Faults:
+        for name, reason in self.waived_rules().items():
+            if not reason.strip():
+                yield f"waivers.{name}", "give the parties' reason; it stands on the report's first page"
         for key in ("fewest_readings", "runs", "days"):
             if (count := getattr(self, key)) is not None and count < 1:
                 yield key, "must be 1 or more"
@@ -77,7 +91,7 @@ class PlanSettings:
     title: str = ""
     method: str | None = None
     units: System = "si"
-    timezone: str = "UTC"
+    timezone: str | None = None
     scan_interval: timedelta = timedelta(seconds=1)
     window: timedelta | None = None
     longest_gap: timedelta | None = None
@@ -92,6 +106,7 @@ class PlanSettings:
     inputs: dict[str, Any] = field(default_factory=dict)
     uncertainty: dict[str, Any] = field(default_factory=dict)
     design: dict[str, str | float] = field(default_factory=dict)
+    cases: dict[str, Any] = field(default_factory=dict)
     outputs: Tables = field(default_factory=dict)
     report: dict[str, str] = field(default_factory=dict)
     replay: RecordingSettings = field(default_factory=RecordingSettings)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from steadyrun.core.errors import Fault
 from steadyrun.core.units import unit_or_label
 from steadyrun.methods.outcome import Amount
+from steadyrun.plan.arithmetic import Scope
 from steadyrun.plan.channels import ChannelSettings, read_channels
 from steadyrun.plan.derived import Derived, read_derived, unit_of
 from steadyrun.plan.grids import Grid, GridReader
 from steadyrun.plan.shared_errors import SharedErrorReader, SharedErrors
 from steadyrun.plan.signal_parts import Signal, read_signal_amount
-from steadyrun.plan.terms import Scope
 
 __all__ = ["ChannelSettings", "Grid", "Signal", "SignalPlan", "read_signals"]
 

@@ -1,29 +1,29 @@
 """What differs between two plans, and between the results under each."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Mapping
 
+from steadyrun.conduct.cases import Judgement
+from steadyrun.core.events import PlanAmended
 from steadyrun.core.units import System
 from steadyrun.methods.outcome import Estimate
+from steadyrun.plan.documents import differences
 from steadyrun.plan.model import Plan
-from steadyrun.report.evidence import Evidence, Judgement, outcome_of
-from steadyrun.report.toml_text import inline, key_text
+from steadyrun.plan.toml_text import inline
+from steadyrun.report.evidence import Evidence, outcome_of
 from steadyrun.views.report import KeyChange, ResultChange
 
 
-def _differences(before: Any, after: Any, path: str) -> Iterator[KeyChange]:
-    if before == after:
-        return
-    if isinstance(before, dict) and isinstance(after, dict):
-        for key in before | after:
-            yield from _differences(before.get(key), after.get(key), f"{path}.{key_text(key)}".lstrip("."))
-    else:
-        yield KeyChange(path, *(None if value is None else inline(value) for value in (before, after)))
-
-
 def key_changes(before: Plan, after: Plan) -> list[KeyChange]:
-    return list(_differences(tomllib.loads(before.text), tomllib.loads(after.text), ""))
+    found = differences(tomllib.loads(before.text), tomllib.loads(after.text))
+    return [
+        KeyChange(one.key, *(None if value is None else inline(value) for value in (one.before, one.after)))
+        for one in found
+    ]
+
+
+def amended_keys(amendment: PlanAmended) -> list[KeyChange]:
+    return [KeyChange(key, *sides) for key, sides in amendment.changes.items()]
 
 
 def result_changes(

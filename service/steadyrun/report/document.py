@@ -4,14 +4,15 @@ from functools import reduce
 
 from steadyrun import __version__
 from steadyrun.conduct.assessment import RunAssessment
+from steadyrun.conduct.cases import Judgement
 from steadyrun.conduct.history import History
+from steadyrun.core.events import PlanAmended
 from steadyrun.core.records import CriterionReading, iso, iso_or_none
 from steadyrun.core.units import System
 from steadyrun.engine.statistics.summary import Summary, extended
 from steadyrun.journal import JournalReader
-from steadyrun.plan.model import Plan
-from steadyrun.report.changes import changes_of_runs, changes_of_test, key_changes, result_changes
-from steadyrun.report.evidence import Evidence, Judgement, check_journal, gather, outcome_of
+from steadyrun.report.changes import amended_keys, changes_of_runs, changes_of_test, result_changes
+from steadyrun.report.evidence import Evidence, check_journal, gather, outcome_of
 from steadyrun.report.repetition import calculation_text
 from steadyrun.views.periods import PeriodDocument, period_document, signal_statistics
 from steadyrun.views.report import (
@@ -28,12 +29,16 @@ _FROM_BEST_TO_WORST = ("met", "unknown", "violated")
 
 
 def report_document(
-    reader: JournalReader, plan: Plan | None = None, system: System | None = None, *, verify_any_size: bool = False
+    reader: JournalReader,
+    later: PlanAmended | None = None,
+    system: System | None = None,
+    *,
+    verify_any_size: bool = False,
 ) -> ReportDocument:
-    """`plan` replaces the stored ones. A large journal is verified as a whole only with `verify_any_size`."""
-    evidence = gather(reader, plan, system)
+    """A `later` plan is previewed. A large journal is verified as a whole only with `verify_any_size`."""
+    evidence = gather(reader, later, system)
     figures = _top_figures(evidence)
-    judged = runs_document(evidence.plan, evidence.runs, evidence.test, evidence.system)
+    judged = runs_document(evidence, evidence.system)
     calculations = _calculations(evidence)
     exclusions = _exclusions(evidence)
     changes = None if evidence.recorded is None else _changes(evidence, evidence.recorded)
@@ -48,6 +53,7 @@ def report_document(
         whole_journal=evidence.whole_journal,
         **vars(figures),
         runs=judged.runs,
+        tests=judged.tests,
         test=judged.test,
         calculations=calculations,
         exclusions=exclusions,
@@ -64,7 +70,7 @@ def _top_figures(evidence: Evidence) -> PeriodDocument:
     counted, test = sorted(evidence.counted, key=lambda each: each.run.start), evidence.test
     summaries = [summary for each in counted if (summary := _summary_under_plan(evidence, each))]
     joined = reduce(Summary.join, summaries) if summaries else None
-    warnings = [f"{breach.message} ({breach.source})" for breach in test.lacking] + list(test.remarks)
+    warnings = [str(objection) for objection in test.lacking] + list(test.remarks)
     for each in counted:
         outcome = outcome_of(each)
         warnings += [f"run {each.run.number}: {warning}" for warning in outcome.reasons() + outcome.warnings]
@@ -85,7 +91,7 @@ def _summary_under_plan(evidence: Evidence, each: RunAssessment) -> Summary | No
     if each.plan.columns == evidence.plan.columns:
         return each.summary
     summary = None
-    history = History(evidence.reader, each.run.start, exclusions=evidence.logbook.exclusions)
+    history = History(evidence.record, each.run.start, each.run.terms)
     for signals in history.signals(evidence.plan, each.run.end):
         summary = extended(summary, signals)
     return summary
@@ -134,4 +140,5 @@ def _changes(evidence: Evidence, recorded: Judgement) -> PlanChanges:
         RunChange(after.run.number, VerdictChange(before.verdict, after.verdict), by_run[after.run.number])
         for before, after in zip(recorded.runs, evidence.runs, strict=True)
     ]
-    return PlanChanges(key_changes(recorded.plan, evidence.plan), changes_of_test(evidence, recorded), runs)
+    assert evidence.later is not None
+    return PlanChanges(amended_keys(evidence.later), changes_of_test(evidence, recorded), runs)

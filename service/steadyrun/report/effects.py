@@ -3,10 +3,11 @@
 import math
 
 from steadyrun.conduct.assessment import RunAssessment
+from steadyrun.conduct.cases import Judgement
 from steadyrun.core.records import ResultReading
 from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.report.changes import changes_of_runs, changes_of_test, result_changes
-from steadyrun.report.evidence import Evidence, Judgement, outcome_of
+from steadyrun.report.evidence import Evidence, outcome_of
 from steadyrun.report.tables import Cell, Flagged, Table, capped, local, signed, value_and_uncertainty
 from steadyrun.views.report import ResultChange
 
@@ -34,7 +35,7 @@ def _verdict_change(before: RunAssessment, after: RunAssessment) -> list[Cell]:
 def _test_rows(evidence: Evidence, earlier: Judgement) -> list[list[Cell]]:
     if evidence.whole_journal:
         return []
-    titles = {one.name: one.title for side in (earlier, evidence) for one in side.plan.agreement.headlines}
+    titles = {one.name: one.title for side in (earlier, evidence) for one in side.test.plan.agreement.headlines}
     tests = (earlier.test, evidence.test)
     return [
         ["The test is", *_verdicts(*("not complete" if test.lacking else "complete" for test in tests))],

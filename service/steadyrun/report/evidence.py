@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from steadyrun.conduct.assessment import RunAssessment, assess_run
-from steadyrun.conduct.logbook import Logbook, Run, read_logbook
-from steadyrun.conduct.overall import TestAssessment, assess_test
-from steadyrun.conduct.plans import plan_at
+from steadyrun.conduct.cases import Judgement, judge
+from steadyrun.conduct.logbook import Logbook, Run
+from steadyrun.conduct.record import Record
 from steadyrun.conduct.review import without_each_exclusion
 from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.events import PlanAmended
 from steadyrun.core.units import System
 from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.journal import FILE_NAME, JournalReader, verify
@@ -19,15 +20,6 @@ from steadyrun.plan.model import Plan
 _QUICK_TO_VERIFY = 250_000_000
 """Bytes of journal that are verified in a few seconds."""
 _MOST_DETAILED_RUNS = 12
-
-
-@dataclass(frozen=True)
-class Judgement:
-    """Every run, and the test, under one plan."""
-
-    plan: Plan
-    runs: tuple[RunAssessment, ...]
-    test: TestAssessment
 
 
 @dataclass(frozen=True)
@@ -43,18 +35,29 @@ class Integrity:
 class Evidence(Judgement):
     """All that one report rests on.
 
-    `recorded` is the judgement under the stored plans, where a `replacement` has taken their place.
+    `recorded` is the judgement without the `later` plan, where one is previewed.
     `digest` stands for the journal's first `records`; nothing that was entered later is in the report.
     """
 
-    reader: JournalReader
+    record: Record
     system: System
-    logbook: Logbook
-    replacement: Plan | None
+    later: PlanAmended | None
     recorded: Judgement | None
     span: tuple[int, int]
     records: int
     digest: str
+
+    @property
+    def plan(self) -> Plan:
+        return self.test.plan
+
+    @property
+    def reader(self) -> JournalReader:
+        return self.record.reader
+
+    @property
+    def logbook(self) -> Logbook:
+        return self.record.logbook
 
     @property
     def whole_journal(self) -> bool:
@@ -69,13 +72,13 @@ class Evidence(Judgement):
     def detailed(self) -> list[RunAssessment]:
         """The runs that get their own tables and plots: first those that count, then the newest."""
         with_scans = [each for each in self.runs if each.summary is not None]
-        with_scans.sort(key=lambda each: (each.run.number not in self.test.runs, -each.run.number))
+        with_scans.sort(key=lambda each: (not self.counts(each.run.number), -each.run.number))
         return sorted(with_scans[:_MOST_DETAILED_RUNS], key=lambda each: each.run.number)
 
     @cached_property
     def featured(self) -> list[RunAssessment]:
         """Those of the detailed runs that count, or all of them while none does."""
-        return [each for each in self.detailed if each.run.number in self.test.runs] or self.detailed
+        return [each for each in self.detailed if self.counts(each.run.number)] or self.detailed
 
     @cached_property
     def without_exclusions(self) -> list[tuple[Exclusion, RunAssessment, RunAssessment]]:
@@ -83,17 +86,15 @@ class Evidence(Judgement):
         return [
             (exclusion, each, without)
             for each in self.runs
-            if each.run.number in self.test.runs or any(each is other for other in self.detailed)
-            for exclusion, without in without_each_exclusion(
-                self.reader, each, self.logbook.exclusions, self.replacement
-            )
+            if self.counts(each.run.number) or any(each is other for other in self.detailed)
+            for exclusion, without in without_each_exclusion(self.record, each)
         ]
 
     def without(self, exclusion: Exclusion) -> Judgement:
         """The test as it would be if this exclusion alone were undone."""
         changed = {other.run.number: other for one, _, other in self.without_exclusions if one == exclusion}
         runs = tuple(changed.get(each.run.number, each) for each in self.runs)
-        return Judgement(self.plan, runs, assess_test(self.plan, runs))
+        return judge(self.record, runs)
 
     @property
     def has_warnings(self) -> bool:
@@ -104,7 +105,7 @@ class Evidence(Judgement):
 
     def heading(self, each: RunAssessment) -> str:
         """Above a run's figures, so that those of a refused run are never taken for the test's."""
-        counts = self.whole_journal or each.run.number in self.test.runs
+        counts = self.whole_journal or self.counts(each.run.number)
         return self.name(each) + ("" if counts else " (does not count)")
 
 
@@ -116,27 +117,26 @@ def estimate_of(each: RunAssessment, name: str) -> Estimate | None:
     return outcome_of(each).estimates.get(name)
 
 
-def _judge(reader: JournalReader, runs: list[Run], logbook: Logbook, replacement: Plan | None) -> Judgement:
-    plan = replacement or plan_at(reader)
-    assessments = tuple(assess_run(reader, run, logbook.exclusions, replacement) for run in runs)
-    return Judgement(plan, assessments, assess_test(plan, assessments))
+def _judge(record: Record, runs: list[Run]) -> Judgement:
+    return judge(record, [assess_run(record, run) for run in runs])
 
 
-def gather(reader: JournalReader, replacement: Plan | None, system: System | None) -> Evidence:
+def gather(reader: JournalReader, later: PlanAmended | None, system: System | None) -> Evidence:
     if (span := reader.span()) is None:
         raise SteadyrunError(f"the journal in {reader.folder} has no scans, so there is nothing to report yet")
-    logbook, head = read_logbook(reader), reader.head()
-    runs = list(logbook.runs.values()) or [Run(1, *span, span)]
-    judgement = _judge(reader, runs, logbook, replacement)
+    recorded = Record.of(reader)
+    head = reader.head()
+    record = recorded if later is None else recorded.after([later])
+    runs = list(record.logbook.runs.values()) or [Run(1, *span, span)]
+    judgement = _judge(record, runs)
     return Evidence(
-        judgement.plan,
         judgement.runs,
+        judgement.tests,
         judgement.test,
-        reader=reader,
-        system=system or judgement.plan.system,
-        logbook=logbook,
-        replacement=replacement,
-        recorded=None if replacement is None else _judge(reader, runs, logbook, None),
+        record=record,
+        system=system or judgement.test.plan.system,
+        later=later,
+        recorded=None if later is None else _judge(recorded, runs),
         span=span,
         records=head.records,
         digest=digest_text(head.records, head.chain),

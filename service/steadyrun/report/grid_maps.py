@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from steadyrun.conduct.assessment import RunAssessment
-from steadyrun.conduct.verdict import failed_points
 from steadyrun.core.records import Floats
 from steadyrun.plan.grids import Grid
 from steadyrun.report.svg import FAINT, FONT, LETTER, RED, Canvas, Picture
@@ -80,7 +79,7 @@ def _map(name: str, grid: Grid, means: Floats, failed: list[int]) -> Picture:
 def grid_maps(each: RunAssessment) -> tuple[list[Picture], int]:
     """The maps, those with failed points first, and how many grids have none."""
     assert each.summary is not None
-    grids, failed = each.plan.signals.grids, failed_points(each.plan, each.summary)
+    grids, failed = each.plan.signals.grids, each.failed_points
     drawn = sorted(
         (name for name in grids if len(grids[name].points) <= _MOST_POINTS), key=lambda one: one not in failed
     )

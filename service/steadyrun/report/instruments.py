@@ -151,9 +151,7 @@ def review_of(evidence: Evidence, each: RunAssessment) -> ReviewOfRun:
     assert each.summary is not None
     review, zone = None, evidence.plan.timezone
     if each.summary.scans * len(channels_in_use(each.plan)) <= _MOST_REVIEWED_READINGS:
-        review = review_run(
-            evidence.reader, each.run, evidence.logbook.exclusions, evidence.replacement, _MOST_SUSPECTS
-        )
+        review = review_run(evidence.record, each.run, _MOST_SUSPECTS)
     rows: list[list[Cell]] = [
         [
             channel,

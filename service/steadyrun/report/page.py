@@ -9,11 +9,11 @@ from markupsafe import Markup
 
 from steadyrun import __version__
 from steadyrun.core import figures
+from steadyrun.core.events import PlanAmended
 from steadyrun.core.units import System
 from steadyrun.journal import JournalReader
-from steadyrun.plan.model import Plan
 from steadyrun.report import budgets, effects, instruments, results, stability, summary, terms
-from steadyrun.report.changes import key_changes
+from steadyrun.report.changes import amended_keys
 from steadyrun.report.evidence import Evidence, check_journal, gather
 from steadyrun.report.grid_maps import grid_maps
 from steadyrun.report.log import read_log
@@ -46,7 +46,7 @@ def _test_parts(evidence: Evidence) -> dict[str, Any]:
         "overdue": instruments.overdue(evidence),
         "rules": terms.rules_table(plan),
         "limits": terms.limits_table(plan),
-        "changed_keys": recorded and terms.keys_table("Keys of the plan", key_changes(recorded.plan, plan)),
+        "changed_keys": evidence.later and terms.keys_table("Keys of the plan", amended_keys(evidence.later)),
         "plan_effects": recorded and effects.plan_effects(evidence, recorded),
         "exclusions": effects.exclusions_table(evidence),
         "exclusion_effects": effects.exclusion_effects(evidence),
@@ -90,10 +90,14 @@ def _reading_parts(evidence: Evidence) -> dict[str, Any]:
 
 
 def render_html(
-    reader: JournalReader, plan: Plan | None = None, system: System | None = None, *, verify_any_size: bool = False
+    reader: JournalReader,
+    later: PlanAmended | None = None,
+    system: System | None = None,
+    *,
+    verify_any_size: bool = False,
 ) -> str:
-    """`plan` replaces the stored ones. A large journal is verified as a whole only with `verify_any_size`."""
-    evidence = gather(reader, plan, system)
+    """A `later` plan is previewed. A large journal is verified as a whole only with `verify_any_size`."""
+    evidence = gather(reader, later, system)
     parts = _test_parts(evidence) | _result_parts(evidence) | _reading_parts(evidence)
     template = _templates().get_template("report.html")
     page = template.render(

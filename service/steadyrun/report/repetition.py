@@ -7,10 +7,10 @@ from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.core.errors import InputError
 from steadyrun.methods.calculation import calculate_document
 from steadyrun.methods.outcome import Outcome
+from steadyrun.plan.toml_text import toml_text
 from steadyrun.report.evidence import Evidence, outcome_of
 from steadyrun.report.means import calculation_file
 from steadyrun.report.tables import value_and_uncertainty
-from steadyrun.report.toml_text import toml_text
 
 
 @dataclass(frozen=True)

@@ -147,7 +147,7 @@ def stability_plots(evidence: Evidence, each: RunAssessment) -> tuple[list[Pictu
     columns = sorted(watched[:_MOST_PLOTS]) or list(range(min(len(plan.columns), _PLOTS_WITHOUT_CRITERIA)))
     stretches = max(min((summary.end - summary.start) // (2 * plan.interval), _MOST_STRETCHES), 1)
     envelope = _Envelope(summary.start, summary.end, stretches, len(columns))
-    history = History(evidence.reader, summary.start, plan=evidence.replacement, exclusions=evidence.logbook.exclusions)
+    history = History(evidence.record, summary.start, each.run.terms)
     for signals in history.signals(plan, summary.end):
         envelope.push(signals.select(np.array(columns, np.intp)))
     pictures = [

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from steadyrun.conduct.assessment import RunAssessment
-from steadyrun.conduct.overall import TestResult
+from steadyrun.conduct.rules.repetition import TestResult
 from steadyrun.core import figures
 from steadyrun.core.records import ResultReading
 from steadyrun.methods.charts import Axis, Chart, Trace
@@ -90,7 +90,7 @@ def verdict_cell(each: RunAssessment) -> Cell:
 
 def run_list(evidence: Evidence) -> Table:
     """As many as fit the page, those that count before the others."""
-    chosen = sorted(evidence.runs, key=lambda each: each.run.number not in evidence.test.runs)[:_MOST_RUNS]
+    chosen = sorted(evidence.runs, key=lambda each: not evidence.counts(each.run.number))[:_MOST_RUNS]
     rows = [
         [
             evidence.name(each),
@@ -98,7 +98,7 @@ def run_list(evidence: Evidence) -> Table:
             figures.duration(each.length),
             verdict_cell(each),
             each.run.decision or "none",
-            "yes" if each.run.number in evidence.test.runs else "no",
+            "yes" if evidence.counts(each.run.number) else "no",
         ]
         for each in sorted(chosen, key=lambda each: each.run.number)
     ]
@@ -112,7 +112,7 @@ def headlines_by_run(evidence: Evidence) -> list[Table]:
     for headlines in in_groups(evidence.plan.agreement.headlines, 4):
         units, rows = dict[str, str](), []
         for each in evidence.runs:
-            row = [evidence.name(each), "yes" if each.run.number in evidence.test.runs else "no"]
+            row = [evidence.name(each), "yes" if evidence.counts(each.run.number) else "no"]
             for headline in headlines:
                 estimate = estimate_of(each, headline.name)
                 reading = estimate.reading(evidence.system) if estimate else None

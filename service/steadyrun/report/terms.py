@@ -9,11 +9,11 @@ from steadyrun.core import figures
 from steadyrun.core.records import microseconds
 from steadyrun.plan.loader import stored_plan
 from steadyrun.plan.model import Plan
+from steadyrun.plan.toml_text import toml_text
 from steadyrun.plan.wording import limit_in_words, rule_in_words
 from steadyrun.report.changes import key_changes
 from steadyrun.report.evidence import Evidence
 from steadyrun.report.tables import MOST_ROWS, Table, capped, local
-from steadyrun.report.toml_text import toml_text
 from steadyrun.views.report import KeyChange
 
 _RULES = {
@@ -37,9 +37,11 @@ def rules_table(plan: Plan) -> Table:
             rows.append((words, amount, agreement.source(rule)))
     repeatability = {
         "intervals": "each run within the others' uncertainty",
-        "agreed": "not agreed" if agreement.agreed_difference is None else f"within {agreement.agreed_difference}",
+        "agreed": "not agreed",
     }
-    if agreement.rules.repeatability in repeatability:
+    if agreement.agreed_difference is not None:
+        rows.append(("Repeatability", f"within {agreement.agreed_difference}", "the plan"))
+    elif agreement.rules.repeatability in repeatability:
         rows.append(("Repeatability", repeatability[agreement.rules.repeatability], agreement.source("repeatability")))
     rows += [
         (f"Uncertainty of {name}", f"within {size}", "the plan") for name, size in agreement.uncertainty_targets.items()

@@ -8,17 +8,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from steadyrun.conduct.actions import ActionContext
-from steadyrun.conduct.assessment import RunAssessment, RunFollower
-from steadyrun.conduct.logbook import EntryBuilder, Logbook
+from steadyrun.conduct.assessment import RunFollower
+from steadyrun.conduct.cases import Judgement, judge
+from steadyrun.conduct.entries import EntryBuilder
+from steadyrun.conduct.logbook import Logbook
 from steadyrun.conduct.outlook import Outlook, outlook
-from steadyrun.conduct.overall import TestAssessment, assess_test
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import LogEntry
-from steadyrun.core.records import SECOND, Assessment, Finding
+from steadyrun.core.records import SECOND, Assessment, Finding, microseconds
 from steadyrun.engine.engine import Snapshot
 from steadyrun.engine.observations import Results, window_results
-from steadyrun.journal import JournalReader
-from steadyrun.plan.model import Plan
 from steadyrun.runtime.recorder import Recorder
 
 log = logging.getLogger(__name__)
@@ -27,26 +26,28 @@ _BUSY_SHARE = 0.2
 """The analyst rests long enough to use no more than this share of a processor."""
 STORED_EVERY = 10 * SECOND
 AUTOMATIC_AUTHOR = "steadyrun"
+_MOST_LENGTHS = 4
+"""Our choice: an automatic run that still lacks readings after so many shortest runs will not get them."""
 
 
 @dataclass(frozen=True)
 class LiveAnalysis:
-    """`results` are those of the snapshot's window; `runs` and `test` are as of `logbook`."""
+    """`results` are those of the snapshot's window; the `judgement` is as of `logbook`."""
 
     snapshot: Snapshot
     logbook: Logbook
     results: Results | None
     outlook: Outlook
-    runs: tuple[RunAssessment, ...]
-    test: TestAssessment
+    judgement: Judgement
 
 
 class Analyst:
     """`analysis` and `findings` are replaced whole, so other threads may read them at any time."""
 
-    def __init__(self, plan: Plan, reader: JournalReader, recorder: Recorder, on_change: Callable[[], None]) -> None:
-        self._plan, self._recorder, self._on_change = plan, recorder, on_change
-        self._runs = RunFollower(reader)
+    def __init__(self, recorder: Recorder, on_change: Callable[[], None]) -> None:
+        self._recorder = recorder
+        self._on_change = on_change
+        self._runs = RunFollower()
         self._woken, self._is_stopping = threading.Event(), False
         self._thread = threading.Thread(target=self._work, name="analyst", daemon=True)
         self._stored: Assessment | None = None
@@ -72,6 +73,7 @@ class Analyst:
             analysis is None
             or analysis.logbook is not self._recorder.logbook
             or analysis.snapshot.state != snapshot.state
+            or analysis.snapshot.plan is not snapshot.plan
         ):
             self._woken.set()
 
@@ -98,13 +100,15 @@ class Analyst:
             pause = min(max(PAUSE_SECONDS, (time.thread_time() - started) / _BUSY_SHARE), 5 * PAUSE_SECONDS)
 
     def _analyse(self) -> None:
-        plan, snapshot, logbook = self._plan, self._recorder.snapshot, self._recorder.logbook
+        snapshot = self._recorder.snapshot
+        record = self._recorder.record
         if snapshot is None:
             return
-        results, runs = window_results(plan, snapshot.window), tuple(self._runs.assess(logbook))
-        self.analysis = LiveAnalysis(
-            snapshot, logbook, results, outlook(plan, snapshot, results), runs, assess_test(plan, runs)
-        )
+        plan = snapshot.plan
+        results = window_results(plan, snapshot.window)
+        judgement = judge(record, list(self._runs.assess(record)), plan)
+        ahead = outlook(snapshot, results, record.exclusions)
+        self.analysis = LiveAnalysis(snapshot, record.logbook, results, ahead, judgement)
         self.findings = self._withheld(snapshot, results)
         self._store(
             Assessment(snapshot.time, snapshot.state, snapshot.criteria, results.outcome.readings() if results else {})
@@ -119,7 +123,7 @@ class Analyst:
             self._withheld_since = None
             return []
         self._withheld_since = self._withheld_since or snapshot.time
-        if snapshot.time - self._withheld_since < self._plan.longest_gap:
+        if snapshot.time - self._withheld_since < snapshot.plan.longest_gap:
             return []
         return [
             Finding(
@@ -142,20 +146,25 @@ class Analyst:
             self._recorder.assess(assessment)
 
     def _conduct(self, analysis: LiveAnalysis) -> None:
-        """Starts a run when one may start, until the test is complete; stops it when it is long enough, or lost."""
-        current = next((each for each in analysis.runs if each.run.end is None), None)
+        """Starts a run when nothing blocks one and the test needs it; stops it when it is long enough, or lost."""
+        plan = analysis.snapshot.plan
+        current = next((each for each in analysis.judgement.runs if each.run.end is None), None)
         if current is None:
-            if analysis.test.lacking and not analysis.outlook.blockers:
+            is_chosen = analysis.logbook.case == plan.terms.case or analysis.logbook.case not in plan.settings.cases
+            is_wanted = analysis.judgement.test_under(plan).gains_by_run_at(analysis.snapshot.time)
+            if is_chosen and is_wanted and not analysis.outlook.blockers:
                 self._act(lambda entries: entries.start_run(automatic=True))
         elif current.run.automatic and current.summary is not None:
-            is_short = any(one.breach.rule in ("shortest_run", "fewest_readings") for one in current.broken)
-            if not is_short or current.verdict == "lost":
+            rules = {objection.rule for objection in current.broken}
+            is_overlong = current.length >= _MOST_LENGTHS * microseconds(plan.agreement.rules.shortest_run)
+            is_short = current.length < microseconds(plan.agreement.rules.shortest_run) or "fewest_readings" in rules
+            if not is_short or is_overlong or current.verdict == "lost":
                 end = current.summary.end
                 self._act(lambda entries: entries.stop_run(end))
 
     def _act(self, act: Callable[[EntryBuilder], LogEntry]) -> None:
         def decide(context: ActionContext) -> LogEntry:
-            return act(EntryBuilder(context.logbook, context.plan, context.now, AUTOMATIC_AUTHOR))
+            return act(EntryBuilder(context.record, context.plan, context.now, AUTOMATIC_AUTHOR))
 
         with suppress(SteadyrunError, TimeoutError):  # a person was quicker, or the disk is full
             self._recorder.act(decide).result(timeout=5)

@@ -10,7 +10,9 @@ from functools import partial
 from steadyrun import __version__
 from steadyrun.conduct.actions import ActionContext, ActionEvent
 from steadyrun.conduct.history import lead_in
-from steadyrun.conduct.logbook import read_logbook
+from steadyrun.conduct.logbook import Logbook
+from steadyrun.conduct.plans import is_same
+from steadyrun.conduct.record import Record
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import (
     AlertCleared,
@@ -19,6 +21,7 @@ from steadyrun.core.events import (
     Event,
     Excluded,
     ExclusionUndone,
+    PlanAmended,
     ReadingEntered,
     ServiceStarted,
     ServiceStopped,
@@ -38,13 +41,14 @@ from steadyrun.runtime.storage import Storage
 log = logging.getLogger(__name__)
 _QUEUED_CELLS, _FEWEST_QUEUED = 10_000_000, 100
 _LONGEST_DELAY = 10 * SECOND
+_CHANGING_THE_PAST = (ReadingEntered, Excluded, ExclusionUndone, PlanAmended)
 _ENGINE_FAULT = Finding(
     "engine", "engine", "Scans are stored, but cannot be judged", "The service's log has the cause."
 )
 
 
 class Recorder:
-    """`snapshot`, `alerts` and `logbook` are replaced whole, so other threads may read them at any time.
+    """`snapshot`, `alerts` and `record` are replaced whole, so other threads may read them at any time.
 
     `findings` gives what others have found, by watcher. `on_change` is called after each scan or action.
     """
@@ -68,8 +72,19 @@ class Recorder:
         self._has_failed = False
         self.snapshot: Snapshot | None = None
         self.alerts: tuple[Alert, ...] = self._book.active
-        self.logbook = read_logbook(reader)
+        self.record = Record.of(reader)
+        self._live_plan = self.record.live_plan(plan)
         self.dropped = 0
+
+    @property
+    def logbook(self) -> Logbook:
+        return self.record.logbook
+
+    @property
+    def plan(self) -> Plan:
+        """The one that the newest scan was judged by: the service's own as amended, under the live case."""
+        snapshot = self.snapshot
+        return self._live_plan if snapshot is None else snapshot.plan
 
     def start(self, now: int) -> None:
         message = f"steadyrun {__version__} started"
@@ -165,35 +180,36 @@ class Recorder:
 
     def _new_engine(self, last: int | None, trends: list[Trend] | None = None) -> Engine:
         """Refills the window from the journal. `trends` receives the buckets that a crash left unwritten."""
-        plan = self._plan
+        plan = self._live_plan
         if last is None:
             converter = Converter(plan, None, self.logbook.manual, self.logbook.exclusions)
-            return Engine(plan, converter, self._book, self._buckets)
-        converter, past = lead_in(self._reader, plan, self.logbook, last)
-        engine = Engine(plan, converter, self._book, self._buckets)
-        indexed = self._reader.trend(plan.columns[0].name, last - plan.lead_in).end
+            return Engine(plan, converter, self._book, self._buckets, self._plan)
+        converter, past = lead_in(self.record, plan, last)
+        engine = Engine(plan, converter, self._book, self._buckets, self._plan)
+        indexed = self._reader.trend(self._plan.columns[0].name, last - plan.lead_in).end
         unindexed = int(indexed[-1]) + 1 if len(indexed) else None
         for signals in past:
             engine.recall(signals)
             if trends is not None and len(rest := signals.between(unindexed, None)):
-                trends += self._buckets.push(rest)
+                trends += engine.index(rest)
         return engine
 
     def _act(self, decide: Callable[[ActionContext], ActionEvent]) -> ActionEvent:
         if self.snapshot is None:
             raise SteadyrunError("there is no scan yet; try again in a moment")
         now = self.snapshot.time
-        event = decide(ActionContext(self._plan, self._reader, self.logbook, self._book, now))
+        event = decide(ActionContext(self._live_plan, self.record, self._book, now))
         self._journal.write(events=[event])
         _log(event)
         if isinstance(event, AlertEvent):
             self._book.apply(event)
             self.alerts = self._book.active
         else:
-            self.logbook = self.logbook.after([event])
+            self.record = self.record.after([event])
+        judged_by, self._live_plan = self._live_plan, self.record.live_plan(self._plan)
         if self._engine is not None and isinstance(event, ReadingEntered) and event.at >= now:
             self._engine.converter.enter(self.logbook.manual[-1])
-        elif isinstance(event, ReadingEntered | Excluded | ExclusionUndone):
+        elif isinstance(event, _CHANGING_THE_PAST) or not is_same(judged_by, self._live_plan):
             self._engine = self._new_engine(self._journal.last_scan_time)
             self._record(self._engine.take_over(self.snapshot))
         return event

@@ -34,19 +34,19 @@ class Service:
     """Make it inside the event loop. `changed` is set, and replaced, whenever there is something new to show."""
 
     def __init__(self, plan: Plan, journal: Journal, speed: float) -> None:
-        self.plan, self.folder, self.reader = plan, journal.folder, JournalReader(journal.folder)
+        self.folder = journal.folder
+        self.reader = JournalReader(journal.folder)
         self._loop, self.changed = asyncio.get_running_loop(), asyncio.Event()
         clock = Clock(journal.last_scan_time, speed, plan.longest_gap)
         storage = Storage(journal, plan, speed, self._unstored)
         recorder = Recorder(plan, journal, self.reader, storage, self._findings, self._on_record)
         self.parts = ServiceParts(
-            plan=plan,
             journal=journal,
             clock=clock,
             scanner=Scanner(plan, clock, DriverContext(plan.folder, journal.folder)),
             storage=storage,
             recorder=recorder,
-            analyst=Analyst(plan, self.reader, recorder, self._announce),
+            analyst=Analyst(recorder, self._announce),
             outputs=Outputs(
                 plan.outputs, journal.folder, plan.title, lambda: dataclasses.asdict(status_document(self.parts))
             ),
@@ -60,6 +60,11 @@ class Service:
             if alert.watcher == "outputs"
         }
 
+    @property
+    def plan(self) -> Plan:
+        """The one that is judged by now, with its amendments and under the live case."""
+        return self.parts.plan
+
     def begin_stopping(self) -> None:
         """Lets those who wait for changes finish."""
         self.is_stopping = True
@@ -68,7 +73,7 @@ class Service:
     async def act(self, action: Action) -> ActionEvent:
         def decide(context: ActionContext) -> ActionEvent:
             analysis = self.parts.analyst.analysis
-            assessed = analysis.runs if analysis and analysis.logbook is context.logbook else ()
+            assessed = analysis.judgement.runs if analysis and analysis.logbook is context.record.logbook else ()
             return action.event(dataclasses.replace(context, assessed=assessed))
 
         return await asyncio.wrap_future(self.parts.recorder.act(decide))

@@ -33,7 +33,6 @@ _GRACE_SECONDS = 2.0
 class ServiceParts:
     """The parts of a running service."""
 
-    plan: Plan
     journal: Journal
     clock: Clock
     scanner: Scanner
@@ -41,6 +40,10 @@ class ServiceParts:
     recorder: Recorder
     analyst: Analyst
     outputs: Outputs
+
+    @property
+    def plan(self) -> Plan:
+        return self.recorder.plan
 
     @property
     def _overdue_seconds(self) -> float:
@@ -62,14 +65,14 @@ class ServiceParts:
 def _run_in_progress(parts: ServiceParts, analysis: LiveAnalysis | None, now: int) -> RunInProgress | None:
     if (run := parts.recorder.logbook.open_run) is None:
         return None
-    assessed = next((each for each in analysis.runs if each.run == run), None) if analysis else None
+    assessed = next((each for each in analysis.judgement.runs if each.run == run), None) if analysis else None
     return RunInProgress(
         run.number,
         iso(run.start),
         max(now - run.start, 0) / SECOND,
         parts.plan.agreement.rules.shortest_run.total_seconds(),
         assessed.verdict if assessed else "in_progress",
-        [f"{one.breach.message} ({one.breach.source})" for one in assessed.broken if one.final] if assessed else [],
+        [str(one) for one in assessed.broken if one.final] if assessed else [],
         assessed.criteria.readings() if assessed and assessed.criteria else {},
     )
 
@@ -85,6 +88,7 @@ def status_document(parts: ServiceParts, system: System | None = None) -> Status
         time=iso(now),
         title=plan.title,
         speed=parts.clock.speed,
+        case=plan.terms.case,
         state=state,
         since=iso(snapshot.since) if snapshot else None,
         held_seconds=(now - snapshot.since) / SECOND if snapshot else None,
@@ -95,7 +99,10 @@ def status_document(parts: ServiceParts, system: System | None = None) -> Status
         results_time=iso(analysis.results.time) if analysis and analysis.results else None,
         withheld=outcome.withheld,
         warnings=outcome.reasons() + outcome.warnings,
-        blockers=[BlockerDocument(one.subject, one.message, iso_or_none(one.until)) for one in blockers],
+        blockers=[
+            BlockerDocument(one.subject or one.rule, one.message, iso_or_none(one.until), one.rule, one.source)
+            for one in blockers
+        ],
         earliest_start=iso_or_none(analysis.outlook.earliest_start) if analysis else None,
         run=_run_in_progress(parts, analysis, now),
         alerts=[

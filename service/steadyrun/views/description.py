@@ -101,7 +101,7 @@ def plan_description(
         role=role,
         method=None if method is None else MethodDescription(method.name, method.title, method.code),
         units=plan.system,
-        timezone=plan.settings.timezone,
+        timezone=plan.settings.timezone or "UTC",
         scan_seconds=plan.interval / SECOND,
         window_seconds=plan.window / SECOND,
         run_seconds=plan.agreement.rules.shortest_run.total_seconds(),

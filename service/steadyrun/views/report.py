@@ -94,6 +94,7 @@ class ReportDocument(PeriodDocument, _Heading):
     """The test report. Its period's figures are those of the runs that count; `calculations` are by run number."""
 
     runs: list[RunDocument]
+    tests: dict[str, TestDocument]
     test: TestDocument
     calculations: dict[str, str]
     exclusions: list[ExclusionDocument]

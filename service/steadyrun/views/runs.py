@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from steadyrun.conduct.assessment import RunAssessment, RunVerdict
+from steadyrun.conduct.cases import Judgement
 from steadyrun.conduct.logbook import Decision
-from steadyrun.conduct.overall import TestAssessment, TestResult
 from steadyrun.conduct.review import Review
+from steadyrun.conduct.rules import Objection, Remedy
+from steadyrun.conduct.rules.repetition import TestResult
+from steadyrun.conduct.tests import TestAssessment
 from steadyrun.core.records import SECOND, CriterionReading, iso, iso_or_none
 from steadyrun.core.units import System
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.methods.sheet import Breach
-from steadyrun.plan.model import Plan
+from steadyrun.methods.requirements import ChecklistItem
 
 
 @dataclass(frozen=True)
@@ -38,17 +40,31 @@ class ShareDocument:
 
 @dataclass(frozen=True)
 class BrokenRule:
-    """`final` is true if carrying on with the run cannot mend it."""
+    """A rule that a run breaks or a test lacks. `final` is true where the `remedy` is none."""
 
     rule: str
     message: str
     source: str
     final: bool
+    remedy: Remedy | None
+
+
+@dataclass(frozen=True)
+class WaivedRule:
+    """A rule that would be broken or lacking, and the parties' `reason` to do without it."""
+
+    rule: str
+    message: str
+    source: str
+    reason: str
 
 
 @dataclass(frozen=True)
 class RunDocument:
+    """`case` is the key of its test. `inputs` are those that it has of its own."""
+
     number: int
+    case: str
     start: str
     end: str | None
     seconds: float
@@ -58,7 +74,9 @@ class RunDocument:
     decision: Decision | None
     decided_by: str
     reason: str
+    inputs: dict[str, str]
     broken_rules: list[BrokenRule]
+    waived: list[WaivedRule]
     remarks: list[str]
     criteria: dict[str, CriterionReading]
     results: dict[str, ResultDocument]
@@ -79,25 +97,34 @@ class TestResultDocument:
 
 @dataclass(frozen=True)
 class TestDocument:
+    """The test of one case. `runs` are those that count; `checklist` is for the parties to confirm."""
+
+    case: str
     complete: bool
     runs: list[int]
     needed_runs: int
     results: dict[str, TestResultDocument]
-    lacking: list[Breach]
+    lacking: list[BrokenRule]
+    waived: list[WaivedRule]
     remarks: list[str]
+    checklist: list[ChecklistItem]
 
 
 @dataclass(frozen=True)
 class RunsDocument:
+    """`test` is that of the run that was marked last."""
+
     runs: list[RunDocument]
+    tests: dict[str, TestDocument]
     test: TestDocument
 
 
 @dataclass(frozen=True)
 class FoundRuns:
-    """The periods that `runs find` proposes, the best first."""
+    """The periods that `runs find` proposes, the best first, and the test as it would be with them."""
 
     runs: list[RunDocument]
+    test: TestDocument
 
 
 @dataclass(frozen=True)
@@ -144,10 +171,19 @@ def budget_documents(estimate: Estimate, system: System) -> list[ShareDocument]:
     ]
 
 
-def run_document(assessment: RunAssessment, system: System) -> RunDocument:
+def broken_rules(objections: Sequence[Objection]) -> list[BrokenRule]:
+    return [BrokenRule(one.rule, one.message, one.source, one.final, one.remedy) for one in objections]
+
+
+def _waived_rules(objections: Sequence[Objection]) -> list[WaivedRule]:
+    return [WaivedRule(one.rule, one.message, one.source, one.waiver or "") for one in objections]
+
+
+def run_document(assessment: RunAssessment, case: str, system: System) -> RunDocument:
     run, outcome = assessment.run, assessment.results.outcome if assessment.results else Outcome()
     return RunDocument(
         number=run.number,
+        case=case,
         start=iso(run.start),
         end=iso_or_none(run.end),
         seconds=assessment.length / SECOND,
@@ -157,9 +193,9 @@ def run_document(assessment: RunAssessment, system: System) -> RunDocument:
         decision=run.decision,
         decided_by=run.decided_by if run.decision else "",
         reason=run.reason if run.decision else "",
-        broken_rules=[
-            BrokenRule(one.breach.rule, one.breach.message, one.breach.source, one.final) for one in assessment.broken
-        ],
+        inputs=dict(run.terms.inputs),
+        broken_rules=broken_rules(assessment.broken),
+        waived=_waived_rules(assessment.waived),
         remarks=list(assessment.remarks),
         criteria=assessment.criteria.readings() if assessment.criteria else {},
         results=result_documents(outcome, system, provisional=not assessment.counts),
@@ -183,12 +219,24 @@ def _test_result(result: TestResult, system: System) -> TestResultDocument:
     )
 
 
-def runs_document(plan: Plan, runs: Sequence[RunAssessment], test: TestAssessment, system: System) -> RunsDocument:
-    results = {result.headline.name: _test_result(result, system) for result in test.results}
-    whole = TestDocument(
-        not test.lacking, list(test.runs), plan.agreement.rules.runs, results, list(test.lacking), list(test.remarks)
+def case_document(test: TestAssessment, system: System) -> TestDocument:
+    return TestDocument(
+        case=test.case,
+        complete=not test.lacking,
+        runs=list(test.runs),
+        needed_runs=test.plan.agreement.rules.runs,
+        results={result.headline.name: _test_result(result, system) for result in test.results},
+        lacking=broken_rules(test.lacking),
+        waived=_waived_rules(test.waived),
+        remarks=list(test.remarks),
+        checklist=test.checklist,
     )
-    return RunsDocument([run_document(run, system) for run in runs], whole)
+
+
+def runs_document(judgement: Judgement, system: System) -> RunsDocument:
+    runs = [run_document(each, judgement.test_of(each.run.number).case, system) for each in judgement.runs]
+    tests = {case: case_document(test, system) for case, test in judgement.tests.items()}
+    return RunsDocument(runs, tests, tests[judgement.test.case])
 
 
 def review_document(review: Review) -> ReviewDocument:

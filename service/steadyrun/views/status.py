@@ -60,11 +60,13 @@ class DiskDocument:
 
 @dataclass(frozen=True)
 class BlockerDocument:
-    """`until` is null when waiting will not help."""
+    """A rule that a run would break if it started now. `until` is null when waiting will not help."""
 
     subject: str
     message: str
     until: str | None
+    rule: str
+    source: str
 
 
 @dataclass(frozen=True)
@@ -80,11 +82,15 @@ class RunInProgress:
 
 @dataclass(frozen=True)
 class Status:
-    """`time` is that of the newest scan; `since` is when the state began. `speed` is above 1 in a demo."""
+    """`time` is that of the newest scan; `since` is when the state began. `speed` is above 1 in a demo.
+
+    `case` is the one whose terms are judged live, if any has been chosen.
+    """
 
     time: str
     title: str
     speed: float
+    case: str | None
     state: PlantState
     since: str | None
     held_seconds: float | None

@@ -1,16 +1,18 @@
 """A signal's, result's or criterion's history, thinned for a plot so that peaks stay and gaps show."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Literal
 
 import numpy as np
 
-from steadyrun.conduct.history import History, signal_under_plan
-from steadyrun.core.records import Flags, Floats, Times
-from steadyrun.engine.conversion.converter import Exclusion
+from steadyrun.conduct.history import History
+from steadyrun.conduct.record import Record
+from steadyrun.core.records import FOREVER, Flags, Floats, Times
+from steadyrun.core.units import Unit
+from steadyrun.engine.conversion.columns import in_unit, name_under
 from steadyrun.engine.statistics.window import WindowView
 from steadyrun.journal import JournalReader
 from steadyrun.journal.plots import MOST_POINTS as ASSESSMENTS_AT_ONCE
@@ -89,21 +91,34 @@ def _longest(gaps: Flags, pauses: Times, most: int) -> Flags:
 class SignalSource:
     """Readings come from the live window, from the journal's scans, or from its buckets, whichever is quickest."""
 
-    reader: JournalReader
+    record: Record
     plan: Plan
     window: WindowView | None = None
-    exclusions: Sequence[Exclusion] = ()
 
-    def curve(self, name: str, start: int, end: int) -> TrendCurve:
-        """In the signal's unit under `plan`."""
-        parts, stored_end = [], end if self.window is None else min(end, self.window.edge)
-        if self._is_long(start, stored_end) and len((buckets := self._buckets(name, start, stored_end)).end):
+    def unit(self, name: str) -> Unit | None:
+        """Under `plan`, or else under the newest stored plan that has the signal; None if there is no such signal."""
+        plans = self.record.plans
+        other_names = plans.other_names()
+        earlier = (plans.of(stored) for stored in reversed(plans.stored()) if name in stored.signals)
+        for plan in chain([self.plan], earlier):
+            if (own := name_under(plan, name, other_names)) in plan.index:
+                return plan.unit(own)
+        return None
+
+    def curve(self, name: str, unit: Unit, start: int, end: int) -> TrendCurve:
+        """A renamed channel has one curve, under either name."""
+        live_column = self.plan.index.get(name_under(self.plan, name, self.record.plans.other_names()))
+        window = None if live_column is None else self.window
+        stored_end = end if window is None else min(end, window.edge)
+        parts = []
+        if self._is_long(start, stored_end) and len((buckets := self._buckets(name, unit, start, stored_end)).end):
             parts.append(buckets)
             start = int(buckets.end[-1]) + 1
         if start <= stored_end:
-            parts += self._stored(name, start, stored_end)
-        if self.window is not None and end > self.window.edge:
-            recent = self.window.scans(np.array([self.plan.index[name]], np.intp)).between(start, end)
+            history = History(self.record, start, self.plan.terms)
+            parts += (Stretches.of_readings(*block) for block in history.signal(name, unit, stored_end))
+        if window is not None and end > window.edge:
+            recent = window.scans(np.array([live_column], np.intp)).between(start, end)
             parts.append(Stretches.of_readings(recent.times, recent.values[:, 0]))
         return thinned(Stretches.joined(parts), self.plan.longest_gap)
 
@@ -111,21 +126,24 @@ class SignalSource:
         affordable = max(min(_MANY_CELLS // len(self.plan.columns), _MANY_SCANS), _FEW_SCANS)
         return (end - start) // self.plan.interval > affordable
 
-    def _stored(self, name: str, start: int, end: int) -> Iterator[Stretches]:
-        history = History(self.reader, start, exclusions=self.exclusions)
-        for times, values in history.signal(name, self.plan, end):
-            yield Stretches.of_readings(times, values)
+    def _buckets(self, name: str, unit: Unit, start: int, end: int) -> Stretches:
+        names = self.record.plans.other_names().get(name, [name])
+        parts = Stretches.joined([self._buckets_of(one, unit, start, end) for one in names])
+        order = np.argsort(parts.start)
+        return Stretches(parts.start[order], parts.end[order], parts.low[order], parts.high[order], parts.mean[order])
 
-    def _buckets(self, name: str, start: int, end: int) -> Stretches:
-        found = self.reader.trend(name, start, end)
+    def _buckets_of(self, name: str, unit: Unit, start: int, end: int) -> Stretches:
+        found = self.record.reader.trend(name, start, end)
         figures = np.array([found.low, found.high, found.mean])
-        for stored in self.reader.plans():
-            if stored.text != self.plan.text and (under := found.plan == stored.id).any():
-                then = stored_plan(stored.text, stored.interval)
-                figures[:, under] = signal_under_plan(name, figures[:, under], then, self.plan)
-        for exclusion in self.exclusions:
+        for stored in self.record.plans.stored():
+            if (under := found.plan == stored.id).any():
+                is_live = stored.text == self.plan.text and name in self.plan.index
+                then = self.plan if is_live else stored_plan(stored.text, stored.interval)
+                figures[:, under] = in_unit(figures[:, under], then.unit(name), unit)
+        for exclusion in self.record.exclusions:
             if exclusion.channel in (None, name):
-                figures[:, (found.start >= (exclusion.start or 0)) & (found.end <= (exclusion.end or 2**62))] = np.nan
+                is_within = (found.start >= (exclusion.start or 0)) & (found.end <= (exclusion.end or FOREVER))
+                figures[:, is_within] = np.nan
         # A pressure restated as a vacuum swaps its extremes.
         return Stretches(found.start, found.end, figures[:2].min(axis=0), figures[:2].max(axis=0), figures[2])
 

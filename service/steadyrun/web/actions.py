@@ -33,16 +33,16 @@ async def current_analysis(service: Service) -> LiveAnalysis:
 
 @router.get("/runs")
 async def runs(service: Running, system: Units) -> RunsDocument:
-    """Each run with its verdict and results, and the test as a whole."""
+    """Each run with its verdict and results, and the test of each case."""
     analysis = await current_analysis(service)
-    return runs_document(service.plan, analysis.runs, analysis.test, system)
+    return runs_document(analysis.judgement, system)
 
 
 @router.get("/runs/{number}/review")
 def review(service: Running, number: int, most: Annotated[int, Query(ge=1, le=1000)] = 50) -> ReviewDocument:
     """The run's suspect readings by the modified Thompson tau test, the farthest first."""
-    logbook = service.parts.recorder.logbook
-    return review_document(review_run(service.reader, logbook.run(number), logbook.exclusions, most=most))
+    record = service.parts.recorder.record
+    return review_document(review_run(record, record.logbook.run(number), most))
 
 
 @router.get("/log")

@@ -60,7 +60,7 @@ def export(
     """The stored scans. A time without a zone is in the plan's."""
     first, last = (None if moment is None else moment_in(moment, service.plan.timezone) for moment in (start, end))
     average = None if average_seconds is None else round(average_seconds * SECOND)
-    chosen = Export(service.reader, Selection(start=first, end=last, run=run, raw=raw, average=average))
+    chosen = Export(service.parts.recorder.record, Selection(start=first, end=last, run=run, raw=raw, average=average))
     return StreamingResponse(
         csv_chunks(chosen) if file_format == "csv" else _workbook_chunks(chosen),
         media_type=_MEDIA_TYPES[file_format],

@@ -23,7 +23,7 @@ def marks(service: Service, signal: str | None, start: int, end: int) -> Marks:
         if run.start <= end and (run.end is None or run.end >= start)
     ] + [
         _period("exclusion", f"Excluded {one.channel or 'all channels'}: {one.reason}", one.start or start, one.end)
-        for one in recorder.logbook.exclusions
+        for one in recorder.record.exclusions
         if one.touches(start, end) and (one.channel is None or one.channel in sources)
     ]
     cleared = reader.events(AlertCleared, start, limit=_MOST_EVENTS, newest_first=True)

@@ -13,7 +13,6 @@ from fastapi import APIRouter, Request
 from fastapi.responses import StreamingResponse
 from pydantic import TypeAdapter
 
-from steadyrun.conduct.overall import TestResult
 from steadyrun.core.units import System
 from steadyrun.runtime.service import Service
 from steadyrun.runtime.status import ServiceParts, status_document
@@ -32,11 +31,13 @@ _UPDATE = TypeAdapter(Update)
 def headline_documents(parts: ServiceParts, system: System) -> list[HeadlineDocument]:
     analysis, documents = parts.analyst.analysis, []
     estimates = analysis.results.outcome.estimates if analysis and analysis.results else {}
-    for headline in parts.plan.agreement.headlines:
+    for headline in (analysis.snapshot.plan if analysis else parts.plan).agreement.headlines:
         guarantee = margin = None
         if (estimate := estimates.get(headline.name)) and headline.guarantee is not None:
-            unit, better_by = estimate.kind.unit(system), TestResult(headline, estimate, {}).margin
-            guarantee, margin = unit.from_si(headline.guarantee), None if better_by is None else better_by / unit.scale
+            unit = estimate.kind.unit(system)
+            better_by = headline.margin(estimate.value)
+            guarantee = unit.from_si(headline.guarantee)
+            margin = None if better_by is None else better_by / unit.scale
         documents.append(HeadlineDocument(headline.name, headline.title, headline.better, guarantee, margin))
     return documents
 

@@ -59,12 +59,13 @@ def _assessment_gap(service: Service) -> int:
 @router.get("/signal")
 def signal_trend(service: Running, name: str, span: Span) -> SignalTrend:
     """A signal in its own unit. Thinning keeps peaks and gaps."""
-    plan, recorder, snapshot = service.plan, service.parts.recorder, service.parts.current()
-    if name not in plan.index:
+    snapshot = service.parts.current()
+    plan = snapshot.plan if snapshot else service.plan
+    source = SignalSource(service.parts.recorder.record, plan, snapshot.window if snapshot else None)
+    if (unit := source.unit(name)) is None:
         raise SteadyrunError(f'"{name[:200]}" is not a signal; {suggest(name[:200], plan.index)}')
-    source = SignalSource(service.reader, plan, snapshot.window if snapshot else None, recorder.logbook.exclusions)
-    unit, line = plan.columns[plan.index[name]].unit.name, _line(source.curve(name, *span))
-    return SignalTrend(unit, milliseconds(span[0]), milliseconds(span[1]), line, marks(service, name, *span))
+    line = _line(source.curve(name, unit, *span))
+    return SignalTrend(unit.name, milliseconds(span[0]), milliseconds(span[1]), line, marks(service, name, *span))
 
 
 @router.get("/result")

@@ -144,7 +144,7 @@ def test_any_input_may_be_missing(complete):
     ],
 )
 def test_a_broken_limit_is_a_breach_named_as_its_criterion(complete, changes, rule):
-    assert [breach.rule for breach in complete.calculate(changes).outcome.breaches] == [rule]
+    assert [breach.rule.name for breach in complete.calculate(changes).outcome.breaches] == [rule]
     assert rule in {limit.name for limit in METHOD.limits(complete.method_inputs({}).inputs)}
 
 

@@ -129,7 +129,7 @@ def test_steam_coil_must_stay_superheated():
     found = values(COIL, STEAM)
     assert found["c.fluid_flow"] == approx(1e6 * found["c.duty"] / (1287.0 - 1173.7), rel=5e-3)
     marginal = calculate(COIL, STEAM | {"coils.c.fluid_outlet.temperature": "218 degF"})
-    assert [breach.rule for breach in marginal.outcome.breaches] == ["superheat"]
+    assert [breach.rule.name for breach in marginal.outcome.breaches] == ["superheat"]
     wet = calculate(COIL, STEAM | {"coils.c.fluid_outlet.temperature": "205 degF", "reference.coils.c": COIL_DESIGN})
     assert "condenses" in wet.withheld["c.x_ratio"]
     assert "condenses" in wet.withheld["c.corrected_air_outlet_temperature"]

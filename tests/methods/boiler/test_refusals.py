@@ -164,12 +164,12 @@ def test_liquid_main_steam_is_sound_only_in_a_hot_water_heater(changes, breaches
     calculation = calculate(OIL, changes)
     assert "heat_output" in calculation.results
     assert "liquid" in calculation.warnings[0]
-    assert [breach.rule for breach in calculation.outcome.breaches] == breaches
+    assert [breach.rule.name for breach in calculation.outcome.breaches] == breaches
 
 
 def test_input_output_test_on_the_steam_meter_is_a_breach():
     outcome = calculate(OIL, {"feedwater.flow": None, "main_steam.flow": "150 klb/h"}).outcome
-    assert [breach.rule for breach in outcome.breaches] == ["output_meter"]
+    assert [breach.rule.name for breach in outcome.breaches] == ["output_meter"]
 
 
 def live(inputs, key, reading=None):

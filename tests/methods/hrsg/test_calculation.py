@@ -287,4 +287,4 @@ def test_burner_fuel_is_compared_by_mass_or_by_heat(unit):
 def test_a_point_beyond_a_curve_is_extrapolated_and_breaks_the_run(unit):
     outcome = unit.outcome({f"{CURVES}.exhaust_flow.x": [150, 225], f"{CURVES}.exhaust_flow.y": [50, 75]})
     assert outcome.estimates["hp.corrected_capacity"].value == approx(unit.values()["hp.corrected_capacity"])
-    assert [breach.rule for breach in outcome.breaches] == ["curve_range"]
+    assert [breach.rule.name for breach in outcome.breaches] == ["curve_range"]

@@ -34,7 +34,7 @@ def test_balances_that_disagree_are_flagged_but_still_weighted(unit):
     outcome = unit.outcome({"gas_turbine.power": "80 MW"}, STATED)
     assert outcome.estimates[f"agreement_ratio.{NAME}"].value > 1
     assert 0 < outcome.estimates[f"hrsg_weight.{NAME}"].value < 1
-    assert [breach.rule for breach in outcome.breaches] == ["agreement"]
+    assert [breach.rule.name for breach in outcome.breaches] == ["agreement"]
     assert sum("disagree" in warning for warning in outcome.warnings) == 2
 
 
@@ -63,7 +63,7 @@ def test_a_test_with_one_balance_takes_it_without_a_flag(unit):
 def test_a_lost_balance_is_never_replaced_in_silence(unit):
     outcome = unit.outcome({"stack_temperature": "600 degC"}, STATED)
     assert outcome.estimates[NAME] == outcome.estimates[f"gas_turbine_balance.{NAME}"]
-    assert [breach.rule for breach in outcome.breaches] == ["both_balances"]
+    assert [breach.rule.name for breach in outcome.breaches] == ["both_balances"]
     assert "from the gas turbine balance alone" in outcome.warnings[0]
 
 

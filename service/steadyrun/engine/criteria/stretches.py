@@ -31,6 +31,7 @@ class WindowCriteria:
         self._plan = plan
         self._window = window or plan.window
         self._judge = judge = CriteriaCheck(plan.criteria)
+        self.columns = judge.columns
         self._rolling = Rolling(len(judge.columns), self._window)
         # A trailing mean counts while all of its readings are in the window.
         self._averages = [

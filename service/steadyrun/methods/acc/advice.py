@@ -42,31 +42,29 @@ def advise_on_uncertainty(inputs: Inputs, outcome: Outcome) -> None:
 
 
 def _distance(_: Inputs, sheet: Sheet) -> None:
-    """A breach has the name of the criterion that watches the same limit live."""
     values = sheet.values
-    source = requirements.DISTANCE
     away = values.get("deviation.inlet_air_temperature", 0.0)
     if not within(-requirements.AIR_BAND, requirements.AIR_BAND, away):
         distance, band = (sheet.show(size, kinds.TEMPERATURE_DIFFERENCE) for size in (abs(away), requirements.AIR_BAND))
-        sheet.breach("inlet_air_range", f"the inlet air is {distance} from design; the limit is {band}", source)
+        sheet.breach(requirements.INLET_AIR_RANGE, f"the inlet air is {distance} from design; the limit is {band}")
     if (air := values.get("inlet_air_temperature")) is not None and air < requirements.COLDEST_AIR:
         found, coldest = (sheet.show(value, kinds.TEMPERATURE) for value in (air, requirements.COLDEST_AIR))
-        sheet.breach("inlet_air_range", f"the inlet air is at {found}; it must be above {coldest}", source)
+        sheet.breach(requirements.INLET_AIR_RANGE, f"the inlet air is at {found}; it must be above {coldest}")
     for rule, name, words in (
-        ("condensate_flow_range", "deviation.steam_flow", "steam flow"),
-        ("fan_power_range", "deviation.fan_power", "fan power at the design air density"),
+        (requirements.FLOW_RANGE, "deviation.steam_flow", "steam flow"),
+        (requirements.FAN_POWER_RANGE, "deviation.fan_power", "fan power at the design air density"),
     ):
         if not within(-requirements.SHARE_BAND, requirements.SHARE_BAND, share := values.get(name, 0.0)):
             message = (
                 f"the {words} is {100 * share:+.4g} % from design; the limit is {100 * requirements.SHARE_BAND:g} %"
             )
-            sheet.breach(rule, message, source)
+            sheet.breach(rule, message)
 
 
 def _wind(inputs: Inputs, sheet: Sheet) -> None:
     if (speed := sheet.values.get("wind_speed_at_top", 0.0)) > requirements.MEAN_WIND:
         found, limit = (sheet.show(value, kinds.WIND_SPEED) for value in (speed, requirements.MEAN_WIND))
-        sheet.breach("wind_mean", f"the mean wind at the top is {found}; the limit is {limit}", requirements.WIND)
+        sheet.breach(requirements.WIND_MEAN, f"the mean wind at the top is {found}; the limit is {limit}")
     if inputs.wind is not None and inputs.wind.measurement_height < _LOWEST_ANEMOMETER:
         height = sheet.show(_LOWEST_ANEMOMETER, kinds.LENGTH)
         sheet.warn(f"the anemometer must stand at least {height} above grade (PTC 30.1 §4-3.7)")
@@ -76,7 +74,7 @@ def _makeup(inputs: Inputs, sheet: Sheet) -> None:
     design = inputs.reference.makeup_flow
     if inputs.makeup is not None and design is not None and inputs.makeup.flow > design * (1 + 1e-9):
         found, limit = (sheet.show(value, kinds.MASS_FLOW) for value in (inputs.makeup.flow, design))
-        sheet.breach("makeup_flow", f"the makeup flow is {found}; its design value is {limit}", requirements.DISTANCE)
+        sheet.breach(requirements.MAKEUP_FLOW, f"the makeup flow is {found}; its design value is {limit}")
 
 
 def _stations(inputs: Inputs, sheet: Sheet) -> None:

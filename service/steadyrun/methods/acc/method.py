@@ -25,6 +25,7 @@ class AirCooledCondenser(Method[Inputs]):
     runs_source = "PTC 30.1 §5-10"
     runs_equation = "mean of the N runs that count, with U95 = t × √(b² + S² / N)"
     inputs_table = Inputs
+    rules = requirements.RULES
 
     def calculate(self, inputs: Inputs, sheet: Sheet) -> None:
         calculation.calculate(inputs, sheet)

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from steadyrun.methods.acc import series
 from steadyrun.methods.acc.inputs import Inputs
-from steadyrun.methods.requirements import Conduct, Headline, Limit, Series, Shift, constant
+from steadyrun.methods.requirements import Conduct, Headline, Limit, OwnRule, Series, Shift, constant
 
 _VARIATION = "PTC 30.1 §3-8.3.2(a)"
 WIND = "PTC 30.1 §3-8.3.2(a)(4)"
@@ -27,17 +27,25 @@ CAPABILITY_TARGET = 0.04
 _TEMPERATURE_TARGET = 0.3  # K
 _OXYGEN_TARGET = 2.6e-9
 
+# Each has the name of the criterion that watches the same limit where the input is a signal.
+INLET_AIR_RANGE = OwnRule("inlet_air_range", "run", "The inlet air is near design, and above 5 °C", DISTANCE)
+FLOW_RANGE = OwnRule("condensate_flow_range", "run", "The condensate flow is within 10 % of design", DISTANCE)
+FAN_POWER_RANGE = OwnRule("fan_power_range", "run", "The fan power is within 10 % of design", DISTANCE)
+WIND_MEAN = OwnRule("wind_mean", "run", "The mean wind at the top is at most 5 m/s", WIND)
+MAKEUP_FLOW = OwnRule("makeup_flow", "run", "The makeup flow is at most its design value", DISTANCE)
+RULES = (INLET_AIR_RANGE, FLOW_RANGE, FAN_POWER_RANGE, WIND_MEAN, MAKEUP_FLOW)
+
 CONDUCT = Conduct(
     stabilisation=RUN_LENGTH,
-    after_upset=timedelta(0),
     shortest_run=RUN_LENGTH,
     fewest_readings=60,
     reading_interval=_MINUTE,
     runs=6,
     days=2,
+    needs_uncertainty=True,
     sources={
         "stabilisation": "steadyrun's default, not the code's: one run's length; PTC 30.1 §3-8.3.1 sets no time",
-        "after_upset": "steadyrun's default, not the code's: no wait once the limits are met again",
+        "systematic_uncertainty": "PTC 30.1 §1-3",
         "shortest_run": "PTC 30.1 §3-8.5.1",
         "longest_run": "steadyrun's default, not the code's: no longest run",
         "fewest_readings": "PTC 30.1 §3-8.5.3: one a minute for an hour",
@@ -132,9 +140,10 @@ def headlines(inputs: Inputs) -> list[Headline]:
                 "higher",
                 _TEMPERATURE_TARGET,
                 uncorrected="condensate_temperature",
+                side=True,
             )
         )
     if condensate.dissolved_oxygen is not None and reference.dissolved_oxygen is not None:
         guarantee = constant(reference.dissolved_oxygen)
-        found.append(Headline("dissolved_oxygen", "Dissolved oxygen", guarantee, "lower", _OXYGEN_TARGET))
+        found.append(Headline("dissolved_oxygen", "Dissolved oxygen", guarantee, "lower", _OXYGEN_TARGET, side=True))
     return found

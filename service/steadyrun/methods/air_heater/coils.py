@@ -9,6 +9,7 @@ from steadyrun.methods.air_heater import enthalpy
 from steadyrun.methods.air_heater.corrections import flow_axis, read_curve, scaled_drop
 from steadyrun.methods.air_heater.exchange import Exchange, Survey
 from steadyrun.methods.air_heater.reference import CoilDesign
+from steadyrun.methods.air_heater.requirements import SUPERHEAT
 from steadyrun.methods.declarations import PTC_4_3, Declaration
 from steadyrun.methods.guards import check_hotter, check_temperatures, positive
 from steadyrun.methods.tables import stated, water_state
@@ -111,7 +112,7 @@ class Preheater:
                 for value in (superheat, self._coil.minimum_superheat)
             )
             message = f"the steam leaves coil {self._name} with {found} of superheat, less than {least}"
-            self._sheet.breach("superheat", message, "PTC 4.3 §5-8")
+            self._sheet.breach(SUPERHEAT, message)
 
     @property
     def _heat_given(self) -> float:

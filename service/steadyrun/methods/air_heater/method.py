@@ -23,6 +23,7 @@ class AirHeater(Method[Inputs]):
     uses_student = True
     random_by_point = True
     inputs_table = Inputs
+    rules = requirements.RULES
 
     def calculate(self, inputs: Inputs, sheet: Sheet) -> None:
         calculation.calculate(inputs, sheet)

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from steadyrun.methods.air_heater.inputs import Inputs, plain_name
 from steadyrun.methods.air_heater.performance import leakage_gaps
-from steadyrun.methods.requirements import Conduct, Headline, Limit, constant
+from steadyrun.methods.requirements import Conduct, Headline, Limit, OwnRule, constant
 from steadyrun.physics.scatter import weighted_mean
 
 _EVERY = timedelta(minutes=1)
@@ -15,15 +15,18 @@ _STEP_SOURCE = f"{_TABLE}; the parties agree the reading interval, and 1 min is 
 _MEAN_SOURCE = f"{_TABLE}; the parties agree the averaging period, and 5 min is steadyrun's default, not the code's"
 _TEN_DEGREES = "10 delta_degF"
 
+SUPERHEAT = OwnRule("superheat", "run", "A coil's steam has the superheat that its analysis needs", "PTC 4.3 §5-8")
+RULES = (SUPERHEAT,)
+
 CONDUCT = Conduct(
     stabilisation=timedelta(minutes=30),
-    after_upset=timedelta(minutes=30),
     shortest_run=timedelta(hours=2),
     runs=2,
     repeatability="intervals",
+    needs_uncertainty=True,
     sources={
         "stabilisation": "PTC 4.3 §3-3.1",
-        "after_upset": "PTC 4.3 §3-3.1",
+        "systematic_uncertainty": "PTC 4.3 §3-6",
         "shortest_run": "PTC 4.3 §3-3.2",
         "fewest_readings": "PTC 4.3 §3-3.2 (two traverses of each plane)",
         "runs": "PTC 4.3 §3-3.5",
@@ -88,14 +91,14 @@ def headlines(inputs: Inputs) -> Iterator[Headline]:
             key = f"{stream}_pressure_drop"
             if None not in (getattr(heater, key), getattr(design, key)) and design.has(f"{stream}_outlet"):
                 title = f"Corrected {key.replace('_', ' ')}, heater {name}"
-                yield Headline(f"{name}.corrected_{key}", title, constant(getattr(design, key)), "lower")
+                yield Headline(f"{name}.corrected_{key}", title, constant(getattr(design, key)), "lower", side=True)
     for name in inputs.coils:
         if (coil := inputs.reference.coils.get(name)) is None:
-            yield Headline(f"{name}.air_side_effectiveness", f"Effectiveness, coil {name}", better="higher")
+            yield Headline(f"{name}.air_side_effectiveness", f"Effectiveness, coil {name}", better="higher", side=True)
         else:
             title = f"Corrected air outlet temperature, coil {name}"
             guarantee = constant(coil.air_outlet.temperature)
-            yield Headline(f"{name}.corrected_air_outlet_temperature", title, guarantee, "higher")
+            yield Headline(f"{name}.corrected_air_outlet_temperature", title, guarantee, "higher", side=True)
 
 
 def _unit_headlines(inputs: Inputs) -> Iterator[Headline]:

@@ -8,6 +8,7 @@ from steadyrun.methods.boiler.balance import Balance
 from steadyrun.methods.boiler.fuel import METER_KEYS
 from steadyrun.methods.boiler.inputs import DRAWN_OFF, SIDE_WATER, Inputs
 from steadyrun.methods.boiler.output import main_steam_state
+from steadyrun.methods.boiler.requirements import LIQUID_STEAM, OUTPUT_METER
 from steadyrun.methods.boiler.tables import RADIATION_KEYS
 from steadyrun.methods.sheet import Sheet, intermediate
 from steadyrun.methods.tables import given
@@ -19,7 +20,6 @@ _CARBON_DIOXIDE_GAP = 0.005
 _UNACCOUNTED_ASH = 0.1  # of the ash
 _LEAN_GAS_NITROGEN = 0.1  # by mass
 _FUEL_DEPARTURE = 0.1  # §3.05.2, as revised
-_OURS = "steadyrun's rule, not the code's"
 
 
 def advise(test: Balance, design: Balance | None, sheet: Sheet) -> None:
@@ -43,9 +43,9 @@ def _liquid_steam(test: Balance, sheet: Sheet) -> None:
     remedy = "check its pressure and temperature, or give a quality if it is saturated"
     boils = state.pressure < steam.CRITICAL_PRESSURE
     if boils and steam.saturation_temperature(state.pressure) - state.temperature <= _NEAR_BOILING:
-        sheet.breach("liquid_steam", f"{message}, yet it is within {_NEAR_BOILING:g} K of boiling; {remedy}", _OURS)
+        sheet.breach(LIQUID_STEAM, f"{message}, yet it is within {_NEAR_BOILING:g} K of boiling; {remedy}")
     elif given(inputs, "superheater_spray", "cold_reheat", "auxiliary_steam"):
-        sheet.breach("liquid_steam", f"{message}, yet the unit raises steam; {remedy}", _OURS)
+        sheet.breach(LIQUID_STEAM, f"{message}, yet the unit raises steam; {remedy}")
     else:
         sheet.warn(f"{message}; unless this is a hot water heater, {remedy}")
 
@@ -58,7 +58,7 @@ def _output_meter(test: Balance, sheet: Sheet) -> None:
     if inputs.by_heat_loss:
         sheet.warn(f"{message} (PTC 4.1 §4.17)")
     else:
-        sheet.breach("output_meter", message, "PTC 4.1 §4.17")
+        sheet.breach(OUTPUT_METER, message)
 
 
 def _bomb_value(test: Balance, sheet: Sheet) -> None:

@@ -7,7 +7,7 @@ from steadyrun.core.schema import KeyPath
 from steadyrun.core.units import kinds
 from steadyrun.methods.boiler import calculation, charts, requirements
 from steadyrun.methods.boiler.inputs import Inputs
-from steadyrun.methods.boiler.runs import agreeing_runs, agreeing_values
+from steadyrun.methods.boiler.runs import agreeing_values
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.method import Computed, Method
 from steadyrun.methods.outcome import Estimate, Outcome
@@ -25,8 +25,9 @@ class Boiler(Method[Inputs]):
     code = "ASME PTC 4.1-1964"
     window = timedelta(minutes=30)
     runs_source = "PTC 4.1 §3.04.4"
-    runs_equation = "mean of the two runs whose efficiencies agree best; without efficiencies, of all runs"
+    runs_equation = "mean of the runs that count; in a calculation file, of the two whose efficiencies agree best"
     inputs_table = Inputs
+    rules = requirements.RULES
 
     def calculate(self, inputs: Inputs, sheet: Sheet) -> None:
         calculation.calculate(inputs, sheet)
@@ -54,9 +55,6 @@ class Boiler(Method[Inputs]):
 
     def cross_checks(self, inputs: Inputs, outcome: Outcome) -> Iterable[CrossCheck]:
         return [CrossCheck("the two efficiencies", "input_output_efficiency", "heat_loss_efficiency")]
-
-    def over_runs(self, name: str, runs: Sequence[Outcome]) -> Estimate:
-        return super().over_runs(name, agreeing_runs(name, runs))
 
     def with_runs(self, outcome: Outcome, runs: Mapping[str, Sequence[float]]) -> None:
         super().with_runs(outcome, agreeing_values(runs))

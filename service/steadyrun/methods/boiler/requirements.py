@@ -5,20 +5,25 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from steadyrun.methods.boiler.inputs import Inputs
-from steadyrun.methods.requirements import Conduct, Headline, Limit, constant
+from steadyrun.methods.requirements import Conduct, Headline, Limit, OwnRule, constant
 
 _BORROWED = "steadyrun's default, not the code's: PTC 4.1 sets no limit, so this one is from PTC 4.3 Table 3-2.1-1"
 
+LIQUID_STEAM = OwnRule("liquid_steam", "run", "Steam does not come out as liquid", "steadyrun's rule, not the code's")
+OUTPUT_METER = OwnRule("output_meter", "run", "An input-output efficiency rests on the feedwater flow", "PTC 4.1 §4.17")
+RULES = (LIQUID_STEAM, OUTPUT_METER)
+
 CONDUCT = Conduct(
     stabilisation=timedelta(hours=1),
-    after_upset=timedelta(hours=1),
     shortest_run=timedelta(hours=4),
     reading_interval=timedelta(minutes=15),
     runs=2,
     repeatability="agreed",
+    load="heat_output",
+    load_band=0.025,
     sources={
         "stabilisation": "PTC 4.1 §3.07: at least 1 h, and over 3 h for a heavy setting",
-        "after_upset": "steadyrun's default, not the code's: the stabilisation of PTC 4.1 §3.07 once more",
+        "load": "PTC 4.1 §3.04.4 asks for runs near one load; 2.5 % from their mean is steadyrun's default",
         "shortest_run": "PTC 4.1 §3.08: preferred for pulverized coal, oil and gas; required for stokers and waste "
         "heat boilers; at least 10 h for a stoker by input-output",
         "fewest_readings": "steadyrun's default, not the code's",
@@ -55,7 +60,15 @@ def _entering_air(inputs: Inputs) -> str:
 
 def _step(name: str, subject: str | None, limit: str) -> Limit:
     every = timedelta(minutes=1)
-    return Limit(name=f"{name}_step", subject=subject, rule="step", limit=(limit,), every=every, source=_BORROWED)
+    return Limit(
+        name=f"{name}_step",
+        subject=subject,
+        rule="step",
+        limit=(limit,),
+        every=every,
+        source=_BORROWED,
+        mandatory=False,
+    )
 
 
 def _steady(name: str, subject: str | None, step: str, wander: str) -> Iterator[Limit]:
@@ -67,6 +80,7 @@ def _steady(name: str, subject: str | None, step: str, wander: str) -> Iterator[
         limit=(wander,),
         average=timedelta(minutes=5),
         source=_BORROWED,
+        mandatory=False,
     )
 
 
@@ -75,6 +89,6 @@ def headlines(inputs: Inputs) -> Iterator[Headline]:
     if inputs.corrects:
         yield Headline("corrected_efficiency", "Corrected efficiency", guarantee, "higher", uncorrected="efficiency")
     title = f"Efficiency as tested, by {'heat loss' if inputs.by_heat_loss else 'input-output'}"
-    yield Headline("efficiency", title, None if inputs.corrects else guarantee, "higher")
+    yield Headline("efficiency", title, None if inputs.corrects else guarantee, "higher", repeat=not inputs.corrects)
     if inputs.fuel.is_metered or not inputs.lacking_for_output:
-        yield Headline("heat_output", "Heat output")
+        yield Headline("heat_output", "Heat output", side=True, repeat=False)

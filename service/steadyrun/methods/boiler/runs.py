@@ -1,23 +1,14 @@
-"""The two runs whose mean is the test's result (§3.04.4)."""
+"""The two of a calculation file's [runs] whose mean is the test's result (§3.04.4)."""
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-
-from steadyrun.methods.outcome import Outcome
 
 _COMPARED = ("corrected_efficiency", "efficiency", "heat_loss_efficiency", "input_output_efficiency")
 """Runs agree or differ by the first of these that they all have."""
 
 
-def agreeing_runs(name: str, runs: Sequence[Outcome]) -> list[Outcome]:
-    """The two runs whose efficiencies agree best; without efficiencies, those that agree best in `name`."""
-    compared = next((key for key in _COMPARED if all(key in run.estimates for run in runs)), name)
-    chosen = _closest_two([run.estimates[compared].value for run in runs])
-    return [runs[index] for index in chosen]
-
-
 def agreeing_values(runs: Mapping[str, Sequence[float]]) -> dict[str, Sequence[float]]:
-    """The same for a calculation file's [runs]. Values with no efficiencies beside them, run for run, are all kept."""
+    """Those of the two runs that agree best. Values with no efficiencies beside them, run for run, are all kept."""
     efficiencies = next((runs[key] for key in _COMPARED if key in runs), ())
     chosen = _closest_two(efficiencies)
     return {

@@ -13,6 +13,7 @@ from steadyrun.methods.hrsg.balances import Exhaust
 from steadyrun.methods.hrsg.combustion import Firing
 from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, Inputs, spoken
 from steadyrun.methods.hrsg.reference import GAS_VARIABLES, BurnerReference, Curves, is_gauge
+from steadyrun.methods.hrsg.requirements import CURVE_RANGE
 from steadyrun.methods.hrsg.water import WaterSide
 from steadyrun.methods.hrsg.water_inputs import SteamDrop, Superheater, WaterDrop
 from steadyrun.methods.sheet import Sheet
@@ -180,7 +181,7 @@ class Corrections:
         if not covered:
             message = f"the test point is outside the range of reference.{key}.{variable}, whose end is extrapolated"
             if message not in (breach.message for breach in self.sheet.breaches):
-                self.sheet.breach("curve_range", message, "PTC 4.4 §3-5.1.1")
+                self.sheet.breach(CURVE_RANGE, message)
         return value
 
     def _gas_variable(self, variable: str) -> float:

@@ -23,6 +23,7 @@ class Hrsg(Method[Inputs]):
     window = timedelta(minutes=10)
     runs_source = "PTC 4.4 §3-6.2"
     inputs_table = Inputs
+    rules = requirements.RULES
 
     def calculate(self, inputs: Inputs, sheet: Sheet) -> None:
         calculation.calculate(inputs, sheet)

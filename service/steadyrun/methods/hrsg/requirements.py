@@ -8,12 +8,17 @@ from datetime import timedelta
 from steadyrun.methods.hrsg.inputs import Inputs, spoken
 from steadyrun.methods.hrsg.scan_flows import Streams, flow_subject, terms
 from steadyrun.methods.hrsg.water_inputs import Level
-from steadyrun.methods.requirements import Conduct, Headline, Limit, Series, constant
+from steadyrun.methods.requirements import Conduct, Headline, Limit, OwnRule, Series, constant
 
 _SOURCE = "PTC 4.4 Table 3-5.3-1"
 _SPRAY_NAME = re.compile("spray|attemp|desuperheat", re.IGNORECASE)
 
 EXHAUST_FLOW = Headline("exhaust_flow", "Exhaust flow")
+AGREEMENT = OwnRule("agreement", "run", "The two balances agree within their uncertainties", "PTC 4.4 §3-6.3")
+BOTH_BALANCES = OwnRule("both_balances", "run", "Each balance that the plan has gives its results", "PTC 4.4 §3-6.3")
+CURVE_RANGE = OwnRule("curve_range", "run", "The test point lies within the vendor's curves", "PTC 4.4 §3-5.1.1")
+RULES = (AGREEMENT, BOTH_BALANCES, CURVE_RANGE)
+
 CONDUCT = Conduct(
     stabilisation=timedelta(minutes=10),
     after_upset=timedelta(minutes=10),
@@ -23,6 +28,7 @@ CONDUCT = Conduct(
     reading_interval=timedelta(minutes=2),
     runs=2,
     repeatability="intervals",
+    needs_uncertainty=True,
     sources={
         "stabilisation": "steadyrun's default, not the code's: PTC 4.4 §3-5.1.1 sets no time",
         "after_upset": "PTC 4.4 §3-6.1",
@@ -32,6 +38,7 @@ CONDUCT = Conduct(
         "reading_interval": "PTC 4.4 §4-8.1.1",
         "runs": "PTC 4.4 §3-5.6",
         "days": "steadyrun's default, not the code's: PTC 4.4 sets no number of days",
+        "systematic_uncertainty": "PTC 4.4 §3-6.4.1",
         "repeatability": "PTC 4.4 §3-6.2",
     },
 )
@@ -156,7 +163,9 @@ def _cooled_steam(streams: Streams, levels: dict[str, Level], spray: str) -> str
 def headlines(inputs: Inputs) -> list[Headline]:
     """The exhaust flow is not corrected and need not repeat, so it leads only where nothing else does."""
     drops = [
-        Headline(f"{name}.corrected_pressure_drop", f"Corrected {spoken(name)} pressure drop", better="lower")
+        Headline(
+            f"{name}.corrected_pressure_drop", f"Corrected {spoken(name)} pressure drop", better="lower", side=True
+        )
         for name in inputs.pressure_drops
     ]
     return (weighted_headlines(inputs) + drops) or [EXHAUST_FLOW]
@@ -185,5 +194,5 @@ def weighted_headlines(inputs: Inputs) -> list[Headline]:
             )
         )
     if inputs.gas_pressure_drop is not None:
-        found.append(Headline("corrected_gas_pressure_drop", "Corrected gas pressure drop", better="lower"))
+        found.append(Headline("corrected_gas_pressure_drop", "Corrected gas pressure drop", better="lower", side=True))
     return found

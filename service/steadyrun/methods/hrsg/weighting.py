@@ -6,12 +6,9 @@ from steadyrun.core.units import kinds
 from steadyrun.methods.declarations import PTC_4_4
 from steadyrun.methods.effects import weighted_sum
 from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, HRSG_BALANCE, TURBINE_BALANCE, Inputs
-from steadyrun.methods.hrsg.requirements import EXHAUST_FLOW, weighted_headlines
+from steadyrun.methods.hrsg.requirements import AGREEMENT, BOTH_BALANCES, EXHAUST_FLOW, weighted_headlines
 from steadyrun.methods.outcome import Estimate, Outcome, Share, Uncertainty
-from steadyrun.methods.requirements import Headline
-from steadyrun.methods.sheet import Breach
-
-_COMPARISON = "PTC 4.4 §3-6.3"
+from steadyrun.methods.requirements import Breach, Headline, OwnRule
 
 _WEIGHTED_MEAN = "w × C_hrsg + (1 − w) × C_turbine, with the HRSG balance's weight w"
 _WEIGHT = PTC_4_4.step("Weight of the HRSG balance", kinds.NUMBER, "§5-5.3", "w = U_turbine² / (U_hrsg² + U_turbine²)")
@@ -85,7 +82,7 @@ def write_final_results(inputs: Inputs, outcome: Outcome) -> None:
         )
     for balance, names in alone.items():
         message = f"{', '.join(names)}: from the {BALANCE_TITLES[balance]} alone, and unchecked; the other is withheld"
-        _breach(outcome, "both_balances", message)
+        _breach(outcome, BOTH_BALANCES, message)
 
 
 def _from_one_balance(title: str, balance: str, estimate: Estimate) -> Estimate:
@@ -114,12 +111,12 @@ def _weigh(headline: Headline, hrsg: Estimate, turbine: Estimate, outcome: Outco
     if ratio > 1:
         message = f"the two balances disagree on {name}: the agreement ratio is {ratio:.2f}, and should be at most 1"
         if must_agree:
-            _breach(outcome, "agreement", message)
+            _breach(outcome, AGREEMENT, message)
         else:
             outcome.warnings.append(message)
     return True
 
 
-def _breach(outcome: Outcome, rule: str, message: str) -> None:
-    outcome.breaches.append(Breach(rule, message, _COMPARISON))
-    outcome.warnings.append(f"{message} ({_COMPARISON})")
+def _breach(outcome: Outcome, rule: OwnRule, message: str) -> None:
+    outcome.breaches.append(Breach(rule, message))
+    outcome.warnings.append(f"{message} ({rule.source})")

@@ -14,7 +14,7 @@ CONDUCT = method_named("hrsg").conduct(None)
 
 
 def _limit(name: str, subject: str | None, *limit: str, source: str = _SOURCE) -> Limit:
-    return Limit(name=name, subject=subject, rule="deviation", limit=limit, source=source)
+    return Limit(name=name, subject=subject, rule="deviation", limit=limit, source=source, mandatory=False)
 
 
 def limits(inputs: Inputs) -> Iterator[Limit]:
@@ -41,9 +41,9 @@ def headlines(inputs: Inputs) -> list[Headline]:
     elif reference is not None:
         found.append(Headline("predicted.steam_flow", "Expected steam flow"))
     if inputs.gas_temperatures.evaporator_outlet is not None:
-        found.append(Headline("measured.pinch_point", "Pinch point", better="lower"))
+        found.append(Headline("measured.pinch_point", "Pinch point", better="lower", side=True))
     if inputs.economizer_outlet_temperature is not None:
-        found.append(Headline("measured.approach_point", "Approach point"))
+        found.append(Headline("measured.approach_point", "Approach point", side=True))
     if not found and has_flow:
         found.append(Headline("measured.total_duty", "Heat recovered"))
     return found or [Headline("saturation_temperature", "Saturation temperature in the drum")]

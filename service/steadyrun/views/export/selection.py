@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from steadyrun.conduct.history import Block, History, in_unit
-from steadyrun.conduct.logbook import read_logbook
-from steadyrun.conduct.plans import plan_at
+from steadyrun.conduct.history import Block, History
+from steadyrun.conduct.record import Record
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.readings import is_held, is_unusable
 from steadyrun.core.records import Flags, Floats, Scans, Times, iso
 from steadyrun.core.units import Unit
-from steadyrun.journal import JournalReader
+from steadyrun.engine.conversion.columns import in_unit
 from steadyrun.plan.model import Plan
 from steadyrun.recordings.export_marks import HELD_SUFFIX, RAW_SUFFIX
 from steadyrun.views.export.averages import averaged
@@ -28,7 +27,6 @@ class Selection:
     run: int | None = None
     raw: bool = False
     average: int | None = None
-    plan: Plan | None = None
 
 
 @dataclass(frozen=True)
@@ -45,8 +43,10 @@ class Export:
     readings gets a second column that marks them, so that a replay counts each reading once, as the service did.
     """
 
-    def __init__(self, reader: JournalReader, selection: Selection) -> None:
-        self._reader, self._logbook = reader, read_logbook(reader)
+    def __init__(self, record: Record, selection: Selection) -> None:
+        self._record = record.with_exclusions(()) if selection.raw else record
+        self._reader = record.reader
+        self._logbook = record.logbook
         self._selection = self._settled(selection)
         self.columns: list[ExportColumn] = []
         self.row_count, self.time_step = 0, 1_000_000
@@ -55,7 +55,7 @@ class Export:
         self._named: dict[str, list[int]] = {}
         self._converted: dict[str, None] = {}
         plans, held = self._survey()
-        for plan in reversed(plans or [self._selection.plan or plan_at(reader)]):
+        for plan in reversed(plans or [record.plans.at()]):
             self._places[plan.text] = self._add_columns(plan)
         self._held = sorted({self._places[text][at] for text, flags in held.items() for at in np.flatnonzero(flags)})
         self.headers = [column.header for column in self.columns]
@@ -99,10 +99,9 @@ class Export:
 
     def _scans(self) -> Iterator[tuple[Plan, Scans]]:
         selection = self._selection
-        exclusions = () if selection.raw else self._logbook.exclusions
-        history = History(self._reader, selection.start, plan=selection.plan, exclusions=exclusions)
+        history = History(self._record, selection.start)
         if selection.raw:
-            for block in history.raw_blocks(self._logbook.manual, selection.end):
+            for block in history.raw_blocks(selection.end):
                 yield block.plan, self._without_bad(block)
         else:
             for block in history.blocks(selection.end):

@@ -1,0 +1,127 @@
+"""Sorts runs into tests. Runs under different guarantees are never averaged, with or without [cases]."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from steadyrun.conduct.assessment import RunAssessment
+from steadyrun.conduct.record import Record
+from steadyrun.conduct.tests import TestAssessment, assess_test
+from steadyrun.core import figures
+from steadyrun.plan.cases import Terms
+from steadyrun.plan.loader import stored_plan
+from steadyrun.plan.model import Plan
+
+_RESTATED = 1e-4
+"""Our choice: a figure that is restated in other units, to five digits, is the same guarantee."""
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """Every run, and by case the test that they make. `test` is that of the run that was marked last."""
+
+    runs: tuple[RunAssessment, ...]
+    tests: Mapping[str, TestAssessment]
+    test: TestAssessment
+
+    def test_of(self, run: int) -> TestAssessment:
+        return next(test for test in self.tests.values() if run in test.marked)
+
+    def counts(self, run: int) -> bool:
+        return run in self.test_of(run).runs
+
+    def test_under(self, plan: Plan) -> TestAssessment:
+        """The test that a run under this plan would join."""
+        joined = (test for test in self.tests.values() if is_same_case(test.plan, plan))
+        return next(joined, None) or assess_test(plan.terms.case or "", plan, ())
+
+
+@dataclass
+class _Group:
+    """Runs that are of one case with each other. `plans` are theirs, or that of a case that has none yet."""
+
+    plans: list[Plan]
+    runs: list[RunAssessment] = field(default_factory=list)
+
+    def takes(self, plan: Plan) -> bool:
+        return all(is_same_case(own, plan) for own in self.plans)
+
+
+@lru_cache(maxsize=64)
+def _guarantee_point(plan: Plan) -> dict[str, float]:
+    if plan.method_inputs is None:
+        return {}
+    guarantees = {one.name: one.guarantee for one in plan.agreement.headlines if one.guarantee is not None}
+    return plan.method_inputs.guarantee_point() | guarantees
+
+
+def differing_guarantees(plan: Plan, other: Plan) -> list[str]:
+    """Of the keys that both state. A guarantee that only one of them has makes no other point."""
+    point, other_point = _guarantee_point(plan), _guarantee_point(other)
+    return [key for key in point if not math.isclose(point[key], other_point.get(key, point[key]), rel_tol=_RESTATED)]
+
+
+def is_same_case(plan: Plan, other: Plan) -> bool:
+    is_named_alike = (plan.settings.method, plan.terms.case) == (other.settings.method, other.terms.case)
+    return is_named_alike and not differing_guarantees(plan, other)
+
+
+def judge(record: Record, runs: Sequence[RunAssessment], live: Plan | None = None) -> Judgement:
+    """A running service gives its `live` plan, which the journal lacks until a scan has been stored."""
+    groups: list[_Group] = []
+    for each in runs:
+        group = next((group for group in groups if group.takes(each.plan)), None)
+        if group is None:
+            groups.append(group := _Group([]))
+        group.plans.append(each.plan)
+        group.runs.append(each)
+    groups += _still_to_run(record, groups, live)
+    tests: dict[str, TestAssessment] = {}
+    for group in groups:
+        plan = _newest_terms(record, group)
+        name = _name(plan, tests)
+        tests[name] = assess_test(name, plan, group.runs, _why_apart(plan, tests))
+    newest = next((test for test in tests.values() if runs and runs[-1].run.number in test.marked), None)
+    return Judgement(tuple(runs), tests, newest or next(iter(tests.values())))
+
+
+def _still_to_run(record: Record, groups: Sequence[_Group], live: Plan | None) -> list[_Group]:
+    """The plan's cases that have no run yet; without any case or run, the plan's own test."""
+    plan = live or record.plans.at()
+    begun = {group.plans[0].terms.case for group in groups}
+    plans = [stored_plan(plan.text, plan.interval, Terms(case)) for case in plan.settings.cases if case not in begun]
+    return [_Group([one]) for one in plans or ([] if groups else [plan])]
+
+
+def _newest_terms(record: Record, group: _Group) -> Plan:
+    """A waiver or a number of runs that was agreed after the last run holds too, if it is for this guarantee."""
+    standing = [each for each in group.runs if each.run.decision != "rejected"] or group.runs
+    if not standing:
+        return group.plans[0]
+    last = max(standing, key=lambda each: each.run.start)
+    results = {headline.name for headline in last.plan.agreement.headlines}
+    for stored in reversed(record.plans.stored()):
+        if last.run.end is None or stored.time <= last.run.end:
+            break
+        plan = record.plans.fitting(stored, Terms(last.plan.terms.case))
+        if group.takes(plan) and results == {headline.name for headline in plan.agreement.headlines}:
+            return plan
+    return last.plan
+
+
+def _name(plan: Plan, taken: Mapping[str, object]) -> str:
+    """The case's name. Tests without one are numbered, and so is a second guarantee under one name."""
+    case = plan.terms.case
+    if case is not None and case not in taken:
+        return case
+    numbered = (f"{case or 'case'} {number}" for number in range(1 if case is None else 2, len(taken) + 1000))
+    return next(name for name in numbered if name not in taken and name not in plan.settings.cases)
+
+
+def _why_apart(plan: Plan, earlier: Mapping[str, TestAssessment]) -> list[str]:
+    """Said of runs that the engineer may have meant as one test."""
+    for name, test in earlier.items():
+        if test.plan.terms.case == plan.terms.case and (keys := differing_guarantees(test.plan, plan)):
+            return [f"Its runs are not averaged with those of {name}, which differ in {figures.listed(keys)}."]
+    return []

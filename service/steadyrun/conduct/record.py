@@ -1,0 +1,98 @@
+"""The record of a test as the judge sees it. All that judges or converts takes one, so nothing misses an entry."""
+
+import dataclasses
+from steadyrun.plan.recorded_channels import settles
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from steadyrun.conduct.logbook import Logbook, Run, read_logbook
+from steadyrun.conduct.plans import Plans
+from steadyrun.core.events import LogEntry, UnitConflict
+from steadyrun.engine.conversion.converter import Exclusion, ManualReading
+from steadyrun.journal import JournalReader
+from steadyrun.plan.cases import PLAIN, Terms
+from steadyrun.plan.loader import stored_plan
+from steadyrun.plan.model import Plan
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A journal, with what people have entered into it and its plans as they have been amended."""
+
+    reader: JournalReader
+    logbook: Logbook
+    plans: Plans
+
+    @staticmethod
+    def of(reader: JournalReader) -> "Record":
+        logbook = read_logbook(reader)
+        return Record(reader, logbook, Plans(reader, logbook.amendments))
+
+    def after(self, entries: Iterable[LogEntry]) -> "Record":
+        """With more entries, which need not be stored: so a change can be previewed."""
+        return self._with(self.logbook.after(entries))
+
+    def without(self, entries: Iterable[LogEntry]) -> "Record":
+        """As it would be had these never been entered."""
+        left_out = set(map(id, entries))
+        return self._with(Logbook().after(entry for entry in self.logbook.events if id(entry) not in left_out))
+
+    def with_exclusions(self, exclusions: Iterable[Exclusion]) -> "Record":
+        return self._with(dataclasses.replace(self.logbook, exclusions=tuple(exclusions)))
+
+    def _with(self, logbook: Logbook) -> "Record":
+        is_unchanged = logbook.amendments == self.plans.amendments
+        return Record(self.reader, logbook, self.plans if is_unchanged else Plans(self.reader, logbook.amendments))
+
+    @cached_property
+    def exclusions(self) -> tuple[Exclusion, ...]:
+        """Those in force, under each name that their channel has had."""
+        names = self.plans.other_names() if self.logbook.exclusions else {}
+        return tuple(
+            dataclasses.replace(exclusion, channel=name)
+            for exclusion in self.logbook.exclusions
+            for name in names.get(exclusion.channel or "", [exclusion.channel])
+        )
+
+    def under_each_name(self, readings: Iterable[ManualReading]) -> list[ManualReading]:
+        """A manual reading holds for its channel, whatever that is called at the time."""
+        names = self.plans.other_names()
+        return [
+            dataclasses.replace(reading, channel=name)
+            for reading in readings
+            for name in names.get(reading.channel, [reading.channel])
+        ]
+
+    def unit_conflicts(self, start: int, end: int) -> list[UnitConflict]:
+        """Where a file's unit for some readings of a period contradicts their plan's, and that has not been settled."""
+        return [
+            conflict
+            for conflict in self.reader.events(UnitConflict)
+            if conflict.start <= end and start <= conflict.end
+            if not settles(self.plans.at(max(conflict.start, start)), conflict)
+        ]
+
+    def plan_of(self, run: Run) -> Plan:
+        """The plan in force at its end, under its terms. Raises `InputError` if they do not fit that plan."""
+        return self.plans.at(run.end, run.terms)
+
+    def live_terms(self, plan: Plan) -> Terms:
+        """Those of the run in progress, or else the case that has been chosen, if the plan has it."""
+        if (run := self.logbook.open_run) is not None:
+            return run.terms
+        return Terms(self.logbook.case) if self.logbook.case in plan.settings.cases else PLAIN
+
+    def live_plan(self, plan: Plan) -> Plan:
+        """What a service that was started on `plan` judges by: that plan as amended, under the live terms."""
+        if not (self.plans.amendments or self.live_terms(plan) != PLAIN):
+            return plan
+        stored = self.plans.stored()
+        if stored and stored[-1].text == plan.text:
+            live = self.plans.fitting(stored[-1], self.live_terms(self.plans.of(stored[-1])))
+        else:
+            case = self.live_terms(plan).case
+            live = stored_plan(plan.text, plan.interval, Terms(case) if case in plan.settings.cases else PLAIN)
+        return dataclasses.replace(
+            live, interval=plan.interval, folder=plan.folder, devices=plan.devices, outputs=plan.outputs
+        )

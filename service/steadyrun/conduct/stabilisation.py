@@ -1,0 +1,80 @@
+"""The time before a run, judged as one period: whether it was observed, and whether the criteria held over it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from steadyrun.core.records import Columns, CriterionReading, Scans
+from steadyrun.engine.criteria.stretches import PeriodCriteria
+from steadyrun.engine.period import Silences
+from steadyrun.plan.criteria import Criterion
+from steadyrun.plan.model import Plan
+
+JITTER = 1.05
+"""Our choice: a pause may be this much longer than the reading interval, as no logger's clock is exact."""
+
+
+def violated(plan: Plan, scans: Scans, criteria: Sequence[Criterion]) -> list[tuple[Criterion, CriterionReading]]:
+    """Over all of the scans, which have the columns that these criteria need."""
+    period = PeriodCriteria(plan, criteria)
+    period.push(scans)
+    return _violations(period)
+
+
+def _violations(period: PeriodCriteria) -> list[tuple[Criterion, CriterionReading]]:
+    """The worst first."""
+    states = period.verdicts()
+    readings = [(criterion, states.reading(number)) for number, criterion in enumerate(states.criteria)]
+    found = [(criterion, reading) for criterion, reading in readings if reading.state == "violated"]
+    return sorted(found, key=lambda pair: -(pair[1].used or 0))
+
+
+class LeadIn:
+    """What was seen up to a run's `start`. Scans have only the `columns`, and are needed from `needed_from` on.
+
+    A period of some length holds the scans with start − length < time ≤ start, as the live window does.
+    """
+
+    def __init__(self, plan: Plan, start: int) -> None:
+        self._plan = plan
+        self.start = start
+        self.begin = start - plan.stabilisation
+        self.allowed_pause = round(max(plan.reading_interval, plan.longest_gap) * JITTER)
+        self.needed_from = min(start - plan.after_upset, self.begin - self.allowed_pause)
+        self._periods = {
+            length: PeriodCriteria(plan, plan.criteria) for length in {plan.stabilisation, plan.after_upset}
+        }
+        self._judged: set[int] = set()
+        self.columns: Columns = self._periods[plan.stabilisation].columns
+        # A signal that is read seldom, or by hand, need not be read before the run.
+        self.signals = list(dict.fromkeys(one.signal for one in plan.criteria if one.signal not in plan.sampling))
+        self._places = self.columns.searchsorted([plan.index[name] for name in self.signals])
+        self._silences = Silences(self._places)
+        self._counts = np.zeros(len(self.signals), np.int64)
+        self._last_before: int | None = None
+
+    def push(self, scans: Scans) -> None:
+        if len(earlier := scans.between(self.needed_from, self.begin)):
+            self._last_before = int(earlier.times[-1])
+        for length, period in self._periods.items():
+            if len(within := scans.between(self.start - length + 1, self.start)):
+                period.push(within)
+                self._judged.add(length)
+        if len(within := scans.between(self.begin + 1, self.start)):
+            self._silences.push(within, since=self.begin)
+            self._counts += np.count_nonzero(~np.isnan(within.values[:, self._places]), axis=0)
+
+    @property
+    def is_observed(self) -> bool:
+        """Whether the log goes back to the beginning of the stabilisation."""
+        return self._last_before is not None and self.begin - self._last_before <= self.allowed_pause
+
+    def unread(self) -> list[str]:
+        """The criteria's signals that paused for too long during the stabilisation, or have too few readings."""
+        fewest = int(self._plan.settings.coverage * (self._plan.stabilisation // self._plan.interval))
+        paused = self._silences.longest(self.begin, self.start) > self.allowed_pause
+        return [self.signals[place] for place in np.flatnonzero(paused | (self._counts < fewest))]
+
+    def violations(self, length: int) -> list[tuple[Criterion, CriterionReading]]:
+        """Over the stabilisation, or over the wait after an upset."""
+        return _violations(self._periods[length]) if length in self._judged else []
