@@ -1,14 +1,13 @@
 """The stored scans that refill an engine's window, and the converter that it goes on with."""
 
 import tomllib
-from steadyrun.conduct.record import Record
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from steadyrun.conduct.history import lead_in
-from steadyrun.conduct.logbook import Logbook
+from steadyrun.conduct.record import Record
 from steadyrun.core.records import SECOND, Scans
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.journal import JournalReader

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from steadyrun.core.records import SECOND
-from steadyrun.conduct.record import Record
 from steadyrun.conduct.assessment import assess_run
 from steadyrun.conduct.logbook import Run
+from steadyrun.conduct.outlook import outlook
+from steadyrun.conduct.record import Record
+from steadyrun.core.records import SECOND
 from steadyrun.journal import JournalReader
 from tests.support.conducted import record
-from steadyrun.conduct.outlook import outlook
 from tests.support.plans import at, engine_for, plan_from, scans_of
 from tests.support.servers import wait_for
 from tests.support.service import ModbusDevice, ServiceProcess, steadyrun

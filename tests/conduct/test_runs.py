@@ -5,12 +5,12 @@ import json
 import numpy as np
 import pytest
 
-from steadyrun.conduct.record import Record
-from steadyrun.conduct.entries import EntryBuilder
-from steadyrun.core.events import ReadingEntered
 from steadyrun.cli import main
 from steadyrun.conduct.assessment import RunFollower, assess_run
+from steadyrun.conduct.entries import EntryBuilder
 from steadyrun.conduct.logbook import read_logbook
+from steadyrun.conduct.record import Record
+from steadyrun.core.events import ReadingEntered
 from steadyrun.core.records import iso
 from steadyrun.journal import Journal, JournalReader
 from steadyrun_drivers import Quality
@@ -50,7 +50,10 @@ def store(folder, values, text=PLAN, seconds=None):
     with Journal(folder, durable=False) as journal:
         journal.begin_plan(int(scans.times[0]), plan.text, list(plan.signals.channels), list(plan.index), plan.interval)
         journal.write(
-            scans=scans, events=[ReadingEntered(at(0), channel="barometer", value=100, at=at(0), author="Test engineer", message="")]
+            scans=scans,
+            events=[
+                ReadingEntered(at(0), channel="barometer", value=100, at=at(0), author="Test engineer", message="")
+            ],
         )
 
 
@@ -174,9 +177,9 @@ def test_manual_readings_in_a_run_are_averaged_each_once(tmp_path, command):
     command("log", "reading", "barometer", "103", "--at", 420)
     mark(command, 120, 420)
     reader = JournalReader(tmp_path)
-    assert assess_run(Record.of(reader), read_logbook(reader).run(1)).results.inputs.barometric_pressure == pytest.approx(
-        102e3
-    )
+    assert assess_run(
+        Record.of(reader), read_logbook(reader).run(1)
+    ).results.inputs.barometric_pressure == pytest.approx(102e3)
 
 
 def test_runs_must_repeat_and_the_result_is_the_mean_of_those_that_do(tmp_path, command):
@@ -265,9 +268,7 @@ def test_an_excluded_manual_reading_is_not_held_either(tmp_path, command):
     )
     mark(command, 120, 420)
     logbook = read_logbook(reader := JournalReader(tmp_path))
-    assert assess_run(Record.of(reader), logbook.run(1)).results.inputs.barometric_pressure == pytest.approx(
-        100e3
-    )
+    assert assess_run(Record.of(reader), logbook.run(1)).results.inputs.barometric_pressure == pytest.approx(100e3)
 
 
 def test_a_run_that_ends_just_after_the_newest_scan_takes_the_scans_that_follow(tmp_path, command):

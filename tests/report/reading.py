@@ -2,7 +2,6 @@
 
 import json
 import tomllib
-from steadyrun.conduct.record import Record
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from steadyrun.cli.terminal import json_text
 from steadyrun.conduct.amendments import preview
+from steadyrun.conduct.record import Record
 from steadyrun.core.records import SECOND
 from steadyrun.journal import JournalReader
 from steadyrun.plan.loader import read_plan

@@ -2,13 +2,13 @@
 
 import re
 import tomllib
-from steadyrun.conduct.record import Record
 from functools import cache
 
 import pytest
 
 from steadyrun.conduct.assessment import assess_run
 from steadyrun.conduct.logbook import read_logbook
+from steadyrun.conduct.record import Record
 from steadyrun.core import figures
 from steadyrun.journal import JournalReader
 from steadyrun.methods.calculation import calculate_document

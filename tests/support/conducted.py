@@ -1,7 +1,6 @@
 """Demo tests conducted without servers: a simulated plant through the engine into a journal."""
 
 import tomllib
-from steadyrun.conduct.record import Record
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import numpy as np
 import tomli_w
 
 from steadyrun.conduct import actions
-from steadyrun.conduct.logbook import read_logbook
+from steadyrun.conduct.record import Record
 from steadyrun.core.events import AlertEvent
 from steadyrun.core.records import SECOND, Scans, from_iso, microseconds, to_datetime
 from steadyrun.engine.conversion.converter import Converter

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from steadyrun.conduct.record import Record
 from hypothesis import given
 from hypothesis import strategies as st
 
+from steadyrun.conduct.record import Record
 from steadyrun.core.records import SECOND, Assessment, ResultReading
 from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.journal import Journal, JournalReader
@@ -57,7 +57,9 @@ def day(tmp_path_factory):
 @pytest.mark.parametrize("first", [0, 4000, 14_000, 21_600])
 def test_every_source_keeps_peaks_and_gaps(day, first, live):
     reader, plan, window = day
-    curve = SignalSource(Record.of(reader), plan, window if live else None).curve("water", plan.unit("water"), at(first), at(21_629))
+    curve = SignalSource(Record.of(reader), plan, window if live else None).curve(
+        "water", plan.unit("water"), at(first), at(21_629)
+    )
     assert len(curve.times) <= MOST_POINTS + 4
     assert (np.diff(curve.times) > 0).all()
     assert (np.nanmin(curve.low), np.nanmax(curve.high)) == (-40, 90 if first < 5000 else 20)
@@ -69,7 +71,9 @@ def test_every_source_keeps_peaks_and_gaps(day, first, live):
 def test_an_excluded_period_is_a_gap(day, first):
     reader, plan, _ = day
     excluded = [Exclusion(1, "water", at(12_000), at(13_000), "Test engineer", "Wet well")]
-    curve = SignalSource(Record.of(reader).with_exclusions(excluded), plan).curve("water", plan.unit("water"), at(first), at(15_000))
+    curve = SignalSource(Record.of(reader).with_exclusions(excluded), plan).curve(
+        "water", plan.unit("water"), at(first), at(15_000)
+    )
     assert gaps_of(curve)[-1] == pytest.approx((12_000, 13_000), abs=90)
 
 

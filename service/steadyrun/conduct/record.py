@@ -1,7 +1,6 @@
 """The record of a test as the judge sees it. All that judges or converts takes one, so nothing misses an entry."""
 
 import dataclasses
-from steadyrun.plan.recorded_channels import settles
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +13,7 @@ from steadyrun.journal import JournalReader
 from steadyrun.plan.cases import PLAIN, Terms
 from steadyrun.plan.loader import stored_plan
 from steadyrun.plan.model import Plan
+from steadyrun.plan.recorded_channels import settles
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,5 @@
 """What the rules for runs ask about: a run, finished or not, or the forecast of one that starts now."""
 
-from steadyrun.core.events import UnitConflict
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
@@ -8,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from steadyrun.conduct.stabilisation import LeadIn
+from steadyrun.core.events import UnitConflict
 from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.engine.criteria.states import CriteriaStates
 from steadyrun.engine.observations import ENOUGH, Results

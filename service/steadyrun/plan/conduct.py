@@ -1,13 +1,13 @@
 """The rules for runs that are in force: the method's, with what the plan changes."""
 
 import dataclasses
-from steadyrun.methods.outcome import Amount
 from dataclasses import dataclass
 from datetime import timedelta
 
 from steadyrun.core.errors import Fault, suggest
 from steadyrun.core.units import Kind, UnitError, kinds, parse_quantity
 from steadyrun.methods.inputs import MethodInputs, read_amount
+from steadyrun.methods.outcome import Amount
 from steadyrun.methods.requirements import Conduct, Headline
 from steadyrun.plan.criteria import AGREED
 from steadyrun.plan.settings import ConductSettings

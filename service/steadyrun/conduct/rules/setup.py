@@ -1,12 +1,12 @@
 """A plan provides for all that its code makes mandatory. `check` can tell these before the test."""
 
 import math
-from steadyrun.plan.error_sources import ErrorSources
 from collections.abc import Iterator
 
 import numpy as np
 
 from steadyrun.conduct.rules.rule import Objection
+from steadyrun.plan.error_sources import ErrorSources
 from steadyrun.plan.model import Plan
 
 

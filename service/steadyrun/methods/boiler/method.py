@@ -10,7 +10,7 @@ from steadyrun.methods.boiler.inputs import Inputs
 from steadyrun.methods.boiler.runs import agreeing_values
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.method import Computed, Method
-from steadyrun.methods.outcome import Estimate, Outcome
+from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import Conduct, Headline, Limit
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.suspects import CrossCheck
