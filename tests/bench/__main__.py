@@ -11,7 +11,16 @@ from tests.bench import live, month, offline, opcua
 BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in (
-        *(live.cost, opcua.opcua, live.window, live.pace, live.latency, offline.uncertainty, live.budget),
+        *(
+            live.cost,
+            opcua.opcua,
+            opcua.opcua_slow,
+            live.window,
+            live.pace,
+            live.latency,
+            offline.uncertainty,
+            live.budget,
+        ),
         *(offline.replay, month.month, month.endurance, offline.start),
     )
 }

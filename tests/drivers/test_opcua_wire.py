@@ -32,6 +32,19 @@ data_values = st.builds(
 )
 
 
+@st.composite
+def nearly_alike(draw):
+    """Values of one type and layout, of which one may have another status."""
+    name = draw(st.sampled_from([*INTEGERS, "Boolean", "Float"]))
+    time = draw(times)
+    contents = draw(st.lists(CONTENTS[name], min_size=1, max_size=6))
+    statuses = [0] * (len(contents) - 1) + [draw(st.sampled_from([0, 0, 0x808C0000]))]
+    return [
+        ua.DataValue(ua.Variant(content, ua.VariantType[name]), ua.StatusCode(status), time)
+        for content, status in zip(contents, statuses, strict=True)
+    ]
+
+
 def assert_same(count, results, changes):
     """`changes` are pairs of an item and asyncua's value, in order."""
     quick, thorough = (Values(range(count), [None] * count) for _ in range(2))
@@ -46,14 +59,17 @@ def assert_same(count, results, changes):
     assert quick.reading().details == thorough.reading().details
 
 
-@given(st.lists(data_values, max_size=20))
+@given(st.lists(data_values, max_size=12) | nearly_alike())
 def test_a_reads_values_are_those_that_asyncua_finds(values):
     body = struct_to_binary(ua.ReadResponse(Results=values))
     expected = struct_from_binary(ua.ReadResponse, Buffer(body)).Results
     assert_same(len(values), wire.decode_read(Buffer(body), range(len(values))), enumerate(expected))
 
 
-@given(st.lists(st.tuples(st.integers(0, 5), data_values), max_size=20))
+@given(
+    st.lists(st.tuples(st.integers(0, 5), data_values), max_size=12)
+    | nearly_alike().map(lambda values: list(zip((3, 1, 3, 0, 5, 4), values, strict=False)))
+)
 def test_a_notifications_last_value_for_each_handle_holds(changes):
     items = [ua.MonitoredItemNotification(wire.FIRST_HANDLE + item, data) for item, data in changes]
     ended = ua.StatusChangeNotification(ua.StatusCode(ua.StatusCodes.BadTimeout))

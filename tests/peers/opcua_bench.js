@@ -1,12 +1,13 @@
 // The peers of the OPC UA benchmark, both on node-opcua.
 //
-//     node opcua_bench.js serve PORT NODES FOLDER    so many floats, each of which changes every second
-//     node opcua_bench.js read PORT NODES FOLDER     reads them all each second, does nothing with them, and prints a dot
+//     node opcua_bench.js serve PORT NODES SECONDS FOLDER   so many floats, all changing once in SECONDS
+//     node opcua_bench.js read PORT NODES SECONDS FOLDER    reads them all as often, and only prints a dot
 //
 // Certificates are kept in FOLDER.
 const opcua = require("node-opcua");
 
-const [role, port, count, folder] = process.argv.slice(2);
+const [role, port, count, seconds, folder] = process.argv.slice(2);
+const period = 1000 * Number(seconds);
 const numbers = Array.from({ length: Number(count) }, (_, number) => number);
 const certificates = (name) => new opcua.OPCUACertificateManager({ rootFolder: `${folder}/${name}` });
 
@@ -26,7 +27,7 @@ async function serve() {
   const change = () =>
     nodes.forEach((node, n) => node.setValueFromSource({ dataType, value: 300 + (n % 200) + 0.4 * Math.random() }));
   change();
-  setInterval(change, 1000);
+  setInterval(change, period);
   await server.start();
 }
 
@@ -40,7 +41,7 @@ async function read() {
     const values = await session.read(wanted);
     if (!values.every((value) => value.statusCode.isGood())) throw new Error("a node was not read");
     process.stderr.write(".");
-    await new Promise((resolve) => setTimeout(resolve, 1000 - (Date.now() % 1000)));
+    await new Promise((resolve) => setTimeout(resolve, period - (Date.now() % period)));
   }
 }
 

@@ -11,9 +11,11 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
+import numpy as np
 from asyncua import ua
 from asyncua.common.utils import Buffer
 from asyncua.ua import ua_binary
+from numpy.typing import NDArray
 
 FIRST_HANDLE = 1  # that of item 0 in a subscription; some servers take 0 for none
 _NUMBERS = dict(enumerate("?bBhHiIqQfd", start=1))  # by built-in type: Boolean, the eight integers, Float, Double
@@ -123,6 +125,8 @@ def _notification(response: Buffer) -> object:
 
 def _values(data: bytes, keys: Sequence[int], *, has_handles: bool = False) -> Results:
     """A run of DataValues. With `has_handles`, each has its own key before it."""
+    if alike := _all_alike(data, keys, _HANDLE if has_handles else 0):
+        return Results(alike)
     results = Results()
     numbers = results.numbers
     position = 0
@@ -142,3 +146,25 @@ def _values(data: bytes, keys: Sequence[int], *, has_handles: bool = False) -> R
         numbers.pop(key, None)
         position = rest.cur_pos
     return results
+
+
+def _all_alike(data: bytes, keys: Sequence[int], handle: int) -> dict[int, float] | None:
+    """The usual case as one table: numbers of one type, all with a clean status. `handle` is its size, or 0."""
+    head = data[handle : handle + 2]
+    if head not in _PLAIN_FORMS:
+        return None
+    row = handle + _PLAIN_FORMS[head][1]
+    if len(data) < row * len(keys):
+        return None
+
+    def column(offset: int, form: str) -> NDArray[Any]:
+        return np.ndarray(len(keys), form, data, offset, (row,))
+
+    mask, kind = head
+    numbers = column(handle + 2, f"<{_NUMBERS[kind]}")
+    if (column(handle, ">u2") != int.from_bytes(head, "big")).any():
+        return None
+    if mask & _HAS_STATUS and column(handle + 2 + numbers.itemsize, "<u4").any():
+        return None
+    items = (column(0, "<u4").astype(np.intp) - FIRST_HANDLE).tolist() if handle else keys
+    return dict(zip(items, numbers.tolist(), strict=True))
