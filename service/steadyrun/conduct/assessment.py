@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from steadyrun.conduct.freezes import RunFreezes
 from steadyrun.conduct.history import History
 from steadyrun.conduct.logbook import Run
 from steadyrun.conduct.record import Record
@@ -83,6 +84,7 @@ class RunAssessor:
         self._lead_in = LeadIn(self._plan, run.start)
         self._history = History(record, self._lead_in.needed_from, run.terms)
         self._period = Period(self._plan, run.start)
+        self._freezes = RunFreezes(record, self._plan, run.start)
         self._plans: set[str] = set()
 
     def can_assess(self, run: Run) -> bool:
@@ -94,6 +96,7 @@ class RunAssessor:
         plan = self._plan
         for block in self._history.blocks(run.end):
             signals = self._history.under_plan(block, plan)
+            self._freezes.push(signals)
             if len(before := signals.between(None, run.start)):
                 self._lead_in.push(before.select(self._lead_in.columns))
             if len(during := signals.between(run.start, None)):
@@ -102,7 +105,10 @@ class RunAssessor:
         summary = self._period.summary
         end = run.end or (summary.end if summary else run.start)
         conflicts = self._record.unit_conflicts(run.start, end)
-        stretch = RunStretch(plan, self._period, self._lead_in, end, self._record.exclusions, self._misfit, conflicts)
+        freezes = self._freezes.found()
+        stretch = RunStretch(
+            plan, self._period, self._lead_in, end, self._record.exclusions, self._misfit, conflicts, freezes
+        )
         verdict = run_verdict(stretch)
         return RunAssessment(
             run,

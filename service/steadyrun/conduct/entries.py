@@ -185,15 +185,16 @@ class EntryBuilder:
         return NoteAdded(self.now, at=self._past(at), author=self.author, message=message)
 
     def manual_reading(self, channel: str, value: float, at: int | None = None) -> ReadingEntered:
-        """The value is as the instrument shows it, in the channel's unit."""
+        """The value is as the instrument shows it: in the channel's unit, unless the channel scales or converts it."""
         manual = {name: settings for name, settings in self._plan.signals.channels.items() if settings.manual}
         if channel not in manual:
             raise SteadyrunError(f'"{channel}" is not a manual channel; {suggest(channel, manual)}')
         if not math.isfinite(value):
             raise SteadyrunError("the reading must be a finite number")
-        message = f"{channel} read {value:.12g} {manual[channel].unit}".rstrip()
+        unit = None if manual[channel].changes_unit else manual[channel].unit
+        message = f"{channel} read {value:.12g} {unit or ''}".rstrip()
         return ReadingEntered(
-            self.now, channel=channel, value=value, at=self._past(at), author=self.author, message=message
+            self.now, channel=channel, value=value, at=self._past(at), unit=unit, author=self.author, message=message
         )
 
     def exclude(self, channel: str | None, start: int | None, end: int | None, reason: str) -> Excluded:

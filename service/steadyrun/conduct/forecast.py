@@ -37,6 +37,7 @@ class Forecast(Stretch):
         self.start = snapshot.time
         self.end = self.start + microseconds(plan.agreement.rules.shortest_run)
         self.exclusions = exclusions
+        self.freezes = [freeze for freeze in snapshot.freezes if freeze.signal.name in plan.judged_channels]
         self._snapshot = snapshot
         self.sample = min(plan.stabilisation or plan.window, plan.window)
         self.lead_in = LeadIn(plan, self.start)

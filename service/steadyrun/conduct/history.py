@@ -11,7 +11,6 @@ from steadyrun.core.records import Floats, Scans, Times
 from steadyrun.core.units import Unit
 from steadyrun.engine.conversion.columns import in_unit, name_under, rearranged, under_plan
 from steadyrun.engine.conversion.converter import Converter, ManualReading
-from steadyrun.engine.conversion.grids import Carried
 from steadyrun.engine.conversion.manual import ManualReadings
 from steadyrun.journal import JournalReader, StoredPlan
 from steadyrun.plan.cases import PLAIN, Terms
@@ -28,12 +27,6 @@ class Block:
     plan: Plan
     raw: Scans
     scans: Scans
-
-
-def carried_at(reader: JournalReader, time: int) -> Carried:
-    """The offsets at which grids carried their failed points at a time."""
-    events = reader.events(GridOffsets, end=time, limit=1, newest_first=True)
-    return events[0].offsets if events else {}
 
 
 class History:
@@ -96,7 +89,8 @@ class History:
 
     def begin_under(self, plan: Plan, time: int) -> Converter:
         """Before the first block: the converter that its scans go through for as long as they are under `plan`."""
-        return self._converter(plan, time)[1]
+        first_scan = next((int(raw.times[0]) for _, raw in self._reader.scans(self._next, time)), time)
+        return self._converter(plan, first_scan)[1]
 
     def _plan(self, number: int) -> tuple[StoredPlan, Plan]:
         if number not in self._plans:
@@ -106,7 +100,7 @@ class History:
 
     def _read_manual(self) -> None:
         if events := self._reader.events(ReadingEntered, after=self._last_event):
-            entered = self._record.under_each_name(Logbook().after(events).manual)
+            entered = self._record.manual_readings(events)
             self._last_event = events[-1].id
             self._manual += entered
             if self._current is not None:
@@ -116,9 +110,17 @@ class History:
     def _converter(self, plan: Plan, time: int) -> tuple[Plan, Converter]:
         self._read_manual()
         if self._current is None or not is_same(self._current[0], plan):
-            carried = carried_at(self._reader, time)
-            self._current = plan, Converter(plan, carried, self._manual, self._record.exclusions)
+            record = self._record
+            carried = record.carried_at(time, plan)
+            converter = Converter(plan, carried, self._manual, record.exclusions, record.turned_at(time))
+            self.hand_totals_to(converter)
+            self._current = plan, converter
         return self._current
+
+    def hand_totals_to(self, converter: Converter) -> None:
+        """So that another converter counts on from the last block that was taken."""
+        if self._current is not None:
+            converter.pipeline.totals.continue_from(self._current[1].pipeline.totals)
 
 
 def _manual_readings(plan: Plan, entered: Sequence[ManualReading]) -> ManualReadings:
@@ -126,7 +128,7 @@ def _manual_readings(plan: Plan, entered: Sequence[ManualReading]) -> ManualRead
     readings = ManualReadings(channels)
     for reading in entered:
         if reading.channel in channels and channels[reading.channel].manual:
-            readings.enter(reading.channel, reading.time, reading.value)
+            readings.enter(reading.channel, reading.time, reading.raw_under(channels[reading.channel]))
     return readings
 
 
@@ -145,16 +147,25 @@ def lead_in(record: Record, plan: Plan, last: int) -> tuple[Converter, Iterator[
 
     # Old scans keep their old plan's values, and a point that failed while the history was warming must keep its
     # recorded offset. In both cases the engine needs a converter of its own.
-    converter = Converter(
-        plan, carried_at(reader, start), record.under_each_name(record.logbook.manual), record.exclusions
-    )
+    earlier, latest = record.carried_at(start, plan), record.carried_at(last, plan)
+    carried = {name: earlier.get(name, {}) | latest.get(name, {}) for name in earlier | latest}
+    manual = record.manual_readings(record.logbook.events)
+    converter = Converter(plan, carried, manual, record.exclusions, record.turned_at(start))
 
     def signals() -> Iterator[Scans]:
         for block in history.blocks(last):
-            converter.convert(rearranged(block.raw, list(block.plan.signals.channels), list(plan.signals.channels)))
+            converter.convert(_raw_for(plan, block))
             yield history.under_plan(block, plan)
+        history.hand_totals_to(converter)
 
     return converter, signals()
+
+
+def _raw_for(plan: Plan, block: Block) -> Scans:
+    """A block's raw numbers in a plan's columns, without those that the plan would take for something else."""
+    then, now = block.plan.signals.channels, plan.signals.channels
+    names = [name if name in now and channel.reads_as(now[name]) else "" for name, channel in then.items()]
+    return rearranged(block.raw, names, list(now))
 
 
 def _is_in_force(record: Record, plan: Plan, start: int, end: int) -> bool:

@@ -1,16 +1,19 @@
 """The record of a test as the judge sees it. All that judges or converts takes one, so nothing misses an entry."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 from steadyrun.conduct.logbook import Logbook, Run, read_logbook
 from steadyrun.conduct.plans import Plans
-from steadyrun.core.events import LogEntry, UnitConflict
+from steadyrun.core.events import CountersTurned, Event, GridOffsets, LogEntry, ReadingEntered, UnitConflict
+from steadyrun.core.units import Unit, unit_or_label
+from steadyrun.engine.conversion.columns import are_convertible
 from steadyrun.engine.conversion.converter import Exclusion, ManualReading
 from steadyrun.journal import JournalReader
 from steadyrun.plan.cases import PLAIN, Terms
+from steadyrun.plan.channels import ChannelSettings
 from steadyrun.plan.loader import stored_plan
 from steadyrun.plan.model import Plan
 from steadyrun.plan.recorded_channels import settles
@@ -55,14 +58,49 @@ class Record:
             for name in names.get(exclusion.channel or "", [exclusion.channel])
         )
 
-    def under_each_name(self, readings: Iterable[ManualReading]) -> list[ManualReading]:
-        """A manual reading holds for its channel, whatever that is called at the time."""
+    def manual_readings(self, entries: Iterable[Event]) -> list[ManualReading]:
+        """Those among the entries, each with the set-up that gives it its meaning, under each name of its channel."""
         names = self.plans.other_names()
         return [
-            dataclasses.replace(reading, channel=name)
-            for reading in readings
-            for name in names.get(reading.channel, [reading.channel])
+            ManualReading(name, entry.at, entry.value, entry.author, self._setup_of(entry))
+            for entry in entries
+            if isinstance(entry, ReadingEntered)
+            for name in names.get(entry.channel, [entry.channel])
         ]
+
+    def _setup_of(self, entry: ReadingEntered) -> ChannelSettings | None:
+        """An amendment may correct how a raw number is scaled, but not the unit in which a person read a value."""
+        stored = self.plans.stored_at(entry.time)
+        setup = self.plans.of(stored).signals.channels.get(entry.channel)
+        if setup is None or setup.changes_unit:
+            return setup
+        as_stored = stored_plan(stored.text, stored.interval).signals.channels.get(entry.channel, setup)
+        unit = entry.unit or (None if as_stored.changes_unit else as_stored.unit)
+        return dataclasses.replace(setup, unit=unit or setup.unit)
+
+    def carried_at(self, time: int, plan: Plan) -> dict[str, dict[str, float]]:
+        """The offsets at which grids carried their failed points at a time, in the units that a plan gives them."""
+        events = self.reader.events(GridOffsets, end=time, limit=1, newest_first=True)
+        carried = {}
+        for event in events:
+            for name in event.offsets.keys() & plan.signals.grids.keys():
+                then, now = self._unit_of(event, name), plan.unit(name)
+                if then is not None and (then == now or are_convertible(then, now)):
+                    ratio = 1.0 if then == now else then.factor / now.factor
+                    carried[name] = {point: offset * ratio for point, offset in event.offsets[name].items()}
+        return carried
+
+    def _unit_of(self, event: GridOffsets, grid: str) -> Unit | None:
+        if event.units is not None:
+            return unit_or_label(event.units[grid])
+        stored = self.plans.stored_at(event.time)
+        plan = stored_plan(stored.text, stored.interval)
+        return plan.unit(grid) if grid in plan.index else None
+
+    def turned_at(self, time: int) -> Mapping[str, float]:
+        """The pulses by which counters' totals lay above their counts at a time."""
+        events = self.reader.events(CountersTurned, end=time, limit=1, newest_first=True)
+        return events[0].pulses if events else {}
 
     def unit_conflicts(self, start: int, end: int) -> list[UnitConflict]:
         """Where a file's unit for some readings of a period contradicts their plan's, and that has not been settled."""

@@ -10,6 +10,7 @@ from steadyrun.conduct.verdict import Verdict
 from steadyrun.core import figures
 from steadyrun.core.records import SECOND, Floats, microseconds, to_datetime
 from steadyrun.core.units import Unit, kinds
+from steadyrun.engine.health.freezes import FEWEST_REPEATS, can_freeze
 from steadyrun.engine.statistics.summary import Summary
 from steadyrun.plan.model import Plan
 
@@ -43,6 +44,8 @@ def remarks(stretch: RunStretch, verdict: Verdict) -> Iterator[str]:
     used = {name for signal in plan.watched for name in plan.behind(signal)}
     yield from _odd_points(plan, summary, used, failed)
     yield from _calibrations(stretch, summary, used)
+    yield from stretch.period.interpolated.remarks()
+    yield from _unmoved(stretch, summary)
     yield from _far_ends(plan, summary)
     if plan.unbound:
         yield f"Not judged, for want of a signal: {', '.join(plan.unbound)}."
@@ -101,6 +104,17 @@ def _calibrations(stretch: RunStretch, summary: Summary, used: set[str]) -> Iter
         yield f"Read outside the range of their calibration, whose nearest point is applied: {', '.join(outside)}."
     if overdue:
         yield f"Calibration was overdue: {figures.listed(overdue)}."
+
+
+def _unmoved(stretch: RunStretch, summary: Summary) -> Iterator[str]:
+    """Without a habit to go by, a dead sensor cannot be told from a set point. Only the engineer knows which it is."""
+    plan = stretch.plan
+    frozen = {freeze.signal.name for freeze in stretch.freezes}
+    is_still = (summary.low == summary.high) & (summary.fresh.count >= FEWEST_REPEATS)
+    suspects = [name for name in plan.judged_channels if can_freeze(plan.signals, name) and name not in frozen]
+    if unmoved := [name for name in suspects if is_still[plan.index[name]]]:
+        advice = "Check the sensor, or give a set point `constant = true`"
+        yield f"Never moved during the run, and so adds no random uncertainty: {figures.listed(unmoved)}. {advice}."
 
 
 def _far_ends(plan: Plan, summary: Summary) -> Iterator[str]:

@@ -10,6 +10,7 @@ from steadyrun.conduct.stabilisation import LeadIn
 from steadyrun.core.events import UnitConflict
 from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.engine.criteria.states import CriteriaStates
+from steadyrun.engine.health.freezes import Freeze
 from steadyrun.engine.observations import ENOUGH, Results
 from steadyrun.engine.period import Period, Readings
 from steadyrun.methods.evaluation import Evaluation
@@ -31,6 +32,7 @@ class Stretch(ABC):
     exclusions: Sequence[Exclusion]
     criteria: CriteriaStates | None
     results: Results | None
+    freezes: Sequence[Freeze]
     misfit: str | None = None
     unit_conflicts: Sequence[UnitConflict] = ()
     is_forecast = False
@@ -106,6 +108,7 @@ class RunStretch(Stretch):
         exclusions: Sequence[Exclusion],
         misfit: str | None,
         unit_conflicts: Sequence[UnitConflict],
+        freezes: Sequence[Freeze],
     ) -> None:
         self.plan = plan
         self.period = period
@@ -114,6 +117,7 @@ class RunStretch(Stretch):
         self.end = end
         self.exclusions = exclusions
         self.misfit = misfit
+        self.freezes = freezes
         self.unit_conflicts = unit_conflicts
         has_scans = period.summary is not None
         self.criteria = period.verdicts() if has_scans else None

@@ -161,11 +161,15 @@ class NoteAdded(LogEntry, kind="note"):
 
 @dataclass(frozen=True, kw_only=True)
 class ReadingEntered(LogEntry, kind="manual_reading"):
-    """A manual reading that was taken at the time `at`, in its channel's unit."""
+    """A manual reading that was taken at the time `at`.
+
+    `unit` is None for a raw number that its channel scales or converts, and in journals that did not store it.
+    """
 
     channel: str
     value: float
     at: Time
+    unit: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -262,9 +266,20 @@ class OutliersFlagged(Event, kind="outliers"):
 
 @dataclass(frozen=True, kw_only=True)
 class GridOffsets(Event, kind="grid_offsets"):
-    """The offsets that grids carry for their failed points from now on, by grid and point."""
+    """The offsets that grids carry for their failed points from now on, by grid and point.
+
+    `units` has each grid's unit. Where it is missing, that of the plan in force holds.
+    """
 
     offsets: Mapping[str, Mapping[str, float]]
+    units: Mapping[str, str] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CountersTurned(Event, kind="counters_turned"):
+    """A counter rolled over or was reset. From now on, each channel's total lies so many `pulses` above its count."""
+
+    pulses: Mapping[str, float]
 
 
 # What happens to the service and its journal.

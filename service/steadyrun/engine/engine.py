@@ -1,5 +1,6 @@
 """The one engine behind the live service, replay and restart: raw scans in, a snapshot and events out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from steadyrun.engine.criteria.stability import Stability, StabilityState
 from steadyrun.engine.criteria.states import CriteriaStates
 from steadyrun.engine.criteria.stretches import WindowCriteria
 from steadyrun.engine.health.alerts import AlertBook
+from steadyrun.engine.health.freezes import Freeze
 from steadyrun.engine.health.outliers import OutlierDetector
 from steadyrun.engine.health.sensors import SensorHealth
 from steadyrun.engine.health.watchers import CriterionWatcher, SensorWatcher
@@ -38,6 +40,7 @@ class Snapshot:
     verdicts: CriteriaStates
     stability: StabilityState
     observed_since: int
+    freezes: Sequence[Freeze]
 
     @property
     def state(self) -> PlantState:
@@ -126,11 +129,14 @@ class Engine:
             *self._outlier_events(self._own(signals)),
             *self._health_alerts(self._own(signals)),
             *self._offset_events(now),
+            *self.converter.pipeline.totals.events(),
         ]
         events.sort(key=lambda event: event.time)
         window, lead_in = self._window.view(), self._lead_in.view()
         since = self._criteria.observed_since
-        snapshot = Snapshot(self.plan, now, raw, signals, window, lead_in, verdicts, stability, since)
+        snapshot = Snapshot(
+            self.plan, now, raw, signals, window, lead_in, verdicts, stability, since, self._health.frozen
+        )
         return Advance(snapshot, signals, events, self.index(signals))
 
     def index(self, signals: Scans) -> list[Trend]:
@@ -179,4 +185,5 @@ class Engine:
         if carried == self._carried:
             return []
         self._carried = carried
-        return [GridOffsets(now, offsets=carried)]
+        units = {name: self.plan.unit(name).name for name in carried}
+        return [GridOffsets(now, offsets=carried, units=units)]

@@ -6,6 +6,7 @@ import numpy as np
 
 from steadyrun.core.readings import has_failed
 from steadyrun.core.records import Columns, Scans, Times
+from steadyrun.engine.conversion.interpolation import InterpolatedShares
 from steadyrun.engine.criteria.states import CriteriaStates
 from steadyrun.engine.criteria.stretches import PeriodCriteria
 from steadyrun.engine.observations import InputTally, Results
@@ -59,6 +60,7 @@ class Period:
 
     def __init__(self, plan: Plan, start: int | None = None) -> None:
         self.summary: Summary | None = None
+        self.interpolated = InterpolatedShares(plan.signals)
         self._plan = plan
         self._start = start
         self._longest_pause = 0
@@ -74,6 +76,7 @@ class Period:
         self._longest_pause = max(self._longest_pause, int(pauses.max()))
         self._silences.push(signals, since=self._start)
         self.summary = extended(self.summary, signals)
+        self.interpolated.push(signals)
         self._criteria.push(signals.select(self._criteria.columns))
         if self._inputs is not None:
             self._inputs.push(signals.select(self._inputs.columns))

@@ -14,6 +14,8 @@ from steadyrun.physics import rtds
 from steadyrun.physics.thermocouples import Letter
 from steadyrun.plan.signal_parts import all_finite, near_name, read_sound_keys, valid_faults
 
+_SENSORS = ("transmitter", "thermocouple", "rtd", "counter")
+
 
 @dataclass(frozen=True)
 class Transmitter:
@@ -198,9 +200,19 @@ class ChannelSettings:
     calibration_due: date | None = None
 
     @property
+    def sensor(self) -> str | None:
+        """The key that says what the scaled number is, unless it is in the channel's unit."""
+        return next((key for key in _SENSORS if getattr(self, key)), None)
+
+    def reads_as(self, other: "ChannelSettings") -> bool:
+        """Whether a raw number means the same under both, but for corrections."""
+        same_scaling = (self.scale, self.offset, self.sensor) == (other.scale, other.offset, other.sensor)
+        return same_scaling and (self.sensor is not None or self.unit == other.unit)
+
+    @property
     def changes_unit(self) -> bool:
         """Whether the raw number is in another unit than the channel's."""
-        return bool(self.scale != 1 or self.offset or self.transmitter or self.thermocouple or self.rtd or self.counter)
+        return bool(self.scale != 1 or self.offset or self.sensor)
 
     @property
     def converts(self) -> bool:
@@ -235,7 +247,7 @@ def _problems(channel: ChannelSettings) -> Faults:
         yield "manual", "a channel is read from a device or by hand; remove `manual` or `device`"
     if channel.max_age == timedelta(0):
         yield "max_age", "must be longer than zero"
-    sensors = [key for key in ("transmitter", "thermocouple", "rtd", "counter") if getattr(channel, key)]
+    sensors = [key for key in _SENSORS if getattr(channel, key)]
     if len(sensors) > 1:
         yield sensors[1], f"cannot stand beside `{sensors[0]}`; keep the one that describes the raw number"
     if channel.thermocouple or channel.rtd:

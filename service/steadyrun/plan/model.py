@@ -109,6 +109,12 @@ class Plan:
         inputs = self.method_inputs.signals if self.method_inputs else ()
         return tuple(dict.fromkeys([*(criterion.signal for criterion in self.criteria), *inputs]))
 
+    @cached_property
+    def judged_channels(self) -> list[str]:
+        """Those that the watched signals rest on, in the plan's order."""
+        behind = {part for name in self.watched for part in self.behind(name)}
+        return [name for name in self.signals.channels if name in behind]
+
     def behind(self, name: str) -> set[str]:
         """A signal and every other that it rests on, also if the method forms it."""
         if name in self.signals.index:

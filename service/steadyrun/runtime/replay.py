@@ -9,7 +9,6 @@ from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import Replayed, UnitConflict
 from steadyrun.core.records import Assessment, Scans, iso
 from steadyrun.engine.conversion.converter import Converter
-from steadyrun.engine.conversion.interpolation import InterpolatedShares
 from steadyrun.engine.engine import Engine, Snapshot
 from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.engine.observations import window_results
@@ -35,7 +34,6 @@ class Replay:
         self.recording: Recording = open_recording(paths, recorded_columns(plan), plan.settings.replay, plan.timezone)
         self.plan = dataclasses.replace(plan, interval=self.recording.interval)
         self.period, self.timeline = Period(self.plan), Timeline()
-        self._interpolated = InterpolatedShares(self.plan.signals)
         self._progress = self._assessed = 0.0
         self._stored_conflicts: set[tuple[str, str, int, int]] = set()
 
@@ -45,7 +43,6 @@ class Replay:
         for raw in self._slices(engine.converter, show_progress):
             advance = engine.advance(raw)
             self.period.push(advance.signals)
-            self._interpolated.push(advance.signals)
             for event in advance.events:
                 self.timeline.add(event)
             if journal is not None:
@@ -122,7 +119,7 @@ class Replay:
         assert period.summary is not None
         whole = period_document(plan, period.summary, period.verdicts(), period.results(), plan.system)
         whole.warnings.extend(self.recording.warnings())
-        whole.warnings.extend(self._interpolated.remarks().values())
+        whole.warnings.extend(period.interpolated.remarks())
         whole.warnings.extend(str(doubt) for doubt in plan.doubts if doubt.key.endswith(".calibration"))
         if plan.criteria and plan.window < 2 * plan.interval:
             step = figures.duration(plan.interval)

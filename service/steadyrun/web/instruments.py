@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 import numpy as np
 from fastapi import APIRouter, Query
 
-from steadyrun.conduct.history import carried_at
 from steadyrun.core.figures import known
 from steadyrun.core.readings import is_held, is_new
 from steadyrun.core.records import SECOND, Columns, Floats
@@ -104,5 +103,6 @@ def grids(service: Running, offset: Offset = 0, limit: Annotated[int, Query(ge=1
     plan = service.plan
     names = list(plan.signals.grids)[offset : offset + limit]
     columns = {plan.index[signal] for name in names for signal in (name, *plan.signals.grids[name].points)}
-    readings, carried = signal_documents(service.parts, columns), carried_at(service.reader, service.parts.clock.now())
+    readings = signal_documents(service.parts, columns)
+    carried = service.parts.recorder.record.carried_at(service.parts.clock.now(), plan)
     return [grid_map(plan, name, readings, dict(carried.get(name, {}))) for name in names]

@@ -30,12 +30,17 @@ def name_under(plan: Plan, name: str, other_names: OtherNames) -> str:
     return next((other for other in (name, *other_names.get(name, ())) if other in plan.index), name)
 
 
+def are_convertible(unit: Unit, wanted: Unit) -> bool:
+    """Without a barometer, and for two different units."""
+    data = (unit.datum, wanted.datum)
+    return unit.dimension == wanted.dimension and "label" not in data and data.count("gauge") != 1
+
+
 def in_unit(values: Floats, unit: Unit, wanted: Unit) -> Floats:
     """A signal's values under another plan; NaN if the two units do not measure the same thing."""
     if unit == wanted:
         return values
-    data = (unit.datum, wanted.datum)
-    if unit.dimension != wanted.dimension or "label" in data or data.count("gauge") == 1:
+    if not are_convertible(unit, wanted):
         return np.full_like(values, np.nan)
     return wanted.from_si(unit.to_si(values))
 

@@ -1,27 +1,47 @@
 """Raw scans to every signal of a plan, with what people have entered and excluded."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from steadyrun.core.readings import inherited, is_usable
 from steadyrun.core.records import Floats, Qualities, Scans
+from steadyrun.core.units import unit_or_label
+from steadyrun.engine.conversion.columns import in_unit
 from steadyrun.engine.conversion.grids import Carried
 from steadyrun.engine.conversion.pipeline import Pipeline
 from steadyrun.plan.binding import FormedSignal
+from steadyrun.plan.channels import ChannelSettings
 from steadyrun.plan.model import Plan
 from steadyrun_drivers import Quality
 
 
 @dataclass(frozen=True)
 class ManualReading:
-    """A reading that a person entered, as a raw number of its channel."""
+    """A reading that a person entered, as a raw number of its channel.
+
+    `setup` is that channel's when the number was entered, if it may be another now.
+    """
 
     channel: str
     time: int
     value: float
     author: str
+    setup: ChannelSettings | None = None
+
+    def raw_under(self, channel: ChannelSettings) -> float:
+        """The raw number that means the same under a channel's settings; NaN if there is none."""
+        then = self.setup
+        if then is None or then.reads_as(channel):
+            return self.value
+        if self.value in then.reserved_numbers or then.sensor != channel.sensor:
+            return math.nan
+        scaled = self.value * then.scale + then.offset
+        if channel.sensor is None:  # else it is in millivolts, ohms or the like, whatever the channel's unit
+            scaled = float(in_unit(np.array(scaled), unit_or_label(then.unit), unit_or_label(channel.unit)))
+        return (scaled - channel.offset) / channel.scale
 
 
 @dataclass(frozen=True)
@@ -39,16 +59,6 @@ class Exclusion:
         return (self.start is None or self.start <= end) and (self.end is None or self.end >= start)
 
 
-def judged_channels(plan: Plan) -> list[str]:
-    """The channels that criteria and the method's inputs rest on, in the plan's order."""
-    columns = {criterion.column for criterion in plan.criteria}
-    names = {plan.columns[column].name for column in columns if column < len(plan.signals.signals)}
-    if plan.method_inputs:
-        names.update(plan.method_inputs.signals)
-    behind = {part for name in names for part in plan.signals.behind(name)}
-    return [name for name in plan.signals.channels if name in behind]
-
-
 class Converter:
     """A plan's conversion pipeline, together with the manual readings and exclusions that apply to it."""
 
@@ -58,10 +68,11 @@ class Converter:
         carried: Carried | None = None,
         manual: Iterable[ManualReading] = (),
         exclusions: Sequence[Exclusion] = (),
+        turned: Mapping[str, float] | None = None,
     ) -> None:
         self._plan = plan
         self._exclusions = exclusions
-        self.pipeline = Pipeline(plan.signals, plan.interval, plan.window, carried, judged_channels(plan))
+        self.pipeline = Pipeline(plan.signals, plan.interval, plan.window, carried, plan.judged_channels, turned)
         for reading in manual:
             self.enter(reading)
 
@@ -72,7 +83,7 @@ class Converter:
             for exclusion in self._exclusions
         )
         if channel is not None and channel.manual and not is_excluded:
-            self.pipeline.enter(reading.channel, reading.time, reading.value)
+            self.pipeline.enter(reading.channel, reading.time, reading.raw_under(channel))
 
     def convert(self, raw: Scans) -> Scans:
         signals = self.pipeline.convert(self._without_excluded(raw))

@@ -222,11 +222,11 @@ class InterpolatedShares:
         self._drawn += (is_estimated(quality) & ~new).sum(axis=0)
         self._real += new.sum(axis=0)
 
-    def remarks(self) -> dict[str, str]:
-        """By channel, for those that are interpolated."""
-        return {
-            name: f"{name} is interpolated: {drawn} of its values lie on straight lines, which hide how it varied, "
-            f"and only the other {real} count as readings; export the recorded values instead"
+    def remarks(self) -> list[str]:
+        """One for each channel that is interpolated."""
+        return [
+            f"{name} is interpolated: {drawn} of its values lie on straight lines, which hide how it varied, "
+            f"and only the other {real} count as readings; export the recorded values instead."
             for name, drawn, real in zip(self._names, self._drawn.tolist(), self._real.tolist(), strict=True)
             if drawn >= _FEWEST_REMARKED
-        }
+        ]

@@ -7,6 +7,7 @@ import numpy as np
 
 from steadyrun.core.records import SECOND, Finding, Scans, Times, to_datetime
 from steadyrun.engine.conversion.channels import Conversion
+from steadyrun.engine.conversion.counters import Totals
 from steadyrun.engine.conversion.derived import DerivedValues
 from steadyrun.engine.conversion.grids import Carried, GridMeans
 from steadyrun.engine.conversion.interpolation import Interpolation
@@ -47,7 +48,8 @@ class Pipeline:
     """The stages from raw scans to a plan's own signals, in order.
 
     It gives the same values however the scans are split between calls. Times are in microseconds.
-    `carried` is what `carried()` last gave before a restart. The channels in `judged` are searched for interpolation.
+    `carried` is what `carried()` last gave before a restart, and `turned` the pulses of `totals` then.
+    The channels in `judged` are searched for interpolation.
     `log` has what was amiss during the scans that were last converted.
     """
 
@@ -58,13 +60,15 @@ class Pipeline:
         window: int,
         carried: Carried | None = None,
         judged: Collection[str] = (),
+        turned: Mapping[str, float] | None = None,
     ) -> None:
         self.log = FindingLog()
+        self.totals = Totals(turned or {})
         self._channel_count = len(signals.channels)
         self._signal_count = len(signals.signals)
         self._manual = ManualReadings(signals.channels)
         self._ages = AgeLimits(signals.channels)
-        self._conversion = Conversion(signals, interval, self.log)
+        self._conversion = Conversion(signals, interval, self.log, self.totals)
         self._interpolation = Interpolation(signals, judged)
         scans_in_window = window // max(interval, 1)
         self._grids = GridMeans(signals, scans_in_window, carried or {}, self.log) if signals.grids else None
@@ -74,6 +78,7 @@ class Pipeline:
     def convert(self, raw: Scans) -> Scans:
         """A column for each signal, in its own unit; NaN exactly where the quality is not usable."""
         self.log.begin()
+        self.totals.begin()
         self.foresee(raw)
         shape = (len(raw), self._signal_count)
         values = np.empty(shape)

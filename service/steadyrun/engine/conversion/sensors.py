@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from steadyrun.core.readings import has_failed, is_excluded, is_usable
-from steadyrun.core.records import SECOND, Flags, Floats, Qualities, Times
-from steadyrun.core.units import Unit
+from steadyrun.core.records import Flags, Floats, Qualities, Times
 from steadyrun.physics import rtds, thermocouples, transmitters
-from steadyrun.plan.channels import Counter, Rtd, Thermocouple, Transmitter
+from steadyrun.plan.channels import Rtd, Thermocouple, Transmitter
 from steadyrun.plan.signals import SignalPlan
 from steadyrun_drivers import Quality
 
@@ -118,63 +117,3 @@ class Thermocouples:
             junctions = self._junction_celsius.of(buffer.values[:, self._junctions])
         celsius = thermocouples.temperature(self._letter, buffer.values[:, self._columns], junctions)
         buffer.values[:, self._columns] = self._celsius.back(celsius)
-
-
-class PulseCounter:
-    """A total that runs on through roll-overs, or the rate between successive new readings.
-
-    A count that goes back by less than half its range is a reset or a glitch, not a roll-over; the next
-    count tells which. No rate is formed across a bad reading or a pause in the scans of more than
-    `longest_pause`, which may hide whole turns.
-    """
-
-    def __init__(self, column: int, counter: Counter, unit: Unit, longest_pause: int) -> None:
-        self._column = column
-        self._rollover = counter.rollover
-        self._size, self._is_rate = counter.size(unit)
-        self._longest_pause = longest_pause
-        self._last_scan = 0
-        # Time and count of the readings to count on from: the last, and after a step back the one before it.
-        self._bases: list[tuple[int, float]] = []
-        self._total = 0.0
-        self._value = np.nan
-        self._quality = int(Quality.NO_DATA)
-
-    def apply(self, buffer: ScanBuffer) -> None:
-        values = buffer.values[:, self._column]
-        quality = buffer.quality[:, self._column]
-        rows = zip(buffer.times.tolist(), values.tolist(), quality.tolist(), strict=True)
-        converted = [self._next(*row) for row in rows]
-        values[:], quality[:] = zip(*converted, strict=True)
-
-    def _next(self, time: int, count: float, quality: int) -> tuple[float, int]:
-        is_possible = -self._rollover / 2 <= count < self._rollover  # read as signed or as unsigned
-        if Quality(quality).usable and not is_possible:
-            quality = Quality.OUT_OF_RANGE
-        is_bad = not Quality(quality).usable
-        if self._is_rate and (is_bad or time - self._last_scan > self._longest_pause):
-            self._bases = []
-            self._value = np.nan
-            self._quality = Quality.NO_DATA
-        self._last_scan = time
-        if is_bad:
-            return np.nan, quality
-        if quality == Quality.HELD:
-            return self._value, max(self._quality, Quality.HELD)
-        self._value, self._quality = self._advance(time, count)
-        stepped_back = self._quality == Quality.OUT_OF_RANGE
-        before_step = self._bases[:1] if stepped_back else []
-        self._bases = [(time, count), *before_step]
-        return self._value, self._quality
-
-    def _advance(self, time: int, count: float) -> tuple[float, int]:
-        if not self._bases:
-            self._total = count % self._rollover
-            return (np.nan, Quality.NO_DATA) if self._is_rate else (self._total * self._size, Quality.GOOD)
-        advances = [((count - base) % self._rollover, base_time) for base_time, base in self._bases]
-        pulses, last_time = min(advances)
-        if pulses > self._rollover / 2 or time <= last_time:
-            return np.nan, Quality.OUT_OF_RANGE
-        self._total += pulses
-        amount = pulses * SECOND / (time - last_time) if self._is_rate else self._total
-        return amount * self._size, Quality.GOOD

@@ -21,7 +21,7 @@ Counts = NDArray[np.int64]
 
 # No code gives these figures. They were chosen on our benchmark, tests/bench/freezes.py (docs/outliers.md).
 _TIMES_HABIT = 4  # a rest of this many longest stays is a freeze
-_FEWEST_REPEATS = 10
+FEWEST_REPEATS = 10
 _FEWEST_SCANS = 30  # with half a window, the shortest freeze; so that a gateway's hiccup is none
 _ALWAYS_LONG_ENOUGH = 600 * SECOND  # however slow the scans and long the window
 _MOVES_TO_LEARN = 12
@@ -148,17 +148,29 @@ class FreezeDetector:
         return at_end
 
     def _rests_too_long(self, now: int) -> Flags:
-        too_long: Flags = self._repeats >= _FEWEST_REPEATS
+        too_long = self._is_long_rest(now)
         if too_long.any():
             habit = np.maximum(self._habits.longest_stay, self._stay - self._repeats)
-            too_long &= self._repeats >= _TIMES_HABIT * habit
-            too_long &= now - self._still_since >= self._shortest
-            too_long &= self._habits.known & self._can_freeze & ~self._is_at_end_of_scale()
+            too_long &= self._habits.known & (self._repeats >= _TIMES_HABIT * habit)
         return too_long
+
+    def _is_long_rest(self, now: int) -> Flags:
+        is_long: Flags = self._repeats >= FEWEST_REPEATS
+        if is_long.any():
+            is_long &= (now - self._still_since >= self._shortest) & self._can_freeze & ~self._is_at_end_of_scale()
+        return is_long
+
+    def unexplained(self, now: int) -> list[Freeze]:
+        """The rests that are long enough to be freezes, in channels whose habit is not known."""
+        doubtful = self._is_long_rest(now) & ~self._habits.known & ~self._is_frozen
+        return self._freezes(doubtful)
 
     def frozen(self) -> list[Freeze]:
         """As of the last block. A channel without a usable reading has an alert of its own, and is not among them."""
+        return self._freezes(self._is_frozen)
+
+    def _freezes(self, chosen: Flags) -> list[Freeze]:
         return [
             Freeze(self._signals[column], float(self._last[column]), int(self._still_since[column]))
-            for column in np.flatnonzero(self._is_frozen & self._is_usable).tolist()
+            for column in np.flatnonzero(chosen & self._is_usable).tolist()
         ]

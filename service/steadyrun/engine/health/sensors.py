@@ -8,7 +8,7 @@ from steadyrun.core.records import Finding, Scans
 from steadyrun.engine.findings import FindingLog
 from steadyrun.engine.health.alerts import Alert
 from steadyrun.engine.health.blocks import Blocks
-from steadyrun.engine.health.freezes import FreezeDetector
+from steadyrun.engine.health.freezes import Freeze, FreezeDetector
 from steadyrun.engine.health.grids import GridHealth
 from steadyrun.plan.signals import SignalPlan
 
@@ -27,6 +27,7 @@ class SensorHealth:
         self._freezes = FreezeDetector(signals, list(signals.channels), interval, window)
         period = max(window // max(interval, 1) // 2, _SHORTEST_PERIOD)
         self._grids = GridHealth(signals, period) if signals.grids else None
+        self.frozen: list[Freeze] = []
         self._inherited: list[Alert] = []
 
     def inherit(self, alerts: Iterable[Alert]) -> None:
@@ -38,6 +39,7 @@ class SensorHealth:
             for block in self._blocks.completed_by(scans):
                 self._presume_stuck(int(block.times[0]))
                 self._freezes.update(block)
+                self.frozen = self._freezes.frozen()
                 if self._grids:
                     self._grids.update(block, self._freezes.least_step)
                 self._log.note(int(block.times[-1]), self, self._findings())
@@ -50,6 +52,6 @@ class SensorHealth:
         self._inherited = [alert for alert in self._inherited if alert.raised > now]
 
     def _findings(self) -> list[Finding]:
-        stuck = [Finding(STUCK, one.signal.name, str(one), _STUCK_ADVICE) for one in self._freezes.frozen()]
+        stuck = [Finding(STUCK, one.signal.name, str(one), _STUCK_ADVICE) for one in self.frozen]
         stuck += [Finding(STUCK, alert.subject, alert.message, alert.advice) for alert in self._inherited]
         return stuck + (self._grids.findings() if self._grids else [])
