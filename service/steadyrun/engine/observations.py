@@ -10,6 +10,7 @@ import numpy as np
 from steadyrun.core import figures
 from steadyrun.core.records import SECOND, Floats, Scans
 from steadyrun.core.schema import Take
+from steadyrun.engine.flow_weights import flow_shift
 from steadyrun.engine.scatter import InputScatter
 from steadyrun.engine.statistics.summary import Summary, extended
 from steadyrun.engine.statistics.window import WindowView
@@ -130,14 +131,21 @@ class InputTally:
     def _points(self, name: str, summary: Summary, carried_mean: float) -> tuple[float, tuple[float, ...]] | None:
         """A grid's mean and its points' means, moved together so that their plain mean is the grid's."""
         grid = self._plan.signals.grids[name]
-        places = [self._place[point] for point in grid.points]
-        working = summary.usable.count[places] >= ENOUGH * summary.scans
+        points = self._point_means(name, summary)
+        working = ~np.isnan(points)
         if np.count_nonzero(~working) > grid.most_carried:
             return None
-        points = np.where(working, grid.in_grid_unit(summary.usable.mean[places]), np.nan)
         mean = carried_mean if self._live else float(np.average(points[working], weights=grid.weights[working]))
+        mean += flow_shift(self._plan, name, lambda other: self._point_means(other, summary))
         shift = mean - points[working].mean()
         return mean, tuple((points + shift).tolist())
+
+    def _point_means(self, name: str, summary: Summary) -> Floats:
+        """In the grid's unit, and NaN for a point with too few readings."""
+        grid = self._plan.signals.grids[name]
+        places = [self._place[point] for point in grid.points]
+        working = summary.usable.count[places] >= ENOUGH * summary.scans
+        return np.where(working, grid.in_grid_unit(summary.usable.mean[places]), np.nan)
 
 
 def window_results(plan: Plan, window: WindowView, *, with_uncertainty: bool = True) -> Results | None:

@@ -49,6 +49,7 @@ class Grid:
     columns: NDArray[np.intp]
     weights: Floats
     weighted: bool
+    has_velocities: bool
     positions: tuple[tuple[float, float], ...] | None
     failures_allowed: int
     unit: Unit
@@ -129,6 +130,7 @@ class GridReader:
             columns=np.array([self._columns[point] for point in points], dtype=np.intp),
             weights=weights / (weights.sum() or 1),
             weighted=bool(settings.areas or settings.velocities),
+            has_velocities=bool(settings.velocities),
             positions=None if problems else settings.positions,
             failures_allowed=failures_allowed(len(points)) if allowed is None else allowed,
             unit=unit,

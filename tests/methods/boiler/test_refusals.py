@@ -20,6 +20,11 @@ PIT = {
 }
 
 
+def own_warnings(calculation):
+    """Without that of two efficiencies apart, which any change to one side of the balance may draw."""
+    return [warning for warning in calculation.warnings if "§3.11" not in warning]
+
+
 @pytest.mark.parametrize(
     ("inputs", "changes", "key"),
     [
@@ -146,9 +151,9 @@ def test_impossible_state(inputs, changes, withheld, reason, kept):
 )
 def test_warning(inputs, changes, words):
     inputs = {key: value for key, value in inputs.items() if key != "air_heater"}
-    assert not calculate(inputs).warnings
+    assert not own_warnings(calculate(inputs))
     calculation = calculate(inputs, changes)
-    assert [words in warning for warning in calculation.warnings] == [True]
+    assert [words in warning for warning in own_warnings(calculation)] == [True]
     assert not calculation.outcome.breaches
 
 

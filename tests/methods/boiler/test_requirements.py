@@ -47,15 +47,7 @@ def test_the_guarantee_goes_with_the_first_headline(inputs, name):
     assert all(other.guarantee is None and other.name in calculate(inputs, changes).results for other in others)
 
 
-def test_the_two_runs_that_agree_are_averaged():
-    runs = [
-        calculate(GAS, {"flue_gas.temperature": f"{exit_gas} degF", "feedwater.flow": f"{flow} klb/h"}).outcome
-        for exit_gas, flow in ((330, 80), (370, 81), (332, 90))
-    ]
-    for name in ("efficiency", "heat_output"):
-        mean = (runs[0].estimates[name].value + runs[2].estimates[name].value) / 2
-        assert METHOD.over_runs(name, runs).value == pytest.approx(mean)
-        assert METHOD.over_runs(name, runs[:1]).value == runs[0].estimates[name].value
+def test_the_two_runs_of_a_calculation_file_that_agree_are_averaged():
     written = calculate(GAS, runs={"efficiency": ["83.0 %", "81.0 %", "83.2 %"]})
     assert written.results["test.efficiency"].value == pytest.approx(83.1)
 

@@ -1,5 +1,6 @@
 """Warnings, and the breaches that a run's means can show. A check whose own input has failed says nothing."""
 
+from collections.abc import Iterator
 from functools import partial
 
 from steadyrun.core.units import kinds
@@ -8,8 +9,10 @@ from steadyrun.methods.boiler.balance import Balance
 from steadyrun.methods.boiler.fuel import METER_KEYS
 from steadyrun.methods.boiler.inputs import DRAWN_OFF, SIDE_WATER, Inputs
 from steadyrun.methods.boiler.output import main_steam_state
-from steadyrun.methods.boiler.requirements import LIQUID_STEAM, OUTPUT_METER
+from steadyrun.methods.boiler.rules import LIQUID_STEAM, METER_ACCURACY, OUTPUT_METER
 from steadyrun.methods.boiler.tables import RADIATION_KEYS
+from steadyrun.methods.outcome import Outcome
+from steadyrun.methods.requirements import Breach
 from steadyrun.methods.sheet import Sheet, intermediate
 from steadyrun.methods.tables import given
 from steadyrun.physics import steam
@@ -20,6 +23,11 @@ _CARBON_DIOXIDE_GAP = 0.005
 _UNACCOUNTED_ASH = 0.1  # of the ash
 _LEAN_GAS_NITROGEN = 0.1  # by mass
 _FUEL_DEPARTURE = 0.1  # §3.05.2, as revised
+_WATER_METER = 0.0035  # §4.16, the least accurate of the three ways that the code accepts
+_OIL_METER = 0.005  # §4.06, likewise
+_EFFICIENCY_GAP = 0.02
+"""Our choice, where no uncertainty is stated: beyond what the errors in §3.03.4 give, even uncalibrated."""
+_SAME_AIR = 0.5  # K; our choice: it moves the efficiency by under 0.02 point
 
 
 def advise(test: Balance, design: Balance | None, sheet: Sheet) -> None:
@@ -30,8 +38,56 @@ def advise(test: Balance, design: Balance | None, sheet: Sheet) -> None:
         intermediate("a check", partial(check, test, sheet))
     if design is not None:
         intermediate("a check", partial(_design_fuel, test, design, sheet))
+        intermediate("a check", partial(_uncorrected_exit_gas, test, design, sheet))
     elif test.firing.inputs.guarantee is not None:
         sheet.warn("efficiency_margin is from the efficiency as tested: a correction needs flue_gas")
+
+
+def conclude(inputs: Inputs, outcome: Outcome) -> None:
+    """What can be said only once the uncertainties are known."""
+    outcome.warnings += _efficiencies_apart(outcome)
+    for breach in () if inputs.by_heat_loss else _inaccurate_meters(inputs, outcome):
+        outcome.breaches.append(breach)
+        outcome.warnings.append(f"{breach.message} ({breach.rule.source})")
+
+
+def _efficiencies_apart(outcome: Outcome) -> Iterator[str]:
+    """Where both have a systematic uncertainty, the cross-check judges them by that, and names suspects."""
+    metered = outcome.estimates.get("input_output_efficiency")
+    by_losses = outcome.estimates.get("heat_loss_efficiency")
+    if metered is None or by_losses is None:
+        return
+    is_cross_checked = all(one.uncertainty and one.uncertainty.systematic for one in (metered, by_losses))
+    gap = abs(metered.value - by_losses.value)
+    if gap > _EFFICIENCY_GAP and not is_cross_checked:
+        yield (
+            f"input_output_efficiency and heat_loss_efficiency differ by {100 * gap:.1f} points; check the fuel and "
+            "water meters and the fuel's sample. A serious inconsistency rejects a run (PTC 4.1 §3.11)"
+        )
+
+
+def _inaccurate_meters(inputs: Inputs, outcome: Outcome) -> Iterator[Breach]:
+    limits = {"feedwater_flow": _WATER_METER} | ({"fuel_flow": _OIL_METER} if inputs.fuel.kind == "oil" else {})
+    for name, limit in limits.items():
+        flow = outcome.estimates.get(name)
+        if flow is None or flow.uncertainty is None:
+            continue
+        share = flow.uncertainty.systematic / flow.value
+        if round(share, 5) > limit:
+            message = f"{name} is measured within {100 * share:.3g} %, and must be within {100 * limit:g} %"
+            yield Breach(METER_ACCURACY, message)
+
+
+def _uncorrected_exit_gas(test: Balance, design: Balance, sheet: Sheet) -> None:
+    """Few units that burn solid fuel have no air heater."""
+    inputs = test.firing.inputs
+    is_likely = inputs.signs_of_an_air_heater or inputs.fuel.kind == "solid"
+    change = design.firing.conditions.entering_air - test.firing.conditions.entering_air
+    if inputs.leaves_exit_gas_uncorrected and is_likely and abs(change) > _SAME_AIR:
+        sheet.warn(
+            "the air is corrected but the exit gas is not, which is wrong behind an air heater; give "
+            "air_heater.gas_inlet_temperature, or air_heater = false if there is none (PTC 4.1 §7.5.1)"
+        )
 
 
 def _liquid_steam(test: Balance, sheet: Sheet) -> None:
@@ -187,7 +243,7 @@ def _for_losses(inputs: Inputs) -> list[str]:
 
 
 def _superfluous(inputs: Inputs) -> list[str]:
-    keys = [] if inputs.corrects else _keys(inputs, "", "air_heater")
+    keys = ["air_heater"] if inputs.air_heater and not inputs.corrects else []
     if inputs.radiation is not None:
         keys += [f"radiation.{key}" for key in given(inputs.radiation, *RADIATION_KEYS)[1:]]
     if (reference := inputs.reference) is not None:

@@ -68,7 +68,7 @@ def _exit_gas(inputs: Inputs) -> float:
 
 def _corrected_exit_gas(inputs: Inputs, tested: Conditions, entering_air: float) -> float:
     """§7.5.1: the air heater keeps its effectiveness on the gas side."""
-    if inputs.air_heater is None:
+    if not inputs.air_heater:
         return tested.exit_gas
     inlet = inputs.air_heater.gas_inlet_temperature
     outlet = tested.exit_gas

@@ -23,6 +23,7 @@ DRAWN_OFF = ("blowdown", "auxiliary_steam")
 class Inputs(tables.Weather):
     procedure: Literal["full", "abbreviated"] = "full"
     efficiency_method: Literal["heat_loss", "input_output"] | None = None
+    firing: Literal["pulverized", "stoker", "continuous_ash_stoker"] | None = None
     barometric_pressure: Pressure = 14.696 * PSI
     dry_bulb_temperature: Temperature = field()  # without field(), the inherited default of None would hold
     base_temperature: Temperature | None = None
@@ -44,7 +45,7 @@ class Inputs(tables.Weather):
     auxiliary_steam: Stream | None = None
 
     flue_gas: tables.FlueGas | None = None
-    air_heater: tables.AirHeater | None = None
+    air_heater: tables.AirHeater | Literal[False] | None = None
     refuse: dict[str, tables.Refuse] = field(default_factory=dict)
     ashpit: tables.Ashpit | None = None
     atomizing_steam: tables.AtomizingSteam | None = None
@@ -74,6 +75,29 @@ class Inputs(tables.Weather):
         return None if self.reference is None else self.reference.efficiency
 
     @property
+    def is_stoker(self) -> bool:
+        return self.firing in ("stoker", "continuous_ash_stoker")
+
+    @property
+    def leaves_exit_gas_uncorrected(self) -> bool:
+        """Whether the air is corrected, while nothing says if the unit has an air heater (§7.5.1)."""
+        if self.reference is None or not self.corrects or self.air_heater is not None:
+            return False
+        return bool(given(self.reference, "air_temperature", "preheated_air_temperature"))
+
+    @property
+    def signs_of_an_air_heater(self) -> list[str]:
+        """The keys that a unit without one has no use for."""
+        signs = {
+            "flue_gas.air_leakage": self.flue_gas is not None and bool(self.flue_gas.air_leakage),
+            "air.preheated_temperature": self.air.preheated_temperature is not None,
+            "air.tempering_flow": bool(self.air.tempering_flow),
+            "pulverizer_rejects": self.pulverizer_rejects is not None,
+            "firing": self.firing == "pulverized",
+        }
+        return [key for key, is_there in signs.items() if is_there]
+
+    @property
     def air_temperature(self) -> float:
         return given_or(self.air.temperature, self.dry_bulb_temperature)
 
@@ -101,6 +125,8 @@ class Inputs(tables.Weather):
         yield from one_of(self, *tables.HUMIDITY_KEYS, required=self.flue_gas is not None and not self.abbreviated)
         if self.abbreviated and self.base_temperature is not None:
             yield "base_temperature", "the abbreviated form takes the entering air as its base; remove it"
+        if self.firing is not None and self.fuel.kind != "solid":
+            yield "firing", "applies only to a solid fuel; remove it"
         yield from self._stream_faults()
         yield from self._share_faults()
         yield from self._input_output_faults()

@@ -5,13 +5,13 @@ from datetime import timedelta
 
 from steadyrun.core.schema import KeyPath
 from steadyrun.core.units import kinds
-from steadyrun.methods.boiler import calculation, charts, requirements
+from steadyrun.methods.boiler import advice, calculation, charts, requirements, rules
 from steadyrun.methods.boiler.inputs import Inputs
 from steadyrun.methods.boiler.runs import agreeing_values
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.method import Computed, Method
 from steadyrun.methods.outcome import Outcome
-from steadyrun.methods.requirements import Conduct, Headline, Limit
+from steadyrun.methods.requirements import Breach, ChecklistItem, Conduct, Headline, Limit, Measurements
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.suspects import CrossCheck
 from steadyrun.physics import scatter
@@ -27,16 +27,25 @@ class Boiler(Method[Inputs]):
     runs_source = "PTC 4.1 §3.04.4"
     runs_equation = "mean of the runs that count; in a calculation file, of the two whose efficiencies agree best"
     inputs_table = Inputs
-    rules = requirements.RULES
+    rules = rules.RULES
 
     def calculate(self, inputs: Inputs, sheet: Sheet) -> None:
         calculation.calculate(inputs, sheet)
+
+    def conclude(self, inputs: Inputs, outcome: Outcome) -> None:
+        advice.conclude(inputs, outcome)
+
+    def shortfalls(self, inputs: Inputs, measurements: Measurements) -> Iterable[Breach]:
+        return rules.shortfalls(inputs, measurements)
+
+    def checklist(self, inputs: Inputs) -> Iterable[ChecklistItem]:
+        return rules.checklist(inputs)
 
     def limits(self, inputs: Inputs) -> Iterable[Limit]:
         return requirements.limits(inputs)
 
     def conduct(self, inputs: Inputs) -> Conduct:
-        return requirements.CONDUCT
+        return requirements.conduct(inputs)
 
     def headlines(self, inputs: Inputs) -> Sequence[Headline]:
         return list(requirements.headlines(inputs))

@@ -28,7 +28,7 @@ def main_steam_state(inputs: Inputs) -> steam.State:
 def main_steam_flow(inputs: Inputs) -> float:
     """From the feedwater meter wherever there is one (§4.17)."""
     if inputs.feedwater.flow is None:
-        return _governing_flow(inputs)
+        return governing_flow(inputs)
     return _to_superheater(inputs) + _side_flow(inputs, "superheater_spray")
 
 
@@ -51,7 +51,7 @@ def heat_output(inputs: Inputs) -> float:
     return positive("the heat output", heat, kinds.HEAT_FLOW)
 
 
-def _governing_flow(inputs: Inputs) -> float:
+def governing_flow(inputs: Inputs) -> float:
     if inputs.feedwater.flow is not None:
         return positive("feedwater.flow", inputs.feedwater.flow, kinds.MASS_FLOW)
     return positive("main_steam.flow", given_or(inputs.main_steam.flow, 0.0), kinds.MASS_FLOW)
@@ -61,7 +61,7 @@ def _side_flow(inputs: Inputs, key: str) -> float:
     stream = getattr(inputs, key)
     if stream is None:
         return 0.0
-    return not_negative(f"{key}.flow", stream.flow, kinds.MASS_FLOW, ZERO_ERROR * _governing_flow(inputs))
+    return not_negative(f"{key}.flow", stream.flow, kinds.MASS_FLOW, ZERO_ERROR * governing_flow(inputs))
 
 
 def _to_superheater(inputs: Inputs) -> float:
@@ -70,7 +70,7 @@ def _to_superheater(inputs: Inputs) -> float:
     else:
         drawn = sum(_side_flow(inputs, key) for key in ("pump_leakoff", "blowdown", "auxiliary_steam"))
         change = _side_flow(inputs, "pump_injection") - drawn
-    flow = _governing_flow(inputs) + change
+    flow = governing_flow(inputs) + change
     if flow <= 0:
         raise Impossible("no steam is left for the superheater; check the flows of feedwater, spray and blowdown")
     return flow

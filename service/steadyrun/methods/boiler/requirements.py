@@ -1,17 +1,14 @@
 """Criteria, rules of conduct and headlines. PTC 4.1 leaves every limit on steadiness to the parties (§3.01)."""
 
+import dataclasses
 import math
 from collections.abc import Iterator
 from datetime import timedelta
 
 from steadyrun.methods.boiler.inputs import Inputs
-from steadyrun.methods.requirements import Conduct, Headline, Limit, OwnRule, constant
+from steadyrun.methods.requirements import Conduct, Headline, Limit, constant
 
 _BORROWED = "steadyrun's default, not the code's: PTC 4.1 sets no limit, so this one is from PTC 4.3 Table 3-2.1-1"
-
-LIQUID_STEAM = OwnRule("liquid_steam", "run", "Steam does not come out as liquid", "steadyrun's rule, not the code's")
-OUTPUT_METER = OwnRule("output_meter", "run", "An input-output efficiency rests on the feedwater flow", "PTC 4.1 §4.17")
-RULES = (LIQUID_STEAM, OUTPUT_METER)
 
 CONDUCT = Conduct(
     stabilisation=timedelta(hours=1),
@@ -25,7 +22,7 @@ CONDUCT = Conduct(
         "stabilisation": "PTC 4.1 §3.07: at least 1 h, and over 3 h for a heavy setting",
         "load": "PTC 4.1 §3.04.4 asks for runs near one load; 2.5 % from their mean is steadyrun's default",
         "shortest_run": "PTC 4.1 §3.08: preferred for pulverized coal, oil and gas; required for stokers and waste "
-        "heat boilers; at least 10 h for a stoker by input-output",
+        "heat boilers",
         "fewest_readings": "steadyrun's default, not the code's",
         "reading_interval": "PTC 4.1 §3.10; 5 min for flow differentials (§3.10.1)",
         "runs": "PTC 4.1 §3.04.4",
@@ -33,6 +30,16 @@ CONDUCT = Conduct(
         "repeatability": "PTC 4.1 §3.04.4",
     },
 )
+
+
+def conduct(inputs: Inputs) -> Conduct:
+    """The fuel left on a grate is hard to tell, so a stoker's input needs a longer run."""
+    if inputs.by_heat_loss or not inputs.is_stoker:
+        return CONDUCT
+    hours = 10 if inputs.firing == "continuous_ash_stoker" else 24
+    source = "PTC 4.1 §3.08.2: 24 h for a stoker by input-output, or at least 10 h if it discharges ash continuously"
+    sources = CONDUCT.sources | {"shortest_run": source}
+    return dataclasses.replace(CONDUCT, shortest_run=timedelta(hours=hours), sources=sources)
 
 
 def limits(inputs: Inputs) -> Iterator[Limit]:
@@ -85,6 +92,7 @@ def _steady(name: str, subject: str | None, step: str, wander: str) -> Iterator[
 
 
 def headlines(inputs: Inputs) -> Iterator[Headline]:
+    """The first efficiency must repeat (§3.04.4). The output follows the load, and its loss voids no run."""
     guarantee = constant(inputs.guarantee)
     if inputs.corrects:
         yield Headline("corrected_efficiency", "Corrected efficiency", guarantee, "higher", uncorrected="efficiency")

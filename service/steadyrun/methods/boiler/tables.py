@@ -17,7 +17,7 @@ from steadyrun.core.quantities import (
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
 from steadyrun.methods.boiler.fuel import Fuel
-from steadyrun.methods.tables import Ambient, Stream, given, needs, one_of, under
+from steadyrun.methods.tables import Ambient, Stream, above_zero, given, needs, one_of, under
 from steadyrun.physics.curves import Curve, unit_faults
 from steadyrun.physics.customary import BTU, BTU_PER_POUND_DEGREE, FOOT
 
@@ -55,8 +55,10 @@ class FlueGas:
     hydrocarbons: Percent = 0.0
     hydrocarbon_heating_value: EnergyDensity = 994 * BTU_PER_CUBIC_FOOT
     air_leakage: Percent = 0.0
+    composite_points: int | None = None
 
     def faults(self) -> Faults:
+        yield from above_zero(self, "composite_points")
         if self.oxygen_basis == "wet" and self.carbon_dioxide is not None:
             yield "carbon_dioxide", "is a dry reading and cannot go with wet oxygen; remove it, or give dry oxygen"
 

@@ -97,7 +97,7 @@ def _instruments(feedwater_flow: float) -> tuple[Instrument, ...]:
         ),
         Instrument(
             name="oxygen", description="Dry oxygen leaving the air heater", unit="%", true=100 * _OXYGEN,
-            noise=0.05, systematic="0.15 %", settling=2.2, upset=2.4, columns=3, rows=2, stratification=0.2,
+            noise=0.05, systematic="0.15 %", settling=2.2, upset=2.4, columns=4, rows=3, stratification=0.2,
         ),
     )  # fmt: skip
     # Name, description, unit, true value, noise, systematic uncertainty, offset while settling and in the upset.
