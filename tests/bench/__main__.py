@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from tests.bench import live, month, offline, opcua
+from tests.bench import coverage, live, month, offline, opcua
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -21,7 +21,7 @@ BENCHMARKS = {
             offline.uncertainty,
             live.budget,
         ),
-        *(offline.replay, month.month, month.endurance, offline.start),
+        *(offline.replay, month.month, month.endurance, offline.start, coverage.coverage),
     )
 }
 
