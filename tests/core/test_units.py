@@ -96,7 +96,7 @@ def test_figures_for_people():
         "3e-09",
         "-",
     ]
-    assert figures.with_uncertainty(88.91437, 0.14421) == ("88.914", "0.144")
+    assert figures.with_uncertainty(88.91437, 0.14421) == ("88.91", "0.14")
     assert [figures.duration(round(seconds * SECOND)) for seconds in (0.25, 90, 3600, 3605, 90000)] == [
         "0.25 s",
         "1 min 30 s",

@@ -1,6 +1,7 @@
 """A demo test of each method, conducted to its report."""
 
 import re
+import math
 import tomllib
 from functools import cache
 
@@ -97,7 +98,8 @@ def test_the_page_prints_the_figures_of_the_json(conducted):
             assert float(value) == pytest.approx(result["value"], rel=1e-5, abs=1e-7)
     for result in document["test"]["results"].values():
         ((_, _, _, value, _, guarantee, margin),) = page.rows("summary", result["title"])
-        last_place = 10.0 ** -len(value.partition(".")[2])
+        spread = result["uncertainty"] or result["effective_uncertainty"]
+        last_place = 10.0 ** (math.floor(math.log10(float(f"{spread:.2g}"))) - 1)
         assert float(value) == pytest.approx(result["value"], abs=last_place / 2)
         if result["guarantee"] is not None:
             size, side = margin.split()
@@ -110,7 +112,7 @@ def test_the_budget_is_ranked_and_adds_up(conducted):
     rows, main = page.rows("uncertainty"), document["runs"][0]["results"][next(iter(document["results"]))]
     assert rows[0][0] == "Before the test"
     _, _, systematic, random, _, total, _, effective = rows[1]
-    assert float(total) == pytest.approx(main["uncertainty"], rel=0.005)
+    assert float(total) == float(f"{main['uncertainty']:.2g}")
     assert float(effective) == pytest.approx(main["effective_uncertainty"], rel=0.005)
     assert float(systematic) ** 2 + 4 * float(random) ** 2 == pytest.approx(float(total) ** 2, rel=0.02)
     shares = []

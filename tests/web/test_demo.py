@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from steadyrun.core import figures
 from tests.support.browser import Viewer
 from tests.support.servers import wait_for
 from tests.support.service import ServiceProcess
@@ -48,14 +49,14 @@ def test_a_run_is_conducted_to_the_report(service, viewer, tmp_path):
     expect(run).to_contain_text("Accepted by Test engineer")
 
     capacity = service.get("/runs")["runs"][0]["results"]["hp.corrected_capacity"]
-    figures = f"{capacity['value']:.0f}±{capacity['uncertainty']:.0f}"
-    assert figures in re.sub(r"\s", "", run.inner_text())
+    value, uncertainty = figures.with_uncertainty(capacity["value"], capacity["uncertainty"])
+    assert f"{value}±{uncertainty}" in re.sub(r"\s", "", run.inner_text())
     report = saved(page, page.get_by_role("button", name="Download report").click, tmp_path)
     text = report.read_text(encoding="utf-8")
     assert report.suffix == ".html"
     assert "Blowdown is isolated" in text
     assert "One hour was agreed" in text
-    assert f"{capacity['value']:.0f}" in re.sub(r"[\s,]", "", text)
+    assert value in re.sub(r"[\s,]", "", text)
 
     workbook = saved(page, lambda: viewer.act("Download data", run="1", format="xlsx"), tmp_path)
     assert openpyxl.load_workbook(workbook)["Signals"].max_row - 1 == service.get("/runs")["runs"][0]["scans"]

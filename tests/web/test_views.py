@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import Viewer
+from tests.support.figures import WRITTEN
 from tests.web.rig import MARKUP, NO_READING, alerts_of, reading, rig
 
 
@@ -200,3 +201,13 @@ def test_a_remote_page_needs_a_token_and_outlasts_a_restart(browser, tmp_path):
         page.get_by_role("button", name="Witness: sign out").click()
         expect(page.get_by_role("alert")).to_contain_text("only to those who have a token")
         assert all(error.startswith("Failed to load resource") for error in viewer.errors)
+
+
+def test_the_page_writes_results_as_the_service_does(viewer):
+    results = [dict(zip(("value", "uncertainty", "effective_uncertainty"), row, strict=False)) for row in WRITTEN]
+    script = """async (results) => {
+      const { withUncertainty } = await import(new URL("format.js", document.querySelector("script[type=module]").src));
+      return results.map(withUncertainty);
+    }"""
+    written = viewer.open("overview").evaluate(script, results)
+    assert [text.replace("\u202f", "").replace("−", "-") for text in written] == [row[-1] for row in WRITTEN]

@@ -58,10 +58,15 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, right: 
 def print_results(results: Mapping[str, ResultReading], warnings: Iterable[str]) -> None:
     if results:
         rows = (
-            (name, *figures.with_uncertainty(result.value, result.uncertainty), result.unit)
+            (
+                name,
+                *figures.with_uncertainty(result.value, result.uncertainty),
+                figures.with_uncertainty(result.value, result.effective_uncertainty)[1],
+                result.unit,
+            )
             for name, result in results.items()
         )
-        print_table(("Result", "Value", "± (95 %)", "Unit"), rows, right=(1, 2))
+        print_table(("Result", "Value", "± (95 %)", "± effective", "Unit"), rows, right=(1, 2, 3))
     for warning in warnings:
         print(f"Warning: {warning}")
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import TypeGuard
 
 from steadyrun.core.records import SECOND
 
@@ -20,12 +21,39 @@ def number(value: float | None, digits: int = 6) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def supported(figure: float, uncertainty: float) -> str:
+    """A figure to the place of an uncertainty's second digit (JCGM 100 §7.2.6). The page's format.js has the same."""
+    decimals = _decimals(float(f"{uncertainty:.2g}"), 2)
+    steps = math.floor(abs(figure) * 10.0**decimals + 0.5)
+    sign = "-" if figure < 0 and steps else ""
+    return f"{sign}{steps / 10.0**decimals:.{max(decimals, 0)}f}"
+
+
+def matters(uncertainty: float | None, value: float) -> TypeGuard[float]:
+    """Whether an uncertainty is more than the rounding of the calculation."""
+    return uncertainty is not None and uncertainty > 1e-9 * max(abs(value), 1)
+
+
 def with_uncertainty(value: float, uncertainty: float | None) -> tuple[str, str]:
-    """A value and its uncertainty, both to the place of the uncertainty's third digit."""
-    if not uncertainty or uncertainty < 1e-9 * max(abs(value), 1):
+    """A value and its uncertainty, both to the digits that the uncertainty supports."""
+    if not matters(uncertainty, value):
         return number(value), "" if uncertainty is None else "0"
-    decimals = max(_decimals(uncertainty, 3), 0)
-    return f"{value:.{decimals}f}", f"{uncertainty:.{decimals}f}"
+    return supported(value, uncertainty), supported(uncertainty, uncertainty)
+
+
+def differ(first: float, second: float) -> bool:
+    """Whether one uncertainty exceeds another by more than a tenth."""
+    return max(first, second) > 1.1 * min(first, second)
+
+
+def with_both(value: float, of_code: float | None, effective: float | None) -> tuple[str, str]:
+    """A value and its "± ...": the code's figure, with the effective one where they differ or the code has none."""
+    if of_code is None and matters(effective, value):
+        return supported(value, effective), f"± {supported(effective, effective)} effective"
+    written, spread = with_uncertainty(value, of_code)
+    if of_code is not None and matters(effective, value) and differ(of_code, effective):
+        return written, f"± {spread} (effective ± {supported(effective, effective)})"
+    return written, spread and f"± {spread}"
 
 
 def quantity(value: float | None, unit: str, digits: int = 4) -> str:

@@ -14,7 +14,7 @@ from steadyrun.methods.evaluation import Observation
 from steadyrun.methods.inputs import MethodInputs
 from steadyrun.plan.model import Plan
 
-_FEWEST_FOR_SERIES = 6  # our choice: fewer readings do not resolve three half waves, and count as independent
+_FEWEST_FOR_SERIES = 6  # our choice: fewer readings do not resolve the slowest cosines, and count as independent
 
 
 class InputScatter:

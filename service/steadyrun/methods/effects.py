@@ -4,41 +4,47 @@ Effects are linear, so those of a weighted mean, a difference or the mean of run
 
 The random part comes from the result's own time series, resolved into cosines. Its slowest components scatter as
 its mean does, however the readings are correlated in time and with each other, and are nearly independent. So
-their mean square estimates the variance of the mean, with one degree of freedom for each.
+their mean square estimates the variance of the mean, with one degree of freedom for each. Slow noise leaves them a
+little smaller than that; the faster components tell whether the noise is slow, and so whether to allow for it.
 """
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
+from steadyrun.core import figures
 from steadyrun.core.records import Floats
 from steadyrun.physics import scatter
 
 COMPONENTS = 24
-"""Cosines that are kept of a series. The first few give its random part; the rest tell whether that can be trusted."""
-_SLOWEST = 3  # more would narrow the interval for white noise, but miss the truth when the noise is slow
-_MEMORY = 1 / 20
-"""The correlation time, as a share of the stretch, for which the estimate is unbiased: 3 minutes in an hour.
-
-Noise without correlation is then covered in 96 tests of 100, and noise with 5 minutes in an hour in 94.
-"""
+"""The cosines that are kept of a series."""
+_SLOWEST = 4  # more would narrow the interval for white noise, but miss the truth when the noise is slow
+_MEMORY = 1 / 12
+"""The longest correlation time that is allowed for, as a share of the stretch: 5 minutes in an hour."""
 _NORMAL = 1.959964  # standard deviations at 95 %
-_MOSTLY_SLOW = 0.75
+_MOSTLY_SLOW = 0.85
 """The slowest components' share of all, beyond which the series is a drift or one slow swing. Our choice: white
-noise gives 0.12, and 5 minutes of correlation in an hour about 0.4."""
-_NOTABLE = 1.1
-"""Two uncertainties differ when one exceeds the other by a tenth."""
+noise gives 0.17, and 5 minutes of correlation in an hour about 0.5."""
+_FEWEST_DEGREES = 3  # our choice: with fewer, Student's t is over 4
+
+_SPECTRUM = 1 / (1 + (np.pi * np.arange(1, COMPONENTS + 1) * _MEMORY) ** 2)
+_SLOW_NOISE = _SPECTRUM * (1 - 2 * _MEMORY * _SPECTRUM) / (1 - _MEMORY)
+"""Each component's variance over the mean's, when correlation decays exponentially in `_MEMORY`. White noise has 1."""
 
 
-def _expected_square(half_waves: int) -> float:
-    """A component's variance over the mean's, for noise whose correlation decays exponentially in `_MEMORY`."""
-    spectrum = 1 / (1 + (math.pi * half_waves * _MEMORY) ** 2)
-    return spectrum * (1 - 2 * _MEMORY * spectrum) / (1 - _MEMORY)
-
-
-_EXPECTED_SQUARES = sum(_expected_square(half_waves) for half_waves in range(1, _SLOWEST + 1))
+def _chance_of_slow_noise(squares: Floats) -> float:
+    """Slow against white noise, at even odds and whatever their size, by the faster components alone."""
+    is_known = squares[_SLOWEST:] > 0
+    if not is_known.any():
+        return 0.5
+    found = squares[_SLOWEST:][is_known]
+    expected = _SLOW_NOISE[_SLOWEST:][is_known]
+    misfit = math.log((found / expected).sum() / found.sum())
+    odds_against = math.exp((np.log(expected).sum() + len(found) * misfit) / 2)
+    return 1 / (1 + odds_against)
 
 
 @dataclass(frozen=True)
@@ -76,9 +82,13 @@ class Effects:
     def systematic_size(self) -> float:
         return math.hypot(*self.systematic.values())
 
-    @property
+    @cached_property
     def of_series(self) -> Scatter:
-        return Scatter(math.hypot(*self.series[:_SLOWEST].tolist()) / math.sqrt(_EXPECTED_SQUARES), _SLOWEST)
+        """The standard deviation of the series' mean."""
+        squares = self.series**2
+        slow = _chance_of_slow_noise(squares)
+        expected = slow * _SLOW_NOISE[:_SLOWEST].sum() + (1 - slow) * _SLOWEST
+        return Scatter(math.sqrt(squares[:_SLOWEST].sum() / expected), _SLOWEST)
 
     @property
     def effective(self) -> float:
@@ -89,21 +99,16 @@ class Effects:
     @property
     def too_short(self) -> bool:
         """Whether the random part matters, and rests mostly on a drift or on a handful of readings."""
-        doubtful = [part for part in self.random.values() if part.degrees < _SLOWEST and not part.repeats]
+        doubtful = [part for part in self.random.values() if part.degrees < _FEWEST_DEGREES and not part.repeats]
         squares = self.series**2
         if squares[:_SLOWEST].sum() > _MOSTLY_SLOW * squares.sum():
             doubtful.append(self.of_series)
         if not doubtful:
             return False
+        whole = self.effective
         part = pooled(doubtful)
-        effective = self.effective
-        rest = math.sqrt(max(effective**2 - (scatter.student(part.degrees) * part.deviation) ** 2, 0.0))
-        return effective > _NOTABLE * max(rest, self.systematic_size)
-
-
-def differ(first: float, second: float) -> bool:
-    """Whether two uncertainties are far enough apart that both should be shown."""
-    return max(first, second) > _NOTABLE * min(first, second)
+        rest = math.sqrt(max(whole**2 - (scatter.student(part.degrees) * part.deviation) ** 2, 0.0))
+        return figures.differ(whole, max(rest, self.systematic_size))
 
 
 def weighted_sum(terms: Iterable[tuple[float, Effects]]) -> Effects:

@@ -7,12 +7,12 @@ from steadyrun.core import figures
 from steadyrun.core.units import System
 from steadyrun.engine.observations import design_results
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.report.evidence import Evidence, estimate_of
+from steadyrun.report.evidence import Evidence, estimate_of, outcome_of
 from steadyrun.report.tables import NONE, Cell, Table, number
 from steadyrun.views.runs import budget_documents
 
 _RANKED = 10
-_HEADER = ("", ">Value", ">B", ">S", ">ν", ">U, the code's", ">U, % of the value", ">U, effective readings")
+_HEADER = ("", ">Value", ">B", ">S", ">ν", ">U, the code's", ">U, % of the value", ">U, effective")
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,21 @@ def pre_test(evidence: Evidence) -> Outcome | None:
     return design_results(plan, plan.method_inputs).outcome if plan.method_inputs and plan.design else None
 
 
-def _totals(name: str, estimate: Estimate, system: System, *, of_scans: bool) -> list[Cell]:
+def exact_inputs(evidence: Evidence) -> list[str]:
+    return list(dict.fromkeys(key for each in evidence.featured for key in outcome_of(each).exact))
+
+
+def _totals(name: str, estimate: Estimate, system: System) -> list[Cell]:
     uncertainty, unit, reading = estimate.uncertainty, estimate.kind.unit(system), estimate.reading(system)
     assert uncertainty is not None
-    value, total = figures.with_uncertainty(reading.value, reading.uncertainty)
+    value, _ = figures.with_both(reading.value, reading.uncertainty, reading.effective_uncertainty)
+    _, effective = figures.with_uncertainty(reading.value, reading.effective_uncertainty)
+    if uncertainty.by_run:
+        systematic = number(uncertainty.effects.systematic_size / unit.scale, 3)
+        return [name, value, systematic, NONE, NONE, "by run", NONE, effective]
+    _, total = figures.with_uncertainty(reading.value, reading.uncertainty)
     if not math.isclose(uncertainty.above, uncertainty.below, rel_tol=1e-3):
-        total = f"+{number(uncertainty.above / unit.scale, 3)} −{number(uncertainty.below / unit.scale, 3)}"
+        total = f"+{number(uncertainty.above / unit.scale, 2)} −{number(uncertainty.below / unit.scale, 2)}"
     has_share = estimate.value and not unit.offset and unit.name != "%"
     degrees = uncertainty.degrees_of_freedom
     return [
@@ -43,7 +52,7 @@ def _totals(name: str, estimate: Estimate, system: System, *, of_scans: bool) ->
         number(degrees, 1 if degrees and degrees >= 10 else 2),
         total,
         number(100 * uncertainty.total / abs(estimate.value), 2) if has_share else NONE,
-        figures.with_uncertainty(reading.value, uncertainty.effective / unit.scale)[1] if of_scans else NONE,
+        effective,
     ]
 
 
@@ -64,15 +73,17 @@ def budgets(evidence: Evidence, before: Outcome | None) -> list[Budget]:
     of_test = {one.headline.name: one.estimate for one in evidence.test.results if len(one.by_run) > 1}
     for headline in evidence.plan.agreement.headlines:
         stages = [
-            ("Before the test", before and before.estimates.get(headline.name), False),
-            *((evidence.heading(each), estimate_of(each, headline.name), True) for each in evidence.featured),
-            ("The test", of_test.get(headline.name), False),
+            ("Before the test", before and before.estimates.get(headline.name)),
+            *((evidence.heading(each), estimate_of(each, headline.name)) for each in evidence.featured),
+            ("The test", of_test.get(headline.name)),
         ]
-        if known := [
-            (name, estimate, of_scans) for name, estimate, of_scans in stages if estimate and estimate.uncertainty
-        ]:
+        if known := [(name, estimate) for name, estimate in stages if estimate and estimate.uncertainty]:
             unit = known[0][1].kind.unit(system).name
-            totals = [_totals(name, estimate, system, of_scans=of_scans) for name, estimate, of_scans in known]
-            rankings = [_ranking(name, estimate, system) for name, estimate, _ in known]
+            totals = [_totals(name, estimate, system) for name, estimate in known]
+            rankings = [
+                _ranking(name, estimate, system)
+                for name, estimate in known
+                if estimate.uncertainty and not estimate.uncertainty.by_run
+            ]
             found.append(Budget(f"{headline.title}, {unit}".rstrip(", "), Table("", _HEADER, totals), rankings))
     return found

@@ -66,6 +66,7 @@ def _result_parts(evidence: Evidence) -> dict[str, Any]:
         "as_tested": results.result_tables(evidence, corrections=False),
         "charts": [(each, *method_charts(each, evidence.system)) for each in evidence.featured],
         "pre_test": before,
+        "exact": budgets.exact_inputs(evidence),
         "budgets": budgets.budgets(evidence, before),
         "inputs": results.input_tables(evidence),
         "repetitions": [repeat(evidence, each) for each in evidence.featured if each.results],

@@ -17,10 +17,10 @@ _MOST_RUNS = 8
 
 @dataclass(frozen=True)
 class GuaranteeTable:
-    """`by_run` says that some uncertainty is the greatest of the runs'; `close` names the margins smaller than it."""
+    """The main results. `close` names those whose margin is within either uncertainty."""
 
     table: Table
-    by_run: bool
+    shows_effective: bool
     close: list[str]
 
 
@@ -42,45 +42,49 @@ def _as_tested(evidence: Evidence, headline: Headline, runs: list[RunAssessment]
     return method_inputs.method.over_runs(name, outcomes).reading(evidence.system).value
 
 
-def _like(value: float | None, model: str) -> str:
-    """With as many decimals as another figure has."""
-    return NONE if value is None else f"{value:.{len(model.partition('.')[2])}f}"
+def _like(figure: float | None, result: ResultReading) -> str:
+    """To the digits that a result's uncertainty supports."""
+    spread = result.effective_uncertainty if result.uncertainty is None else result.uncertainty
+    if figure is None or not figures.matters(spread, result.value):
+        return number(figure)
+    return figures.supported(figure, spread)
 
 
-def _margin(margin: float | None, model: str) -> Cell:
+def _margin(margin: float | None, result: ResultReading) -> Cell:
     if margin is None:
         return NONE
-    size = _like(abs(margin), model)
+    size = _like(abs(margin), result)
     size = size if float(size) or not margin else number(abs(margin), 2)
     return Flagged(f"{size} worse") if margin < 0 else f"{size} better" if margin else "equal"
 
 
 def standing(evidence: Evidence) -> GuaranteeTable:
     results, runs = _results(evidence)
-    rows, by_run, close = list[list[Cell]](), False, []
+    rows: list[list[Cell]] = []
+    close = []
+    shows_effective = False
     for result in results:
-        reading, unit = result.estimate.reading(evidence.system), result.estimate.kind.unit(evidence.system)
-        uncertainty, mark = reading.uncertainty, ""
-        of_runs = [one.uncertainty.total / unit.scale for one in result.by_run.values() if one.uncertainty]
-        if uncertainty is None and of_runs:
-            uncertainty, mark, by_run = max(of_runs), " *", True
-        value, spread = value_and_uncertainty(ResultReading(reading.value, reading.unit, uncertainty))
-        guarantee, margin = result.headline.guarantee, None if result.margin is None else result.margin / unit.scale
-        if margin is not None and uncertainty and abs(margin) < uncertainty:
+        reading = result.estimate.reading(evidence.system)
+        unit = result.estimate.kind.unit(evidence.system)
+        value, spread = figures.with_both(reading.value, reading.uncertainty, reading.effective_uncertainty)
+        shows_effective |= "effective" in spread
+        guarantee = result.headline.guarantee
+        margin = None if result.margin is None else result.margin / unit.scale
+        if margin is not None and abs(margin) < max(reading.uncertainty or 0, reading.effective_uncertainty or 0):
             close.append(result.headline.title)
         rows.append(
             [
                 result.headline.title,
                 reading.unit,
-                _like(_as_tested(evidence, result.headline, runs), value),
+                _like(_as_tested(evidence, result.headline, runs), reading),
                 value,
-                spread + mark or NONE,
+                spread or NONE,
                 NONE if guarantee is None else number(unit.from_si(guarantee), 7),
-                _margin(margin, value),
+                _margin(margin, reading),
             ]
         )
     header = ("", "Unit", ">Uncorrected", ">Result", ">Uncertainty, 95\u00a0%", ">Guarantee", ">Against the guarantee")
-    return GuaranteeTable(Table("", header, rows), by_run, close)
+    return GuaranteeTable(Table("", header, rows), shows_effective, close)
 
 
 def verdict_cell(each: RunAssessment) -> Cell:

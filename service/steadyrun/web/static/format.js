@@ -34,16 +34,32 @@ export const signed = (text) => (/^[−–]|^[0.]+$/.test(text) ? text : `+${tex
 
 export const percent = (share, decimals = 0) => (share == null ? UNKNOWN : `${fixed(100 * share, decimals)}\u00a0%`);
 
-/** Writes figures of a result to the place of its uncertainty's third digit, as the report does. */
-export function digitsOf({ value, uncertainty }) {
-  const matters = uncertainty > 1e-9 * Math.max(Math.abs(value), 1);
-  return (figure) => (matters ? fixed(figure, decimalsFor(uncertainty, 3)) : plain(figure));
+/** A figure to the place of an uncertainty's second digit. The service's core/figures.py has the same rule. */
+export function supported(figure, uncertainty) {
+  if (figure == null) return UNKNOWN;
+  const decimals = 1 - Math.floor(Math.log10(Number(uncertainty.toPrecision(2))));
+  const steps = Math.floor(Math.abs(figure) * 10 ** decimals + 0.5);
+  return fixed((Math.sign(figure) * steps) / 10 ** decimals, Math.max(decimals, 0));
 }
 
-export function withUncertainty(result) {
-  const write = digitsOf(result);
-  return write(result.value) + (result.uncertainty == null ? "" : ` ± ${write(result.uncertainty)}`);
+const matters = (uncertainty, value) => uncertainty > 1e-9 * Math.max(Math.abs(value), 1);
+
+/** Writes figures of a result to the digits that the code's uncertainty supports, or else the effective one. */
+export function digitsOf({ value, uncertainty, effective_uncertainty: effective }) {
+  const spread = uncertainty ?? effective;
+  return (figure) => (matters(spread, value) ? supported(figure, spread) : plain(figure));
 }
+
+/** The code's figure, with the effective one where they differ by over a tenth or the code has none. */
+export function spreadOf({ value, uncertainty, effective_uncertainty: effective }) {
+  const write = (figure) => `± ${matters(figure, value) ? supported(figure, figure) : 0}`;
+  const hasEffective = matters(effective, value);
+  if (uncertainty == null) return hasEffective ? `${write(effective)} effective` : "";
+  const differ = hasEffective && Math.max(uncertainty, effective) > 1.1 * Math.min(uncertainty, effective);
+  return differ ? `${write(uncertainty)} (effective ${write(effective)})` : write(uncertainty);
+}
+
+export const withUncertainty = (result) => `${digitsOf(result)(result.value)} ${spreadOf(result)}`.trim();
 
 export function unitName(unit) {
   return (unit ?? "")
@@ -101,7 +117,7 @@ export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 /** The service's messages may begin with a signal's name, which must keep its case. */
 export const prose = (message) =>
   message
-    .replace(/^(the|a|an|no|too|only|grid|input|runs?|this|it|at) /, sentence)
+    .replace(/^(the|water in|a|an|no|too|only|grid|input|runs?|this|it|at) /, sentence)
     .replace(/(?<=\d )(delta_)?deg[CFR]\b/g, unitName);
 export const counted = (count, noun) => `${fixed(count, 0)} ${noun}${count === 1 ? "" : "s"}`;
 

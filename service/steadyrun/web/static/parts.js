@@ -1,7 +1,7 @@
 // Pieces that several views use. A state always has a sign and a word, never only a colour.
 import { query } from "./api.js";
 import { h } from "./dom.js";
-import { fixed, number, percent, restating, UNKNOWN, withUnit, words } from "./format.js";
+import { fixed, number, percent, plain, prose, restating, UNKNOWN, withUnit, words } from "./format.js";
 import { mayAct, store } from "./store.js";
 
 export const SIGNS = { good: "✓", bad: "✕", warn: "!", idle: "?", busy: "▸" };
@@ -112,11 +112,19 @@ export function againstLimit(name, { value, limit, used, unit }) {
 }
 
 /** How much better than its guarantee a result is. `write` writes a figure of it. */
-export function marginBadge(margin, { uncertainty, unit }, write) {
-  const isClear = !uncertainty || Math.abs(margin) > uncertainty;
-  const size = withUnit(write(Math.abs(margin)), unit === "%" ? "points" : unit);
+/** A margin is clear only beyond both uncertainties. One that would round to zero keeps two digits. */
+export function marginBadge(margin, { uncertainty, effective_uncertainty: effective, unit }, write) {
+  const spread = Math.max(uncertainty ?? 0, effective ?? 0);
+  const isClear = !spread || Math.abs(margin) > spread;
+  const rounded = write(Math.abs(margin));
+  const size = withUnit(/[1-9]/.test(rounded) ? rounded : plain(Math.abs(margin), 2), unit === "%" ? "points" : unit);
   const text = `${size} ${margin >= 0 ? "better" : "worse"}${isClear ? "" : ", within uncertainty"}`;
   return badge(margin < 0 ? "bad" : isClear ? "good" : "warn", text);
+}
+
+/** What the service says of redundant evidence that disagrees. */
+export function suspectsPanel(disagreements) {
+  return [heading("Which instrument?"), disagreements.map((one) => h("p.message", `${prose(one.message)}.`))];
 }
 
 export const provisionalTag = () => h("span.tag", { title: "The plant is not stable" }, "Provisional");

@@ -8,9 +8,11 @@ import {
   digitsOf,
   duration,
   percent,
+  plain,
   prose,
   secondsFromNow,
   sentence,
+  spreadOf,
   stopwatch,
   UNKNOWN,
   unitName,
@@ -27,6 +29,7 @@ import {
   panel,
   provisionalTag,
   SIGNS,
+  suspectsPanel,
   usedBar,
   worstFirst,
 } from "../parts.js";
@@ -158,12 +161,12 @@ function resultCard(headline, status) {
     h("p.value", write(result.value), " ", h("span.unit", unitName(result.unit))),
     h(
       "p.spread",
-      h("span", result.uncertainty == null ? "No uncertainty" : `± ${write(result.uncertainty)}`),
+      h("span", spreadOf(result) || "No uncertainty"),
       result.provisional && provisionalTag(),
     ),
     headline.guarantee != null && [
       gauge(result, headline.guarantee),
-      h("p.muted", `Guarantee ${write(headline.guarantee)}`),
+      h("p.muted", `Guarantee ${plain(headline.guarantee, 7)}`),
     ],
     headline.margin != null && h("p", marginBadge(headline.margin, result, write)),
   );
@@ -203,11 +206,12 @@ function alertsPanel(alerts) {
 export function mount(root) {
   const top = h("div.top"),
     cards = h("div.cards"),
+    suspects = h("section.panel.suspects"),
     limits = h("section.panel"),
     alerts = h("section.panel.alarms");
   const main = () => store.update.headlines[0];
   const plot = main() && plotArea(`Trend of ${main().title}`, "filling");
-  root.append(top, cards, h("div.bottom", limits, alerts, plot && panel(main().title, plot)));
+  root.append(top, cards, suspects, h("div.bottom", limits, alerts, plot && panel(main().title, plot)));
 
   function show() {
     const { status, headlines } = store.update;
@@ -216,6 +220,8 @@ export function mount(root) {
       cards,
       headlines.map((headline) => resultCard(headline, status)),
     );
+    render(suspects, suspectsPanel(status.disagreements));
+    suspects.hidden = !status.disagreements.length;
     render(limits, criteriaPanel(status));
     render(alerts, alertsPanel(status.alerts));
     alerts.hidden = !status.alerts.length;

@@ -9,6 +9,7 @@ import {
   number,
   percent,
   prose,
+  spreadOf,
   UNKNOWN,
   unitName,
   withUncertainty,
@@ -44,7 +45,7 @@ function budgetTable(shares, result) {
       bar(one.share),
     );
   const others = rest.length > 0 && h("tr", h("td.muted", { colspan: 4 }, `${rest.length} others`), bar(restShare));
-  const effective = withUnit(`± ${digitsOf(result)(result.effective_uncertainty)}`, result.unit);
+  const effective = withUnit(spreadOf({ value: result.value, uncertainty: result.effective_uncertainty }), result.unit);
   return [
     table(
       ["Instrument", ">Systematic", ">Random", ">Together", "Share"],
@@ -52,7 +53,7 @@ function budgetTable(shares, result) {
     ),
     h(
       "p.muted",
-      `All at 95 %; shares are of the squared total. Allowing for correlation between scans, the total is ${effective}.`,
+      `All at 95 %; shares are of the squared total. The effective uncertainty is ${effective}.`,
     ),
   ];
 }
@@ -75,7 +76,7 @@ function resultRows(status, declared, search, chosen, choose) {
       const cells = result
         ? [
             figure(write(result.value)),
-            figure(result.uncertainty == null ? UNKNOWN : `± ${write(result.uncertainty)}`),
+            figure(spreadOf(result) || UNKNOWN),
             h("td", unitName(result.unit)),
           ]
         : h("td.muted", { colspan: 3 }, status.withheld[name] ?? "no result yet");

@@ -21,9 +21,11 @@ import {
   fixed,
   number,
   percent,
+  plain,
   prose,
   restating,
   sentence,
+  spreadOf,
   UNKNOWN,
   unitName,
   withUncertainty,
@@ -57,24 +59,19 @@ const cited = ({ message, source }) => h("li", prose(message), " ", h("span.mute
 
 function testPanel({ test, runs }) {
   const row = (result) => {
-    const write = digitsOf({ ...result, uncertainty: result.uncertainty ?? result.ofRun });
+    const write = digitsOf(result);
     const margin = result.margin == null ? UNKNOWN : marginBadge(result.margin, result, write);
-    const spread = result.uncertainty == null ? h("span.muted", "by run") : `± ${write(result.uncertainty)}`;
     return h(
       "tr",
       h("td", result.title),
       figure(write(result.value)),
-      figure(spread),
-      figure(write(result.guarantee)),
+      figure(spreadOf(result) || UNKNOWN),
+      figure(plain(result.guarantee, 7)),
       h("td", unitName(result.unit)),
       h("td", margin),
     );
   };
-  const first = runs.find((run) => run.number === test.runs[0]);
-  const results = Object.entries(test.results).map(([name, result]) => ({
-    ...result,
-    ofRun: first?.results[name]?.uncertainty,
-  }));
+  const results = Object.values(test.results);
   const tools = [
     button("Download data", () => downloadData(runs)),
     button("Download report", downloadReport, { class: test.complete ? "primary" : null }),
