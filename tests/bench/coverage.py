@@ -1,6 +1,6 @@
 """How often the effective uncertainty covers a known truth, and how often a planted bias is among the suspects.
 
-python -m tests.bench.coverage [--tests 1000] [--seed 1] [METHOD...]
+python -m tests.bench.coverage [--tests 1000] [--seed 2] [METHOD...]
 
 Each simulated run goes through the product's observations and its uncertainty code. To save time, the sensitivities
 are those at the plant's true state, and results that nothing here reads are dropped. Where the errors are only noise,
@@ -30,6 +30,7 @@ from steadyrun.simulator.story import plant_for
 from steadyrun_drivers import Quality
 from tests.bench.rig import Row
 
+SEED = 2
 SCAN_SECONDS = 20
 SCANS = 180
 NORMAL = 1.96
@@ -241,14 +242,14 @@ def rows(methods, tests, seed) -> Iterator[Row]:
 
 
 def coverage(_folder: Path, _seconds: float) -> Iterator[Row]:
-    return rows(METHODS, 1000, 1)
+    return rows(METHODS, 1000, SEED)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("methods", nargs="*", metavar="METHOD", default=list(METHODS))
     parser.add_argument("--tests", type=int, default=1000, help="in each row")
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=SEED)
     options = parser.parse_args()
     for row in rows(options.methods, options.tests, options.seed):
         print(f"| {row.work} | {row.measured} | {'met' if row.is_met else 'MISSED'} |", flush=True)

@@ -113,8 +113,8 @@ def test_the_budget_is_ranked_and_adds_up(conducted):
     assert rows[0][0] == "Before the test"
     _, _, systematic, random, _, total, _, effective = rows[1]
     assert float(total) == float(f"{main['uncertainty']:.2g}")
-    assert float(effective) == pytest.approx(main["effective_uncertainty"], rel=0.005)
-    assert float(systematic) ** 2 + 4 * float(random) ** 2 == pytest.approx(float(total) ** 2, rel=0.02)
+    assert float(effective) == float(f"{main['effective_uncertainty']:.2g}")
+    assert float(systematic) ** 2 + 4 * float(random) ** 2 == pytest.approx(main["uncertainty"] ** 2, rel=0.02)
     shares = []
     for row in (row for row in rows if len(row) == 4):
         shares.append(float(row[3].removesuffix(" %")))

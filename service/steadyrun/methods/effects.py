@@ -22,8 +22,8 @@ from steadyrun.physics import scatter
 COMPONENTS = 24
 """The cosines that are kept of a series."""
 _SLOWEST = 4  # more would narrow the interval for white noise, but miss the truth when the noise is slow
-_MEMORY = 1 / 12
-"""The longest correlation time that is allowed for, as a share of the stretch: 5 minutes in an hour."""
+_MEMORY = 1 / 10
+"""The longest correlation time that is allowed for, as a share of the stretch: 6 minutes in an hour."""
 _NORMAL = 1.959964  # standard deviations at 95 %
 _MOSTLY_SLOW = 0.85
 """The slowest components' share of all, beyond which the series is a drift or one slow swing. Our choice: white
@@ -130,6 +130,7 @@ def mean_of_runs(values: Sequence[float], runs: Sequence[Effects]) -> Effects:
     """The effects on the mean of runs. A source stays whole, and the runs' own random parts shrink.
 
     Where the runs lie further apart than those parts explain, the excess joins them with N − 1 degrees of freedom.
+    Where they lie closer, the two estimates of one scatter are pooled, as in an analysis of variance.
     """
     count = len(runs)
     if count == 1:
@@ -139,6 +140,12 @@ def mean_of_runs(values: Sequence[float], runs: Sequence[Effects]) -> Effects:
     own_parts = [part for run in runs for part in (run.of_series, *run.random.values()) if not part.repeats]
     own = pooled(own_parts)
     within = Scatter(own.deviation / count, own.degrees)
-    excess = scatter.deviation(values) ** 2 / count - within.deviation**2
-    between = Scatter(math.sqrt(max(excess, 0.0)), count - 1)
-    return Effects(summed.systematic, repeating | {"within the runs": within, "between the runs": between})
+    between = scatter.deviation(values) ** 2 / count
+    excess = between - within.deviation**2
+    if excess > 0:
+        parts = {"within the runs": within, "between the runs": Scatter(math.sqrt(excess), count - 1)}
+    else:
+        degrees = within.degrees + count - 1
+        variance = within.deviation**2 + excess * (count - 1) / degrees
+        parts = {"within the runs": Scatter(math.sqrt(variance), degrees)}
+    return Effects(summed.systematic, repeating | parts)
