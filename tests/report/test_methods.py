@@ -1,7 +1,7 @@
 """A demo test of each method, conducted to its report."""
 
-import re
 import math
+import re
 import tomllib
 from functools import cache
 

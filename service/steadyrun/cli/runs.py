@@ -23,8 +23,10 @@ from steadyrun.plan.cases import Terms
 from steadyrun.plan.model import Plan
 from steadyrun.views.runs import (
     FoundRuns,
+    ResultDocument,
     RunDocument,
     TestDocument,
+    TestResultDocument,
     case_document,
     review_document,
     run_document,
@@ -90,8 +92,9 @@ def run(arguments: argparse.Namespace) -> None:
     arguments.carry_out(arguments)
 
 
-def _figure(value: float, uncertainty: float | None, unit: str) -> str:
-    return " ± ".join(filter(None, figures.with_uncertainty(value, uncertainty))) + f" {unit}".rstrip()
+def _figure(result: ResultDocument | TestResultDocument) -> str:
+    written = figures.with_both(result.value, result.uncertainty, result.effective_uncertainty)
+    return " ".join(filter(None, (*written, result.unit)))
 
 
 def _print_run(plan: Plan, each: RunDocument, name: str) -> None:
@@ -100,7 +103,7 @@ def _print_run(plan: Plan, each: RunDocument, name: str) -> None:
     print(f"{name}: {each.verdict.replace('_', ' ')}{decision}. {each.start} to {each.end or 'now'} ({length})")
     for headline in plan.agreement.headlines:
         if result := each.results.get(headline.name):
-            print(f"  {headline.title}: {_figure(result.value, result.uncertainty, result.unit)}")
+            print(f"  {headline.title}: {_figure(result)}")
     used = {criterion: reading.used for criterion, reading in each.criteria.items() if reading.used is not None}
     if used:
         tightest = max(used, key=used.__getitem__)
@@ -109,6 +112,8 @@ def _print_run(plan: Plan, each: RunDocument, name: str) -> None:
         print(f"  {'Broken' if each.end or broken.final else 'Not yet met'}: {broken.message} ({broken.source})")
     for waived in each.waived:
         print(f"  Waived: {waived.message} ({waived.source}): {waived.reason}")
+    for disagreement in each.disagreements:
+        print(f"  Which instrument? Here {disagreement.message}")
     for remark in each.remarks:
         print(f"  {remark}")
 
@@ -117,7 +122,7 @@ def _print_test(test: TestDocument, name: str) -> None:
     counted = ", ".join(map(str, test.runs)) or "none"
     print(f"{name} is {'complete' if test.complete else 'not complete'}. Runs that count: {counted}")
     for result in test.results.values():
-        line = f"  {result.title}: {_figure(result.value, result.uncertainty, result.unit)}"
+        line = f"  {result.title}: {_figure(result)}"
         if result.margin is not None:
             side = "worse" if result.margin < 0 else "better"
             line += f", {figures.number(abs(result.margin), 4)} {side} than the guarantee"

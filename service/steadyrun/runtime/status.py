@@ -99,6 +99,7 @@ def status_document(parts: ServiceParts, system: System | None = None) -> Status
         results_time=iso(analysis.results.time) if analysis and analysis.results else None,
         withheld=outcome.withheld,
         warnings=outcome.reasons() + outcome.warnings,
+        disagreements=outcome.disagreements,
         blockers=[
             BlockerDocument(one.subject or one.rule, one.message, iso_or_none(one.until), one.rule, one.source)
             for one in blockers

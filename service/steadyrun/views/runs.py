@@ -12,13 +12,13 @@ from steadyrun.conduct.rules.repetition import TestResult
 from steadyrun.conduct.tests import TestAssessment
 from steadyrun.core.records import SECOND, CriterionReading, iso, iso_or_none
 from steadyrun.core.units import System
-from steadyrun.methods.outcome import Estimate, Outcome
+from steadyrun.methods.outcome import Disagreement, Estimate, Outcome
 from steadyrun.methods.requirements import ChecklistItem
 
 
 @dataclass(frozen=True)
 class ResultDocument:
-    """`uncertainty` is the code's figure; `effective_uncertainty` allows for correlation between scans."""
+    """`uncertainty` is the code's figure; `effective_uncertainty` is the one that should cover the truth."""
 
     value: float
     unit: str
@@ -81,6 +81,7 @@ class RunDocument:
     criteria: dict[str, CriterionReading]
     results: dict[str, ResultDocument]
     warnings: list[str]
+    disagreements: list[Disagreement]
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,7 @@ class TestResultDocument:
     value: float
     unit: str
     uncertainty: float | None
+    effective_uncertainty: float | None
     guarantee: float | None
     margin: float | None
 
@@ -150,9 +152,10 @@ class ReviewDocument:
 def result_documents(outcome: Outcome, system: System, *, provisional: bool) -> dict[str, ResultDocument]:
     documents = {}
     for name, estimate in outcome.estimates.items():
-        reading, scale = estimate.reading(system), estimate.kind.unit(system).scale
-        effective = estimate.uncertainty.effective / scale if estimate.uncertainty else None
-        documents[name] = ResultDocument(reading.value, reading.unit, reading.uncertainty, effective, provisional)
+        reading = estimate.reading(system)
+        documents[name] = ResultDocument(
+            reading.value, reading.unit, reading.uncertainty, reading.effective_uncertainty, provisional
+        )
     return documents
 
 
@@ -200,6 +203,7 @@ def run_document(assessment: RunAssessment, case: str, system: System) -> RunDoc
         criteria=assessment.criteria.readings() if assessment.criteria else {},
         results=result_documents(outcome, system, provisional=not assessment.counts),
         warnings=outcome.reasons() + outcome.warnings,
+        disagreements=outcome.disagreements,
     )
 
 
@@ -214,6 +218,7 @@ def _test_result(result: TestResult, system: System) -> TestResultDocument:
         reading.value,
         reading.unit,
         reading.uncertainty,
+        reading.effective_uncertainty,
         None if guarantee is None else unit.from_si(guarantee),
         None if result.margin is None else result.margin / unit.scale,
     )

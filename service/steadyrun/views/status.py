@@ -6,6 +6,7 @@ from typing import Literal
 from steadyrun.conduct.assessment import RunVerdict
 from steadyrun.core.records import CriterionReading, PlantState
 from steadyrun.core.units import System
+from steadyrun.methods.outcome import Disagreement
 from steadyrun.views.runs import ResultDocument
 
 
@@ -99,6 +100,7 @@ class Status:
     results_time: str | None
     withheld: dict[str, str]
     warnings: list[str]
+    disagreements: list[Disagreement]
     blockers: list[BlockerDocument]
     earliest_start: str | None
     run: RunInProgress | None

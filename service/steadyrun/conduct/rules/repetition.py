@@ -142,5 +142,6 @@ def targets(test: CountedRuns) -> Iterator[Objection]:
     """Only where the code forms an uncertainty over the runs, and all of them are done."""
     for result in test.results:
         is_done = len(result.by_run) >= max(test.plan.agreement.rules.runs, 2)
-        if is_done and result.estimate.uncertainty is not None:
+        uncertainty = result.estimate.uncertainty
+        if is_done and uncertainty is not None and not uncertainty.by_run:
             yield from beyond_target(test.plan, result.headline, result.estimate, stated=True)
