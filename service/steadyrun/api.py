@@ -15,14 +15,19 @@ __all__ = ["Calculation", "InputError", "SteadyrunError", "calculate", "calculat
 
 
 def calculate(
-    method: str, inputs: Mapping[str, Any], *, uncertainty: Mapping[str, Any] | None = None, units: System = "si"
+    method: str,
+    inputs: Mapping[str, Any],
+    *,
+    uncertainty: Mapping[str, Any] | None = None,
+    guarantees: Mapping[str, Any] | None = None,
+    units: System = "si",
 ) -> Calculation:
-    """One calculation. `inputs` and `uncertainty` are the tables of a calculation file, as dictionaries.
+    """One calculation. `inputs`, `uncertainty` and `guarantees` are the tables of a calculation file, as dictionaries.
 
     Raises `InputError` with every fault. An impossible state is no error: see the result's `withheld`.
     """
     document = {"method": method, "units": units, "inputs": dict(inputs), "uncertainty": dict(uncertainty or {})}
-    return calculate_document(document)
+    return calculate_document(document | {"guarantees": dict(guarantees or {})})
 
 
 def calculate_file(path: str | PathLike[str], *, units: System | None = None) -> Calculation:

@@ -15,6 +15,7 @@ from steadyrun.methods.outcome import Estimate
 from steadyrun.outputs.notify import Messenger
 from steadyrun.outputs.output import NotTaken
 from steadyrun.plan.cases import Terms
+from steadyrun.plan.conduct import misfit_amounts
 from steadyrun.plan.loader import load_plan, stored_plan
 from steadyrun.plan.model import Plan
 from steadyrun.plan.outputs import NotifySettings
@@ -57,6 +58,8 @@ def run(arguments: argparse.Namespace) -> None:
         under = plan if case is None else stored_plan(plan.text, plan.interval, Terms(case))
         if case is not None:
             print(f"\nCase {case}")
+            for key, message in misfit_amounts(under.agreement, under.method_inputs):
+                print(f"Warning: {Fault(key, message)}")
         _print_shortfalls(under)
         if under.method_inputs is not None and under.design:
             _print_design(under, under.method_inputs)

@@ -14,6 +14,8 @@ The frame, which every method shares:
     suspects      which bias would explain redundant evidence that disagrees
     calculation   the same from a file of constants
     requirements  how a method states limits, conduct and headlines
+    catalogue     the results that some inputs will give, before there are readings
+    guarantees    a guarantee for any result, and its margin; `guarantee_table` reads them
     charts        how a method states its pictures
 
 Each method is a package with the same files:

@@ -10,6 +10,8 @@ from steadyrun.core.records import ResultReading
 from steadyrun.core.schema import Reader
 from steadyrun.core.units import Kind, System, UnitError, parse_quantity
 from steadyrun.methods.evaluation import Evaluation
+from steadyrun.methods.guarantee_table import read_guarantees
+from steadyrun.methods.guarantees import write_margins
 from steadyrun.methods.inputs import read_amount, read_method_inputs
 from steadyrun.methods.method import METHODS, Method, method_named
 from steadyrun.methods.outcome import Outcome
@@ -29,6 +31,7 @@ class _File:
     units: System = "si"
     inputs: dict[str, Any] = field(default_factory=dict)
     uncertainty: dict[str, Any] = field(default_factory=dict)
+    guarantees: dict[str, Any] = field(default_factory=dict)
     runs: dict[str, tuple[str | float, ...]] = field(default_factory=dict)
     expected: dict[str, _Expected] = field(default_factory=dict)
 
@@ -81,11 +84,14 @@ def calculate_document(document: Mapping[str, Any], source: str = "the calculati
     for slot in slots:
         if slot.signal is not None:
             faults.append(Fault(f"inputs.{slot.key}", "a calculation takes constants; signals are for run and replay"))
+    if method_inputs is not None and not faults:
+        method_inputs = read_guarantees(file.guarantees, method_inputs, faults)
     if faults or method_inputs is None:
         raise InputError(source, faults)
     outcome = Evaluation(method_inputs, {}, file.units).outcome()
     if runs := _runs(file, outcome, faults):
         method.with_runs(outcome, runs)
+        write_margins(method_inputs.guarantees, outcome)
     comparisons = []
     for name, expected in file.expected.items():
         try:

@@ -8,6 +8,8 @@ from typing import Any
 from steadyrun.core.records import Floats
 from steadyrun.core.schema import Slot, Take
 from steadyrun.core.units import System, Unit
+from steadyrun.methods.declarations import Declaration
+from steadyrun.methods.guarantees import write_margins
 from steadyrun.methods.inputs import ErrorParts, MethodInputs, Stated, barometer_doubt, with_value
 from steadyrun.methods.outcome import Amount, Estimate, Outcome, Source
 from steadyrun.methods.sheet import Absent, Sheet, intermediate
@@ -88,6 +90,11 @@ class Evaluation:
                 self.inputs = with_value(self.inputs, slot.path, self._value(key, {}))
         self._sheet = self._calculate(self.inputs, None)
 
+    @property
+    def declarations(self) -> Mapping[str, Declaration]:
+        """Of every result on the sheet, even one that is withheld."""
+        return self._sheet.declarations
+
     def outcome(self, *, with_uncertainty: bool = True) -> Outcome:
         sheet = self._sheet
         uncertain_inputs = self._uncertain_inputs() if with_uncertainty else []
@@ -118,6 +125,7 @@ class Evaluation:
         concluding = Sheet()
         concluding.attempt("final results", lambda: self._method.conclude(self.inputs, outcome))
         outcome.withheld |= concluding.withheld
+        write_margins(self._method_inputs.guarantees, outcome)
         if uncertainties:
             self._advise(outcome)
         return outcome
@@ -128,7 +136,7 @@ class Evaluation:
         outcome.warnings += [disagreement.message for disagreement in outcome.disagreements]
 
         too_short = []
-        for headline in self._method.headlines(self._method_inputs.inputs):
+        for headline in self._method_inputs.headlines:
             estimate = outcome.estimates.get(headline.name)
             if estimate and estimate.uncertainty and estimate.uncertainty.effects.too_short:
                 too_short.append(headline.name)

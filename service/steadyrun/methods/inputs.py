@@ -10,8 +10,10 @@ from typing import Any
 from steadyrun.core.errors import Fault, Faults, suggest
 from steadyrun.core.schema import KeyPath, Reader, Slot, fields_of
 from steadyrun.core.units import Kind, Unit, UnitError, kinds, parse_quantity
+from steadyrun.methods.guarantees import Guarantee, with_guarantees
 from steadyrun.methods.method import Computed, Method
 from steadyrun.methods.outcome import Amount
+from steadyrun.methods.requirements import Headline
 from steadyrun.physics import scatter
 
 BAROMETER = "barometric_pressure"
@@ -107,6 +109,12 @@ class MethodInputs:
     inputs: Any
     slots: Mapping[str, Slot]
     stated: Mapping[str, Stated]
+    guarantees: tuple[Guarantee, ...] = ()
+
+    @cached_property
+    def headlines(self) -> tuple[Headline, ...]:
+        """The method's own, with those of [guarantees]."""
+        return with_guarantees(self.method.headlines(self.inputs), self.guarantees)
 
     @cached_property
     def computed(self) -> Mapping[str, Computed]:
@@ -274,3 +282,13 @@ def read_amount(written: str | float | None, kind: Kind) -> Amount | None:
     if quantity.relative:
         return Amount(quantity.value / 100, relative=True)
     return Amount(math.fabs(dataclasses.replace(kind, difference=True).to_si(quantity)))
+
+
+def agreed_amount(written: str | float, kind: Kind) -> Amount:
+    """An agreed difference or target for a result. Where the result is no percentage, "1 %" can only mean 1 %rel."""
+    quantity = parse_quantity(written)
+    if quantity.unit.name == "%" and kind.unit("si").dimension != kinds.PERCENT.unit("si").dimension:
+        return Amount(quantity.value / 100, relative=True)
+    amount = read_amount(written, kind)
+    assert amount is not None
+    return amount

@@ -102,6 +102,7 @@ class Headline:
 
     `uncorrected` names the result that is the same quantity as tested, where there is one. A run that lacks a
     `side` result is still valid for the others. One that follows the load or the weather need not `repeat`.
+    Its runs may differ by its own `agreed_difference`; or, `by_intervals`, by their uncertainty, whatever the code.
     """
 
     name: str
@@ -112,6 +113,8 @@ class Headline:
     uncorrected: str | None = None
     side: bool = False
     repeat: bool = True
+    by_intervals: bool = False
+    agreed_difference: str | float | None = None
 
     def margin(self, value: float) -> float | None:
         """How much better than the guarantee a value is; below zero it is missed."""

@@ -34,7 +34,10 @@ class Absent:
 
 
 class Sheet:
-    """Declared results by dotted name, in SI and in the order in which they are best read."""
+    """Declared results by dotted name, in SI and in the order in which they are best read.
+
+    `declarations` are also those of the results that are withheld.
+    """
 
     def __init__(self, system: System = "si", decisions: Mapping[str, Any] | None = None) -> None:
         self.system: System = system
@@ -47,13 +50,13 @@ class Sheet:
 
     def put(self, name: str, value: float, declaration: Declaration) -> None:
         """Write a result, or withhold it if the value is absent or not finite."""
+        self.declarations[name] = declaration
         if isinstance(value, Absent):
             self.withheld[name] = value.absent_because
         elif isinstance(value, complex) or not math.isfinite(value):
             self.withheld[name] = "the inputs give no finite number"
         else:
             self.values[name] = float(value)
-            self.declarations[name] = declaration
 
     def attempt(self, name: str, step: Callable[[], Value]) -> Value:
         """The step's value. If it fails, `name` is withheld with the reason, and the value is absent."""

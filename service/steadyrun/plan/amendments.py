@@ -45,7 +45,7 @@ def amended(
         has_its_own = own != change.before
         if _is_another_instrument(original, base, path, change.path):
             remarks.append(f"{dotted(path)} is not changed, as the channel had another unit or serial then")
-        elif has_its_own and (path[0] in _SET_UP or "reference" in path):
+        elif has_its_own and (path[0] in _SET_UP or "reference" in path or "guarantees" in path):
             remarks.append(f"{dotted(path)} keeps its own value, {_shown(own)}")
         else:
             if has_its_own and not isinstance(own, dict):

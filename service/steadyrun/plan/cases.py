@@ -6,7 +6,7 @@ from typing import Any
 from steadyrun.core.errors import Fault, suggest
 from steadyrun.plan.documents import Document, overlaid, path_of, value_of, with_value_at
 
-CASE_TABLES = ("inputs", "uncertainty", "criteria", "conduct", "design")
+CASE_TABLES = ("inputs", "uncertainty", "guarantees", "criteria", "conduct", "design")
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ import dataclasses
 from dataclasses import dataclass
 from datetime import timedelta
 
-from steadyrun.core.errors import Fault, suggest
-from steadyrun.core.units import Kind, UnitError, kinds, parse_quantity
-from steadyrun.methods.inputs import MethodInputs, read_amount
-from steadyrun.methods.outcome import Amount
+from steadyrun.core.errors import Fault, Faults, suggest
+from steadyrun.core.units import UnitError, parse_quantity
+from steadyrun.methods.catalogue import declared_results
+from steadyrun.methods.inputs import MethodInputs, agreed_amount
 from steadyrun.methods.requirements import Conduct, Headline
 from steadyrun.plan.criteria import AGREED
 from steadyrun.plan.settings import ConductSettings
@@ -19,7 +19,7 @@ OUR_RULE = "steadyrun's default"
 class Agreement:
     """The rules of conduct in force: the method's, with what the parties have changed or waived.
 
-    The difference and the targets stay as written, because a result's kind is known only once it is calculated.
+    The difference and the targets stay as written, because a plan loads even if their units do not fit.
     `waivers` gives the parties' reason, by the name of a rule.
     """
 
@@ -39,14 +39,18 @@ class Agreement:
         return tuple(one for place, one in enumerate(self.headlines) if not (place and one.side))
 
 
-def agreed_amount(written: str | float, kind: Kind) -> Amount:
-    """An agreed difference or target for a result. Where the result is no percentage, "1 %" can only mean 1 %rel."""
-    quantity = parse_quantity(written)
-    if quantity.unit.name == "%" and kind.unit("si").dimension != kinds.PERCENT.unit("si").dimension:
-        return Amount(quantity.value / 100, relative=True)
-    amount = read_amount(written, kind)
-    assert amount is not None
-    return amount
+def misfit_amounts(agreement: Agreement, method_inputs: MethodInputs | None) -> Faults:
+    """The targets, and the agreed difference, whose units are not their results'."""
+    amounts = [(f"uncertainty_targets.{name}", name, target) for name, target in agreement.uncertainty_targets.items()]
+    if agreement.agreed_difference is not None and agreement.headlines:
+        amounts.append(("agreed_difference", agreement.headlines[0].name, agreement.agreed_difference))
+    declarations = declared_results(method_inputs) if amounts and method_inputs else {}
+    for key, name, written in amounts:
+        try:
+            if name in declarations:
+                agreed_amount(written, declarations[name].kind)
+        except UnitError as error:
+            yield f"conduct.{key}", f"does not fit {name}, so the test cannot be complete: {error}"
 
 
 def read_agreement(
@@ -62,7 +66,7 @@ def read_agreement(
     headlines: tuple[Headline, ...] = ()
     if method_inputs is not None:
         rules = method_inputs.method.conduct(method_inputs.inputs)
-        headlines = tuple(method_inputs.method.headlines(method_inputs.inputs))
+        headlines = method_inputs.headlines
     changed = {
         field.name: value
         for field in dataclasses.fields(Conduct)
@@ -81,10 +85,11 @@ def read_agreement(
                 raise UnitError("must be greater than zero")
         except UnitError as error:
             faults.append(Fault(f"conduct.{key}", str(error)))
+    of_first = headlines[0].agreed_difference if headlines else None
     return Agreement(
         rules,
         headlines,
-        settings.agreed_difference,
+        settings.agreed_difference if of_first is None else of_first,
         settings.uncertainty_targets,
         settings.waived_rules(),
         settings.auto_start,

@@ -6,6 +6,7 @@ To add one, write a function that yields a key and a message for each doubt, and
 from collections.abc import Callable
 
 from steadyrun.core.errors import Fault, Faults
+from steadyrun.plan.conduct import misfit_amounts
 from steadyrun.plan.model import Plan
 
 
@@ -19,8 +20,13 @@ def _channels_without_a_device(plan: Plan) -> Faults:
         yield "channels", f"{len(unwired)} without a device, first {unwired[0]}. The plan suits replay, but not run"
 
 
+def _misfit_amounts(plan: Plan) -> Faults:
+    return misfit_amounts(plan.agreement, plan.method_inputs)
+
+
 _CHECKS: tuple[Callable[[Plan], Faults], ...] = (
     _no_criteria,
+    _misfit_amounts,
     _channels_without_a_device,
 )
 

@@ -19,6 +19,7 @@ from steadyrun.core.records import microseconds
 from steadyrun.core.schema import Reader
 from steadyrun.core.units import UnitError, kinds, parse_quantity
 from steadyrun.methods.calculation import find_method
+from steadyrun.methods.guarantee_table import read_guarantees
 from steadyrun.methods.inputs import BAROMETER, MethodInputs, read_method_inputs
 from steadyrun.methods.method import Method
 from steadyrun.plan.attachments import expand
@@ -230,14 +231,18 @@ def _method_inputs(
 ) -> MethodInputs | None:
     """The method's inputs, if they are free of faults."""
     if method is None:
-        if settings.method is None and (settings.uncertainty or inputs.keys() - {BAROMETER}):
-            faults.append(Fault("method", "missing; [inputs] and [uncertainty] are a method's, so name it"))
+        if settings.method is None and (settings.uncertainty or settings.guarantees or inputs.keys() - {BAROMETER}):
+            faults.append(
+                Fault("method", "missing; [inputs], [uncertainty] and [guarantees] need one, so name it")
+            )
         return None
     count = len(faults)
     points = {name: len(grid.points) for name, grid in signals.grids.items()}
     method_inputs, slots = read_method_inputs(method, inputs, settings.uncertainty, faults, points)
     faults += binding_faults(slots, signals)
     faults += weighting_faults(method_inputs, signals) if method_inputs else []
+    if method_inputs is not None and len(faults) == count:
+        method_inputs = read_guarantees(settings.guarantees, method_inputs, faults)
     return method_inputs if len(faults) == count else None
 
 

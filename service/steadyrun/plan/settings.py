@@ -105,6 +105,7 @@ class PlanSettings:
     criteria: Tables = field(default_factory=dict)
     inputs: dict[str, Any] = field(default_factory=dict)
     uncertainty: dict[str, Any] = field(default_factory=dict)
+    guarantees: dict[str, Any] = field(default_factory=dict)
     design: dict[str, str | float] = field(default_factory=dict)
     cases: dict[str, Any] = field(default_factory=dict)
     outputs: Tables = field(default_factory=dict)

@@ -1,7 +1,6 @@
 """Each of the boiler's own rules is broken by one change to the starting plan, and can be waived by its name."""
 
-import tomllib
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from statistics import fmean
 
 import pytest
@@ -11,14 +10,10 @@ from steadyrun.conduct.rules import SETUP_RULES, objections
 from steadyrun.methods.boiler import METHOD
 from steadyrun.simulator.plants import boiler
 from tests.support import boilers
+from tests.support.boiler_runs import conduct, planned
 from tests.support.plans import plan_from
-from tests.support.variants import changed, recorded_plant
+from tests.support.variants import recorded_plant
 
-START = datetime(2027, 5, 4, 6, tzinfo=UTC)
-PLAN = tomllib.loads(METHOD.starting_plan())
-READINGS = {f"TE10{point}": 320 for point in range(1, 5)} | {f"AT10{point}": 3 for point in range(1, 5)}
-READINGS |= {"air": 75, "humidity": 50, "gas_flow": 6228, "feedwater_flow": 100, "feedwater_temperature": 230}
-READINGS |= {"steam_pressure": 600, "steam_temperature": 750}
 BY_METERS = {"inputs.efficiency_method": "input_output"}
 COAL = {"inputs.fuel": boilers.COAL["fuel"]}
 BREACHES = [
@@ -46,35 +41,7 @@ BREACHES = [
 ]
 
 
-def planned(changes):
-    return plan_from(tomli_w.dumps(changed(PLAN, changes) | {"devices": PLAN["devices"]}))
-
-
-@pytest.fixture
-def conduct(command, tmp_path_factory):
-    """Gives `runs list` of four-hour runs on a log sheet. Readings wobble, so that none seems frozen."""
-
-    def run(changes=None, readings=None, runs=1):
-        folder = tmp_path_factory.mktemp("boiler")
-        levels = READINGS | (readings or {})
-        lines = [",".join(["time", *levels])]
-        for row in range(8 + 17 * runs):
-            cells = (f"{level * (1 + 1e-5 * (row % 3 - 1)):.6f}" if level else "" for level in levels.values())
-            lines.append(",".join([(START + row * timedelta(minutes=15)).isoformat(), *cells]))
-        (folder / "log.csv").write_text("\n".join(lines), encoding="utf-8")
-        (folder / "plan.toml").write_text(tomli_w.dumps(changed(PLAN, changes)), encoding="utf-8")
-        data = ("--data", folder / "data")
-        command("replay", folder / "plan.toml", folder / "log.csv", *data)
-        for number in range(runs):
-            start = START + timedelta(minutes=90 + 255 * number)
-            end = start + timedelta(hours=4)
-            command("runs", "mark", "--start", start.isoformat(), "--end", end.isoformat(), *data)
-        return command("runs", "list", *data, "--json")
-
-    return run
-
-
-def objected(rule, changes, conduct):
+def objected(rule, changes):
     if rule.stage == "setup":
         plan = planned(changes)
         return [one.message for one in objections(SETUP_RULES, plan, plan) if one.rule == rule.name and not one.waiver]
@@ -89,14 +56,14 @@ def test_every_rule_has_a_row():
 
 
 @pytest.mark.parametrize(("name", "changes", "words"), BREACHES, ids=[name for name, _, _ in BREACHES])
-def test_a_rule_is_broken_until_it_is_waived(name, changes, words, conduct):
+def test_a_rule_is_broken_until_it_is_waived(name, changes, words):
     (rule,) = (rule for rule in METHOD.rules if rule.name == name)
-    assert words in " ".join(objected(rule, changes, conduct))
-    assert not objected(rule, changes | {f"conduct.waivers.{name}": "Agreed"}, conduct)
+    assert words in " ".join(objected(rule, changes))
+    assert not objected(rule, changes | {f"conduct.waivers.{name}": "Agreed"})
 
 
-def test_the_starting_plan_makes_a_complete_test(conduct):
-    test = conduct(runs=2)["test"]
+def test_the_starting_plan_makes_a_complete_test():
+    test = conduct(runs=[{}, {}])["test"]
     assert (test["lacking"], test["complete"]) == ([], True)
 
 
@@ -110,7 +77,7 @@ def test_a_sample_mixed_from_the_grids_points_is_enough():
     assert not list(objections(SETUP_RULES, plan, plan))
 
 
-def test_meters_at_the_codes_limit_and_a_dead_side_meter_void_no_run(conduct):
+def test_meters_at_the_codes_limit_and_a_dead_side_meter_void_no_run():
     assert conduct(BY_METERS)["runs"][0]["verdict"] == "valid"
     (run,) = conduct(readings={"steam_temperature": None})["runs"]
     assert run["verdict"] == "valid"
@@ -141,7 +108,7 @@ def test_the_checklist_follows_the_fuel_and_the_method():
     assert "PTC 4.1 §4.09" in paragraphs({}) - stoker
 
 
-def test_grids_with_velocities_are_weighted_by_gas_flow(conduct):
+def test_grids_with_velocities_are_weighted_by_gas_flow():
     velocities = [30, 40, 50, 60]
     temperatures = {"TE101": 260, "TE102": 290, "TE103": 310, "TE104": 340}
     oxygen = {"AT101": 5, "AT102": 4, "AT103": 3, "AT104": 2}

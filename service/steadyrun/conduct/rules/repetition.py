@@ -83,7 +83,7 @@ def _disagreement(plan: Plan, headline: Headline, one: Estimate, other: Estimate
     except UnitError as error:
         return f"conduct.agreed_difference: {error}"
     if allowed is None:
-        if plan.agreement.rules.repeatability != "intervals":
+        if plan.agreement.rules.repeatability != "intervals" and not headline.by_intervals:
             return None
         if one.uncertainty is None or other.uncertainty is None:
             return "without an uncertainty they cannot be compared"
@@ -95,11 +95,16 @@ def _disagreement(plan: Plan, headline: Headline, one: Estimate, other: Estimate
 
 
 def _agreed_difference(plan: Plan, headline: Headline, one: Estimate, other: Estimate) -> float | None:
-    """It is agreed for the first result. Any other keeps the code's rule."""
-    written = plan.agreement.agreed_difference
-    if written is None or headline != plan.agreement.headlines[0]:
+    if (written := _as_agreed(plan, headline)) is None:
         return None
     return min(agreed_size(written, estimate, plan) for estimate in (one, other))
+
+
+def _as_agreed(plan: Plan, headline: Headline) -> str | float | None:
+    """A guarantee may have its own difference. That of [conduct] is for the first result."""
+    if headline.agreed_difference is not None:
+        return headline.agreed_difference
+    return plan.agreement.agreed_difference if headline == plan.agreement.headlines[0] else None
 
 
 def repeatability(test: CountedRuns) -> Iterator[Objection]:
@@ -108,11 +113,13 @@ def repeatability(test: CountedRuns) -> Iterator[Objection]:
         found = disagreements(plan, result.headline, result.by_run)
         if not found:
             continue
-        is_agreed = plan.agreement.agreed_difference is not None and result.headline == plan.agreement.headlines[0]
+        is_agreed = _as_agreed(plan, result.headline) is not None
         pairs = [f"runs {first} and {second}: {reason}" for (first, second), reason in found.items()]
         # Of just two runs that differ, a third can tell which is the odd one.
         is_open = len(result.by_run) == 2 and result.headline in plan.agreement.main_results
         remedy = "make another run, or reject one" if is_open else "the parties must decide which runs to reject"
+        if result.headline.by_intervals and not is_agreed:
+            remedy += ", or give its guarantee an agreed_difference"
         yield Objection(
             f"{result.headline.name} does not repeat ({figures.listed(pairs, separator='; ')}); {remedy}",
             source=AGREED if is_agreed else "",

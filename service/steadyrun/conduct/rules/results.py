@@ -6,9 +6,9 @@ from steadyrun.conduct.rules.rule import Objection
 from steadyrun.conduct.stretch import Stretch
 from steadyrun.core import figures
 from steadyrun.core.units import UnitError
+from steadyrun.methods.inputs import agreed_amount
 from steadyrun.methods.outcome import Estimate
 from steadyrun.methods.requirements import Headline
-from steadyrun.plan.conduct import agreed_amount
 from steadyrun.plan.criteria import AGREED
 from steadyrun.plan.model import Plan
 

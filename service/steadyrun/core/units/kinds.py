@@ -1,6 +1,6 @@
 """Kinds of quantity: which units an input takes, and in which a result is shown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from steadyrun.core.units.parser import Quantity, UnitError, parse_unit
@@ -18,6 +18,11 @@ class Kind:
     us: str
     difference: bool = False
     plain: bool = False
+
+    @property
+    def of_difference(self) -> "Kind":
+        """The kind of a difference between two quantities of this one."""
+        return _DIFFERENCES.get(self) or replace(self, difference=True)
 
     def unit(self, system: System) -> Unit:
         return parse_unit(self.us if system == "us" else self.si)
@@ -87,3 +92,9 @@ DURATION = Kind("duration", "s", "s")
 CURRENT = Kind("current", "A", "A")
 VOLTAGE = Kind("voltage", "V", "V")
 RESISTANCE = Kind("resistance", "ohm", "ohm")
+
+_DIFFERENCES = {
+    TEMPERATURE: TEMPERATURE_DIFFERENCE,
+    PRESSURE: PRESSURE_DIFFERENCE,
+    CONDENSER_PRESSURE: CONDENSER_PRESSURE_DIFFERENCE,
+}
