@@ -125,7 +125,10 @@ class Headline:
 
 @dataclass(frozen=True)
 class OwnRule:
-    """A rule that only one method has. Its calculation finds a `run` rule broken, and `shortfalls` a `setup` rule."""
+    """A rule that only one method has. A broken `run` rule voids the run, and a `setup` rule leaves the test lacking.
+
+    The calculation finds a `run` rule broken. `shortfalls` finds a `setup` rule broken, unless only readings can.
+    """
 
     name: str
     stage: Literal["run", "setup"]
@@ -161,11 +164,15 @@ class Sampling:
 
 @dataclass(frozen=True)
 class Measurement:
-    """How an input is measured: its signal, the channels behind that, and at how many points."""
+    """How an input is measured: its signal, the channels behind that, and at how many points.
+
+    `sensors` are the channels that read the quantity itself, and not, say, a cold junction.
+    """
 
     signal: str
     channels: tuple[str, ...]
     points: int
+    sensors: tuple[str, ...] = ()
 
 
 Measurements = Mapping[str, Measurement]

@@ -162,6 +162,8 @@ class CriteriaReader:
 
     def _add_limit(self, limit: Limit, written: CriterionSettings, *, changed: bool) -> None:
         signal = written.signal or self._subject(limit.subject)
+        if written.signal and isinstance(limit.of, Series) and limit.of.inputs[:1] == (limit.subject,):
+            limit = dataclasses.replace(limit, of=None)  # it was formed from the subject that the plan replaces
         of = written.of or (self._subject(limit.of, constant=True) if signal else None)
         if signal is None or (limit.of is not None and of is None and written.limit is None):
             self.unbound[limit.name] = limit.source

@@ -150,7 +150,8 @@ class Plan:
         junctions = {self.signals.channels[channel].junction_channel for channel in channels}
         dimension = self.unit(name).dimension
         alike = [one for one in channels if self.unit(one).dimension == dimension]
-        return Measurement(name, channels, max(len(set(alike) - junctions), 1))
+        sensors = tuple(one for one in dict.fromkeys(alike) if one not in junctions)
+        return Measurement(name, channels, max(len(sensors), 1), sensors)
 
     def unit(self, name: str) -> Unit:
         return self.columns[self.index[name]].unit

@@ -67,6 +67,7 @@ def test_the_starting_plan_binds_the_whole_stability_table(tmp_path):
     plan = load_plan(path)
     assert not plan.unbound
     assert {criterion.name: criterion.signal for criterion in plan.criteria} == {
+        "turbine_exhaust_temperature": "turbine_exhaust",
         "exhaust_temperature": "exhaust",
         "turbine_power": "power",
         "turbine_fuel_flow": "fuel_flow",

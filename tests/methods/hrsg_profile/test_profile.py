@@ -177,7 +177,6 @@ def test_a_mistake_is_named(changes, key):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"gas_temperatures.evaporator_outlet": "250 degC"}, "impossible"),
         ({"gas_temperatures.evaporator_outlet": "280 degC"}, "11.1 to 13.9 is usual"),
         ({"economizer_outlet_temperature": "255 degC"}, "steaming"),
         ({"reference.approach_point": "2 K"}, "design approach"),

@@ -37,7 +37,7 @@ def of_the_method(stretch: Stretch) -> Iterator[Objection]:
     plan = stretch.plan
     criteria = {*(criterion.name for criterion in plan.criteria), *plan.disabled}
     for breach in stretch.results.outcome.breaches if stretch.results else ():
-        if breach.rule.name not in criteria:
+        if breach.rule.stage == "run" and breach.rule.name not in criteria:
             results = None if breach.result is None else frozenset([breach.result])
             yield Objection(breach.message, breach.rule.name, breach.rule.source, results=results)
 

@@ -4,21 +4,23 @@ from functools import partial
 
 from steadyrun.methods.hrsg.idle import idle_keys
 from steadyrun.methods.hrsg.inputs import Inputs
+from steadyrun.methods.hrsg.roles import is_blowdown, open_role, open_streams
+from steadyrun.methods.hrsg.shortfalls import FEWEST_INLET_POINTS
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.sheet import intermediate
 from steadyrun.physics import moist_air, scatter
 from steadyrun.physics.customary import from_fahrenheit
 
-_FEWEST_INLET_POINTS = 12
+_TYPICAL_STACK_POINTS = 12
 _COOLED_INLET = 3.0  # K below the dry bulb: more than two thermometers should differ by
 _OPEN_BLOWDOWN = 0.01  # kg/s
-_METER_ROUNDING = 1.02
+_LEAST_OF_STEAM = 2.1e6  # J/kg, about that of the critical point: liquid has less, and vapour more
 
 
 def advise(inputs: Inputs, outcome: Outcome) -> None:
     outcome.warnings += [f"{key} changes no result: {reason}" for key, reason in idle_keys(inputs)]
-    outcome.warnings += _curves(inputs) + _blowdown(inputs, outcome) + _flow_meters(inputs, outcome)
-    for check in (_psychrometer, _inlet_grid, _inlet_cooling):
+    outcome.warnings += _curves(inputs) + _blowdown(inputs, outcome) + _open_roles(inputs, outcome)
+    for check in (_psychrometer, _inlet_grid, _stack_grid, _inlet_cooling):
         # Advice that lacks a reading is dropped: the results already say which input is missing.
         message = intermediate("advice", partial(check, inputs))
         if isinstance(message, str):
@@ -27,15 +29,11 @@ def advise(inputs: Inputs, outcome: Outcome) -> None:
 
 def _curves(inputs: Inputs) -> list[str]:
     reference = inputs.reference
-    tables = {f"levels.{name}.capacity_curves": level.capacity_curves for name, level in reference.levels.items()}
+    advice = list(inputs.uncorrected())
+    tables = [level.capacity_curves for level in reference.levels.values()]
     if reference.duct_burner is not None:
-        tables["duct_burner.fuel_curves"] = reference.duct_burner.fuel_curves
-    advice = [
-        f"there are no reference.{key}, so that result is not corrected for the test's conditions"
-        for key, curves in tables.items()
-        if not curves
-    ]
-    if len(inputs.levels) > 1 and any(tables.values()):
+        tables.append(reference.duct_burner.fuel_curves)
+    if len(inputs.levels) > 1 and any(tables):
         advice.append(
             "the corrections use the vendor's curves; for several pressure levels PTC 4.4 §5-6.2 prefers the "
             "vendor's model, so use curves fitted to model runs around the test point"
@@ -46,24 +44,19 @@ def _curves(inputs: Inputs) -> list[str]:
 def _blowdown(inputs: Inputs, outcome: Outcome) -> list[str]:
     return [
         f"stream {name} is flowing; blowdown that is not shut adds uncertainty (PTC 4.4 §3-5.2.3)"
-        for name in inputs.streams
-        if "blowdown" in name.lower()
+        for name, stream in inputs.streams.items()
+        if is_blowdown(name, stream)
         and (flow := outcome.estimates.get(f"streams.{name}.flow"))
         and flow.value > _OPEN_BLOWDOWN
     ]
 
 
-def _flow_meters(inputs: Inputs, outcome: Outcome) -> list[str]:
-    limits = {f"{name}.measured_capacity": 0.005 if name.lower() == "hp" else 0.01 for name in inputs.levels}
-    advice = []
-    for name, limit in (limits | {"duct_burner.fuel_flow": 0.0075}).items():
-        flow = outcome.estimates.get(name)
-        if flow and flow.uncertainty and flow.uncertainty.systematic > _METER_ROUNDING * limit * flow.value > 0:
-            advice.append(
-                f"the systematic uncertainty of {name} is {100 * flow.uncertainty.systematic / flow.value:.2f} %; "
-                f"PTC 4.4 Table 4-5.2-1 allows its meter {100 * limit:g} %"
-            )
-    return advice
+def _open_roles(inputs: Inputs, outcome: Outcome) -> list[str]:
+    """Steam is no spray, and constants are held to no limit."""
+    if not outcome.from_signals:
+        return []
+    enthalpies = {name: outcome.estimates.get(f"streams.{name}.enthalpy") for name in open_streams(inputs)}
+    return [open_role(name) for name, found in enthalpies.items() if found is None or found.value < _LEAST_OF_STEAM]
 
 
 def _psychrometer(inputs: Inputs) -> str | None:
@@ -79,9 +72,16 @@ def _psychrometer(inputs: Inputs) -> str | None:
 def _inlet_grid(inputs: Inputs) -> str | None:
     """A single temperature is taken to be the mean of a grid that was averaged elsewhere."""
     count = len(scatter.working(inputs.exhaust_temperature))
-    if len(inputs.exhaust_temperature) == 1 or count >= _FEWEST_INLET_POINTS:
+    if len(inputs.exhaust_temperature) == 1 or count >= FEWEST_INLET_POINTS:
         return None
     return f"the HRSG inlet grid has {count} working points; PTC 4.4 §4-3.3.2 recommends at least 12"
+
+
+def _stack_grid(inputs: Inputs) -> str | None:
+    grid = inputs.stack_temperature or ()
+    if not 1 < len(grid) < _TYPICAL_STACK_POINTS:
+        return None
+    return f"the stack grid has {len(grid)} points; PTC 4.4 §4-3.3.2 takes {_TYPICAL_STACK_POINTS} as typical"
 
 
 def _inlet_cooling(inputs: Inputs) -> str | None:

@@ -17,6 +17,8 @@ BASE_TEMPERATURE = from_fahrenheit(60)
 _STANDARD_VOLUME = 379.48 * FOOT**3 / POUND  # m3/kmol at 60 °F and 14.696 psia; §5-2.2.4 misprints 379.67
 ZERO_ERROR = 0.01
 """The meter of a shut line may read this share of the main flow below zero."""
+UNLIT = 0.0025
+"""Our choice: a burner with less than this share of the turbine's fuel is off. No burner turns down so far."""
 _USUAL_TOTAL = 0.005
 _MOST_HYDROGEN = 0.02
 

@@ -13,7 +13,7 @@ from steadyrun.methods.hrsg.balances import Exhaust
 from steadyrun.methods.hrsg.combustion import Firing
 from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, Inputs, spoken
 from steadyrun.methods.hrsg.reference import GAS_VARIABLES, BurnerReference, Curves, is_gauge
-from steadyrun.methods.hrsg.requirements import CURVE_RANGE
+from steadyrun.methods.hrsg.rules import CURVE_RANGE
 from steadyrun.methods.hrsg.water import WaterSide
 from steadyrun.methods.hrsg.water_inputs import SteamDrop, Superheater, WaterDrop
 from steadyrun.methods.sheet import Sheet
@@ -123,7 +123,7 @@ class Corrections:
         predicted = water_state(
             f"the predicted steam of level {name}", pressure, predicted_temperature, "steam"
         ).enthalpy
-        return measured * (1 + (enthalpies[level.steam] - predicted) / (predicted - enthalpies[level.feedwater]))
+        return measured * (1 + (enthalpies[level.steam] - predicted) / (predicted - enthalpies[level.inlet]))
 
     def _burner_fuel(self, reference: BurnerReference, burner: Firing) -> None:
         """§5-6.3. With the reference fuel's heating value, the heat input is compared and not the mass."""

@@ -13,6 +13,8 @@ def idle_keys(inputs: Inputs) -> Faults:
     yield from under("heat_loss", _heat_loss(inputs))
     if inputs.run_duration is not None and not inputs.drums:
         yield "run_duration", "there are no drums"
+    if inputs.reference.gas_pressure_drop is not None and inputs.gas_pressure_drop is None:
+        yield "reference.gas_pressure_drop", "that drop is not measured"
     for name, path in inputs.pressure_drops.items():
         if path.water is not None and path.water.pressure_drop is not None:
             for key in given(path.water, "inlet_pressure", "outlet_pressure"):

@@ -1,5 +1,6 @@
 """The [inputs] table of a PTC 4.4 test, and the checks that span its inner tables."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
@@ -48,6 +49,16 @@ class Inputs(Ambient):
     def capacities(self) -> list[str]:
         return [f"{name}.corrected_capacity" for name in self.reference.levels]
 
+    def uncorrected(self) -> Iterator[str]:
+        """What is said of each guaranteed flow that the vendor does not predict."""
+        reference = self.reference
+        tables = {f"levels.{name}.capacity_curves": level.capacity_curves for name, level in reference.levels.items()}
+        if reference.duct_burner is not None:
+            tables["duct_burner.fuel_curves"] = reference.duct_burner.fuel_curves
+        for key, curves in tables.items():
+            if not curves:
+                yield f"there are no reference.{key}, so that result is not corrected for the test's conditions"
+
     def faults(self) -> Faults:
         yield from one_of(self, "wet_bulb_temperature", "relative_humidity")
         if not self.balances:
@@ -69,7 +80,8 @@ class Inputs(Ambient):
     def _level_faults(self) -> Faults:
         for name, level in self.levels.items():
             reference = self.reference.levels.get(name)
-            for role, stream_name in (("steam", level.steam), ("feedwater", level.feedwater)):
+            for role in given(level, "steam", "feedwater", "cold_reheat"):
+                stream_name = getattr(level, role)
                 key = f"levels.{name}.{role}"
                 stream = self.streams.get(stream_name)
                 if stream is None:

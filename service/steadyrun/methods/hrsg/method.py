@@ -6,11 +6,11 @@ from typing import Any
 
 from steadyrun.core.schema import KeyPath
 from steadyrun.methods.charts import Chart
-from steadyrun.methods.hrsg import advice, calculation, charts, errors, requirements, weighting
+from steadyrun.methods.hrsg import advice, calculation, charts, errors, requirements, rules, shortfalls, weighting
 from steadyrun.methods.hrsg.inputs import Inputs, with_drum_signals
 from steadyrun.methods.method import Computed, Method
 from steadyrun.methods.outcome import Outcome
-from steadyrun.methods.requirements import Conduct, Headline, Limit
+from steadyrun.methods.requirements import Breach, ChecklistItem, Conduct, Headline, Limit, Measurements
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.suspects import CrossCheck
 from steadyrun.physics import scatter
@@ -23,7 +23,7 @@ class Hrsg(Method[Inputs]):
     window = timedelta(minutes=10)
     runs_source = "PTC 4.4 §3-6.2"
     inputs_table = Inputs
-    rules = requirements.RULES
+    rules = rules.RULES
 
     def calculate(self, inputs: Inputs, sheet: Sheet) -> None:
         calculation.calculate(inputs, sheet)
@@ -36,6 +36,12 @@ class Hrsg(Method[Inputs]):
 
     def headlines(self, inputs: Inputs) -> Sequence[Headline]:
         return list(requirements.headlines(inputs))
+
+    def shortfalls(self, inputs: Inputs, measurements: Measurements) -> Iterable[Breach]:
+        return shortfalls.shortfalls(inputs, measurements)
+
+    def checklist(self, inputs: Inputs) -> Iterable[ChecklistItem]:
+        return rules.checklist(inputs)
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))
@@ -54,4 +60,5 @@ class Hrsg(Method[Inputs]):
 
     def conclude(self, inputs: Inputs, outcome: Outcome) -> None:
         weighting.write_final_results(inputs, outcome)
+        shortfalls.check_flow_meters(inputs, outcome)
         advice.advise(inputs, outcome)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Annotated
 
 from steadyrun.core.errors import Faults, suggest
 from steadyrun.core.quantities import MassFlow, Number, Pressure, SpecificEnergy, Temperature
+from steadyrun.core.schema import Measured
 from steadyrun.core.units import Kind, UnitError, kinds, parse_unit
-from steadyrun.methods.hrsg.water_inputs import Stream, Superheater
+from steadyrun.methods.hrsg.water_inputs import Drop, Stream, Superheater
 from steadyrun.methods.tables import above_zero, needs, under
 from steadyrun.physics.curves import Curve, Family, unit_faults
 
@@ -47,6 +49,7 @@ class BurnerReference:
 @dataclass(frozen=True, kw_only=True)
 class SteamReference(Superheater):
     flow: MassFlow
+    pressure_drop: Drop | None = None
 
     def faults(self) -> Faults:
         yield from above_zero(self, "flow")
@@ -55,6 +58,7 @@ class SteamReference(Superheater):
 @dataclass(frozen=True, kw_only=True)
 class WaterReference:
     flow: MassFlow
+    pressure_drop: Drop | None = None
 
     def faults(self) -> Faults:
         yield from above_zero(self, "flow")
@@ -62,6 +66,9 @@ class WaterReference:
 
 @dataclass(frozen=True, kw_only=True)
 class PathReference:
+    """`pressure_drop` is the guarantee for both sides together. Each side may have its own."""
+
+    pressure_drop: Drop | None = None
     steam: SteamReference | None = None
     water: WaterReference | None = None
 
@@ -71,6 +78,7 @@ class Reference:
     barometric_pressure: Pressure | None = None
     exhaust_flow: MassFlow | None = None
     exhaust_molar_mass: Number | None = None
+    gas_pressure_drop: Annotated[float, Measured(kinds.DRAFT, 0)] | None = None
     levels: dict[str, LevelReference] = field(default_factory=dict)
     duct_burner: BurnerReference | None = None
     pressure_drops: dict[str, PathReference] = field(default_factory=dict)

@@ -5,19 +5,26 @@ import re
 from collections.abc import Iterator
 from datetime import timedelta
 
+import numpy as np
+
+from steadyrun.core.records import Floats
+from steadyrun.core.units import kinds
+from steadyrun.methods.hrsg.combustion import UNLIT
+from steadyrun.methods.hrsg.firing_inputs import Fuel
 from steadyrun.methods.hrsg.inputs import Inputs, spoken
+from steadyrun.methods.hrsg.reference import PathReference
+from steadyrun.methods.hrsg.roles import is_spray, pressure_levels
 from steadyrun.methods.hrsg.scan_flows import Streams, flow_subject, terms
 from steadyrun.methods.hrsg.water_inputs import Level
-from steadyrun.methods.requirements import Conduct, Headline, Limit, OwnRule, Series, constant
+from steadyrun.methods.requirements import Conduct, Headline, Limit, Series, constant
+from steadyrun.methods.tables import given
 
 _SOURCE = "PTC 4.4 Table 3-5.3-1"
-_SPRAY_NAME = re.compile("spray|attemp|desuperheat", re.IGNORECASE)
+_FUEL_SWING = 0.02
+_STANDARD_DENSITY = 0.68
+"""In kg/m3, of methane. It serves only to tell a lit burner where one fuel is metered by mass and one by volume."""
 
 EXHAUST_FLOW = Headline("exhaust_flow", "Exhaust flow")
-AGREEMENT = OwnRule("agreement", "run", "The two balances agree within their uncertainties", "PTC 4.4 §3-6.3")
-BOTH_BALANCES = OwnRule("both_balances", "run", "Each balance that the plan has gives its results", "PTC 4.4 §3-6.3")
-CURVE_RANGE = OwnRule("curve_range", "run", "The test point lies within the vendor's curves", "PTC 4.4 §3-5.1.1")
-RULES = (AGREEMENT, BOTH_BALANCES, CURVE_RANGE)
 
 CONDUCT = Conduct(
     stabilisation=timedelta(minutes=10),
@@ -47,15 +54,16 @@ CONDUCT = Conduct(
 def limits(inputs: Inputs) -> Iterator[Limit]:
     """Table 3-5.3-1: how far any reading may lie from its mean over the run."""
     turbine = inputs.gas_turbine
-    levels = _pressure_levels(inputs)
+    levels = pressure_levels(inputs)
     yield _limit("exhaust_temperature", "exhaust_temperature", "10 delta_degF")
     if turbine.exhaust_temperature is not None:
         yield _limit("turbine_exhaust_temperature", "gas_turbine.exhaust_temperature", "10 delta_degF")
     yield _limit("turbine_power", None if turbine.power is None else "gas_turbine.power", "2 %rel")
     yield _limit("turbine_fuel_flow", f"gas_turbine.fuel.{turbine.fuel.flow_key}", "2 %rel")
     if inputs.duct_burner is not None:
-        yield _limit("burner_fuel_flow", f"duct_burner.fuel.{inputs.duct_burner.fuel.flow_key}", "2 %rel")
-    for name, subject in _drum_pressures(inputs, levels).items():
+        yield _burner_limit(inputs.duct_burner.fuel, turbine.fuel)
+    with_drums = {name: level for name, level in levels.items() if level.feedwater is not None}
+    for name, subject in _drum_pressures(inputs, with_drums).items():
         yield _limit(name, subject, "2 %rel", "10 psi")
     for name, level in levels.items():
         yield from _level_limits(name, level, inputs.streams)
@@ -74,21 +82,29 @@ def _flow(streams: Streams, name: str) -> str | Series | None:
     return flow_subject(streams, name, f"derived_{_word(name)}_flow")
 
 
-def _pressure_levels(inputs: Inputs) -> dict[str, Level]:
-    """The plan's levels, and those without a guarantee that streams called X_feedwater and X_steam imply."""
-    levels = dict(inputs.levels)
-    taken = {stream for level in levels.values() for stream in (level.steam, level.feedwater)}
-    for feedwater in inputs.streams:
-        prefix = feedwater.removesuffix("feedwater")
-        steam = f"{prefix}steam"
-        if prefix != feedwater and steam in inputs.streams and not taken & {feedwater, steam}:
-            levels.setdefault(prefix.rstrip("_"), Level(steam=steam, feedwater=feedwater))
-    return levels
+def _burner_limit(burner: Fuel, turbine: Fuel) -> Limit:
+    """A burner that is off has no fuel to limit: it must only stay off, whatever noise its meter has."""
+    subject = f"duct_burner.fuel.{burner.flow_key}"
+    kind = kinds.MASS_FLOW if burner.standard_volume_flow is None else kinds.VOLUME_FLOW
+    unlit_share = UNLIT * _density(turbine) / _density(burner)
+
+    def base(burner_flow: Floats, turbine_flow: Floats) -> Floats:
+        unlit = unlit_share * turbine_flow
+        return np.where(burner_flow < unlit, unlit / _FUEL_SWING, burner_flow)
+
+    of = Series("burner_limit_base", kind, (subject, f"gas_turbine.fuel.{turbine.flow_key}"), base)
+    return _limit("burner_fuel_flow", subject, f"{100 * _FUEL_SWING:g} %rel", of=of)
+
+
+def _density(fuel: Fuel) -> float:
+    """The kg/s in each unit of its meter's SI reading."""
+    return 1.0 if fuel.standard_volume_flow is None else _STANDARD_DENSITY
 
 
 def _level_limits(name: str, level: Level, streams: Streams) -> Iterator[Limit]:
-    yield _limit(f"{name}_feedwater_flow", _flow(streams, level.feedwater), "2 %rel")
-    yield from _temperature_limits(f"{name}_feedwater", level.feedwater, "in", streams)
+    if level.feedwater is not None:
+        yield _limit(f"{name}_feedwater_flow", _flow(streams, level.feedwater), "2 %rel")
+        yield from _temperature_limits(f"{name}_feedwater", level.feedwater, "in", streams)
     yield from _temperature_limits(f"{name}_steam", level.steam, "out", streams)
 
 
@@ -99,7 +115,7 @@ def _temperature_limits(name: str, stream_name: str, direction: str, streams: St
         return
     lines = {name: stream_name}
     if stream.temperature is None:
-        parts = [part for part in stream.flow_sum or () if part in streams and not _SPRAY_NAME.search(part)]
+        parts = [part for part in stream.flow_sum or () if part in streams and not is_spray(part, streams[part])]
         lines = {part: part for part in parts if streams[part].direction == direction} or lines
     for criterion, line in lines.items():
         subject = None if streams[line].temperature is None else f"streams.{line}.temperature"
@@ -130,10 +146,8 @@ def _drum_criterion(name: str) -> str:
 
 
 def _spray_limits(streams: Streams, levels: dict[str, Level]) -> Iterator[Limit]:
-    """Nothing but its name tells a metered spray from other water."""
     for name, stream in streams.items():
-        metered = stream.flow is not None and stream.direction != "out" and "steam" not in name.lower()
-        if stream.desuperheater is not None or (metered and _SPRAY_NAME.search(name)):
+        if is_spray(name, stream):
             steam = _cooled_steam(streams, levels, name)
             of = None if steam is None else _flow(streams, steam)
             yield _limit(f"{name}_flow", None if of is None else _flow(streams, name), "0.5 %rel", of=of)
@@ -155,20 +169,30 @@ def _cooled_steam(streams: Streams, levels: dict[str, Level], spray: str) -> str
     if (desuperheater := streams[spray].desuperheater) is not None:
         return desuperheater.upstream
     for name, level in levels.items():
-        if spray in terms(streams, level.feedwater) or spray.startswith(f"{name}_") or len(levels) == 1:
+        if spray in terms(streams, level.inlet) or spray.startswith(f"{name}_") or len(levels) == 1:
             return level.steam
     return None
 
 
 def headlines(inputs: Inputs) -> list[Headline]:
     """The exhaust flow is not corrected and need not repeat, so it leads only where nothing else does."""
-    drops = [
-        Headline(
-            f"{name}.corrected_pressure_drop", f"Corrected {spoken(name)} pressure drop", better="lower", side=True
-        )
-        for name in inputs.pressure_drops
-    ]
-    return (weighted_headlines(inputs) + drops) or [EXHAUST_FLOW]
+    return [*weighted_headlines(inputs), *_drop_headlines(inputs)] or [EXHAUST_FLOW]
+
+
+def _drop(name: str, title: str, guarantee: float | None) -> Headline:
+    return Headline(name, f"Corrected {title} pressure drop", constant(guarantee), "lower", side=True)
+
+
+def _drop_headlines(inputs: Inputs) -> Iterator[Headline]:
+    """A path's whole drop, and each side that has a guarantee of its own."""
+    for name, path in inputs.pressure_drops.items():
+        reference = inputs.reference.pressure_drops.get(name, PathReference())
+        sides = given(path, "steam", "water")
+        is_whole = sides == given(reference, "steam", "water")
+        yield _drop(f"{name}.corrected_pressure_drop", spoken(name), reference.pressure_drop if is_whole else None)
+        for side in given(reference, *sides):
+            if (guarantee := getattr(reference, side).pressure_drop) is not None:
+                yield _drop(f"{name}.corrected_{side}_pressure_drop", f"{spoken(name)} {side}", guarantee)
 
 
 def weighted_headlines(inputs: Inputs) -> list[Headline]:
@@ -194,5 +218,5 @@ def weighted_headlines(inputs: Inputs) -> list[Headline]:
             )
         )
     if inputs.gas_pressure_drop is not None:
-        found.append(Headline("corrected_gas_pressure_drop", "Corrected gas pressure drop", better="lower", side=True))
+        found.append(_drop("corrected_gas_pressure_drop", "gas", inputs.reference.gas_pressure_drop))
     return found

@@ -94,7 +94,9 @@ class WaterSide:
     def __init__(self, inputs: Inputs, sheet: Sheet) -> None:
         self._inputs = inputs
         self._sheet = sheet
-        self._phases: dict[str, Phase] = {level.feedwater: "water" for level in inputs.levels.values()}
+        self._phases: dict[str, Phase] = {
+            level.inlet: "steam" if level.feedwater is None else "water" for level in inputs.levels.values()
+        }
         self._phases |= {level.steam: "steam" for level in inputs.levels.values()}
         self.flows: dict[str, float] = {}
         self.enthalpies: dict[str, float] = {}

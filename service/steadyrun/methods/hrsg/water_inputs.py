@@ -39,6 +39,7 @@ class Heater:
 @dataclass(frozen=True, kw_only=True)
 class Stream(tables.Stream):
     direction: Literal["in", "out", "internal"]
+    role: Literal["spray", "blowdown", "other"] | None = None
     specific_heat: SpecificHeat | None = None
     flow_sum: tuple[str, ...] | None = None
     flow_less: tuple[str, ...] = ()
@@ -97,8 +98,18 @@ class Drum:
 
 @dataclass(frozen=True, kw_only=True)
 class Level:
+    """A pressure level, which takes `feedwater`; or a reheater, which takes `cold_reheat`."""
+
     steam: str
-    feedwater: str
+    feedwater: str | None = None
+    cold_reheat: str | None = None
+
+    @property
+    def inlet(self) -> str:
+        return self.feedwater or self.cold_reheat or ""
+
+    def faults(self) -> Faults:
+        yield from one_of(self, "feedwater", "cold_reheat")
 
 
 @dataclass(frozen=True, kw_only=True)

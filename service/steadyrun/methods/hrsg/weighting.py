@@ -6,7 +6,8 @@ from steadyrun.core.units import kinds
 from steadyrun.methods.declarations import PTC_4_4
 from steadyrun.methods.effects import weighted_sum
 from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, HRSG_BALANCE, TURBINE_BALANCE, Inputs
-from steadyrun.methods.hrsg.requirements import AGREEMENT, BOTH_BALANCES, EXHAUST_FLOW, weighted_headlines
+from steadyrun.methods.hrsg.requirements import EXHAUST_FLOW, weighted_headlines
+from steadyrun.methods.hrsg.rules import AGREEMENT, BOTH_BALANCES
 from steadyrun.methods.outcome import Estimate, Outcome, Share, Uncertainty
 from steadyrun.methods.requirements import Breach, Headline, OwnRule
 

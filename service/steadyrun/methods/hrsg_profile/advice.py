@@ -1,10 +1,11 @@
-"""The source's design guidance (Ganesh §3.1) as warnings. None of it rejects a run."""
+"""The source's design guidance (Ganesh §3.1) as warnings. Only an impossible pinch breaks a rule."""
 
 from contextlib import suppress
 
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
 from steadyrun.methods.hrsg_profile.inputs import DEFAULT_HEAT_LOSS, Inputs
+from steadyrun.methods.hrsg_profile.requirements import POSSIBLE_PINCH
 from steadyrun.methods.sheet import Sheet
 from steadyrun.physics import steam
 from steadyrun.physics.curves import within
@@ -32,9 +33,9 @@ def _usual(name: str, value: float, fahrenheit: tuple[int, int], sheet: Sheet) -
 def _measured(_: Inputs, sheet: Sheet) -> None:
     if (pinch := sheet.values.get("measured.pinch_point")) is not None:
         if pinch <= 0:
-            sheet.warn(
-                "the measured pinch is not above zero, which is impossible: a sensor or the drum pressure is wrong"
-            )
+            cause = "a sensor or the drum pressure is wrong"
+            message = f"the measured pinch is not above zero, which is impossible: {cause}"
+            sheet.breach(POSSIBLE_PINCH, message, "measured.pinch_point")
         else:
             _usual("measured pinch", pinch, _USUAL_PINCH, sheet)
     if (approach := sheet.values.get("measured.approach_point")) is not None:

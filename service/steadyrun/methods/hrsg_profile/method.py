@@ -21,6 +21,7 @@ class HrsgProfile(Method[Inputs]):
     window = timedelta(minutes=10)
     runs_source = "PTC 4.4 §3-6.2"
     inputs_table = Inputs
+    rules = requirements.RULES
 
     def calculate(self, inputs: Inputs, sheet: Sheet) -> None:
         calculation.calculate(inputs, sheet)

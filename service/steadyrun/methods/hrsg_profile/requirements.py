@@ -5,9 +5,12 @@ from collections.abc import Iterator
 
 from steadyrun.methods.hrsg_profile.inputs import Inputs
 from steadyrun.methods.method import method_named
-from steadyrun.methods.requirements import Headline, Limit
+from steadyrun.methods.requirements import Headline, Limit, OwnRule
 
 _SOURCE = "PTC 4.4 Table 3-5.3-1"
+
+POSSIBLE_PINCH = OwnRule("possible_pinch", "run", "The gas leaves the evaporator above saturation", "Ganesh §3.1")
+RULES = (POSSIBLE_PINCH,)
 
 CONDUCT = method_named("hrsg").conduct(None)
 """That of PTC 4.4, which depends on no input."""
