@@ -22,7 +22,7 @@ from steadyrun.simulator.story import Simulation, Story, plant_for
 from steadyrun.simulator.wiring import demo_document
 
 START = from_iso("2026-06-09T16:00:00Z")
-"""Late enough in the day for the condenser's six runs to reach into the next."""
+_DAY = 86400 * SECOND
 AUTHOR = "Test director"
 _SCANS_AT_ONCE = 60
 
@@ -89,6 +89,7 @@ def _periods(plan, story):
     starts = [across - length - plan.interval] + [
         resumed + n * (length + plan.window // 2) for n in range(rules.runs - 1)
     ]
+    starts[-1] += (rules.days - 1) * _DAY
     return (across, across + length), [(start, start + length) for start in starts]
 
 
@@ -102,6 +103,8 @@ def simulate(method, folder, *, change=None, distort=None):
     story = Story.for_plan(plan)
     demo = Demo(folder, plant, plan, *_periods(plan, story))
     times = np.arange(START, max(demo.upset[1], demo.periods[-1][1]) + 2 * plan.interval, plan.interval)
+    if plan.agreement.rules.days > 1:  # the logger is off overnight
+        times = times[(times <= demo.periods[-2][1]) | (times >= demo.periods[-1][0] - plan.lead_in)]
     simulation = Simulation(plant, story)
     assert simulation.channels == list(plan.signals.channels)
     raw = good_scans(times, [simulation.readings((time - START) / SECOND) for time in times.tolist()])

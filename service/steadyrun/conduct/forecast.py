@@ -129,7 +129,8 @@ class Forecast(Stretch):
         pause_ends = read[np.diff(read, prepend=self._past.times[0]) > self.lead_in.allowed_pause]
         # The stabilisation may begin with a pause that is just allowed.
         after_pause = [int(end) + plan.stabilisation - self.lead_in.allowed_pause for end in pause_ends[-1:]]
-        return max([self._covered_at(read, plan.stabilisation), *after_pause])
+        scanned = self._unbroken_since(self._past.times) + plan.stabilisation
+        return max([self._covered_at(read, plan.stabilisation), scanned, *after_pause])
 
     def _unbroken_since(self, times: Times) -> int:
         pause_ends = times[1:][np.diff(times) > self.lead_in.allowed_pause]
