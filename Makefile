@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test quick check bench drill verification servers pins
+.PHONY: demo test quick check bench drill mutants verification servers pins
 
 demo: .venv/installed
 	$(BIN)/steadyrun demo $(ARGS)
@@ -24,6 +24,9 @@ bench: .venv/installed-dev servers
 
 drill: .venv/installed-dev servers
 	$(BIN)/python -m tests.drill $(ARGS)
+
+mutants: .venv/installed-dev
+	$(BIN)/python -m tests.mutants $(ARGS)
 
 verification: .venv/installed
 	$(BIN)/python -m tests.verification > docs/verification.md

@@ -24,6 +24,7 @@ POINTS = [f"t{point}" for point in range(16)]
 PLAN = f"""
 method = "cooler"
 scan_interval = "10 s"
+window = "1 min"
 [channels]
 flow = {{ unit = "kg/s", systematic = "1 kg/s" }}
 drop = {{ unit = "kPa", systematic = "0.1 kPa" }}
@@ -73,18 +74,20 @@ class Site:
         self.folder = folder
         self.entries = []
 
-    def log(self, first=0, last=1500, plan=None, *, lost=(), held=None, **channels):
+    def log(self, first=0, last=1500, plan=None, *, lost=(), held=None, frozen_from=None, **channels):
         """A channel is a number, or a function of the times and its usual readings. `held` reads each so seldom."""
         self.plan = plan = plan_from(plan or plan_text())
         seconds = np.array([time for time in range(first, last + 1, plan.interval // 10**6) if time not in lost])
         # Each has a ripple of its own that is far below every limit, so that none looks frozen or interpolated.
-        ripple = 1e-7 * np.random.default_rng(first).standard_normal((len(seconds), len(plan.signals.channels)))
+        ripple = 1e-7 * np.random.default_rng(abs(first)).standard_normal((len(seconds), len(plan.signals.channels)))
         columns = []
         for name in plan.signals.channels:
             reading = channels.get(name, STEADY.get(name, 1))
             usual = np.full(len(seconds), float(STEADY.get(name, 1)))
             columns.append(reading(seconds, usual) if callable(reading) else np.full(len(seconds), float(reading)))
         self.scans = scans = scans_of(*(np.array(columns) + ripple.T), seconds=seconds.tolist())
+        if frozen_from is not None:  # the first channel
+            scans.values[seconds >= frozen_from, 0] = 100.25
         for name, every in (held or {}).items():
             scans.quality[seconds % every > 0, plan.index[name]] = 1
         with Journal(self.folder, durable=False) as journal:

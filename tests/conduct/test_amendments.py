@@ -131,7 +131,8 @@ def test_an_input_that_does_not_fit_is_refused_by_its_key(site, inputs, message)
 
 def renamed(more=""):
     return plan_text(
-        f'channels.FT1 = {{ unit = "kg/s", systematic = "1 kg/s" }}\ninputs.flow = "@FT1"\n{more}', ["channels.flow"]
+        f'channels.FT1.unit = "kg/s"\nchannels.FT1.systematic = "1 kg/s"\ninputs.flow = "@FT1"\n{more}',
+        ["channels.flow"],
     )
 
 

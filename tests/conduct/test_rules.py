@@ -1,6 +1,6 @@
 """Every rule of the one list blocks, voids and can be waived. A rule without a row here fails the last test."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pytest
@@ -9,6 +9,8 @@ from steadyrun.conduct import actions
 from steadyrun.conduct.rules import RUN_RULES, SETUP_RULES, TEST_RULES
 from steadyrun.core.events import UnitConflict
 from steadyrun.journal import Journal
+from steadyrun.methods.method import method_named
+from tests.conduct.cooler import METHOD, Cooler
 from tests.conduct.site import DAY, POINTS, during, every_point, plan_text, rules
 from tests.support.plans import at
 
@@ -25,6 +27,7 @@ class Row:
     plan: str = ""
     without: tuple = ()
     length: int = 300
+    first: int = 0
     then: object = None
     blocks: bool = True
     remedy: str = ""
@@ -39,7 +42,7 @@ class Row:
         return plan_text(self.plan + "\n" + waivers * waived, self.without)
 
     def conducted(self, site, *, waived=False):
-        site.log(0, 1300, self.text(waived=waived), **self.readings).mark(START, length=self.length)
+        site.log(self.first, 1300, self.text(waived=waived), **self.readings).mark(START, length=self.length)
         if self.then:
             self.then(site, self.text(waived=waived))
         return site
@@ -70,15 +73,21 @@ def input_taken_from_under_it(site, text):
 
 RUN_ROWS = [
     Row("terms", then=input_taken_from_under_it, blocks=False, remedy="person"),
-    Row("stabilisation", {"flow": during(560, 560, 110)}, remedy="final", also=("after_upset",)),
+    Row("stabilisation", {"flow": during(430, 430, 110)}, 'conduct.stabilisation = "3 min"', remedy="final"),
     Row("after_upset", {"flow": during(500, 500, 110)}, remedy="final"),
     Row("shortest_run", length=290, blocks=False, remedy="time"),
-    Row("reading_interval", every_point(during(550, 660, NOTHING)), remedy="final", also=("failed_points", "results")),
+    Row(
+        "reading_interval",
+        every_point(during(550, 660, NOTHING)),
+        remedy="final",
+        also=("failed_points", "results", "fewest_readings", "coverage"),
+    ),
     Row("fewest_readings", {"held": dict.fromkeys(POINTS, 30)}, remedy="time"),
     Row("coverage", every_point(every_third_missing), remedy="time", also=("failed_points",)),
     Row("criteria", {"flow": swinging}, 'conduct.stabilisation = "0 s"', remedy="final", name="criteria.flow"),
     Row("failed_points", dict.fromkeys(("t0", "t3", "t9", "t15"), NOTHING), remedy="person"),
     Row("failed_points", dict.fromkeys(("t0", "t1", "t2"), NOTHING), remedy="person"),
+    Row("frozen", {"flow": lambda t, usual: usual + np.sin(t), "frozen_from": -1800}, remedy="final", first=-6000),
     Row("file_unit", then=stated_in_pounds, blocks=False, remedy="person"),
     Row("partial_rejection", then=cut_out, remedy="final"),
     Row("results", plan="inputs.factor = 1e308", remedy="person"),
@@ -148,12 +157,8 @@ def test_the_test_lacks_it_until_it_is_waived(site, row, waived):
 @pytest.fixture
 def code_without_intervals(monkeypatch):
     """As PTC 4.1 is: the parties must agree how far runs may differ."""
-    import dataclasses
-
-    from tests.conduct.cooler import Cooler
-
     usual = Cooler.conduct
-    monkeypatch.setattr(Cooler, "conduct", lambda *given: dataclasses.replace(usual(*given), repeatability="agreed"))
+    monkeypatch.setattr(Cooler, "conduct", lambda *given: replace(usual(*given), repeatability="agreed"))
 
 
 @pytest.mark.parametrize(
@@ -172,9 +177,6 @@ def test_a_code_may_leave_the_difference_between_runs_to_the_parties(site, code_
 
 @pytest.mark.parametrize(("waiver", "lacking"), [("", ["uncertainty_target"]), ("uncertainty_target", [])])
 def test_scatter_between_runs_can_take_a_test_beyond_its_target(site, monkeypatch, waiver, lacking):
-    from steadyrun.methods.method import method_named
-    from tests.conduct.cooler import METHOD
-
     monkeypatch.setattr(METHOD, "over_runs", method_named("acc").over_runs)
     more = 'conduct.uncertainty_targets.capacity = "1.1 kg/s"\n' + f'conduct.waivers.{waiver} = "Agreed"' * bool(waiver)
     site.log(0, 700, plan_text(more)).log(DAY, DAY + 700, plan_text(more), flow=100.8).mark(200)

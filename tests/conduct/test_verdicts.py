@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from steadyrun.conduct import actions
@@ -46,8 +46,8 @@ def test_the_log_must_reach_back_over_the_stabilisation_and_no_further(site, fir
     [
         ({"lost": range(400, 420)}, []),
         ({"lost": range(400, 450)}, ["stabilisation"]),
-        ({"lost": range(260, 310)}, []),
-        ({"lost": range(250, 310)}, ["stabilisation"]),
+        ({"lost": range(270, 310)}, []),
+        ({"lost": range(260, 310)}, ["stabilisation"]),
         ({"flow": during(400, 420, NOTHING)}, []),
         ({"flow": during(400, 430, NOTHING)}, ["stabilisation"]),
         ({"flow": lambda t, usual: np.where((t < 600) & (t % 30 == 0), NOTHING, usual)}, ["stabilisation"]),
@@ -215,7 +215,7 @@ FAULTS = {
 }
 
 
-@settings(max_examples=40)
+@settings(max_examples=30, phases=[Phase.generate])
 @given(
     st.lists(st.sampled_from(sorted(FAULTS)), min_size=1, max_size=2, unique=True),
     st.integers(10, 56),

@@ -9,6 +9,7 @@ import numpy as np
 
 from steadyrun.conduct.stabilisation import LeadIn, violated
 from steadyrun.conduct.stretch import Stretch
+from steadyrun.core.readings import is_new
 from steadyrun.core.records import SECOND, Columns, Scans, Times, microseconds
 from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.engine.criteria.stretches import PeriodCriteria
@@ -71,8 +72,11 @@ class Forecast(Stretch):
         usable = int(self._watched.usable.count[place])
         if self._is_silent(usable, self._watched.last_time[place]):
             return Readings(0, self.end - self.start, 0.0)
-        # The next reading may be just about to come.
-        rate = min((self._watched.fresh.count[place] + 1) / len(self._times), 1)
+        window = self._snapshot.window.scans(np.array([self.plan.index[signal]], np.intp))
+        spacings = np.diff(window.times[is_new(window.quality[:, 0])])
+        # Until two new readings have been seen, the next may be just about to come.
+        spacing = np.median(spacings) if len(spacings) else (self.start - window.times[0]) / 2
+        rate = self.plan.interval / max(spacing, self.plan.interval)
         scans = self.scans()
         return Readings(math.ceil(rate * scans.count), scans.longest_pause, usable / len(self._times))
 

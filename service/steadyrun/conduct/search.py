@@ -24,6 +24,9 @@ _STARTS_IN_A_RUN = 60
 _FIRST_LEAP = 8
 """What voids a period mostly voids its neighbours too, so at first those within this part of a run are passed over."""
 
+_MOST_REFUSALS = 200
+"""Until so many periods have been judged void, the search goes on even between two that are close."""
+
 Span = tuple[int, int]
 
 
@@ -144,11 +147,12 @@ def _choose(plan: Plan, candidates: Sequence[_Candidate], count: int, counted: S
 
 
 def _is_passed_over(candidate: _Candidate, refused: Sequence[int], reach: int, length: int) -> bool:
-    """Near a refused start, or between two that are close."""
+    """Near a refused start, or in a long search between two that are close."""
     place = bisect_left(refused, candidate.start)
     neighbours = refused[max(place - 1, 0) : place + 1]
     is_between = len(neighbours) == 2 and neighbours[1] - neighbours[0] <= 2 * length // _FIRST_LEAP
-    return is_between or any(abs(candidate.start - start) <= reach for start in neighbours)
+    is_hopeless = is_between and len(refused) > _MOST_REFUSALS
+    return is_hopeless or any(abs(candidate.start - start) <= reach for start in neighbours)
 
 
 def runs_needed(plan: Plan, counted: Sequence[Span]) -> int:

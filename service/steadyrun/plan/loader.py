@@ -232,9 +232,7 @@ def _method_inputs(
     """The method's inputs, if they are free of faults."""
     if method is None:
         if settings.method is None and (settings.uncertainty or settings.guarantees or inputs.keys() - {BAROMETER}):
-            faults.append(
-                Fault("method", "missing; [inputs], [uncertainty] and [guarantees] need one, so name it")
-            )
+            faults.append(Fault("method", "missing; [inputs], [uncertainty] and [guarantees] need one, so name it"))
         return None
     count = len(faults)
     points = {name: len(grid.points) for name, grid in signals.grids.items()}

@@ -20,7 +20,7 @@ RUN_RULES: tuple[Rule[Stretch], ...] = (
     Rule("reading_interval", "No signal pauses for too long", "final", readings.reading_interval),
     Rule("fewest_readings", "Each signal has enough readings", "time", readings.fewest_readings),
     Rule("coverage", "Each signal has its share of the readings that were due", "time", readings.coverage),
-    Rule("frozen", "No sensor is frozen", "person", sensors.frozen),
+    Rule("frozen", "No sensor is frozen", "final", sensors.frozen),
     Rule("criteria", "Each criterion holds over the run", "time", steadiness.criteria),
     Rule("failed_points", "No grid loses too many points, or adjoining ones", "person", readings.failed_points),
     Rule("file_unit", "No file states another unit than the plan", "person", readings.file_unit),
