@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Literal
 
@@ -163,6 +163,19 @@ class Sampling:
 
 
 @dataclass(frozen=True)
+class Sensor:
+    """What a plan states of a channel.
+
+    `systematic` is its stated uncertainty in SI, or 0 if that is none or a share of the reading. `checked_points`
+    are those of its calibration table.
+    """
+
+    systematic: float
+    is_gauge: bool
+    checked_points: int
+
+
+@dataclass(frozen=True)
 class Measurement:
     """How an input is measured: its signal, the channels behind that, and at how many points.
 
@@ -172,7 +185,7 @@ class Measurement:
     signal: str
     channels: tuple[str, ...]
     points: int
-    sensors: tuple[str, ...] = ()
+    sensors: Mapping[str, Sensor] = field(default_factory=dict)
 
 
 Measurements = Mapping[str, Measurement]

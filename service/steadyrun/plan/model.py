@@ -9,7 +9,7 @@ from steadyrun.core.errors import Fault
 from steadyrun.core.records import SECOND, microseconds
 from steadyrun.core.units import System, Unit
 from steadyrun.methods.inputs import MethodInputs
-from steadyrun.methods.requirements import Measurement, Sampling
+from steadyrun.methods.requirements import Measurement, Sampling, Sensor
 from steadyrun.plan.binding import FormedSignal
 from steadyrun.plan.cases import PLAIN, Terms
 from steadyrun.plan.conduct import Agreement
@@ -150,8 +150,15 @@ class Plan:
         junctions = {self.signals.channels[channel].junction_channel for channel in channels}
         dimension = self.unit(name).dimension
         alike = [one for one in channels if self.unit(one).dimension == dimension]
-        sensors = tuple(one for one in dict.fromkeys(alike) if one not in junctions)
+        sensors = {one: self._sensor(one) for one in alike if one not in junctions}
         return Measurement(name, channels, max(len(sensors), 1), sensors)
+
+    def _sensor(self, name: str) -> Sensor:
+        unit = self.unit(name)
+        stated = self.signals.stated.get(name)
+        systematic = stated.size * unit.scale if stated and not stated.relative else 0.0
+        calibration = self.signals.channels[name].calibration
+        return Sensor(systematic, unit.datum == "gauge", len(calibration.actual) if calibration else 0)
 
     def unit(self, name: str) -> Unit:
         return self.columns[self.index[name]].unit

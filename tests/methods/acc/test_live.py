@@ -12,6 +12,7 @@ SCANS = 241
 RAMP = np.linspace(-0.5, 0.5, SCANS)
 MINUTES = np.arange(SCANS) / 4
 STEADY = {"barometer": 99, "wind": 2, "condensate": 111, "makeup": 1, "level": 1.5, "fan_bus": 1525}
+STEADY |= {"exhaust_steam": 52.55, "tank_water": 45, "makeup_water": 15, "wind_direction": 250}
 
 
 @pytest.fixture
@@ -28,7 +29,7 @@ def hour(tmp_path, capsys):
 
 def test_the_starting_plan_binds_every_limit(hour):
     document = hour()
-    assert [criterion["state"] for criterion in document["criteria"].values()] == ["met"] * 9
+    assert [criterion["state"] for criterion in document["criteria"].values()] == ["met"] * 10
     assert document["results"]["capability"]["value"] == pytest.approx(100)
     assert 1 < document["results"]["capability"]["uncertainty"] < 4
 
@@ -36,7 +37,8 @@ def test_the_starting_plan_binds_every_limit(hour):
 def test_the_level_counts_by_its_line_and_its_bias_cancels(hour):
     level = 1.5 + 0.1 * RAMP
     level[[0, 60, -61, -1]] += [0.02, -0.04, 0.04, -0.02]  # ripples that leave the line where it was
-    document = hour(level=level, plan={"inputs.condensate_tank": {"level": "@level", "surface_area": "36 m2"}})
+    tank = {"inputs.condensate_tank": {"level": "@level", "surface_area": "36 m2"}}
+    document = hour(level=level, plan=tank | {"inputs.condensate.temperature": None})
     storage = document["results"]["tank_storage_rate"]
     assert storage["value"] == pytest.approx(steam.saturated(14e3)[0].density * 36 * 0.1 / 3600)
     assert storage["uncertainty"] < 0.025

@@ -51,7 +51,7 @@ def test_guarantees_are_weighted_by_design_flow():
         "corrected_leakage": 0.07,
         "b.corrected_gas_pressure_drop": 1000,
     }
-    assert guarantees == approx(expected)
+    assert {name: guarantees[name] for name in expected} == approx(expected)
 
 
 def test_charts_show_tested_beside_corrected():

@@ -5,25 +5,28 @@ from contextlib import suppress
 
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
-from steadyrun.methods.acc import requirements
+from steadyrun.methods.acc import requirements, shortfalls
 from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.outcome import Outcome
+from steadyrun.methods.requirements import Breach
 from steadyrun.methods.sheet import Absent, Sheet
 from steadyrun.methods.tables import given
-from steadyrun.physics import scatter
+from steadyrun.physics import scatter, steam
 from steadyrun.physics.curves import within
 
-_FEWEST_AIR_STATIONS = 12  # §4-3.6
-_FEWEST_PRESSURE_STATIONS = 4  # §4-3.2
-_LOWEST_ANEMOMETER = 5.0  # m, §4-3.7
-# The code sets no figure for the next three.
+_METER_UNCERTAINTY = 0.01  # §4-4.7, recommended
+_HEAT_BALANCE_UNCERTAINTY = 0.02  # §4-4.7
+# The code sets no figure for the rest.
 _SATURATION_BAND = 1.0  # K
 _LEAST_SUBCOOLING = -0.3  # K
 _CURVE_MISMATCH = 0.01
+_CONDENSATE_MISMATCH = 1.0  # K
+_MOST_SUBCOOLING = 15.0  # K
 
 
 def advise(inputs: Inputs, sheet: Sheet) -> None:
-    for check in (_distance, _wind, _makeup, _stations, _saturation, _tank_pressure, _exponents, _design_point):
+    of_the_run = (_distance, _wind, _makeup, _stations, _saturation, _tank_pressure)
+    for check in (*of_the_run, _exponents, _design_point, _design_condensate):
         with suppress(Impossible):  # the results that need the missing input already say so
             check(inputs, sheet)
     for message in _unused(inputs):
@@ -31,6 +34,30 @@ def advise(inputs: Inputs, sheet: Sheet) -> None:
 
 
 def advise_on_uncertainty(inputs: Inputs, outcome: Outcome) -> None:
+    _flow_uncertainty(inputs, outcome)
+    _quality_uncertainty(inputs, outcome)
+
+
+def _flow_uncertainty(inputs: Inputs, outcome: Outcome) -> None:
+    flow = outcome.estimates.get("steam_flow")
+    if not (outcome.systematic_stated and flow and flow.uncertainty):
+        return
+    share = flow.uncertainty.systematic / flow.value
+    found = f"the steam flow's systematic uncertainty is {100 * share:.3g} %"
+    if inputs.exhaust_steam.flow is None:
+        # The balance is a little less certain than its main meter, for which the figure is meant.
+        if share > 1.1 * _METER_UNCERTAINTY:
+            outcome.warnings.append(f"{found}; PTC 30.1 §4-4.7 recommends 1 % for the meter of condensate.flow")
+    elif not share:
+        outcome.warnings.append("exhaust_steam.flow has no stated uncertainty; PTC 30.1 §4-4.7 allows it 2 %")
+    elif round(share, 6) > _HEAT_BALANCE_UNCERTAINTY:
+        rule = requirements.HEAT_BALANCE
+        message = f"exhaust_steam.flow must be known to 2 %, but {found}"
+        outcome.breaches.append(Breach(rule, message))
+        outcome.warnings.append(f"{message} ({rule.source})")
+
+
+def _quality_uncertainty(inputs: Inputs, outcome: Outcome) -> None:
     quality = outcome.estimates.get("steam_quality")
     if not (outcome.systematic_stated and quality and quality.uncertainty):
         return
@@ -65,8 +92,8 @@ def _wind(inputs: Inputs, sheet: Sheet) -> None:
     if (speed := sheet.values.get("wind_speed_at_top", 0.0)) > requirements.MEAN_WIND:
         found, limit = (sheet.show(value, kinds.WIND_SPEED) for value in (speed, requirements.MEAN_WIND))
         sheet.breach(requirements.WIND_MEAN, f"the mean wind at the top is {found}; the limit is {limit}")
-    if inputs.wind is not None and inputs.wind.measurement_height < _LOWEST_ANEMOMETER:
-        height = sheet.show(_LOWEST_ANEMOMETER, kinds.LENGTH)
+    if inputs.wind is not None and inputs.wind.measurement_height < shortfalls.LOWEST_ANEMOMETER:
+        height = sheet.show(shortfalls.LOWEST_ANEMOMETER, kinds.LENGTH)
         sheet.warn(f"the anemometer must stand at least {height} above grade (PTC 30.1 §4-3.7)")
 
 
@@ -79,13 +106,9 @@ def _makeup(inputs: Inputs, sheet: Sheet) -> None:
 
 def _stations(inputs: Inputs, sheet: Sheet) -> None:
     """A single figure may be the mean of any number of stations, so only lists are counted."""
-    fans = sum(motor.count for motor in inputs.fans.motors.values())
-    for points, fewest, words, paragraph in (
-        (inputs.inlet_air_temperature, max(_FEWEST_AIR_STATIONS, fans), "inlet air", "§4-3.6"),
-        (inputs.exhaust_steam.pressure, _FEWEST_PRESSURE_STATIONS, "exhaust pressure", "§4-3.2"),
-    ):
+    for rule, key, points, fewest in shortfalls.stations(inputs):
         if not isinstance(points, Absent) and len(points) > 1 and (count := len(scatter.working(points))) < fewest:
-            sheet.warn(f"the {words} has {count} working stations; a code test needs {fewest} (PTC 30.1 {paragraph})")
+            sheet.warn(f"{key} has {count} working stations; a code test needs {fewest} ({rule.source})")
 
 
 def _saturation(_: Inputs, sheet: Sheet) -> None:
@@ -119,12 +142,35 @@ def _exponents(inputs: Inputs, sheet: Sheet) -> None:
 def _design_point(inputs: Inputs, sheet: Sheet) -> None:
     reference = inputs.reference
     design = inputs.reference.exhaust_steam
-    share = reference.curve_flow(reference.inlet_air_temperature, design.pressure) / design.flow
+    point = (float(reference.inlet_air_temperature), float(design.pressure))
+    try:
+        share = reference.curve_flow(*point) / design.flow
+    except Impossible as error:
+        sheet.warn(f"the curves miss the guarantee point: {error}")
+        return
     if abs(share - 1) > _CURVE_MISMATCH:
+        key = given(reference, "pressure_curves", "flow_curves")[0]
         sheet.warn(
             f"the curves miss the guarantee point: at its air temperature and pressure they give {100 * share:.4g} % "
-            "of its flow; check the curves and reference.exhaust_steam"
+            f"of its flow; check reference.{key} and reference.exhaust_steam"
         )
+
+
+def _design_condensate(inputs: Inputs, sheet: Sheet) -> None:
+    """A chart of subcooling, taken for one of temperatures, turns the correction's sign."""
+    reference = inputs.reference
+    design = reference.exhaust_steam
+    if reference.condensate_temperature_curves is None:
+        return
+    promised = reference.curve_condensate_temperature(design.pressure, design.flow)
+    found = f"reference.condensate_temperature_curves give {sheet.show(promised, kinds.TEMPERATURE)} at design"
+    saturation = steam.saturation_temperature(design.pressure)
+    guarantee = reference.condensate_temperature
+    if not within(-_SATURATION_BAND, _MOST_SUBCOOLING, saturation - promised):
+        condensing = sheet.show(saturation, kinds.TEMPERATURE)
+        sheet.warn(f"{found}, where the steam condenses at {condensing}; they must give temperatures, not subcooling")
+    elif guarantee is not None and abs(promised - guarantee) > _CONDENSATE_MISMATCH:
+        sheet.warn(f"{found}, but reference.condensate_temperature is {sheet.show(guarantee, kinds.TEMPERATURE)}")
 
 
 def _unused(inputs: Inputs) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """The order of the calculation: the test point, its capability, then the condensate's temperature and oxygen."""
 
 from steadyrun.core.units import kinds
-from steadyrun.methods.acc import advice, capability, condensate, conditions, exhaust, fans
+from steadyrun.methods.acc import advice, capability, condensate, conditions, exhaust, fans, full_speed, in_leakage
 from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.declarations import PTC_30_1
 from steadyrun.methods.sheet import Sheet
@@ -40,4 +40,7 @@ def calculate(inputs: Inputs, sheet: Sheet) -> None:
     if tank_temperature is not None:
         condensate.write_temperature(inputs, tank_temperature, pressure, flow, sheet)
     condensate.write_oxygen(inputs, sheet)
+    if inputs.air_in_leakage is not None:
+        in_leakage.write_in_leakage(inputs.air_in_leakage, reference.exhaust_steam.flow, sheet)
+    full_speed.check(inputs.fans, sheet)
     advice.advise(inputs, sheet)

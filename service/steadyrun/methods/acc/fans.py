@@ -15,11 +15,12 @@ from steadyrun.core.units.table import Values
 from steadyrun.methods.declarations import PTC_30_1
 from steadyrun.methods.guards import not_negative
 from steadyrun.methods.sheet import Sheet
-from steadyrun.methods.tables import given, needs, one_of
+from steadyrun.methods.tables import above_zero, given, needs, one_of
 from steadyrun.physics.customary import FOOT
 
 _Voltage = Annotated[float, Measured(kinds.VOLTAGE, 0)]
 _Current = Annotated[float, Measured(kinds.CURRENT, 0)]
+_Speed = Annotated[float, Measured(kinds.PERCENT, 0)]
 _Resistance = Annotated[float, Measured(kinds.RESISTANCE, 0)]
 
 ZERO_ERROR = 0.005
@@ -103,7 +104,10 @@ class Cable:
 
 @dataclass(frozen=True, kw_only=True)
 class Motor:
-    """`count` like three-phase motors. The values are those of one, at the motor control centre."""
+    """`count` like three-phase motors. The values are those of one, at the motor control centre.
+
+    `speed` is a share of full speed. `rating` serves only to compare motors of different sizes.
+    """
 
     count: int = 1
     power: Power | None = None
@@ -111,8 +115,11 @@ class Motor:
     current: _Current | None = None
     power_factor: Fraction | None = None
     cable: Cable | None = None
+    speed: _Speed | None = None
+    rating: Power | None = None
 
     def faults(self) -> Faults:
+        yield from above_zero(self, "rating")
         if self.count < 1:
             yield "count", "must be at least 1"
         if self.cable is not None:
@@ -139,6 +146,7 @@ class Fans:
     power: Power | None = None
     other_loads: Power = 0.0
     line_loss: Power = 0.0
+    speed: _Speed | None = None
     motors: dict[str, Motor] = field(default_factory=dict)
 
     def faults(self) -> Faults:

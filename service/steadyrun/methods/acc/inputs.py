@@ -18,6 +18,7 @@ from steadyrun.core.quantities import (
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
 from steadyrun.methods.acc.fans import Fans
+from steadyrun.methods.acc.in_leakage import AirInLeakage
 from steadyrun.methods.acc.reference import Concentration, Reference
 from steadyrun.methods.acc.tank import Tank
 from steadyrun.methods.tables import above_zero, one_of
@@ -40,7 +41,10 @@ class Wind:
 
 @dataclass(frozen=True, kw_only=True)
 class ExhaustSteam:
+    """`pressure` has the taps of all of the turbine's `exhausts`."""
+
     pressure: _PressurePoints
+    exhausts: int = 1
     quality: Fraction | None = None
     enthalpy: SpecificEnergy | None = None
     temperature: Temperature | None = None
@@ -48,6 +52,7 @@ class ExhaustSteam:
 
     def faults(self) -> Faults:
         yield from one_of(self, "quality", "enthalpy", required=False)
+        yield from above_zero(self, "exhausts")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,6 +107,7 @@ class Inputs:
     inflows: dict[str, Inflow] = field(default_factory=dict)
     outflows: dict[str, Outflow] = field(default_factory=dict)
     condensate_tank: Tank = field(default_factory=Tank)
+    air_in_leakage: AirInLeakage | None = None
     fans: Fans
     reference: Reference
 

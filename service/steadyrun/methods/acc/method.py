@@ -4,14 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from steadyrun.core.schema import KeyPath
-from steadyrun.methods.acc import advice, calculation, charts, conditions, requirements
+from steadyrun.methods.acc import advice, calculation, charts, checklist, conditions, requirements, shortfalls
 from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.acc.runs import over_runs, with_runs
 from steadyrun.methods.acc.tank import with_level_spelt_out
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.methods.requirements import Conduct, Headline, Limit
+from steadyrun.methods.requirements import Breach, ChecklistItem, Conduct, Headline, Limit, Measurements
 from steadyrun.methods.sheet import Sheet
 
 _STATIONS = (("inlet_air_temperature",), ("exhaust_steam", "pressure"))
@@ -38,6 +38,12 @@ class AirCooledCondenser(Method[Inputs]):
 
     def headlines(self, inputs: Inputs) -> Sequence[Headline]:
         return list(requirements.headlines(inputs))
+
+    def shortfalls(self, inputs: Inputs, measurements: Measurements) -> Iterable[Breach]:
+        return shortfalls.shortfalls(inputs, measurements)
+
+    def checklist(self, inputs: Inputs) -> Iterable[ChecklistItem]:
+        return checklist.checklist(inputs)
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))

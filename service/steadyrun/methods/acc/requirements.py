@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import timedelta
 
-from steadyrun.methods.acc import series
+from steadyrun.methods.acc import full_speed, in_leakage, series, shortfalls
 from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.requirements import Conduct, Headline, Limit, OwnRule, Series, Shift, constant
 
@@ -19,6 +20,8 @@ _MINUTE_WIND = 7.0 - _STRICTLY  # m/s
 AIR_BAND = 10.0  # K
 COLDEST_AIR = 278.15 + _STRICTLY  # K
 SHARE_BAND = 0.10
+_MAKEUP_DRIFT = 0.01
+"""Of the design steam flow: a change that the condensate's meter could not tell from its own error (§4-4.7)."""
 RUN_LENGTH = timedelta(hours=1)
 _MINUTE = timedelta(minutes=1)
 
@@ -27,13 +30,25 @@ CAPABILITY_TARGET = 0.04
 _TEMPERATURE_TARGET = 0.3  # K
 _OXYGEN_TARGET = 2.6e-9
 
-# Each has the name of the criterion that watches the same limit where the input is a signal.
+# The first five have the name of the criterion that watches the same limit where the input is a signal.
 INLET_AIR_RANGE = OwnRule("inlet_air_range", "run", "The inlet air is near design, and above 5 °C", DISTANCE)
 FLOW_RANGE = OwnRule("condensate_flow_range", "run", "The condensate flow is within 10 % of design", DISTANCE)
 FAN_POWER_RANGE = OwnRule("fan_power_range", "run", "The fan power is within 10 % of design", DISTANCE)
 WIND_MEAN = OwnRule("wind_mean", "run", "The mean wind at the top is at most 5 m/s", WIND)
 MAKEUP_FLOW = OwnRule("makeup_flow", "run", "The makeup flow is at most its design value", DISTANCE)
-RULES = (INLET_AIR_RANGE, FLOW_RANGE, FAN_POWER_RANGE, WIND_MEAN, MAKEUP_FLOW)
+HEAT_BALANCE = OwnRule("heat_balance", "run", "A steam flow by heat balance is known to 2 %", "PTC 30.1 §4-4.7")
+RULES = (
+    INLET_AIR_RANGE,
+    FLOW_RANGE,
+    FAN_POWER_RANGE,
+    WIND_MEAN,
+    MAKEUP_FLOW,
+    HEAT_BALANCE,
+    full_speed.FANS_RUNNING,
+    full_speed.FAN_SPEED,
+    in_leakage.AIR_IN_LEAKAGE,
+    *shortfalls.RULES,
+)
 
 CONDUCT = Conduct(
     stabilisation=RUN_LENGTH,
@@ -75,10 +90,38 @@ def limits(inputs: Inputs) -> Iterator[Limit]:
         ("initial_temperature_difference_drift", series.INITIAL_DIFFERENCE, "5 %rel", None),
     ):
         yield Limit(name=name, subject=subject, rule="drift", limit=(limit,), shift=shift, source=_VARIATION)
-    wind = None if inputs.wind is None else series.WIND_AT_TOP
-    yield Limit(name="wind_mean", subject=wind, rule="bounds", high=MEAN_WIND, average="window", source=WIND)
-    yield Limit(name="wind_one_minute", subject=wind, rule="bounds", high=_MINUTE_WIND, average=_MINUTE, source=WIND)
+    yield from _wind_limits(inputs)
     yield from _distances(inputs, flow, storage)
+    yield from _makeup_limits(inputs)
+    if (weakest := series.weakest_fan(inputs.fans)) is not None:
+        rule = full_speed.FANS_RUNNING
+        yield replace(_distance(rule.name, weakest, full_speed.LEAST_LOAD, None), source=rule.source)
+
+
+def _wind_limits(inputs: Inputs) -> Iterator[Limit]:
+    """Without a signal the test lacks its anemometer, which is said once."""
+    wind = None if inputs.wind is None else series.WIND_AT_TOP
+    mean = Limit(
+        name="wind_mean", subject=wind, rule="bounds", high=MEAN_WIND, average="window", source=WIND, mandatory=False
+    )
+    yield mean
+    yield replace(mean, name="wind_one_minute", high=_MINUTE_WIND, average=_MINUTE)
+
+
+def _makeup_limits(inputs: Inputs) -> Iterator[Limit]:
+    """A constant makeup is held to its limit by the calculation, and the rule `makeup` asks for that limit."""
+    if inputs.makeup is None:
+        return
+    most = constant(inputs.reference.makeup_flow)
+    yield replace(_distance("makeup_flow", None if most is None else "makeup.flow", None, most), mandatory=False)
+    if math.isnan(inputs.makeup.flow) and (design_flow := constant(inputs.reference.exhaust_steam.flow)):
+        yield Limit(
+            name="makeup_drift",
+            subject="makeup.flow",
+            rule="drift",
+            limit=(f"{_MAKEUP_DRIFT * design_flow:.6g} kg/s",),
+            source=f"{DISTANCE}(4) asks for a stable flow; 1 % of the design steam flow is steadyrun's default",
+        )
 
 
 def _distance(
@@ -108,9 +151,6 @@ def _distances(inputs: Inputs, flow: str | Series, storage: Shift | None) -> Ite
         yield _distance("condensate_flow_range", flow, low * design_flow, high * design_flow, storage)
     if air and constant(reference.barometric_pressure) and (power := constant(reference.fan_power)):
         yield _distance("fan_power_range", series.corrected_fan_power(inputs), low * power, high * power)
-    if inputs.makeup is not None:
-        most = constant(reference.makeup_flow)
-        yield _distance("makeup_flow", None if most is None else "makeup.flow", None, most)
 
 
 def headlines(inputs: Inputs) -> list[Headline]:
@@ -126,6 +166,8 @@ def headlines(inputs: Inputs) -> list[Headline]:
             pressure,
             "lower",
             uncorrected="exhaust_pressure",
+            side=True,  # it only restates the capability, and may be off the curves where that is not
+            repeat=False,
         ),
     ]
     # A reading that is taken only for information must not hold the test to an uncertainty limit.

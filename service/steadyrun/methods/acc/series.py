@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
@@ -11,8 +11,9 @@ import numpy as np
 from steadyrun.core.records import Floats
 from steadyrun.core.schema import KeyPath
 from steadyrun.core.units import kinds
+from steadyrun.methods.acc import full_speed
 from steadyrun.methods.acc.conditions import WIND_PROFILE_EXPONENT
-from steadyrun.methods.acc.fans import density_ratio
+from steadyrun.methods.acc.fans import Fans, density_ratio
 from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.acc.tank import Tank
 from steadyrun.methods.inputs import with_value
@@ -92,18 +93,49 @@ def storage(tank: Tank) -> Shift | None:
     return Shift(("exhaust_steam.pressure", *(f"condensate_tank.{key}" for key in keys)), formula)
 
 
+def _electrical_paths(fans: Fans) -> list[KeyPath]:
+    return [path for path in _signal_paths(fans) if path[-1] != "speed"]
+
+
+def _fan_keys(paths: Sequence[KeyPath]) -> tuple[str, ...]:
+    return tuple(".".join(("fans", *path)) for path in paths)
+
+
+def _with_readings(fans: Fans, paths: Sequence[KeyPath], readings: Sequence[Floats]) -> Fans:
+    for path, values in zip(paths, readings, strict=True):
+        possible = (values >= 0) & (values <= 1) if path[-1] == "power_factor" else True
+        fans = with_value(fans, path, np.where(possible, values, np.nan))
+    return fans
+
+
 def corrected_fan_power(inputs: Inputs) -> Series:
     """The power at all terminals, at the design air density."""
-    paths = list(_signal_paths(inputs.fans))
+    paths = _electrical_paths(inputs.fans)
     reference = inputs.reference
 
     def formula(barometer: Floats, air: Floats, *readings: Floats) -> Floats:
-        fans = inputs.fans
-        for path, values in zip(paths, readings, strict=True):
-            possible = (values >= 0) & (values <= 1) if path[-1] == "power_factor" else True
-            fans = with_value(fans, path, np.where(possible, values, np.nan))
+        power = _with_readings(inputs.fans, paths, readings).terminal_power()
         design = (reference.barometric_pressure, reference.inlet_air_temperature)
-        return fans.terminal_power() * density_ratio(_if_positive(barometer), _if_positive(air), *design)
+        return power * density_ratio(_if_positive(barometer), _if_positive(air), *design)
 
-    keys = ("barometric_pressure", "inlet_air_temperature", *(".".join(("fans", *path)) for path in paths))
+    keys = ("barometric_pressure", "inlet_air_temperature", *_fan_keys(paths))
     return Series("acc_corrected_fan_power", kinds.POWER, keys, formula)
+
+
+def weakest_fan(fans: Fans) -> Series | None:
+    """What the weakest motor draws, as a share of the middle one.
+
+    There is none if the total has its own meter: a failed reading of one motor must then not void a run.
+    """
+    motors = full_speed.compared_motors(fans)
+    paths = [path for path in _electrical_paths(fans) if path[0] == "motors"]
+    if fans.power is not None or not motors or not paths:
+        return None
+
+    def formula(*readings: Floats) -> Floats:
+        read = _with_readings(fans, paths, readings)
+        loads = np.array(np.broadcast_arrays(readings[0], *(full_speed.load(read, name) for name in motors))[1:])
+        shares: Floats = loads.min(axis=0) / _if_positive(np.sort(loads, axis=0)[len(loads) // 2])
+        return shares
+
+    return Series("acc_weakest_fan", kinds.PERCENT, _fan_keys(paths), formula)

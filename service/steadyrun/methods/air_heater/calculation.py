@@ -74,15 +74,10 @@ _UNIT_CORRECTED_LEAKAGE = PTC_4_3.final(
 
 
 def grids(inputs: Inputs) -> Iterator[Grid]:
-    """Every quantity at every plane. Air that has passed no coil counts as uniform (Table 7-5.3.2-1)."""
-    preheated = {name for name, heater in inputs.heaters.items() if heater.preheat_coil_in_service}
-    preheated |= {coil.heater for coil in inputs.coils.values() if coil.heater is not None}
-    for group in (inputs.heaters, inputs.coils):
-        for name, equipment in group.items():
-            for place, plane in equipment.planes.items():
-                uniform = place.endswith("air_inlet") and name not in preheated
-                for quantity in given(plane, *QUANTITIES):
-                    yield Grid(f"{name}.{place}.{quantity}", plane, quantity, uniform)
+    """Every quantity at every plane."""
+    for place in inputs.places():
+        for quantity in given(place.plane, *QUANTITIES):
+            yield Grid(f"{place.name}.{quantity}", place.plane, quantity, place.is_uniform)
 
 
 def calculate(inputs: Inputs, sheet: Sheet) -> None:

@@ -112,7 +112,7 @@ class Preheater:
                 for value in (superheat, self._coil.minimum_superheat)
             )
             message = f"the steam leaves coil {self._name} with {found} of superheat, less than {least}"
-            self._sheet.breach(SUPERHEAT, message)
+            self._sheet.breach(SUPERHEAT, message, self._survey.inputs.coil_result(self._name))
 
     @property
     def _heat_given(self) -> float:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Annotated, Literal
 
@@ -11,6 +12,7 @@ from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
 from steadyrun.methods import tables
 from steadyrun.methods.air_heater.equipment import Coil, Heater
+from steadyrun.methods.air_heater.planes import Plane
 from steadyrun.methods.air_heater.reference import Ratio, Reference
 from steadyrun.methods.tables import given, needs, under
 
@@ -104,6 +106,20 @@ class Routine:
     gas_moisture: Percent | None = None
 
 
+@dataclass(frozen=True)
+class Place:
+    """A plane of a heater or a coil. Air that has passed no coil counts as uniform (Table 7-5.3.2-1)."""
+
+    key: str
+    plane: Plane
+    is_uniform: bool
+
+    @property
+    def name(self) -> str:
+        """As its results begin: the key without "heaters" or "coils"."""
+        return self.key.partition(".")[2]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Inputs(tables.Ambient):
     humidity_ratio: MassRatio | None = None
@@ -126,6 +142,20 @@ class Inputs(tables.Ambient):
     def sharing(self) -> list[str]:
         """The heaters that share the gas which those with metered air leave."""
         return [name for name, heater in self.heaters.items() if heater.air_outlet.flow is None]
+
+    def places(self) -> Iterator[Place]:
+        preheated = {name for name, heater in self.heaters.items() if heater.preheat_coil_in_service}
+        preheated |= {coil.heater for coil in self.coils.values() if coil.heater is not None}
+        for group in ("heaters", "coils"):
+            for name, equipment in getattr(self, group).items():
+                for side, plane in equipment.planes.items():
+                    is_uniform = side.endswith("air_inlet") and name not in preheated
+                    yield Place(f"{group}.{name}.{side}", plane, is_uniform)
+
+    def coil_result(self, coil: str) -> str:
+        """The name of the result by which a coil is judged."""
+        is_corrected = coil in self.reference.coils
+        return f"{coil}.{'corrected_air_outlet_temperature' if is_corrected else 'air_side_effectiveness'}"
 
     def has_flows(self, heater: str) -> bool:
         return self.fuel.analysed or self.heaters[heater].has_own_flow

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
 from steadyrun.core.schema import KeyPath
-from steadyrun.methods.air_heater import calculation, charts, requirements
+from steadyrun.methods.air_heater import calculation, charts, checklist, requirements, shortfalls
 from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Outcome
-from steadyrun.methods.requirements import Conduct, Headline, Limit
+from steadyrun.methods.requirements import Breach, ChecklistItem, Conduct, Headline, Limit, Measurements
 from steadyrun.methods.sheet import Sheet
 from steadyrun.physics import scatter
 
@@ -36,6 +36,12 @@ class AirHeater(Method[Inputs]):
 
     def headlines(self, inputs: Inputs) -> Sequence[Headline]:
         return list(requirements.headlines(inputs))
+
+    def shortfalls(self, inputs: Inputs, measurements: Measurements) -> Iterable[Breach]:
+        return shortfalls.shortfalls(inputs, measurements)
+
+    def checklist(self, inputs: Inputs) -> Iterable[ChecklistItem]:
+        return checklist.checklist(inputs)
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))

@@ -103,10 +103,10 @@ _X_RATIO_CORRECTION = PTC_4_3.correction(
     "the vendor's curve at the test's X-ratio, less its value at a stated design X-ratio; from a factor F, "
     "(gas in − T_nl) × (1 − 1 / F); by Appendix C, design T_nl − modelled T_nl; 0 with none of these",
 )
-_CORRECTED_EXIT_TEMPERATURE = PTC_4_3.correction(
+_CORRECTED_EXIT_TEMPERATURE = PTC_4_3.final(
     "Corrected exit gas temperature", kinds.TEMPERATURE, "§5-6.1, eq. 5-6-1", "T_nl + the four corrections"
 )
-_CORRECTED_AIR_OUTLET_TEMPERATURE = PTC_4_3.correction(
+_CORRECTED_AIR_OUTLET_TEMPERATURE = PTC_4_3.final(
     "Corrected air outlet temperature",
     kinds.TEMPERATURE,
     "§5-6.2, eq. 5-6-10",
@@ -119,7 +119,7 @@ _CORRECTED_LEAKAGE_FLOW = PTC_4_3.correction(
     "leakage flow × Σ share × √(Δp_design / Δp_test × T_test / T_design), over the air streams, with their "
     "absolute inlet temperatures",
 )
-_CORRECTED_LEAKAGE = PTC_4_3.correction(
+_CORRECTED_LEAKAGE = PTC_4_3.final(
     "Corrected leakage", kinds.PERCENT, "§5-6.3", "corrected leakage flow / design gas flow"
 )
 _STATED_LEAKAGE = PTC_4_3.measured("Leakage as given", kinds.PERCENT, "§5-5.7")

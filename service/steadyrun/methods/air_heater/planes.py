@@ -23,7 +23,7 @@ Draft = Annotated[float, Measured(kinds.DRAFT, 0)]
 
 GASES = ("oxygen", "carbon_dioxide")
 QUANTITIES = ("temperature", *GASES)
-_FEWEST_POINTS = 9  # §4-3.1
+FEWEST_POINTS = 9  # §4-3.1
 _WEAK_CORRELATION = 0.3  # §7-5.3.3
 
 
@@ -102,6 +102,11 @@ class Plane:
     @property
     def traverse(self) -> Points | None:
         return self.velocity_pressure if self.velocity is None else self.velocity
+
+    @property
+    def has_profile(self) -> bool:
+        """Whether the plan has the velocities of its points."""
+        return self.traverse is not None
 
     def surplus(self, *keys: str) -> Faults:
         """A fault for each of the keys that is there, though it has no use at this plane."""
@@ -231,8 +236,8 @@ def write_grid(grid: Grid, sheet: Sheet) -> float:
     sheet.put(f"{prefix}.arithmetic_mean", scatter.mean(grid.points), grid.declare(_ARITHMETIC_MEAN))
     sheet.put(f"{prefix}.distribution_index", distribution_index(grid.points), grid.declare(_DISTRIBUTION_INDEX))
     sheet.put(f"{prefix}.spatial_uncertainty", grid.spatial_uncertainty(), grid.declare(_SPATIAL_UNCERTAINTY))
-    if len(grid.points) < _FEWEST_POINTS:
-        sheet.warn(f"{grid.name} has {len(grid.points)} points; PTC 4.3 §4-3.1 asks for at least {_FEWEST_POINTS}")
+    if len(grid.points) < FEWEST_POINTS:
+        sheet.warn(f"{grid.name} has {len(grid.points)} points; PTC 4.3 §4-3.1 asks for at least {FEWEST_POINTS}")
     if grid.plane.traverse is not None:
         sheet.attempt(f"{prefix}.weighted_mean", lambda: _write_weighting(grid, sheet))
     return value

@@ -154,6 +154,13 @@ class Reference(Design):
     heaters: dict[str, Design] = field(default_factory=dict)
     coils: dict[str, CoilDesign] = field(default_factory=dict)
 
+    def key_of(self, heater: str, key: str) -> str:
+        """Where a heater's design figure is written: in its own table, or in the common one."""
+        own: object = self.heaters.get(heater)
+        for name in key.split("."):
+            own = getattr(own, name, None)
+        return f"reference.{key}" if own is None else f"reference.heaters.{heater}.{key}"
+
     def of(self, heater: str) -> Design:
         """The common design with the heater's own keys laid over it. A curve of either form replaces both."""
         if heater not in self.heaters:

@@ -112,6 +112,7 @@ condenser_height = "32 m"
 
 [inputs.exhaust_steam]
 pressure = "@exhaust"
+temperature = "@steam"
 quality = {_TEST.quality}
 
 [inputs.condensate]
@@ -192,6 +193,9 @@ def _instruments(pressure: float, tank: float, fan_power: float) -> tuple[Instru
                    systematic="1.5 ppb", settling=14.0),
         Instrument(name="fan_bus", description="Fan motors at the control centre", unit="kW",
                    true=(fan_power + _LINE_LOSS) / 1e3, noise=5.0, systematic="1 %rel", upset=40.0),
+        Instrument(name="steam", description="Turbine exhaust temperature", unit="degC",
+                   true=steam.saturation_temperature(pressure) - _ZERO_CELSIUS, noise=0.04,
+                   systematic="0.1 delta_degC", settling=-6.3, upset=4.4),
     )
     # fmt: on
 
