@@ -19,7 +19,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 from steadyrun.core.errors import Fault, suggest
-from steadyrun.core.units import Kind, UnitError, kinds, parse_quantity
+from steadyrun.core.units import Kind, UnitError, kinds, parse_quantity, parse_unit
 
 Table = TypeVar("Table")
 KeyPath = tuple[str, ...]
@@ -47,7 +47,8 @@ class Measured:
 class Slot:
     """Where a quantity sits in the inputs, and what fills it: constant points in SI, or a signal.
 
-    `zero` is the SI value at which the unit that the constants were written in reads zero.
+    `zero` is the SI value at which the unit that the constants were written in reads zero, and `standard`
+    is the standard volume in that unit.
     """
 
     path: KeyPath
@@ -57,6 +58,7 @@ class Slot:
     gauge: bool = False
     signal: str | None = None
     zero: float | None = None
+    standard: str = ""
 
     @property
     def key(self) -> str:
@@ -220,15 +222,13 @@ class Reader:
         items = value if isinstance(value, list | tuple) else [value]
         try:
             points, gauge = self._constants(measured, items)
-            zero = (
-                0.0
-                if measured.kind.difference
-                else parse_quantity(next(one for one in items if one != FAILED)).unit.offset
-            )
+            unit = parse_quantity(next(one for one in items if one != FAILED)).unit
         except UnitError as error:
             self.fault(path, str(error))
-            points, gauge, zero = (math.nan,) * max(len(items), 1), False, 0.0
-        self.slots.append(Slot(path, measured, is_grid, points, gauge, zero=zero))
+            points, gauge = (math.nan,) * max(len(items), 1), False
+            unit = parse_unit("")
+        zero = 0.0 if measured.kind.difference else unit.offset
+        self.slots.append(Slot(path, measured, is_grid, points, gauge, zero=zero, standard=unit.standard))
         if gauge:
             points = (math.nan,) * len(points)
         working = [point for point in points if not math.isnan(point)] or [math.nan]

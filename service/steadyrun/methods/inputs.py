@@ -14,6 +14,7 @@ from steadyrun.methods.guarantees import Guarantee, with_guarantees
 from steadyrun.methods.method import Computed, Method
 from steadyrun.methods.outcome import Amount
 from steadyrun.methods.requirements import Headline
+from steadyrun.methods.standard_volumes import basis_faults
 from steadyrun.physics import scatter
 
 BAROMETER = "barometric_pressure"
@@ -188,6 +189,7 @@ def read_method_inputs(
     slots = {".".join(slot.path[1:]): dataclasses.replace(slot, path=slot.path[1:]) for slot in reader.slots}
     computed = None if table is None else method.computed(table)
     method_inputs = MethodInputs(method, table, slots, _read_uncertainty(uncertainty, slots, computed, faults))
+    faults += basis_faults(list(slots.values()), lambda slot: slot.standard)
     for key, slot in slots.items():
         if not slot.gauge:
             if doubt := barometer_doubt(key, slot.points):

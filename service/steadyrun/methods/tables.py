@@ -1,14 +1,19 @@
-"""The input tables that methods have in common: water and steam, fuel, ambient air."""
+"""The input tables that methods have in common: water and steam, and ambient air."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
-from steadyrun.core.errors import Faults, Impossible, suggest
-from steadyrun.core.quantities import Fraction, MassFlow, Percent, Pressure, SpecificEnergy, Temperature
+from steadyrun.core.errors import Faults, Impossible
+from steadyrun.core.quantities import (
+    Fraction,
+    MassFlow,
+    Percent,
+    Pressure,
+    Temperature,
+)
 from steadyrun.core.units import kinds
-from steadyrun.physics import fuels, moist_air, steam
+from steadyrun.physics import moist_air, steam
 
 Phase = Literal["steam", "water"]
 Value = TypeVar("Value")
@@ -95,50 +100,6 @@ class Stream:
         if pressure is None or self.temperature is None:
             raise Impossible(f"{name} needs a pressure, and a temperature or a quality")
         return water_state(name, pressure, self.temperature, expected)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Fuel:
-    """A gas has a `composition` by moles; oil and solids have an `analysis` by mass. A method adds its own keys."""
-
-    kind: Literal["gas", "oil", "solid"] | None = None
-    flow: MassFlow | None = None
-    temperature: Temperature | None = None
-    higher_heating_value: SpecificEnergy | None = None
-    composition: dict[str, Percent] | None = None
-    analysis: dict[str, Percent] | None = None
-
-    def faults(self) -> Faults:
-        names = [*fuels.COMPOUNDS, *fuels.SYNONYMS]
-        for name in self.composition or {}:
-            if name not in names:
-                yield f"composition.{name}", f"unknown compound; {suggest(name, names)}"
-            elif fuels.SYNONYMS.get(name) in (self.composition or {}):
-                yield f"composition.{name}", f"is the same compound as {fuels.SYNONYMS[name]}; give only one"
-        for name in self.analysis or {}:
-            if name not in fuels.ANALYSIS_ITEMS:
-                yield f"analysis.{name}", f"unknown item; {suggest(name, fuels.ANALYSIS_ITEMS)}"
-        yield from one_of(self, "composition", "analysis", required=False)
-
-    def total_faults(self, tolerance: float) -> Faults:
-        """A fault if constants do not add up to 100 % within the tolerance, a fraction."""
-        for key in given(self, "composition", "analysis"):
-            total = math.fsum(getattr(self, key).values())
-            if abs(total - 1) > tolerance + 1e-12:
-                yield (
-                    key,
-                    f"adds up to {100 * total:.6g} %; it must be within {100 * tolerance:g} points of 100 %",
-                )
-
-    def mole_fractions(self) -> dict[str, float]:
-        """By compound, as given: not scaled to 100 %."""
-        return fuels.by_compound(self.composition or {})
-
-    def mass_fractions(self) -> dict[str, float]:
-        """Every item of an analysis, as given, or as a gas's atoms make it."""
-        if self.composition is not None:
-            return fuels.mass_analysis(self.mole_fractions())
-        return dict.fromkeys(fuels.ANALYSIS_ITEMS, 0.0) | (self.analysis or {})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,6 +11,7 @@ from steadyrun.core.records import Floats
 from steadyrun.core.schema import Slot
 from steadyrun.core.units import Unit, UnitError
 from steadyrun.methods.inputs import BAROMETER, MethodInputs, gauge_fault
+from steadyrun.methods.standard_volumes import basis_faults
 from steadyrun.physics import scatter
 from steadyrun.plan.settings import Tables
 from steadyrun.plan.signals import Signal, SignalPlan
@@ -74,6 +75,7 @@ def gather_lists(inputs: Mapping[str, Any], grids: Tables, prefix: str = "") -> 
 def binding_faults(slots: Sequence[Slot], signals: SignalPlan) -> list[Fault]:
     faults = []
     keys = {slot.key for slot in slots}
+    standards = {slot.key: slot.standard for slot in slots}
     for slot in slots:
         if slot.signal is None:
             continue
@@ -86,9 +88,11 @@ def binding_faults(slots: Sequence[Slot], signals: SignalPlan) -> list[Fault]:
             except UnitError as error:
                 faults.append(Fault(f"inputs.{slot.key}", f"signal {slot.signal}: {error}"))
                 continue
+            standards[slot.key] = unit.standard
             if unit.datum == "gauge" and (BAROMETER not in keys or slot.key.endswith(BAROMETER)):
                 faults.append(gauge_fault(slot.key))
-    return faults
+    of_constants = set(basis_faults(slots, lambda slot: slot.standard))
+    return faults + [one for one in basis_faults(slots, lambda slot: standards[slot.key]) if one not in of_constants]
 
 
 def weighting_faults(method_inputs: MethodInputs, signals: SignalPlan) -> list[Fault]:

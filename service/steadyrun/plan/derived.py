@@ -1,13 +1,13 @@
 """Derived signals: arithmetic on other signals, or a flow from a meter."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 
 from steadyrun.core.errors import Fault, Faults, suggest
 from steadyrun.core.records import Floats
 from steadyrun.core.schema import Reader, fields_of
-from steadyrun.core.units import Unit, UnitError, parse_unit, unit_or_label
+from steadyrun.core.units import Unit, UnitError, as_label, parse_unit, unit_or_label
 from steadyrun.methods.outcome import Amount
 from steadyrun.plan.arithmetic import Lookup, Scope, Term, check_result
 from steadyrun.plan.expressions import read_expression
@@ -65,10 +65,28 @@ def _read_meter(name: str, table: dict[str, object], scope: Scope) -> MeteredFlo
     return MeteredFlow(settings, state) if settings and len(scope.faults) == before else None
 
 
-def _read_one(name: str, table: object, scope: Scope) -> Derived | None:
+def _read_either_way(name: str, table: object, scope: Scope) -> Derived | None:
+    """A released plan may use a unit that was then a label as the pure number that it was."""
+    unit = unit_of(table)
+    before = len(scope.faults)
+    derived = _read_one(name, table, scope, unit)
+    if len(scope.faults) == before:
+        return derived
+    former = {key: signal for key, signal in scope.signals.items() if signal.unit.was_label}
+    if not former:
+        return derived
+    labelled = {key: replace(signal, unit=as_label(signal.unit.name)) for key, signal in former.items()}
+    as_released = replace(scope, signals={**scope.signals, **labelled}, faults=[])
+    released = _read_one(name, table, as_released, as_label(unit.name) if unit.was_label else unit)
+    if as_released.faults:
+        return derived
+    del scope.faults[before:]
+    return released
+
+
+def _read_one(name: str, table: object, scope: Scope, unit: Unit) -> Derived | None:
     key = f"derived.{name}"
     faults = scope.faults
-    unit = unit_of(table)
     if not isinstance(table, dict) or ("meter" in table) == ("expression" in table):
         faults.append(Fault(key, 'give a table with either `expression`, such as "TE1 - TE2", or `meter`'))
         return None
@@ -97,7 +115,7 @@ def _read_one(name: str, table: object, scope: Scope) -> Derived | None:
 
 def read_derived(tables: Mapping[str, object], scope: Scope) -> dict[str, Derived]:
     """Those that can be calculated, each after those that it needs."""
-    derived = {name: one for name, table in tables.items() if (one := _read_one(name, table, scope))}
+    derived = {name: one for name, table in tables.items() if (one := _read_either_way(name, table, scope))}
     while True:
         try:
             order = TopologicalSorter({name: one.inputs for name, one in derived.items()}).static_order()

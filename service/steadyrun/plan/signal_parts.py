@@ -39,7 +39,7 @@ def _amount(written: str | float, unit: Unit) -> Amount:
     if quantity.relative:
         return Amount(quantity.value / 100, relative=True)
     is_plain = unit.datum == "label" or not unit.name
-    if quantity.unit == unit or (not quantity.unit.name and (is_plain or quantity.value == 0)):
+    if quantity.unit == unit or (not quantity.unit.name and (is_plain or unit.was_label or quantity.value == 0)):
         return Amount(quantity.value)
     if is_plain or not quantity.unit.name or quantity.unit.dimension != unit.dimension:
         example = f"{quantity.value:g}" if is_plain else f'"{quantity.value:g} {unit.name}"'

@@ -21,8 +21,8 @@ PIT = {
 
 
 def own_warnings(calculation):
-    """Without that of two efficiencies apart, which any change to one side of the balance may draw."""
-    return [warning for warning in calculation.warnings if "§3.11" not in warning]
+    """Without those that any change to one side of the balance, or to a heating value alone, may draw."""
+    return [warning for warning in calculation.warnings if "§3.11" not in warning and "§5-3.4.3" not in warning]
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Kinds of quantity: which units an input takes, and in which a result is shown."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -11,13 +12,17 @@ System = Literal["si", "us"]
 
 @dataclass(frozen=True)
 class Kind:
-    """`si` and `us` are the units for display. `plain` lets a number stand without a unit."""
+    """`si` and `us` are the units for display. `plain` lets a number stand without a unit.
+
+    A kind that is `of_gas` also takes units with a standard volume, such as scfh.
+    """
 
     name: str
     si: str
     us: str
     difference: bool = False
     plain: bool = False
+    of_gas: bool = False
 
     @property
     def of_difference(self) -> "Kind":
@@ -31,10 +36,17 @@ class Kind:
         """`unit` as this kind reads it (degF as delta_degF where a difference is meant), or an error."""
         if unit.name == "mS" and self is DURATION:  # where a time is needed, it can only be typed for ms
             return parse_unit("ms")
+        if self.of_gas and unit.datum == "label":
+            with suppress(UnitError):
+                unit = parse_unit(unit.name)
         wanted = " or ".join(dict.fromkeys(f'"{name}"' for name in (self.si, self.us) if name))
         advice = f"use a unit such as {wanted}" if wanted else "use a plain number"
         if unit.datum == "label":
             raise UnitError(f'"{unit.name}" is not a known unit of {self.name}; {advice}')
+        if unit.standard and not self.of_gas:
+            raise UnitError(f'"{unit.name}" is for a fuel gas at standard conditions, and does not fit here; {advice}')
+        if self._means_force(unit):
+            raise UnitError('"kg/cm2" is a mass on an area; for a pressure write "kgf/cm2" or "kgf/cm2g"')
         if not unit.name and not self.plain:
             raise UnitError(f"a {self.name} needs its unit; {advice}")
         if unit.dimension != self.unit("si").dimension or (unit.datum == "difference" and not self.difference):
@@ -47,7 +59,11 @@ class Kind:
             raise UnitError(f'"%rel" is a share of another value, but a {self.name} is needed here')
         if quantity.value == 0 and not quantity.unit.name and not self.unit("si").offset:
             return 0.0
-        return self.adopt(quantity.unit).to_si(quantity.value)
+        unit = parse_unit("kgf/cm2") if self._means_force(quantity.unit) else quantity.unit
+        return self.adopt(unit).to_si(quantity.value)
+
+    def _means_force(self, unit: Unit) -> bool:
+        return unit.name == "kg/cm2" and self.unit("si").dimension == PRESSURE.unit("si").dimension
 
     def show(self, value: float, system: System) -> str:
         """An SI value as text with its unit, for messages."""
@@ -74,6 +90,7 @@ CONDENSER_PRESSURE_DIFFERENCE = Kind("pressure difference", "kPa", "inHg", diffe
 DRAFT = Kind("pressure difference", "kPa", "inH2O", difference=True)
 MASS_FLOW = Kind("mass flow", "kg/s", "lb/h")
 VOLUME_FLOW = Kind("volume flow", "m3/h", "ft3/h")
+GAS_FLOW = replace(VOLUME_FLOW, of_gas=True)
 HEAT_FLOW = Kind("power", "kW", "MMBtu/h")
 POWER = Kind("power", "kW", "kW")
 HEAT_FLUX = Kind("heat flux", "W/m2", "Btu/h/ft2")
@@ -83,6 +100,8 @@ SPECIFIC_HEAT = Kind("specific heat", "kJ/kg/K", "Btu/lb/degF")
 EXPANSION_SLOPE = Kind("slope of enthalpy against entropy", "K", "K", difference=True)
 ENERGY_DENSITY = Kind("energy per volume", "MJ/m3", "Btu/ft3")
 DENSITY = Kind("density", "kg/m3", "lb/ft3")
+GAS_HEATING_VALUE = replace(ENERGY_DENSITY, of_gas=True)
+GAS_DENSITY = replace(DENSITY, of_gas=True)
 LENGTH = Kind("length", "m", "ft")
 AREA = Kind("area", "m2", "ft2")
 VOLUME = Kind("volume", "m3", "ft3")

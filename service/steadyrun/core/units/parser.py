@@ -60,34 +60,46 @@ def parse_unit(text: str) -> Unit:
     if (simple := _simple(spelt)) and (simple.name or not spelt):
         return simple
     names, factor, dimension = [], 1.0, list(RATIO)
+    parts: list[Unit] = []
     for place, part in enumerate(spelt.split("/")):
         part = part.strip()
         factors = [] if place == 0 and part == "1" and "/" in spelt else _factors(part) if part else None
         if factors is None or len(spelt) > _LONGEST_TEXT:
             raise UnitError(f'unknown unit "{text[:_LONGEST_TEXT]}"; {_advice(part)}')
+        parts += [unit for unit, _ in factors]
         sign = -1 if place else 1
         for unit, power in factors:
             factor *= unit.scale ** (sign * power)
             dimension = [old + new * sign * power for old, new in zip(dimension, unit.dimension, strict=True)]
         words = [unit.name + (str(power) if power > 1 else "") for unit, power in factors]
         names.append(("/" if place else "*").join(words) or "1")
-    return Unit("/".join(names), cast(Dimension, tuple(dimension)), factor)
+    standard = next((unit.standard for unit in parts if unit.standard), "")
+    was_label = any(unit.was_label for unit in parts)
+    return Unit("/".join(names), cast(Dimension, tuple(dimension)), factor, standard=standard, was_label=was_label)
 
 
 def _advice(part: str) -> str:
-    if part.lower() in ("mbtu", "mlb"):
-        return "M means a thousand to some and a million to others: write kBtu, MMBtu or klb"
+    if part.lower() in ("mbtu", "mlb", "mscf", "mscfh", "mscfd"):
+        return "M means a thousand to some and a million to others: write kBtu, MMBtu or klb; kscf or MMscf"
     if part.lower() in ("ton", "tons", "tph"):
         return "write t for 1000 kg or short_ton for 2000 lb, as in t/h"
     return suggest(part, filter(None, SIMPLE_UNITS))
 
 
 def unit_or_label(text: str) -> Unit:
-    """The unit that `text` spells, or else a label: a channel that no calculation uses may carry any."""
+    """The unit that `text` spells, or else a label: a channel that no calculation uses may carry any.
+
+    A standard volume is a label too. It converts to nothing until an input gives its conditions (`Kind.adopt`).
+    """
     try:
-        return parse_unit(text)
+        unit = parse_unit(text)
     except UnitError:
-        return Unit(text, RATIO, datum="label")
+        return as_label(text)
+    return as_label(text) if unit.standard else unit
+
+
+def as_label(text: str) -> Unit:
+    return Unit(text, RATIO, datum="label")
 
 
 def parse_quantity(written: object, *, label: str | None = None) -> Quantity:

@@ -1,6 +1,6 @@
 """The simple units, from which compound ones such as Btu/h/ft2 are put together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -37,6 +37,8 @@ class Unit:
     """SI value = value × factor + offset. A gauge pressure still lacks the barometer after that.
 
     A vacuum is a gauge pressure with a negative factor. A label is text that converts to nothing.
+    `standard` names the standard volume of gas in the unit, whose size is that of a plain volume. A unit that
+    `was_label` in a released version must still serve as one in that version's plans.
     """
 
     name: str
@@ -44,6 +46,8 @@ class Unit:
     factor: float = 1.0
     offset: float = 0.0
     datum: Datum = ""
+    standard: str = ""
+    was_label: bool = False
 
     def to_si(self, value: Values) -> Values:
         return value * self.factor + self.offset
@@ -100,6 +104,27 @@ SIMPLE_UNITS: dict[str, Unit] = {
     ]
 }
 
+_LATER_PRESSURES = {"kgf/cm2": 98066.5, "mH2O": 9806.65, "ftH2O": 12 * _WATER_AND_MERCURY["inH2O"]}
+_LATER_UNITS = [
+    *_family(PRESSURE, **_LATER_PRESSURES),
+    *_family(PRESSURE, "absolute", **{f"{name}a": size for name, size in _LATER_PRESSURES.items()}),
+    *_family(PRESSURE, "gauge", **{f"{name}g": size for name, size in _LATER_PRESSURES.items()}),
+    *_family(ENERGY, Mcal=4186.8e3, Gcal=4186.8e6),
+    Unit("cal/g", (0, 2, -2, 0, 0), 4186.8),
+]
+_SCF = FOOT**3
+_STANDARD_VOLUMES = {
+    "scf": [
+        *_family(VOLUME, scf=_SCF, kscf=1e3 * _SCF, MMscf=1e6 * _SCF),
+        *_family((0, 3, -1, 0, 0), scfm=_SCF / 60, scfh=_SCF / HOUR, kscfh=1e3 * _SCF / HOUR),
+        *_family((0, 3, -1, 0, 0), scfd=_SCF / (24 * HOUR), MMscfd=1e6 * _SCF / (24 * HOUR)),
+    ],
+    "Nm3": _family(VOLUME, Nm3=1, kNm3=1e3),
+    "Sm3": _family(VOLUME, Sm3=1, kSm3=1e3),
+}
+SIMPLE_UNITS |= {unit.name: replace(unit, was_label=True) for unit in _LATER_UNITS}
+SIMPLE_UNITS |= {unit.name: replace(unit, standard=name) for name, units in _STANDARD_VOLUMES.items() for unit in units}
+
 # What people type, in lower case and without spaces, dots, brackets or underscores.
 _TYPED = {
     "%": "percent pct %rh %vol vol% %o2",
@@ -130,6 +155,9 @@ _TYPED = {
     "ohm": "ohms ω",
     "knot": "knots kn",
     "cfm": "acfm",
+    "kgf/cm2a": "kg/cm2a kg/cm2abs kgf/cm2abs",
+    "kgf/cm2g": "kg/cm2g kg/cm2gauge kgf/cm2gauge",
+    "mH2O": "mwc",
 }
 # These count only as written: in any other case the letters mean mg, MPa, MW and ms, and us is no conductance.
 CASED_SPELLINGS = {"Mg": "Mg", "mPa": "mPa", "mW": "mW", "mS": "mS", "uS": "uS", "µS": "uS", "μS": "uS"}

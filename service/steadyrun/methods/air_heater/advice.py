@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from steadyrun.methods.air_heater import humidity, routine
 from steadyrun.methods.air_heater.combustion import POUND_PER_MILLION_BTU, Combustion
 from steadyrun.methods.air_heater.inputs import Inputs
+from steadyrun.methods.heating_values import USUAL_AIR
 from steadyrun.methods.sheet import Absent, Sheet
 from steadyrun.methods.tables import given
 
-_THEORETICAL_AIR = {"solid": (735, 775), "oil": (735, 755), "gas": (715, 735)}  # lb/MMBtu, §5-3.4.3
 _ROUNDED_TOTAL = 0.001
 _BALANCE_ONLY = ("radiation_loss", "other_losses", "other_credits", "auxiliary_power")
 
@@ -20,12 +20,12 @@ def advise(inputs: Inputs, sheet: Sheet) -> None:
 
 def fuel_doubts(inputs: Inputs, burning: Combustion) -> Iterator[str]:
     fuel = inputs.fuel
-    low, high = _THEORETICAL_AIR[str(fuel.kind)]
+    low, high = USUAL_AIR[str(fuel.kind)]
     air = burning.ideal_air / burning.heating_value / POUND_PER_MILLION_BTU
     if not low <= air <= high:
         yield (
             f"the fuel's theoretical air is {air:.0f} lb/MMBtu, outside the usual {low} to {high} (PTC 4.3 §5-3.4.3); "
-            "check that the analysis and the heating value are both as fired"
+            "check that the analysis and fuel.higher_heating_value are both as fired"
         )
     if fuel.analysis is not None and abs((total := sum(fuel.analysis.values())) - 1) > _ROUNDED_TOTAL:
         yield f"the fuel's analysis adds up to {100 * total:.5g} %, and is used as it stands"

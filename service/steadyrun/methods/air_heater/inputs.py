@@ -10,7 +10,7 @@ from steadyrun.core.errors import Faults, suggest
 from steadyrun.core.quantities import MassFlow, MassRatio, Percent, Power, Temperature
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
-from steadyrun.methods import tables
+from steadyrun.methods import fuel_table, tables
 from steadyrun.methods.air_heater.equipment import Coil, Heater
 from steadyrun.methods.air_heater.planes import Plane
 from steadyrun.methods.air_heater.reference import Ratio, Reference
@@ -26,7 +26,7 @@ def plain_name(name: str) -> str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fuel(tables.Fuel):
+class Fuel(fuel_table.Fuel):
     heating_value_basis: Literal["constant_pressure", "constant_volume"] = "constant_pressure"
 
     @property
@@ -35,6 +35,7 @@ class Fuel(tables.Fuel):
 
     def faults(self) -> Faults:
         yield from super().faults()
+        yield from self.idle_condition_faults()
         if self.analysed:
             yield from needs(self, "for the combustion", "kind", "higher_heating_value")
             yield from self.total_faults(ANALYSIS_TOLERANCE)

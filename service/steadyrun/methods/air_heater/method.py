@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
+from typing import Any
 
 from steadyrun.core.schema import KeyPath
 from steadyrun.methods.air_heater import calculation, charts, checklist, requirements, shortfalls
 from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.charts import Chart
+from steadyrun.methods.fuel_table import with_heating_value_by_volume
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import Breach, ChecklistItem, Conduct, Headline, Limit, Measurements
@@ -24,6 +26,9 @@ class AirHeater(Method[Inputs]):
     random_by_point = True
     inputs_table = Inputs
     rules = requirements.RULES
+
+    def prepare(self, written: dict[str, Any]) -> dict[str, Any]:
+        return with_heating_value_by_volume(written)
 
     def calculate(self, inputs: Inputs, sheet: Sheet) -> None:
         calculation.calculate(inputs, sheet)

@@ -11,6 +11,8 @@ from steadyrun.methods.boiler.inputs import DRAWN_OFF, SIDE_WATER, Inputs
 from steadyrun.methods.boiler.output import main_steam_state
 from steadyrun.methods.boiler.rules import LIQUID_STEAM, METER_ACCURACY, OUTPUT_METER
 from steadyrun.methods.boiler.tables import RADIATION_KEYS
+from steadyrun.methods.fuel_table import STANDARD_CONDITIONS
+from steadyrun.methods.heating_values import misfit
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import Breach
 from steadyrun.methods.sheet import Sheet, intermediate
@@ -31,7 +33,7 @@ _SAME_AIR = 0.5  # K; our choice: it moves the efficiency by under 0.02 point
 
 
 def advise(test: Balance, design: Balance | None, sheet: Sheet) -> None:
-    checks = [_liquid_steam, _output_meter, _bomb_value, _unused_inputs, _gas_density]
+    checks = [_liquid_steam, _output_meter, _bomb_value, _unused_inputs, _gas_density, _gas_basis, _heating_value]
     if test.firing.inputs.flue_gas is not None:
         checks += [_carbon_dioxide, _ash_balance, _double_counting, _radiation_range, _lean_gas]
     for check in checks:
@@ -140,6 +142,21 @@ def _gas_density(test: Balance, sheet: Sheet) -> None:
         sheet.warn(f"the composition adds up to {100 * total:.5g} %, and the fuel's mass flow is off in that ratio")
 
 
+def _gas_basis(test: Balance, sheet: Sheet) -> None:
+    if assumed := test.firing.inputs.fuel.assumed_conditions:
+        sheet.warn(
+            f"fuel.volume_flow has no {' or '.join(assumed)}, so the code's 68 degF and 14.7 psia stand in (PTC 4.1 "
+            "§2); the gas industry's 60 degF and 14.73 psia give 1.7 % more fuel"
+        )
+
+
+def _heating_value(balance: Balance, sheet: Sheet) -> None:
+    fuel = balance.firing.conditions.fuel
+    if fuel.table.higher_heating_value is not None:
+        for message in misfit(f"{fuel.key}.higher_heating_value", fuel.table, fuel.heating_value):
+            sheet.warn(message)
+
+
 def _ash_balance(test: Balance, sheet: Sheet) -> None:
     firing = test.firing
     streams = test.firing.inputs.refuse
@@ -195,6 +212,8 @@ def _design_fuel(test: Balance, design: Balance, sheet: Sheet) -> None:
     inherited = reference.fuel.higher_heating_value is None and intended.table.higher_heating_value is not None
     if inherited and given(reference.fuel, "analysis", "composition"):
         sheet.warn("the reference fuel keeps the test fuel's heating value; give reference.fuel.higher_heating_value")
+    elif given(reference.fuel, "analysis", "composition", "higher_heating_value"):
+        _heating_value(design, sheet)
     departure = fired.heating_value / intended.heating_value - 1
     if abs(departure) >= _FUEL_DEPARTURE:
         sheet.warn(
@@ -248,6 +267,8 @@ def _superfluous(inputs: Inputs) -> list[str]:
         keys += [f"radiation.{key}" for key in given(inputs.radiation, *RADIATION_KEYS)[1:]]
     if (reference := inputs.reference) is not None:
         keys += _keys(reference.fuel, "reference.fuel.", *METER_KEYS)
+        if reference.fuel is not None and reference.fuel.volumetric_heating_value is None:
+            keys += _keys(reference.fuel, "reference.fuel.", *STANDARD_CONDITIONS)
         if not given(reference, "relative_humidity", "wet_bulb_temperature"):
             keys += _keys(reference, "reference.", "dry_bulb_temperature", "barometric_pressure")
     return keys

@@ -4,12 +4,12 @@ import dataclasses
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 from steadyrun.core.errors import Faults, Impossible
-from steadyrun.core.quantities import Density, Number, Pressure, SpecificHeat, Temperature, VolumeFlow
+from steadyrun.core.quantities import GasDensity, GasFlow, Number, SpecificHeat
 from steadyrun.core.units import kinds
-from steadyrun.methods import tables
+from steadyrun.methods import fuel_table
 from steadyrun.methods.guards import fraction, positive
 from steadyrun.methods.tables import above_zero, given, given_or, needs, one_of
 from steadyrun.physics import fuels
@@ -45,8 +45,8 @@ TOTAL_TOLERANCE = 0.005
 """How far an analysis, or the shares of the ash, may lie from 100 %. The limit is ours."""
 ZERO_ERROR = 0.002
 """A meter on a shut line, or an analyser, may read this share of its scale below zero."""
-METER_KEYS = ("flow", "volume_flow", "density", "standard_temperature", "standard_pressure")
-_GAS_CONSTANT = 8314.462618  # J/kmol/K
+METER_KEYS = ("flow", "volume_flow", "density")
+_CODE_BASIS: dict[str, Any] = {"standard_temperature": from_fahrenheit(68), "standard_pressure": 14.7 * PSI}  # §2
 _FOREIGN_KEYS = {
     "solid": ("composition", "specific_gravity"),
     "oil": ("composition",),
@@ -55,13 +55,11 @@ _FOREIGN_KEYS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fuel(tables.Fuel):
+class Fuel(fuel_table.Fuel):
     """Every key is optional here, because the reference fuel gives only what differs from the test's."""
 
-    volume_flow: VolumeFlow | None = None
-    density: Density | None = None
-    standard_temperature: Temperature | None = None
-    standard_pressure: Pressure | None = None
+    volume_flow: GasFlow | None = None
+    density: GasDensity | None = None
     heating_value_basis: Literal["constant_volume", "constant_pressure"] | None = None
     specific_heat: SpecificHeat | None = None
     specific_gravity: Number | None = None
@@ -69,6 +67,28 @@ class Fuel(tables.Fuel):
     @property
     def is_metered(self) -> bool:
         return bool(given(self, "flow", "volume_flow"))
+
+    @property
+    def has_volume(self) -> bool:
+        return super().has_volume or self.volume_flow is not None
+
+    @property
+    def assumed_conditions(self) -> list[str]:
+        """The standard conditions that a gas's volume needs, and for which the code's own stand in."""
+        if self.volume_flow is None or self.density is not None:
+            return []
+        return [key for key in _CODE_BASIS if getattr(self, key) is None]
+
+    def standard_density(self) -> float:
+        if self.density is not None:
+            return self.density
+        if assumed := self.assumed_conditions:
+            return dataclasses.replace(self, **{key: _CODE_BASIS[key] for key in assumed}).standard_density()
+        return super().standard_density()
+
+    def basis_faults(self) -> Faults:
+        if self.density is None:
+            yield from super().basis_faults()
 
     def faults(self) -> Faults:
         yield from super().faults()
@@ -95,8 +115,8 @@ class Fuel(tables.Fuel):
             yield "density", "applies only to a volume_flow; give that, or remove the density"
         if self.volume_flow is not None and self.kind != "gas":
             yield from needs(self, "to turn the volume_flow into mass", "density")
-        if self.kind != "gas" or self.volume_flow is None or self.density is not None:
-            for key in given(self, "standard_temperature", "standard_pressure"):
+        if self.kind != "gas" or not self.has_volume or self.density is not None:
+            for key in given(self, *fuel_table.STANDARD_CONDITIONS):
                 yield key, "applies only to the volume_flow of a gas without a density; remove it"
 
     def replaced_by(self, design: "Fuel | None") -> "Fuel":
@@ -104,8 +124,11 @@ class Fuel(tables.Fuel):
         if design is None:
             return self
         start = self if design.kind in (None, self.kind) else Fuel(temperature=self.temperature)
-        keys = given(design, *(field.name for field in dataclasses.fields(design)))
-        return dataclasses.replace(start, **{key: getattr(design, key) for key in keys})
+        keys = given(design, *(field.name for field in dataclasses.fields(design) if field.init))
+        as_fired: dict[str, Any] = {key: getattr(design, key) for key in keys} | dict.fromkeys(
+            fuel_table.LABORATORY_KEYS
+        )
+        return dataclasses.replace(start, **as_fired)
 
 
 @dataclass(frozen=True)
@@ -126,7 +149,7 @@ class Fired:
 
     def __init__(self, table: Fuel, key: str, *, abbreviated: bool) -> None:
         self.table = table
-        self._key = key
+        self.key = key
         self.converts_bomb_value = (
             not abbreviated and table.kind != "gas" and table.heating_value_basis != "constant_pressure"
         )
@@ -142,11 +165,11 @@ class Fired:
         if self.table.higher_heating_value is None:
             heat = sum(share * GASES[name][0] * 1e6 for name, share in self._moles.items())
             return positive(
-                f"the heating value of {self._key}.composition",
+                f"the heating value of {self.key}.composition",
                 heat / fuels.molar_mass(self._moles),
                 kinds.SPECIFIC_ENERGY,
             )
-        value = positive(f"{self._key}.higher_heating_value", self.table.higher_heating_value, kinds.SPECIFIC_ENERGY)
+        value = positive(f"{self.key}.higher_heating_value", self.table.higher_heating_value, kinds.SPECIFIC_ENERGY)
         return value + 264.4 * BTU_PER_POUND * self.analysis.hydrogen if self.converts_bomb_value else value
 
     @cached_property
@@ -154,7 +177,7 @@ class Fired:
         """kg of dry air per kg of fuel, on the total carbon (§9.2)."""
         parts = self.analysis
         air = 11.51 * parts.carbon + 34.30 * (parts.hydrogen - parts.oxygen / 7.937) + 4.335 * parts.sulfur
-        return positive(f"the air that {self._key} needs to burn", air, kinds.MASS_RATIO)
+        return positive(f"the air that {self.key} needs to burn", air, kinds.MASS_RATIO)
 
     def flow(self) -> float:
         """The metered flow in kg/s (§7.2.7)."""
@@ -167,7 +190,7 @@ class Fired:
         """J/kg above the base temperature (§7.2.8.3)."""
         if self.table.temperature is None:
             return 0.0
-        temperature = positive(f"the absolute {self._key}.temperature", self.table.temperature, kinds.NUMBER)
+        temperature = positive(f"the absolute {self.key}.temperature", self.table.temperature, kinds.NUMBER)
         return self._specific_heat((temperature + base) / 2) * (temperature - base)
 
     @cached_property
@@ -178,25 +201,23 @@ class Fired:
     def _check_parts(self) -> None:
         for key in given(self.table, "composition", "analysis"):
             parts = getattr(self.table, key)
-            total = math.fsum(fraction(f"{self._key}.{key}.{name}", part, ZERO_ERROR) for name, part in parts.items())
+            total = math.fsum(fraction(f"{self.key}.{key}.{name}", part, ZERO_ERROR) for name, part in parts.items())
             if abs(total - 1) > TOTAL_TOLERANCE + 1e-12:
-                raise Impossible(f"{self._key}.{key} adds up to {100 * total:.5g} %, over 0.5 point from 100 %")
+                raise Impossible(f"{self.key}.{key} adds up to {100 * total:.5g} %, over 0.5 point from 100 %")
 
     def _density(self) -> float:
-        if self.table.density is not None:
-            return self.table.density
-        pressure = given_or(self.table.standard_pressure, 14.7 * PSI)
-        temperature = given_or(self.table.standard_temperature, from_fahrenheit(68))
-        return pressure * fuels.molar_mass(self._moles) / (_GAS_CONSTANT * temperature)
+        if self.table.density is None:
+            self._check_parts()
+        return self.table.standard_density()
 
     def _specific_heat(self, temperature: float) -> float:
         if self.table.specific_heat is not None:
-            return positive(f"{self._key}.specific_heat", self.table.specific_heat, kinds.SPECIFIC_HEAT)
+            return positive(f"{self.key}.specific_heat", self.table.specific_heat, kinds.SPECIFIC_HEAT)
         if self.table.kind == "solid":
             return 0.3 * BTU_PER_POUND_DEGREE
         if self.table.kind == "oil":  # Perry's relation, as PTC 4.4 quotes it, in place of Fig. 4
             gravity = positive(
-                f"{self._key}.specific_gravity", given_or(self.table.specific_gravity, 0.8654), kinds.NUMBER
+                f"{self.key}.specific_gravity", given_or(self.table.specific_gravity, 0.8654), kinds.NUMBER
             )
             return (0.388 + 0.00045 * to_fahrenheit(temperature)) / math.sqrt(gravity) * BTU_PER_POUND_DEGREE
         capacity = sum(share * fuels.MOLAR_MASS[name] * GASES[name][1] for name, share in self._moles.items())

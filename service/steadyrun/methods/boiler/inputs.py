@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from steadyrun.core.errors import Faults
 from steadyrun.core.quantities import Percent, Power, Pressure, Temperature
 from steadyrun.methods.boiler import tables
 from steadyrun.methods.boiler.fuel import TOTAL_TOLERANCE, Fuel
+from steadyrun.methods.fuel_table import with_heating_value_by_volume
 from steadyrun.methods.tables import Stream, given, given_or, needs, one_of, under
 from steadyrun.physics.customary import PSI
 
@@ -194,3 +195,11 @@ class Inputs(tables.Weather):
             keys += given(self, "pulverizer_rejects", "cooling_water") + [f"drives.{name}" for name in self.drives]
             keys += ["air.tempering_flow"] if self.air.tempering_flow else []
         return keys
+
+
+def spelt_out(written: dict[str, Any]) -> dict[str, Any]:
+    """The written inputs without their shorthands."""
+    spelt = with_heating_value_by_volume(written)
+    if isinstance(reference := spelt.get("reference"), dict):
+        spelt = spelt | {"reference": with_heating_value_by_volume(reference)}
+    return spelt

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
+from typing import Any
 
 from steadyrun.core.schema import KeyPath
 from steadyrun.core.units import kinds
 from steadyrun.methods.boiler import advice, calculation, charts, requirements, rules
-from steadyrun.methods.boiler.inputs import Inputs
+from steadyrun.methods.boiler.inputs import Inputs, spelt_out
 from steadyrun.methods.boiler.runs import agreeing_values
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.method import Computed, Method
@@ -28,6 +29,9 @@ class Boiler(Method[Inputs]):
     runs_equation = "mean of the runs that count; in a calculation file, of the two whose efficiencies agree best"
     inputs_table = Inputs
     rules = rules.RULES
+
+    def prepare(self, written: dict[str, Any]) -> dict[str, Any]:
+        return spelt_out(written)
 
     def calculate(self, inputs: Inputs, sheet: Sheet) -> None:
         calculation.calculate(inputs, sheet)

@@ -7,13 +7,16 @@ from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
 from steadyrun.methods.declarations import PTC_4_4, Declaration
 from steadyrun.methods.guards import not_negative, positive
+from steadyrun.methods.heating_values import misfit
 from steadyrun.methods.hrsg.firing_inputs import WORST_TOTAL, Fuel
-from steadyrun.methods.sheet import Sheet
+from steadyrun.methods.sheet import Sheet, intermediate
+from steadyrun.methods.tables import given
 from steadyrun.physics import fuels, gases
 from steadyrun.physics.customary import BTU_PER_POUND, FOOT, POUND, from_fahrenheit, to_fahrenheit
 
 Moles = Mapping[str, float]
 BASE_TEMPERATURE = from_fahrenheit(60)
+_LATENT_HEAT = 100 * 91.23 * BTU_PER_POUND  # J per kg of hydrogen burned, by ASTM D4809
 _STANDARD_VOLUME = 379.48 * FOOT**3 / POUND  # m3/kmol at 60 °F and 14.696 psia; §5-2.2.4 misprints 379.67
 ZERO_ERROR = 0.01
 """The meter of a shut line may read this share of the main flow below zero."""
@@ -54,7 +57,8 @@ _FLOW_BY_VOLUME = PTC_4_4.step(
     "Fuel flow",
     kinds.MASS_FLOW,
     "§5-2.2.4",
-    "W_fuel = standard volume flow / (379.48 ft3/lbmol × compressibility) × molar mass of the fuel",
+    "W_fuel = standard volume flow / (379.48 ft3/lbmol × compressibility) × molar mass of the fuel; "
+    "R T / p in place of 379.48 where the standard conditions are stated",
 )
 _STATED_LOWER = PTC_4_4.measured("Lower heating value as given", kinds.SPECIFIC_ENERGY, "§5-2.4, §5-2.5")
 _OIL_LOWER = PTC_4_4.step(
@@ -111,12 +115,20 @@ def fire(name: str, fuel: Fuel, humidity: float, sheet: Sheet, turbine: Firing |
     lower = write("lower_heating_value", _declare_lower(fuel), lambda: _lower_heating_value(name, fuel, fractions))
     if fuel.kind == "gas":
         write("higher_heating_value", _GAS_HIGHER, lambda: _gas_heating_value(fractions, higher=True))
+    intermediate("a check", lambda: _check_heating_value(name, fuel, lower, sheet))
     net = write("net_heating_value", _declare_net(fuel), lambda: lower + sensible_heat(fuel))
     heat_input = write("heat_input", _HEAT_INPUT, lambda: flow * net)
     burn: Callable[[Moles, float], Moles] = _burn_gas if fuel.kind == "gas" else _burn_oil
     changes = sheet.attempt(f"{name}.combustion_air_flow", lambda: burn(fractions, flow))
     air = write("combustion_air_flow", _COMBUSTION_AIR, lambda: _combustion_air(changes, humidity))
     return Firing(flow, heat_input, air, changes)
+
+
+def _check_heating_value(name: str, fuel: Fuel, lower: float, sheet: Sheet) -> None:
+    for key in given(fuel, "lower_heating_value", "higher_heating_value")[:1]:
+        higher = lower + _LATENT_HEAT * fuel.mass_fractions()["hydrogen"]
+        for message in misfit(f"{name}.fuel.{key}", fuel, higher):
+            sheet.warn(message)
 
 
 def _declare_lower(fuel: Fuel) -> Declaration:
@@ -157,13 +169,14 @@ def _fractions(name: str, fuel: Fuel, sheet: Sheet) -> dict[str, float]:
 
 
 def _flow(name: str, fuel: Fuel, fractions: Moles, turbine: Firing | None) -> float:
-    """§5-2.2.4 step 2, for a volume at 60 °F and 14.696 psia."""
+    """§5-2.2.4 step 2, for a volume at 60 °F and 14.696 psia unless the fuel states its conditions."""
     flow = fuel.flow
     if flow is None:
         assert fuel.standard_volume_flow is not None
         compressibility = 1.0 if fuel.compressibility is None else fuel.compressibility
         positive(f"{name}.fuel.compressibility", compressibility, kinds.NUMBER)
-        flow = fuel.standard_volume_flow / (_STANDARD_VOLUME * compressibility) * fuels.molar_mass(fractions)
+        molar_volume = _STANDARD_VOLUME if fuel.standard_pressure is None else 1 / fuel.moles_per_volume()
+        flow = fuel.standard_volume_flow / (molar_volume * compressibility) * fuels.molar_mass(fractions)
     if turbine is None:
         return positive(f"{name}.fuel.flow", flow, kinds.MASS_FLOW)
     return not_negative(f"{name}.fuel.flow", flow, kinds.MASS_FLOW, lambda: ZERO_ERROR * turbine.flow)
@@ -174,7 +187,7 @@ def _lower_heating_value(name: str, fuel: Fuel, fractions: Moles) -> float:
     if fuel.lower_heating_value is not None:
         value = fuel.lower_heating_value
     elif fuel.higher_heating_value is not None:
-        value = fuel.higher_heating_value - 91.23 * BTU_PER_POUND * 100 * fractions["hydrogen"]
+        value = fuel.higher_heating_value - _LATENT_HEAT * fractions["hydrogen"]
     else:
         value = _gas_heating_value(fractions, higher=False)
     return positive(f"the lower heating value of {name}.fuel", value, kinds.SPECIFIC_ENERGY)

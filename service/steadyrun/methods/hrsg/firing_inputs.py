@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from steadyrun.core.errors import Faults
 from steadyrun.core.quantities import (
     Area,
+    GasFlow,
     Length,
     MassFlow,
     Number,
@@ -17,11 +18,10 @@ from steadyrun.core.quantities import (
     Speed,
     Temperature,
     TemperaturePoints,
-    VolumeFlow,
 )
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
-from steadyrun.methods import tables
+from steadyrun.methods import fuel_table, tables
 from steadyrun.methods.tables import given, needs, one_of, under
 from steadyrun.physics.customary import BTU_PER_HOUR, FOOT
 
@@ -35,9 +35,9 @@ WORST_TOTAL = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fuel(tables.Fuel):
+class Fuel(fuel_table.Fuel):
     kind: Literal["gas", "oil"] | None = None
-    standard_volume_flow: VolumeFlow | None = None
+    standard_volume_flow: GasFlow | None = None
     compressibility: Number | None = None
     lower_heating_value: SpecificEnergy | None = None
     specific_heat: SpecificHeat | None = None
@@ -46,8 +46,15 @@ class Fuel(tables.Fuel):
     def flow_key(self) -> str:
         return "flow" if self.standard_volume_flow is None else "standard_volume_flow"
 
+    @property
+    def has_volume(self) -> bool:
+        return super().has_volume or self.standard_volume_flow is not None
+
     def faults(self) -> Faults:
         yield from super().faults()
+        yield from self.idle_condition_faults()
+        if given(self, *fuel_table.STANDARD_CONDITIONS):
+            yield from self.basis_faults()
         yield from self.total_faults(WORST_TOTAL)
         yield from one_of(self, "flow", "standard_volume_flow")
 
@@ -73,6 +80,7 @@ class Fuel(tables.Fuel):
         own = {"flow", "standard_volume_flow"}
         if self.higher_heating_value is not None:
             own.add("lower_heating_value")  # the turbine's would otherwise override what the burner states
+        own.update(fuel_table.LABORATORY_KEYS)  # the turbine's come as fired
         missing = [key for key, value in vars(self).items() if value is None and key not in own]
         return dataclasses.replace(self, **{key: getattr(turbine, key) for key in missing})
 
