@@ -2,10 +2,10 @@
 
 import argparse
 from dataclasses import replace
-from typing import Any
 
 from steadyrun.cli.actions import act, add_action
 from steadyrun.cli.records import add_later_plan, open_record
+from steadyrun.cli.run_inputs import add_set
 from steadyrun.cli.terminal import add_data, add_json, print_json, print_table, progress_bar
 from steadyrun.conduct import actions
 from steadyrun.conduct.assessment import RunAssessment, RunFollower
@@ -41,7 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for numbered in (actions.TrimRun, actions.AcceptRun, actions.RejectRun):
         add_action(commands, numbered, "run")
     add_action(commands, actions.ChooseCase, "case")
-    _add_set(commands)
+    add_set(commands)
     listing, finding, reviewing = (
         commands.add_parser(name, help=purpose, description=purpose)
         for name, purpose in (
@@ -62,30 +62,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
         add_data(command)
         add_json(command)
         command.set_defaults(carry_out=carry_out)
-
-
-def _add_set(commands: Any) -> None:
-    purpose = actions.SetTerms.__doc__
-    parser = commands.add_parser("set", help=purpose, description=purpose)
-    parser.add_argument("run", metavar="RUN")
-    parser.add_argument("pairs", metavar="KEY=VALUE", nargs="*", help='such as "fuel.higher_heating_value=27.1 MJ/kg"')
-    parser.add_argument("--case", help="one of the plan's [cases]")
-    parser.add_argument("--reason", help="why; it goes into the report")
-    parser.add_argument("--author", metavar="NAME", help="who does this; default your login name")
-    add_data(parser)
-    parser.set_defaults(carry_out=_set)
-
-
-def _set(arguments: argparse.Namespace) -> None:
-    inputs = {}
-    for pair in arguments.pairs:
-        key, equals, value = pair.partition("=")
-        if not equals:
-            raise SteadyrunError(f'"{pair}" is not KEY=VALUE; put quotes around a value that has a space')
-        if key.strip() in inputs:
-            raise SteadyrunError(f"{key} is given twice")
-        inputs[key.strip()] = value
-    print(act(arguments.data, actions.SetTerms, vars(arguments) | {"inputs": inputs}))
 
 
 def run(arguments: argparse.Namespace) -> None:

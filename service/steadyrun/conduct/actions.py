@@ -13,12 +13,14 @@ from steadyrun.conduct.assessment import RunAssessment, assess_run
 from steadyrun.conduct.entries import EntryBuilder, required_text
 from steadyrun.conduct.logbook import Run
 from steadyrun.conduct.record import Record
+from steadyrun.conduct.run_inputs import sheet_inputs
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import AlertAcknowledged, LogEntry
 from steadyrun.core.records import moment_in
 from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.plan.loader import plan_from_text
 from steadyrun.plan.model import Plan
+from steadyrun.recordings.run_inputs import pasted_run_inputs
 
 ActionEvent = LogEntry | AlertAcknowledged
 """What an action is recorded as."""
@@ -147,11 +149,17 @@ class SetTerms(Action):
     path = "/runs/set"
     run: int
     inputs: dict[str, str] = Field({}, description="By dotted key under [inputs], each value as a plan has it.")
+    sheet: str = Field("", description="A laboratory's table as text, with more inputs. Other runs' are not used.")
     case: str | None = None
     reason: str = ""
 
     def _event(self, entries: EntryBuilder, context: ActionContext) -> ActionEvent:
-        return entries.set_terms(self.run, self.inputs, self.case, self.reason)
+        pasted = {}
+        if self.sheet.strip():
+            pasted = sheet_inputs(context.record, pasted_run_inputs(self.sheet), self.run).by_run[self.run]
+        if twice := sorted(pasted.keys() & self.inputs.keys()):
+            raise SteadyrunError(f"{twice[0]} is given twice: in the sheet, and on its own")
+        return entries.set_terms(self.run, pasted | self.inputs, self.case, self.reason)
 
 
 class Amend(Action):

@@ -64,6 +64,15 @@ def differences(before: Any, after: Any, path: KeyPath = ()) -> Iterator[Differe
         yield Difference(path, before, after)
 
 
+def leaves(document: Document, path: KeyPath = ()) -> Iterator[tuple[str, Any]]:
+    """Each value that is no table, with its dotted key."""
+    for name, value in document.items():
+        if isinstance(value, Mapping):
+            yield from leaves(value, (*path, name))
+        else:
+            yield dotted((*path, name)), value
+
+
 def value_at(document: Document, path: KeyPath) -> Any:
     value: Any = document
     for name in path:

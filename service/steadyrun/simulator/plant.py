@@ -1,7 +1,7 @@
 """How a method's demonstration plant is described. Each module in `plants/` has a `plant()` that gives one."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Literal
 
@@ -45,7 +45,8 @@ class Plant:
     """`tables` is the plan's TOML from [inputs] on, naming instruments as "@name".
 
     `truth` has SI values of results, headlines among them, that follow from how the plant was built. The first
-    grid is the one that loses a thermocouple.
+    grid is the one that loses a thermocouple. `cases` gives, for each of the plan's, the true values that differ in
+    it. `with_cases` is the same plant with its cases, which the demo runs if there is one.
     """
 
     method: str
@@ -56,3 +57,5 @@ class Plant:
     instruments: tuple[Instrument, ...]
     tables: str
     truth: Mapping[str, float]
+    cases: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    with_cases: "Plant | None" = None

@@ -99,9 +99,9 @@ class Simulation:
         grid = next((one for one in plant.instruments if one.columns * one.rows > 1), None)
         self._failing = None if grid is None else self._column[grid.name] + 1
 
-    def readings(self, seconds: float) -> Floats:
+    def readings(self, seconds: float, shifts: Floats | float = 0.0) -> Floats:
         settling, upset = self._story.weights(seconds)
-        values: Floats = self._steady + settling * self._settling + upset * self._upset
+        values: Floats = self._steady + shifts + settling * self._settling + upset * self._upset
         values += self._noise * self._generator.standard_normal(len(values))
         for instrument in self._plant.instruments:
             if instrument.orifice:

@@ -1,4 +1,4 @@
-"""What does not change while the service runs: the plan, as far as a viewer needs it."""
+"""The live plan, as far as a viewer needs it. It changes only with the case or an amendment."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -55,11 +55,13 @@ class PlanDescription:
     """`role` is the caller's. `unbound` are the code's criteria that found no signal, each with its source.
 
     `signals` gives each one's unit, and `conversions` restates each of those units. `results` describes the
-    live results, and is empty until there are some.
+    live results, and is empty until there are some. `revision` is that of the stream's updates under this plan.
     """
 
     title: str
     version: str
+    revision: str
+    cases: list[str]
     role: Role | None
     method: MethodDescription | None
     units: System
@@ -76,6 +78,11 @@ class PlanDescription:
     protocols: dict[str, str]
     conversions: dict[Display, dict[str, UnitConversion]]
     results: dict[str, ResultDescription]
+
+
+def revision(plan: Plan) -> str:
+    """It tells plans apart for as long as this process runs."""
+    return f"{hash((plan.text, plan.terms)):x}"
 
 
 def _criterion(criterion: Criterion, plan: Plan) -> CriterionDescription:
@@ -98,6 +105,8 @@ def plan_description(
     return PlanDescription(
         title=plan.title,
         version=__version__,
+        revision=revision(plan),
+        cases=list(plan.settings.cases),
         role=role,
         method=None if method is None else MethodDescription(method.name, method.title, method.code),
         units=plan.system,

@@ -99,12 +99,16 @@ class TestResultDocument:
 
 @dataclass(frozen=True)
 class TestDocument:
-    """The test of one case. `runs` are those that count; `checklist` is for the parties to confirm."""
+    """The test of one case. `runs` are those that count; `checklist` is for the parties to confirm.
+
+    `headlines` gives the title of each result that it is about, whether or not it has that result yet.
+    """
 
     case: str
     complete: bool
     runs: list[int]
     needed_runs: int
+    headlines: dict[str, str]
     results: dict[str, TestResultDocument]
     lacking: list[BrokenRule]
     waived: list[WaivedRule]
@@ -230,6 +234,7 @@ def case_document(test: TestAssessment, system: System) -> TestDocument:
         complete=not test.lacking,
         runs=list(test.runs),
         needed_runs=test.plan.agreement.rules.runs,
+        headlines={headline.name: headline.title for headline in test.plan.agreement.headlines},
         results={result.headline.name: _test_result(result, system) for result in test.results},
         lacking=broken_rules(test.lacking),
         waived=_waived_rules(test.waived),

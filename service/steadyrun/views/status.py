@@ -131,10 +131,14 @@ class HeadlineDocument:
 
 @dataclass(frozen=True)
 class Update:
-    """`entries` counts the test log's entries that the results take into account."""
+    """`entries` counts the test log's entries that the results take into account.
+
+    `revision` changes with the live plan, and then `/plan` has the new one.
+    """
 
     status: Status
     units: System
     headlines: list[HeadlineDocument]
     storing: bool
     entries: int
+    revision: str

@@ -9,6 +9,7 @@ from fastapi.security import HTTPBearer
 
 from steadyrun.conduct.actions import ACTIONS, Action
 from steadyrun.conduct.review import review_run
+from steadyrun.conduct.run_inputs import constant_inputs, plan_of_run
 from steadyrun.runtime.analyst import LiveAnalysis
 from steadyrun.runtime.service import Service
 from steadyrun.views.log import EntryDocument, entry_document
@@ -43,6 +44,12 @@ def review(service: Running, number: int, most: Annotated[int, Query(ge=1, le=10
     """The run's suspect readings by the modified Thompson tau test, the farthest first."""
     record = service.parts.recorder.record
     return review_document(review_run(record, record.logbook.run(number), most))
+
+
+@router.get("/runs/{number}/inputs")
+def inputs(service: Running, number: int) -> dict[str, str]:
+    """The run's constant inputs by dotted key, with its case and its own inputs applied."""
+    return constant_inputs(plan_of_run(service.parts.recorder.record, number))
 
 
 @router.get("/log")

@@ -16,6 +16,7 @@ from pydantic import TypeAdapter
 from steadyrun.core.units import System
 from steadyrun.runtime.service import Service
 from steadyrun.runtime.status import ServiceParts, status_document
+from steadyrun.views.description import revision
 from steadyrun.views.status import HeadlineDocument, Update
 from steadyrun.web.context import Running, Units
 
@@ -89,7 +90,7 @@ class StatusFeed:
         if frame is None or frame.urgent != urgent or frame.seconds_left() <= 0:
             status, headlines = status_document(parts, system), headline_documents(parts, system)
             text = b"data: %b\n\n" % _UPDATE.dump_json(
-                Update(status, system, headlines, parts.is_storing, _entries(parts))
+                Update(status, system, headlines, parts.is_storing, _entries(parts), revision(parts.plan))
             )
             frame = self._frames[system] = _Frame(text, time.monotonic(), urgent, self._service.changed)
         return frame

@@ -1,17 +1,18 @@
-"""An unfired three-pressure HRSG behind a gas turbine of about 170 MW.
+"""A three-pressure HRSG behind a gas turbine of about 170 MW. Its duct burner is lit only in the fired case.
 
 The plant is built forwards: air, fuel and steam flows are chosen, and the turbine's power and the stack
 temperature are what the two heat balances then leave. The guarantees are set so that each level has a chosen
 margin. Figures in this module are lb/h, °F, psia and Btu/h unless they say otherwise.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from steadyrun.core.units import parse_unit
 from steadyrun.physics import fuels, gases, moist_air, steam
 from steadyrun.physics.customary import BTU_PER_HOUR, BTU_PER_POUND, POUND_PER_HOUR, PSI, from_fahrenheit, to_fahrenheit
 from steadyrun.simulator.plant import Instrument, Orifice, Plant
+from steadyrun.simulator.story import channel_names, differential
 
 _BAROMETER, _DRY_BULB, _HUMIDITY = 14.48, 71.0, 0.52
 _AIR_FLOW, _FUEL_FLOW, _FUEL_TEMPERATURE = 3_440_000.0, 77_400.0, 60.0
@@ -21,6 +22,8 @@ _EXHAUST_TEMPERATURE = 1126.0
 _TURBINE_LOSS, _GENERATOR_EFFICIENCY, _CASING_LOSS = 14e6, 0.987, 2.6e6
 _SPRAY_FLOW = 9_000.0
 _GAS_DROP = 12.4  # inH2O
+_BURNER_FUEL_FLOW, _FIRED_GAS_DROP = 6_000.0, 12.8
+_FIRED_FEEDWATER_FLOWS = {"hp": 623_000.0, "ip": 60_000.0, "lp": 34_500.0}
 _DESIGN_FLOW, _DESIGN_TEMPERATURE, _DESIGN_BAROMETER, _DESIGN_MOLAR_MASS = 3_550_000.0, 1120.0, 14.696, 28.45
 
 
@@ -97,11 +100,11 @@ def _air() -> dict[str, float]:
     return {name: share * _AIR_FLOW * POUND_PER_HOUR / gases.mass(fractions) for name, share in fractions.items()}
 
 
-def _exhaust() -> dict[str, float]:
+def _exhaust(fuel_flow: float = _FUEL_FLOW) -> dict[str, float]:
     """In kmol/s: all the air, with all the fuel burnt in it."""
     gas = _air()
     for name, share in _FUEL.items():
-        moles, atoms = share * _FUEL_FLOW * POUND_PER_HOUR / fuels.molar_mass(_FUEL), fuels.COMPOUNDS[name]
+        moles, atoms = share * fuel_flow * POUND_PER_HOUR / fuels.molar_mass(_FUEL), fuels.COMPOUNDS[name]
         gas["carbon_dioxide"] += moles * atoms.carbon
         gas["water"] += moles * atoms.hydrogen / 2
         gas["nitrogen"] += moles * atoms.nitrogen / 2
@@ -295,7 +298,47 @@ def _gas_drop_at_design(exhaust: dict[str, float]) -> float:
     return parse_unit("inH2O").to_si(_GAS_DROP) * (_DESIGN_FLOW / (_AIR_FLOW + _FUEL_FLOW)) ** 2 * density_ratio
 
 
+def _fired_values(levels: list[_Level]) -> dict[str, float]:
+    """The burner takes the turbine's fuel, and its heat goes to the HP steam."""
+    burner_heat = _BURNER_FUEL_FLOW * POUND_PER_HOUR * _HEATING_VALUE * BTU_PER_POUND
+    entering = gases.heat(_exhaust(), from_fahrenheit(_EXHAUST_TEMPERATURE)) + burner_heat
+    leaving = entering - sum(level.duty for level in levels) - _CASING_LOSS * BTU_PER_HOUR
+    return {f"{level.name}_feedwater_flow": level.feedwater_flow for level in levels} | {
+        "burner_fuel_flow": _BURNER_FUEL_FLOW,
+        "gas_drop": _FIRED_GAS_DROP,
+        "stack": _temperature_with(_exhaust(_FUEL_FLOW + _BURNER_FUEL_FLOW), leaving),
+    }
+
+
+def _case_tables(unfired: Plant, levels: list[_Level], fired: dict[str, float]) -> str:
+    heat_input = _BURNER_FUEL_FLOW * _HEATING_VALUE / 1e6
+    heat_inputs = [round(heat_input * share, 2) for share in (0.8, 1, 1.2)]
+    lines = [
+        "[cases.unfired]",
+        "[cases.fired]",
+        'inputs.duct_burner.fuel.flow = "@burner_fuel_flow"',
+        *(f'inputs.reference.levels.{level.name}.capacity = "{level.guarantee():g} lb/h"' for level in levels),
+        f"inputs.reference.levels.hp.capacity_curves.duct_burner_heat_input = {_line(heat_inputs, 'MMBtu/h', 3)}",
+    ]
+    for one in unfired.instruments:
+        if one.name in fired:
+            lines.append(f'design.{one.name} = "{fired[one.name]:.7g} {one.unit}"')
+            if one.orifice:
+                lines.append(f"design.{channel_names(one)[0]} = {differential(unfired, one, fired[one.name]):.3f}")
+    return "\n" + "\n".join(lines)
+
+
 def plant() -> Plant:
+    unfired = _unfired_plant()
+    burner = _instrument("burner_fuel_flow", "Duct burner fuel flow", "lb/h", 0.0, 8.0, "0.7 %rel")
+    with_burner = replace(unfired, instruments=(*unfired.instruments, burner))
+    levels = [replace(level, feedwater_flow=_FIRED_FEEDWATER_FLOWS[level.name]) for level in _LEVELS]
+    fired = _fired_values(levels)
+    tables = unfired.tables + _case_tables(with_burner, levels, fired)
+    return replace(unfired, with_cases=replace(with_burner, tables=tables, cases={"unfired": {}, "fired": fired}))
+
+
+def _unfired_plant() -> Plant:
     exhaust, duty = _exhaust(), sum(level.duty for level in _LEVELS)
     exhaust_heat = gases.heat(exhaust, from_fahrenheit(_EXHAUST_TEMPERATURE))
     stack_temperature = _temperature_with(exhaust, exhaust_heat - duty - _CASING_LOSS * BTU_PER_HOUR)
