@@ -7,7 +7,7 @@ from steadyrun.core import figures
 from steadyrun.core.units import System
 from steadyrun.engine.observations import design_results
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.report.evidence import Evidence, estimate_of, outcome_of
+from steadyrun.report.evidence import Case, estimate_of, outcome_of
 from steadyrun.report.tables import NONE, Cell, Table, number
 from steadyrun.views.runs import budget_documents
 
@@ -22,13 +22,13 @@ class Budget:
     rankings: list[Table]
 
 
-def pre_test(evidence: Evidence) -> Outcome | None:
-    plan = evidence.plan
+def pre_test(case: Case) -> Outcome | None:
+    plan = case.plan
     return design_results(plan, plan.method_inputs).outcome if plan.method_inputs and plan.design else None
 
 
-def exact_inputs(evidence: Evidence) -> list[str]:
-    return list(dict.fromkeys(key for each in evidence.featured for key in outcome_of(each).exact))
+def exact_inputs(case: Case) -> list[str]:
+    return list(dict.fromkeys(key for each in case.featured for key in outcome_of(each).exact))
 
 
 def _totals(name: str, estimate: Estimate, system: System) -> list[Cell]:
@@ -68,13 +68,13 @@ def _ranking(name: str, estimate: Estimate, system: System) -> Table:
     return Table(name, ("Source", ">θ·b", ">θ·s", ">Share"), rows)
 
 
-def budgets(evidence: Evidence, before: Outcome | None) -> list[Budget]:
-    found, system = [], evidence.system
-    of_test = {one.headline.name: one.estimate for one in evidence.test.results if len(one.by_run) > 1}
-    for headline in evidence.plan.agreement.headlines:
+def budgets(case: Case, before: Outcome | None) -> list[Budget]:
+    found, system = [], case.evidence.system
+    of_test = {one.headline.name: one.estimate for one in case.test.results if len(one.by_run) > 1}
+    for headline in case.plan.agreement.headlines:
         stages = [
             ("Before the test", before and before.estimates.get(headline.name)),
-            *((evidence.heading(each), estimate_of(each, headline.name)) for each in evidence.featured),
+            *((case.evidence.heading(each), estimate_of(each, headline.name)) for each in case.featured),
             ("The test", of_test.get(headline.name)),
         ]
         if known := [(name, estimate) for name, estimate in stages if estimate and estimate.uncertainty]:

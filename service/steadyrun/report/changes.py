@@ -3,14 +3,14 @@
 import tomllib
 from collections.abc import Mapping
 
+from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.cases import Judgement
-from steadyrun.core.events import PlanAmended
 from steadyrun.core.units import System
 from steadyrun.methods.outcome import Estimate
 from steadyrun.plan.documents import differences
 from steadyrun.plan.model import Plan
 from steadyrun.plan.toml_text import inline
-from steadyrun.report.evidence import Evidence, outcome_of
+from steadyrun.report.evidence import outcome_of
 from steadyrun.views.report import KeyChange, ResultChange
 
 
@@ -20,10 +20,6 @@ def key_changes(before: Plan, after: Plan) -> list[KeyChange]:
         KeyChange(one.key, *(None if value is None else inline(value) for value in (one.before, one.after)))
         for one in found
     ]
-
-
-def amended_keys(amendment: PlanAmended) -> list[KeyChange]:
-    return [KeyChange(key, *sides) for key, sides in amendment.changes.items()]
 
 
 def result_changes(
@@ -36,13 +32,15 @@ def result_changes(
     }
 
 
-def changes_of_test(evidence: Evidence, earlier: Judgement) -> dict[str, ResultChange]:
-    before, after = ({one.headline.name: one.estimate for one in side.test.results} for side in (earlier, evidence))
-    return result_changes(before, after, evidence.system)
+def changes_of_tests(before: Judgement, after: Judgement, system: System) -> dict[str, dict[str, ResultChange]]:
+    """By case, of either side."""
+
+    def estimates(side: Judgement, case: str) -> dict[str, Estimate]:
+        return {one.headline.name: one.estimate for one in side.tests[case].results} if case in side.tests else {}
+
+    cases = {**after.tests, **before.tests}
+    return {case: result_changes(estimates(before, case), estimates(after, case), system) for case in cases}
 
 
-def changes_of_runs(evidence: Evidence, recorded: Judgement) -> dict[int, dict[str, ResultChange]]:
-    return {
-        after.run.number: result_changes(outcome_of(before).estimates, outcome_of(after).estimates, evidence.system)
-        for before, after in zip(recorded.runs, evidence.runs, strict=True)
-    }
+def changes_of_run(before: RunAssessment, after: RunAssessment, system: System) -> dict[str, ResultChange]:
+    return result_changes(outcome_of(before).estimates, outcome_of(after).estimates, system)

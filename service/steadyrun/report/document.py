@@ -1,21 +1,23 @@
 """Fills the report's JSON document."""
 
+import copy
 from functools import reduce
 
 from steadyrun import __version__
 from steadyrun.conduct.assessment import RunAssessment
-from steadyrun.conduct.cases import Judgement
 from steadyrun.conduct.history import History
 from steadyrun.core.events import PlanAmended
 from steadyrun.core.records import CriterionReading, iso, iso_or_none
 from steadyrun.core.units import System
 from steadyrun.engine.statistics.summary import Summary, extended
 from steadyrun.journal import JournalReader
-from steadyrun.report.changes import amended_keys, changes_of_runs, changes_of_test, result_changes
-from steadyrun.report.evidence import Evidence, check_journal, gather, outcome_of
+from steadyrun.report.amendments import Amendment, amendments, plan_remarks
+from steadyrun.report.changes import changes_of_run, changes_of_tests
+from steadyrun.report.evidence import Case, Evidence, check_journal, gather, outcome_of
 from steadyrun.report.repetition import calculation_text
 from steadyrun.views.periods import PeriodDocument, period_document, signal_statistics
 from steadyrun.views.report import (
+    AmendmentDocument,
     ExclusionDocument,
     JournalDocument,
     PlanChanges,
@@ -37,17 +39,19 @@ def report_document(
 ) -> ReportDocument:
     """A `later` plan is previewed. A large journal is verified as a whole only with `verify_any_size`."""
     evidence = gather(reader, later, system)
-    figures = _top_figures(evidence)
+    periods = {case.name: _period(case) for case in evidence.cases}
+    figures = copy.deepcopy(periods[evidence.test.case])
+    recorded, preview = amendments(evidence)
     judged = runs_document(evidence, evidence.system)
     calculations = _calculations(evidence)
     exclusions = _exclusions(evidence)
-    changes = None if evidence.recorded is None else _changes(evidence, evidence.recorded)
+    changes = None if preview is None else _changes(evidence, preview)
     integrity = check_journal(evidence, any_size=verify_any_size)
     figures.warnings.extend(f"the journal is changed or damaged: {problem}" for problem in integrity.problems)
     whole = not integrity.problems if integrity.verified else None
     return ReportDocument(
-        title=evidence.plan.title,
-        method=evidence.plan.settings.method,
+        title=evidence.newest_plan.title,
+        method=evidence.newest_plan.settings.method,
         version=__version__,
         digest=evidence.digest,
         whole_journal=evidence.whole_journal,
@@ -55,20 +59,23 @@ def report_document(
         runs=judged.runs,
         tests=judged.tests,
         test=judged.test,
+        periods=periods,
         calculations=calculations,
+        amendments=[_amendment(evidence, one) for one in recorded],
+        plan_remarks=list(plan_remarks(evidence)),
         exclusions=exclusions,
         changes=changes,
-        plan=evidence.plan.text,
+        plan=evidence.newest_plan.text,
         journal=JournalDocument(whole, list(integrity.problems), list(integrity.notes)),
     )
 
 
-def _top_figures(evidence: Evidence) -> PeriodDocument:
-    first = evidence.runs[0]
-    if evidence.whole_journal and first.summary and first.criteria:
-        return period_document(first.plan, first.summary, first.criteria, first.results, evidence.system)
-    counted, test = sorted(evidence.counted, key=lambda each: each.run.start), evidence.test
-    summaries = [summary for each in counted if (summary := _summary_under_plan(evidence, each))]
+def _period(case: Case) -> PeriodDocument:
+    first = case.evidence.runs[0]
+    if case.evidence.whole_journal and case.runs and first.summary and first.criteria:
+        return period_document(first.plan, first.summary, first.criteria, first.results, case.evidence.system)
+    counted, test = sorted(case.counted, key=lambda each: each.run.start), case.test
+    summaries = [summary for each in counted if (summary := _summary_under_plan(case, each))]
     joined = reduce(Summary.join, summaries) if summaries else None
     warnings = [str(objection) for objection in test.lacking] + list(test.remarks)
     for each in counted:
@@ -78,21 +85,21 @@ def _top_figures(evidence: Evidence) -> PeriodDocument:
         start=iso(joined.start) if joined else None,
         end=iso(joined.end) if joined else None,
         scans=joined.scans if joined else 0,
-        results={one.headline.name: one.estimate.reading(evidence.system) for one in test.results},
+        results={one.headline.name: one.estimate.reading(case.evidence.system) for one in test.results},
         warnings=warnings,
         withheld={name: reason for each in counted for name, reason in outcome_of(each).withheld.items()},
-        signals=signal_statistics(evidence.plan, joined) if joined else {},
+        signals=signal_statistics(case.plan, joined) if joined else {},
         criteria=_worst_criteria(counted),
     )
 
 
-def _summary_under_plan(evidence: Evidence, each: RunAssessment) -> Summary | None:
+def _summary_under_plan(case: Case, each: RunAssessment) -> Summary | None:
     """A run that was judged under an earlier plan with other signals is read again, in today's columns."""
-    if each.plan.columns == evidence.plan.columns:
+    if each.plan.columns == case.plan.columns:
         return each.summary
     summary = None
-    history = History(evidence.record, each.run.start, each.run.terms)
-    for signals in history.signals(evidence.plan, each.run.end):
+    history = History(case.evidence.record, each.run.start, each.run.terms)
+    for signals in history.signals(case.plan, each.run.end):
         summary = extended(summary, signals)
     return summary
 
@@ -115,7 +122,7 @@ def _calculations(evidence: Evidence) -> dict[str, str]:
 def _exclusions(evidence: Evidence) -> list[ExclusionDocument]:
     effects: dict[int, list[RunChange]] = {}
     for exclusion, each, without in evidence.without_exclusions:
-        results = result_changes(outcome_of(without).estimates, outcome_of(each).estimates, evidence.system)
+        results = changes_of_run(without, each, evidence.system)
         changed = {name: change for name, change in results.items() if change.is_change}
         effect = RunChange(each.run.number, VerdictChange(without.verdict, each.verdict), changed)
         effects.setdefault(exclusion.number, []).append(effect)
@@ -127,18 +134,29 @@ def _exclusions(evidence: Evidence) -> list[ExclusionDocument]:
             end=iso_or_none(one.end),
             author=one.author,
             reason=one.reason,
-            test=changes_of_test(evidence, evidence.without(one)),
+            test=tests[evidence.test.case],
+            tests=tests,
             effects=effects.get(one.number, []),
         )
         for one in evidence.logbook.exclusions
+        for tests in (changes_of_tests(evidence.without(one), evidence, evidence.system),)
     ]
 
 
-def _changes(evidence: Evidence, recorded: Judgement) -> PlanChanges:
-    by_run = changes_of_runs(evidence, recorded)
-    runs = [
-        RunChange(after.run.number, VerdictChange(before.verdict, after.verdict), by_run[after.run.number])
-        for before, after in zip(recorded.runs, evidence.runs, strict=True)
-    ]
-    assert evidence.later is not None
-    return PlanChanges(amended_keys(evidence.later), changes_of_test(evidence, recorded), runs)
+def _run_change(before: RunAssessment, after: RunAssessment, system: System) -> RunChange:
+    verdict = VerdictChange(before.verdict, after.verdict)
+    return RunChange(after.run.number, verdict, changes_of_run(before, after, system))
+
+
+def _changes(evidence: Evidence, amendment: Amendment) -> PlanChanges:
+    tests = changes_of_tests(amendment.before, amendment.after, evidence.system)
+    runs = [_run_change(before, after, evidence.system) for before, after in amendment.runs]
+    return PlanChanges(amendment.keys, tests[amendment.after.test.case], tests, runs)
+
+
+def _amendment(evidence: Evidence, amendment: Amendment) -> AmendmentDocument:
+    entry = amendment.entry
+    changes = vars(_changes(evidence, amendment))
+    return AmendmentDocument(
+        **changes, time=iso(entry.time), author=entry.author, reason=entry.reason, run=amendment.run
+    )

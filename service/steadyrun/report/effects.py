@@ -1,13 +1,15 @@
-"""Tables of before and after: what a later plan changes, and what each exclusion does."""
+"""Tables of before and after: what a later plan, each amendment and each exclusion change."""
 
 import math
+from collections.abc import Collection, Mapping
 
 from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.cases import Judgement
+from steadyrun.conduct.tests import TestAssessment
 from steadyrun.core.records import ResultReading
-from steadyrun.engine.conversion.converter import Exclusion
-from steadyrun.report.changes import changes_of_runs, changes_of_test, result_changes
-from steadyrun.report.evidence import Evidence, outcome_of
+from steadyrun.report.amendments import Amendment
+from steadyrun.report.changes import changes_of_run, changes_of_tests
+from steadyrun.report.evidence import Evidence
 from steadyrun.report.tables import Cell, Flagged, Table, capped, local, signed, value_and_uncertainty
 from steadyrun.views.report import ResultChange
 
@@ -32,30 +34,61 @@ def _verdict_change(before: RunAssessment, after: RunAssessment) -> list[Cell]:
     return _verdicts(*(each.verdict.replace("_", " ") for each in (before, after)))
 
 
-def _test_rows(evidence: Evidence, earlier: Judgement) -> list[list[Cell]]:
-    if evidence.whole_journal:
-        return []
-    titles = {one.name: one.title for side in (earlier, evidence) for one in side.test.plan.agreement.headlines}
-    tests = (earlier.test, evidence.test)
-    return [
-        ["The test is", *_verdicts(*("not complete" if test.lacking else "complete" for test in tests))],
-        ["Runs that count", *_verdicts(*(", ".join(map(str, test.runs)) or "none" for test in tests))],
-        *([titles[name], *_cells(change)] for name, change in changes_of_test(evidence, earlier).items()),
-    ]
+def _standing(test: TestAssessment | None) -> tuple[str, str]:
+    if test is None:
+        return "none", "none"
+    return "not complete" if test.lacking else "complete", ", ".join(map(str, test.runs)) or "none"
 
 
-def plan_effects(evidence: Evidence, recorded: Judgement) -> list[Table]:
-    """The test's results, and for each run those that change."""
-    tables = [Table("The test", ("", *_HEADER), _test_rows(evidence, recorded))]
-    by_run, before = changes_of_runs(evidence, recorded), {each.run.number: each for each in recorded.runs}
-    for each in evidence.detailed:
-        changes = by_run[each.run.number]
-        rows: list[list[Cell]] = [["Verdict", *_verdict_change(before[each.run.number], each)]]
+def _test_rows(
+    evidence: Evidence, before: Judgement, after: Judgement, runs: Collection[int]
+) -> dict[str, list[list[Cell]]]:
+    """By its heading, each test that has one of these runs on either side."""
+    rows: dict[str, list[list[Cell]]] = {}
+    for case, changes in changes_of_tests(before, after, evidence.system).items():
+        sides = (before.tests.get(case), after.tests.get(case))
+        tests = [test for test in sides if test is not None]
+        if evidence.whole_journal or not any(number in runs for test in tests for number in test.marked):
+            continue
+        titles = {one.name: one.title for test in tests for one in test.plan.agreement.headlines}
+        completeness, counted = zip(*map(_standing, sides), strict=True)
+        is_named = evidence.names_cases or len(before.tests) > 1
+        rows[f"The test of {case}" if is_named else "The test"] = [
+            ["The test is", *_verdicts(*completeness)],
+            ["Runs that count", *_verdicts(*counted)],
+            *([titles[name], *_cells(change)] for name, change in changes.items()),
+        ]
+    return rows
+
+
+def plan_effects(evidence: Evidence, preview: Amendment) -> list[Table]:
+    """Each test's results, and for each run those that change."""
+    numbers = [each.run.number for each in evidence.runs]
+    of_tests = _test_rows(evidence, preview.before, preview.after, numbers)
+    tables = [Table(heading, ("", *_HEADER), rows) for heading, rows in of_tests.items()]
+    detailed = {each.run.number for each in evidence.detailed}
+    for before, each in preview.runs:
+        if each.run.number not in detailed:
+            continue
+        changes = changes_of_run(before, each, evidence.system)
+        rows: list[list[Cell]] = [["Verdict", *_verdict_change(before, each)]]
         rows += [[name, *_cells(change)] for name, change in changes.items() if change.is_change]
         caption = evidence.heading(each) + (f": {len(rows) - 1} of {len(changes)} results change" if changes else "")
         tables.append(Table(caption, ("", *_HEADER), rows))
-        tables.append(_signal_effects(evidence, before[each.run.number], each))
+        tables.append(_signal_effects(evidence, before, each))
     return tables
+
+
+def amendment_effects(evidence: Evidence, amendment: Amendment) -> Table:
+    """The tests that it touches, and each of their runs' verdict with the main results that change."""
+    numbers = [each.run.number for _, each in amendment.runs]
+    parts = _test_rows(evidence, amendment.before, amendment.after, numbers)
+    parts |= {evidence.name(each): _run_rows(evidence, before, each) for before, each in amendment.runs}
+    return Table("", ("", "", *_HEADER), _under_headings(parts))
+
+
+def _under_headings(parts: Mapping[str, list[list[Cell]]]) -> list[list[Cell]]:
+    return [["" if place else name, *row] for name, rows in parts.items() for place, row in enumerate(rows)]
 
 
 def _mean_changes(before: RunAssessment, after: RunAssessment) -> dict[str, ResultChange]:
@@ -80,7 +113,7 @@ def _signal_effects(evidence: Evidence, before: RunAssessment, after: RunAssessm
 
 def exclusions_table(evidence: Evidence) -> Table:
     def edge(time: int | None, words: str) -> str:
-        return words if time is None else local(time, evidence.plan.timezone)
+        return words if time is None else local(time, evidence.zone)
 
     exclusions = evidence.logbook.exclusions
     rows = (
@@ -98,28 +131,26 @@ def exclusions_table(evidence: Evidence) -> Table:
 
 
 def _run_rows(
-    evidence: Evidence, exclusion: Exclusion, each: RunAssessment, without: RunAssessment
+    evidence: Evidence, before: RunAssessment, after: RunAssessment, channel: str | None = None
 ) -> list[list[Cell]]:
-    changes = result_changes(outcome_of(without).estimates, outcome_of(each).estimates, evidence.system)
-    named = {one.title: changes[one.name] for one in each.plan.agreement.headlines if one.name in changes}
-    if mean := _mean_changes(without, each).get(exclusion.channel or ""):
-        named[f"Mean of {exclusion.channel}"] = mean
+    changes = changes_of_run(before, after, evidence.system)
+    named = {one.title: changes[one.name] for one in after.plan.agreement.headlines if one.name in changes}
+    if channel is not None and (mean := _mean_changes(before, after).get(channel)):
+        named[f"Mean of {channel}"] = mean
     changed = ([title, *_cells(change)] for title, change in named.items() if change.is_change)
-    return [["Verdict", *_verdict_change(without, each)], *changed]
+    return [["Verdict", *_verdict_change(before, after)], *changed]
 
 
 def exclusion_effects(evidence: Evidence) -> list[Table]:
-    """For each exclusion that touches a run: the test's results, and those of each run that change."""
-    parts: dict[Exclusion, dict[str, list[list[Cell]]]] = {}
-    for exclusion, each, without in sorted(evidence.without_exclusions, key=lambda found: found[0].number):
-        if exclusion not in parts:
-            parts[exclusion] = {"The test": _test_rows(evidence, evidence.without(exclusion))}
-        parts[exclusion][evidence.heading(each)] = _run_rows(evidence, exclusion, each, without)
-    return [
-        Table(
-            f"The effect of exclusion {exclusion.number}, with any others in force",
-            ("", "", "Unit", ">Readings kept", ">Readings excluded", ">Change"),
-            [["" if place else name, *row] for name, rows in part.items() for place, row in enumerate(rows)],
-        )
-        for exclusion, part in parts.items()
-    ]
+    """For each exclusion that touches a run: the results of those runs' tests, and those of each run that change."""
+    tables = []
+    header = ("", "", "Unit", ">Readings kept", ">Readings excluded", ">Change")
+    for exclusion in evidence.logbook.exclusions:
+        touched = [(kept, each) for one, each, kept in evidence.without_exclusions if one == exclusion]
+        if not touched:
+            continue
+        parts = _test_rows(evidence, evidence.without(exclusion), evidence, [each.run.number for _, each in touched])
+        parts |= {evidence.heading(each): _run_rows(evidence, kept, each, exclusion.channel) for kept, each in touched}
+        caption = f"The effect of exclusion {exclusion.number}, with any others in force"
+        tables.append(Table(caption, header, _under_headings(parts)))
+    return tables

@@ -1,19 +1,23 @@
 """What a report rests on: the runs as `conduct` assesses them, and the state of the journal at one moment."""
 
 from dataclasses import dataclass
+from datetime import tzinfo
 from functools import cached_property
+from typing import Any
 
 from steadyrun.conduct.assessment import RunAssessment, assess_run
 from steadyrun.conduct.cases import Judgement, judge
 from steadyrun.conduct.logbook import Logbook, Run
 from steadyrun.conduct.record import Record
 from steadyrun.conduct.review import without_each_exclusion
+from steadyrun.conduct.tests import TestAssessment
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import PlanAmended
 from steadyrun.core.units import System
 from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.journal import FILE_NAME, JournalReader, verify
 from steadyrun.journal.format import digest_text
+from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Estimate, Outcome
 from steadyrun.plan.model import Plan
 
@@ -35,21 +39,42 @@ class Integrity:
 class Evidence(Judgement):
     """All that one report rests on.
 
-    `recorded` is the judgement without the `later` plan, where one is previewed.
+    `later` is a plan that is only previewed; it is the last entry of the `record`.
     `digest` stands for the journal's first `records`; nothing that was entered later is in the report.
     """
 
     record: Record
     system: System
     later: PlanAmended | None
-    recorded: Judgement | None
     span: tuple[int, int]
     records: int
     digest: str
 
+    @cached_property
+    def cases(self) -> list["Case"]:
+        return [Case(self, test) for test in self.tests.values()]
+
     @property
-    def plan(self) -> Plan:
+    def names_cases(self) -> bool:
+        """A lone test needs no name, unless the plan gives it one."""
+        return len(self.tests) > 1 or self.test.plan.terms.case is not None
+
+    @property
+    def newest_plan(self) -> Plan:
+        """That of the newest run's test. It gives the report its title, its zone and the parties' texts."""
         return self.test.plan
+
+    @property
+    def zone(self) -> tzinfo:
+        return self.newest_plan.timezone
+
+    @cached_property
+    def setups(self) -> list[list["Case"]]:
+        """The cases, grouped by the plan file that they rest on, with the newest last."""
+        groups: dict[str, list[Case]] = {}
+        for case in self.cases:
+            groups.setdefault(case.plan.text, []).append(case)
+        return sorted(groups.values(), key=lambda cases: cases[0].plan.text == self.newest_plan.text)
 
     @property
     def reader(self) -> JournalReader:
@@ -65,20 +90,12 @@ class Evidence(Judgement):
         return not self.logbook.runs
 
     @cached_property
-    def counted(self) -> list[RunAssessment]:
-        return [each for each in self.runs if each.run.number in self.test.runs]
-
-    @cached_property
     def detailed(self) -> list[RunAssessment]:
-        """The runs that get their own tables and plots: first those that count, then the newest."""
-        with_scans = [each for each in self.runs if each.summary is not None]
-        with_scans.sort(key=lambda each: (not self.counts(each.run.number), -each.run.number))
-        return sorted(with_scans[:_MOST_DETAILED_RUNS], key=lambda each: each.run.number)
+        return sorted((each for case in self.cases for each in case.detailed), key=lambda each: each.run.number)
 
     @cached_property
     def featured(self) -> list[RunAssessment]:
-        """Those of the detailed runs that count, or all of them while none does."""
-        return [each for each in self.detailed if self.counts(each.run.number)] or self.detailed
+        return sorted((each for case in self.cases for each in case.featured), key=lambda each: each.run.number)
 
     @cached_property
     def without_exclusions(self) -> list[tuple[Exclusion, RunAssessment, RunAssessment]]:
@@ -91,7 +108,7 @@ class Evidence(Judgement):
         ]
 
     def without(self, exclusion: Exclusion) -> Judgement:
-        """The test as it would be if this exclusion alone were undone."""
+        """The tests as they would be if this exclusion alone were undone."""
         changed = {other.run.number: other for one, _, other in self.without_exclusions if one == exclusion}
         runs = tuple(changed.get(each.run.number, each) for each in self.runs)
         return judge(self.record, runs)
@@ -109,16 +126,52 @@ class Evidence(Judgement):
         return self.name(each) + ("" if counts else " (does not count)")
 
 
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One test of a report, with its runs."""
+
+    evidence: Evidence
+    test: TestAssessment
+
+    @property
+    def name(self) -> str:
+        return self.test.case
+
+    @property
+    def plan(self) -> Plan:
+        return self.test.plan
+
+    @property
+    def method(self) -> "Method[Any] | None":
+        return self.plan.method_inputs.method if self.plan.method_inputs else None
+
+    @cached_property
+    def runs(self) -> list[RunAssessment]:
+        return [each for each in self.evidence.runs if each.run.number in self.test.marked]
+
+    @cached_property
+    def counted(self) -> list[RunAssessment]:
+        return [each for each in self.runs if each.run.number in self.test.runs]
+
+    @cached_property
+    def detailed(self) -> list[RunAssessment]:
+        """The runs that get their own tables and plots: first those that count, then the newest."""
+        with_scans = [each for each in self.runs if each.summary is not None]
+        with_scans.sort(key=lambda each: (each.run.number not in self.test.runs, -each.run.number))
+        return sorted(with_scans[:_MOST_DETAILED_RUNS], key=lambda each: each.run.number)
+
+    @cached_property
+    def featured(self) -> list[RunAssessment]:
+        """Those of the detailed runs that count, or all of them while none does."""
+        return [each for each in self.detailed if each.run.number in self.test.runs] or self.detailed
+
+
 def outcome_of(each: RunAssessment) -> Outcome:
     return each.results.outcome if each.results else Outcome()
 
 
 def estimate_of(each: RunAssessment, name: str) -> Estimate | None:
     return outcome_of(each).estimates.get(name)
-
-
-def _judge(record: Record, runs: list[Run]) -> Judgement:
-    return judge(record, [assess_run(record, run) for run in runs])
 
 
 def gather(reader: JournalReader, later: PlanAmended | None, system: System | None) -> Evidence:
@@ -128,7 +181,7 @@ def gather(reader: JournalReader, later: PlanAmended | None, system: System | No
     head = reader.head()
     record = recorded if later is None else recorded.after([later])
     runs = list(record.logbook.runs.values()) or [Run(1, *span, span)]
-    judgement = _judge(record, runs)
+    judgement = judge(record, [assess_run(record, run) for run in runs])
     return Evidence(
         judgement.runs,
         judgement.tests,
@@ -136,7 +189,6 @@ def gather(reader: JournalReader, later: PlanAmended | None, system: System | No
         record=record,
         system=system or judgement.test.plan.system,
         later=later,
-        recorded=None if later is None else _judge(recorded, runs),
         span=span,
         records=head.records,
         digest=digest_text(head.records, head.chain),

@@ -1,15 +1,14 @@
 """The instruments, their calibrations, and the review of their readings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
 
 from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.review import Review, channels_in_use, review_run
 from steadyrun.core.records import from_datetime, to_datetime
 from steadyrun.plan.channels import Calibration, ChannelSettings
 from steadyrun.plan.model import Plan
-from steadyrun.report.evidence import Evidence
+from steadyrun.report.evidence import Case, Evidence
 from steadyrun.report.tables import NONE, Cell, Flagged, Table, capped, local, number, signed
 
 _MOST_REVIEWED_READINGS, _MOST_SUSPECTS = 10_000_000, 10
@@ -42,16 +41,16 @@ def _corrections(channel: ChannelSettings) -> Iterator[str]:
         yield "water leg"
 
 
-def _last_day(evidence: Evidence) -> date:
-    """Of the runs that count, or of all while none does."""
-    end = max(each.run.start + each.length for each in evidence.counted or evidence.runs)
-    return to_datetime(end).astimezone(evidence.plan.timezone).date()
-
-
-def overdue(evidence: Evidence) -> list[str]:
-    """The channels whose calibration was due before the last run's day."""
-    day, channels = _last_day(evidence), evidence.plan.signals.channels
-    return [name for name, channel in channels.items() if channel.calibration_due and channel.calibration_due < day]
+def overdue(cases: Sequence[Case]) -> list[str]:
+    """The channels whose calibration was due before the day of a case's last run that counts, or else its last run."""
+    late = []
+    for case in cases:
+        if runs := case.counted or case.runs:
+            end = max(each.run.start + each.length for each in runs)
+            day = to_datetime(end).astimezone(case.plan.timezone).date()
+            channels = case.plan.signals.channels.items()
+            late += [name for name, channel in channels if channel.calibration_due and channel.calibration_due < day]
+    return list(dict.fromkeys(late))
 
 
 def _channel_row(name: str, channel: ChannelSettings, late: set[str]) -> list[Cell]:
@@ -67,9 +66,11 @@ def _channel_row(name: str, channel: ChannelSettings, late: set[str]) -> list[Ce
     ]
 
 
-def channels_table(evidence: Evidence) -> Table:
-    """Points of a grid of which the plan says nothing of their own are left to the table of grids."""
-    signals, late, used = evidence.plan.signals, set(overdue(evidence)), set(channels_in_use(evidence.plan))
+def channels_table(cases: Sequence[Case]) -> Table:
+    """Of cases that share a set-up. A grid's points that have no entries of their own are left to the grids' table."""
+    signals = cases[0].plan.signals
+    late = set(overdue(cases))
+    used = {name for case in cases for name in channels_in_use(case.plan)}
     in_grids = {point for grid in signals.grids.values() for point in grid.points}
     names = [
         name
@@ -149,7 +150,7 @@ class ReviewOfRun:
 
 def review_of(evidence: Evidence, each: RunAssessment) -> ReviewOfRun:
     assert each.summary is not None
-    review, zone = None, evidence.plan.timezone
+    review, zone = None, evidence.zone
     if each.summary.scans * len(channels_in_use(each.plan)) <= _MOST_REVIEWED_READINGS:
         review = review_run(evidence.record, each.run, _MOST_SUSPECTS)
     rows: list[list[Cell]] = [

@@ -79,7 +79,7 @@ def _text(event: WordedEvent, zone: tzinfo) -> str:
 
 
 def _row(evidence: Evidence, event: WordedEvent) -> list[Cell]:
-    zone = evidence.plan.timezone
+    zone = evidence.zone
     words = (word for event_class, word in _WORDS.items() if isinstance(event, event_class))
     word = next(words, event.kind.replace("_", " "))
     kind = Flagged(word) if isinstance(event, _LOSSES) else word

@@ -13,8 +13,8 @@ from steadyrun.core.events import PlanAmended
 from steadyrun.core.units import System
 from steadyrun.journal import JournalReader
 from steadyrun.report import budgets, effects, instruments, results, stability, summary, terms
-from steadyrun.report.changes import amended_keys
-from steadyrun.report.evidence import Evidence, check_journal, gather
+from steadyrun.report.amendments import amendments, plan_remarks
+from steadyrun.report.evidence import Case, Evidence, check_journal, gather
 from steadyrun.report.grid_maps import grid_maps
 from steadyrun.report.log import read_log
 from steadyrun.report.method_charts import chart_picture, method_charts
@@ -38,54 +38,69 @@ def _breakable(text: str) -> Markup:
     return Markup("<wbr>").join(re.split(r"(?<=[a-z]\.)(?=[a-z])", text))
 
 
-def _test_parts(evidence: Evidence) -> dict[str, Any]:
-    plan, recorded = evidence.plan, evidence.recorded
+def _case_parts(case: Case) -> dict[str, Any]:
+    system = case.evidence.system
+    before = budgets.pre_test(case)
     return {
-        "standing": summary.standing(evidence),
-        "run_list": summary.run_list(evidence),
-        "overdue": instruments.overdue(evidence),
-        "rules": terms.rules_table(plan),
-        "limits": terms.limits_table(plan),
-        "changed_keys": evidence.later and terms.keys_table("Keys of the plan", amended_keys(evidence.later)),
-        "plan_effects": recorded and effects.plan_effects(evidence, recorded),
-        "exclusions": effects.exclusions_table(evidence),
-        "exclusion_effects": effects.exclusion_effects(evidence),
-        "log": read_log(evidence),
-        "plan_history": terms.plan_history(evidence),
-        "plan_text": terms.plan_text(plan),
-        "plan_checksum": terms.plan_checksum(plan),
-    }
-
-
-def _result_parts(evidence: Evidence) -> dict[str, Any]:
-    before = budgets.pre_test(evidence)
-    return {
-        "headlines": summary.headlines_by_run(evidence),
-        "repeatability": [chart_picture(chart, evidence.system, narrow=True) for chart in summary.run_charts(evidence)],
-        "corrections": results.result_tables(evidence, corrections=True),
-        "as_tested": results.result_tables(evidence, corrections=False),
-        "charts": [(each, *method_charts(each, evidence.system)) for each in evidence.featured],
+        "case": case,
+        "standing": summary.standing(case),
+        "own_terms": terms.case_table(case.plan),
+        "rules": terms.rules_tables(case.plan),
+        "limits": terms.limits_table(case.plan),
+        "headlines": summary.headlines_by_run(case),
+        "repeatability": [chart_picture(chart, system, narrow=True) for chart in summary.run_charts(case)],
+        "corrections": results.result_tables(case, corrections=True),
+        "as_tested": results.result_tables(case, corrections=False),
+        "charts": [(each, *method_charts(each, system)) for each in case.featured],
         "pre_test": before,
-        "exact": budgets.exact_inputs(evidence),
-        "budgets": budgets.budgets(evidence, before),
-        "inputs": results.input_tables(evidence),
-        "repetitions": [repeat(evidence, each) for each in evidence.featured if each.results],
+        "exact": budgets.exact_inputs(case),
+        "budgets": budgets.budgets(case, before),
+        "inputs": results.input_tables(case),
+        "signals": results.signal_tables(case),
     }
 
 
-def _reading_parts(evidence: Evidence) -> dict[str, Any]:
-    plan = evidence.plan
+def _setup_parts(cases: list[Case]) -> dict[str, Any]:
+    plan = cases[0].plan
     return {
-        "criteria": {each.run.number: stability.criteria_table(each) for each in evidence.detailed},
-        "plots": {each.run.number: stability.stability_plots(evidence, each) for each in evidence.detailed},
-        "maps": [(each, *grid_maps(each)) for each in evidence.featured if each.plan.signals.grids],
-        "signals": results.signal_tables(evidence),
+        "names": ", ".join(case.name for case in cases),
         "instruments": [
-            instruments.channels_table(evidence),
+            instruments.channels_table(cases),
             instruments.grids_table(plan),
             instruments.derived_table(plan),
         ],
         "drift_checks": instruments.drift_table(plan),
+        "plan_text": terms.plan_text(plan),
+    }
+
+
+def _record_parts(evidence: Evidence) -> dict[str, Any]:
+    recorded, preview = amendments(evidence)
+    return {
+        "run_list": summary.run_list(evidence),
+        "waivers": summary.waivers_table(evidence),
+        "overdue": instruments.overdue(evidence.cases),
+        "checklist": terms.checklist(evidence),
+        "changed_keys": preview and terms.keys_table("Keys of the plan", preview.keys),
+        "plan_effects": preview and effects.plan_effects(evidence, preview),
+        "amendments": [
+            (one, terms.keys_table("", one.keys), effects.amendment_effects(evidence, one)) for one in recorded
+        ],
+        "plan_remarks": list(plan_remarks(evidence)),
+        "exclusions": effects.exclusions_table(evidence),
+        "exclusion_effects": effects.exclusion_effects(evidence),
+        "log": read_log(evidence),
+        "plan_history": terms.plan_history(evidence),
+        "plan_checksum": terms.plan_checksum(evidence.newest_plan),
+    }
+
+
+def _run_parts(evidence: Evidence) -> dict[str, Any]:
+    return {
+        "criteria": {each.run.number: stability.criteria_table(each) for each in evidence.detailed},
+        "plots": {each.run.number: stability.stability_plots(evidence, each) for each in evidence.detailed},
+        "maps": [(each, *grid_maps(each)) for each in evidence.featured if each.plan.signals.grids],
+        "repetitions": [repeat(evidence, each) for each in evidence.featured if each.results],
         "reviews": [instruments.review_of(evidence, each) for each in evidence.featured],
     }
 
@@ -99,15 +114,15 @@ def render_html(
 ) -> str:
     """A `later` plan is previewed. A large journal is verified as a whole only with `verify_any_size`."""
     evidence = gather(reader, later, system)
-    parts = _test_parts(evidence) | _result_parts(evidence) | _reading_parts(evidence)
+    parts = _record_parts(evidence) | _run_parts(evidence)
     template = _templates().get_template("report.html")
     page = template.render(
         parts,
         evidence=evidence,
-        plan=evidence.plan,
-        method=evidence.plan.method_inputs and evidence.plan.method_inputs.method,
+        cases=[_case_parts(case) for case in evidence.cases],
+        setups=[_setup_parts(cases) for cases in evidence.setups],
         version=__version__,
-        local=partial(local, zone=evidence.plan.timezone),
+        local=partial(local, zone=evidence.zone),
         integrity=check_journal(evidence, any_size=verify_any_size),
     )
     return _UNSEEN.sub("\ufffd", page)

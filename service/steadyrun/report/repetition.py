@@ -23,7 +23,7 @@ class Repetition:
 
 
 def calculation_text(evidence: Evidence, each: RunAssessment) -> str | None:
-    file = calculation_file(each, f"{evidence.plan.title}: {evidence.name(each)}", evidence.system)
+    file = calculation_file(each, f"{each.plan.title}: {evidence.name(each)}", evidence.system)
     return None if file is None else toml_text(file)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from steadyrun.conduct.assessment import RunAssessment
-from steadyrun.report.evidence import Evidence, outcome_of
+from steadyrun.report.evidence import Case, outcome_of
 from steadyrun.report.means import input_means
 from steadyrun.report.tables import MOST_ROWS, NONE, Cell, Table, capped, in_groups, number, value_and_uncertainty
 from steadyrun.views.periods import signal_statistics
@@ -14,18 +14,18 @@ Rows = Mapping[tuple[str, ...], Sequence[Cell]]
 
 
 def _side_by_side(
-    evidence: Evidence, first: Sequence[str], of_run: Sequence[str], rows_of: Callable[[RunAssessment], Rows], most: int
+    case: Case, first: Sequence[str], of_run: Sequence[str], rows_of: Callable[[RunAssessment], Rows], most: int
 ) -> Iterator[Table]:
-    for runs in in_groups(evidence.featured, most):
+    for runs in in_groups(case.featured, most):
         found = [rows_of(each) for each in runs]
         starts = dict.fromkeys(start for rows in found for start in rows)
         absent = [NONE] + [""] * (len(of_run) - 1)
         rows = ([*start, *(cell for rows in found for cell in rows.get(start, absent))] for start in starts)
-        groups = [("", len(first)), *((evidence.heading(each), len(of_run)) for each in runs)]
+        groups = [("", len(first)), *((case.evidence.heading(each), len(of_run)) for each in runs)]
         yield capped("", [*first, *list(of_run) * len(runs)], rows, len(starts), groups)
 
 
-def result_tables(evidence: Evidence, *, corrections: bool) -> list[Table]:
+def result_tables(case: Case, *, corrections: bool) -> list[Table]:
     """The corrections and final results, or else the measured values and the steps."""
 
     def rows_of(each: RunAssessment) -> Rows:
@@ -33,13 +33,13 @@ def result_tables(evidence: Evidence, *, corrections: bool) -> list[Table]:
             (name, reading.unit): value_and_uncertainty(reading)
             for name, estimate in outcome_of(each).estimates.items()
             if (estimate.declaration.role in _CORRECTING_ROLES) == corrections
-            for reading in (estimate.reading(evidence.system),)
+            for reading in (estimate.reading(case.evidence.system),)
         }
 
-    return [one for one in _side_by_side(evidence, ("Result", "Unit"), (">Value", ">U"), rows_of, 3) if one.rows]
+    return [one for one in _side_by_side(case, ("Result", "Unit"), (">Value", ">U"), rows_of, 3) if one.rows]
 
 
-def input_tables(evidence: Evidence) -> list[Table]:
+def input_tables(case: Case) -> list[Table]:
     def rows_of(each: RunAssessment) -> Rows:
         return {
             (mean.slot.key, mean.slot.signal or "", mean.unit.name): (
@@ -51,10 +51,10 @@ def input_tables(evidence: Evidence) -> list[Table]:
             for mean in input_means(each)
         }
 
-    return list(_side_by_side(evidence, ("Input", "Signal", "Unit"), (">Value", ">b", ">s", ">N"), rows_of, 2))
+    return list(_side_by_side(case, ("Input", "Signal", "Unit"), (">Value", ">b", ">s", ">N"), rows_of, 2))
 
 
-def signal_tables(evidence: Evidence) -> list[Table]:
+def signal_tables(case: Case) -> list[Table]:
     def rows_of(each: RunAssessment) -> Rows:
         assert each.summary is not None
         statistics = signal_statistics(each.plan, each.summary)
@@ -71,4 +71,4 @@ def signal_tables(evidence: Evidence) -> list[Table]:
             for one in (statistics[name],)
         }
 
-    return list(_side_by_side(evidence, ("Signal", "Unit"), (">Mean", ">Deviation", ">Bad"), rows_of, 3))
+    return list(_side_by_side(case, ("Signal", "Unit"), (">Mean", ">Deviation", ">Bad"), rows_of, 3))

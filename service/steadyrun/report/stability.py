@@ -156,7 +156,7 @@ def stability_plots(evidence: Evidence, each: RunAssessment) -> tuple[list[Pictu
             column,
             list(envelope.pieces(place)),
             [pair for pair in judged if pair[0].column == column],
-            evidence.plan.timezone,
+            evidence.zone,
         )
         for place, column in enumerate(columns)
     ]

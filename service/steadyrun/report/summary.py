@@ -9,7 +9,7 @@ from steadyrun.core import figures
 from steadyrun.core.records import ResultReading
 from steadyrun.methods.charts import Axis, Chart, Trace
 from steadyrun.methods.requirements import Headline
-from steadyrun.report.evidence import Evidence, estimate_of, outcome_of
+from steadyrun.report.evidence import Case, Evidence, estimate_of, outcome_of
 from steadyrun.report.tables import NONE, Cell, Flagged, Table, in_groups, local, number, value_and_uncertainty
 
 _MOST_RUNS = 8
@@ -24,22 +24,24 @@ class GuaranteeTable:
     close: list[str]
 
 
-def _results(evidence: Evidence) -> tuple[list[TestResult], list[RunAssessment]]:
+def _results(case: Case) -> tuple[list[TestResult], list[RunAssessment]]:
     """The test's results with the runs behind them, or those of the whole journal."""
-    if not evidence.whole_journal:
-        return list(evidence.test.results), evidence.counted
-    only = evidence.runs[0]
-    found = ((headline, estimate_of(only, headline.name)) for headline in evidence.plan.agreement.headlines)
+    if not case.evidence.whole_journal:
+        return list(case.test.results), case.counted
+    if not case.runs:
+        return [], []
+    only = case.runs[0]
+    found = ((headline, estimate_of(only, headline.name)) for headline in case.plan.agreement.headlines)
     return [TestResult(headline, estimate, {1: estimate}) for headline, estimate in found if estimate], [only]
 
 
-def _as_tested(evidence: Evidence, headline: Headline, runs: list[RunAssessment]) -> float | None:
-    method_inputs = evidence.plan.method_inputs
+def _as_tested(case: Case, headline: Headline, runs: list[RunAssessment]) -> float | None:
+    method_inputs = case.plan.method_inputs
     outcomes = [outcome_of(each) for each in runs]
     name = headline.uncorrected
     if method_inputs is None or name is None or any(name not in outcome.estimates for outcome in outcomes):
         return None
-    return method_inputs.method.over_runs(name, outcomes).reading(evidence.system).value
+    return method_inputs.method.over_runs(name, outcomes).reading(case.evidence.system).value
 
 
 def _like(figure: float | None, result: ResultReading) -> str:
@@ -58,14 +60,14 @@ def _margin(margin: float | None, result: ResultReading) -> Cell:
     return Flagged(f"{size} worse") if margin < 0 else f"{size} better" if margin else "equal"
 
 
-def standing(evidence: Evidence) -> GuaranteeTable:
-    results, runs = _results(evidence)
+def standing(case: Case) -> GuaranteeTable:
+    results, runs = _results(case)
     rows: list[list[Cell]] = []
     close = []
     shows_effective = False
     for result in results:
-        reading = result.estimate.reading(evidence.system)
-        unit = result.estimate.kind.unit(evidence.system)
+        reading = result.estimate.reading(case.evidence.system)
+        unit = result.estimate.kind.unit(case.evidence.system)
         value, spread = figures.with_both(reading.value, reading.uncertainty, reading.effective_uncertainty)
         shows_effective |= "effective" in spread
         guarantee = result.headline.guarantee
@@ -76,7 +78,7 @@ def standing(evidence: Evidence) -> GuaranteeTable:
             [
                 result.headline.title,
                 reading.unit,
-                _like(_as_tested(evidence, result.headline, runs), reading),
+                _like(_as_tested(case, result.headline, runs), reading),
                 value,
                 spread or NONE,
                 NONE if guarantee is None else number(unit.from_si(guarantee), 7),
@@ -98,7 +100,8 @@ def run_list(evidence: Evidence) -> Table:
     rows = [
         [
             evidence.name(each),
-            local(each.run.start, evidence.plan.timezone),
+            *([evidence.test_of(each.run.number).case] if evidence.names_cases else []),
+            local(each.run.start, evidence.zone),
             figures.duration(each.length),
             verdict_cell(each),
             each.run.decision or "none",
@@ -106,20 +109,41 @@ def run_list(evidence: Evidence) -> Table:
         ]
         for each in sorted(chosen, key=lambda each: each.run.number)
     ]
-    header = ("", "Start", "Length", "By the rules", "Parties' decision", "Counts")
+    of_case = ["Case"] if evidence.names_cases else []
+    header = ("", *of_case, "Start", "Length", "By the rules", "Parties' decision", "Counts")
     return Table("", header, rows, len(evidence.runs) - len(rows))
 
 
-def headlines_by_run(evidence: Evidence) -> list[Table]:
+def waivers_table(evidence: Evidence) -> Table:
+    """Each once, with all that it lets pass. One that the plan has and no run has needed is listed too."""
+    found: dict[tuple[str, str], dict[str, None]] = {}
+    cases: dict[tuple[str, str], dict[str, None]] = {}
+    for case in evidence.cases:
+        of_runs = [one for each in case.runs for one in each.waived] if evidence.whole_journal else []
+        for rule, reason in case.plan.agreement.waivers.items():
+            cases.setdefault((rule, reason), {})[case.name] = None
+        for one in (*case.test.waived, *of_runs):
+            cases.setdefault((one.rule, one.waiver or ""), {})[case.name] = None
+            found.setdefault((one.rule, one.waiver or ""), {})[str(one)] = None
+    rows = []
+    for (rule, reason), names in cases.items():
+        first, *others = found.get((rule, reason), ["nothing so far"])
+        lets_pass = first + (f"; {len(others)} more under Runs and verdicts" if others else "")
+        rows.append([rule, *([", ".join(names)] if evidence.names_cases else []), lets_pass, reason])
+    of_case = ["Case"] if evidence.names_cases else []
+    return Table("", ("Rule", *of_case, "What it lets pass", "The parties' reason"), rows)
+
+
+def headlines_by_run(case: Case) -> list[Table]:
     """Every run's main results, so that their repeatability can be seen."""
     tables = []
-    for headlines in in_groups(evidence.plan.agreement.headlines, 4):
+    for headlines in in_groups(case.plan.agreement.headlines, 4):
         units, rows = dict[str, str](), []
-        for each in evidence.runs:
-            row = [evidence.name(each), "yes" if evidence.counts(each.run.number) else "no"]
+        for each in case.runs:
+            row = [case.evidence.name(each), "yes" if case.evidence.counts(each.run.number) else "no"]
             for headline in headlines:
                 estimate = estimate_of(each, headline.name)
-                reading = estimate.reading(evidence.system) if estimate else None
+                reading = estimate.reading(case.evidence.system) if estimate else None
                 units |= {headline.name: f", {reading.unit}"} if reading and reading.unit else {}
                 row.append(" ".join(value_and_uncertainty(reading)))
             rows.append(row)
@@ -128,9 +152,9 @@ def headlines_by_run(evidence: Evidence) -> list[Table]:
     return tables
 
 
-def run_charts(evidence: Evidence) -> Iterator[Chart]:
+def run_charts(case: Case) -> Iterator[Chart]:
     """Each guaranteed result by run, with its uncertainty."""
-    for result in evidence.test.results:
+    for result in case.test.results:
         runs, guarantee = dict(list(result.by_run.items())[:_MOST_RUNS]), result.headline.guarantee
         if guarantee is not None and len(runs) > 1:
             names = tuple(map(str, runs))

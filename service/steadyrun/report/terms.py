@@ -1,52 +1,95 @@
-"""What the test was judged by: the rules of conduct, the criteria, and the plans."""
+"""What the test was judged by: the rules, the criteria, the checklist and the plans."""
 
 import hashlib
 import tomllib
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from itertools import islice, pairwise
+from typing import Any
 
+from steadyrun.conduct.rules import RUN_RULES, SETUP_RULES, TEST_RULES, Rule
 from steadyrun.core import figures
 from steadyrun.core.records import microseconds
+from steadyrun.methods.requirements import ChecklistItem
+from steadyrun.plan.documents import leaves
 from steadyrun.plan.loader import stored_plan
 from steadyrun.plan.model import Plan
-from steadyrun.plan.toml_text import toml_text
+from steadyrun.plan.toml_text import inline, toml_text
 from steadyrun.plan.wording import limit_in_words, rule_in_words
 from steadyrun.report.changes import key_changes
 from steadyrun.report.evidence import Evidence
-from steadyrun.report.tables import MOST_ROWS, Table, capped, local
+from steadyrun.report.tables import MOST_ROWS, Cell, Flagged, Table, capped, local
 from steadyrun.views.report import KeyChange
 
-_RULES = {
-    "stabilisation": "Steady before a run",
-    "after_upset": "Wait after an upset",
-    "shortest_run": "Shortest run",
-    "longest_run": "Longest run advised",
-    "fewest_readings": "Fewest readings",
-    "reading_interval": "Longest time between readings",
-    "runs": "Runs",
-    "days": "Days",
-}
+_REMEDIES = {"time": "carrying on", "person": "a person", "final": "nothing"}
+_REPEATABILITY = {"intervals": "each run within the others' uncertainty", "agreed": "not agreed"}
 _LONGEST_VALUE, _MOST_PLANS = 600, 20
 
 
-def rules_table(plan: Plan) -> Table:
-    agreement, rows = plan.agreement, []
-    for rule, words in _RULES.items():
-        if value := getattr(agreement.rules, rule):
-            amount = figures.duration(microseconds(value)) if isinstance(value, timedelta) else str(value)
-            rows.append((words, amount, agreement.source(rule)))
-    repeatability = {
-        "intervals": "each run within the others' uncertainty",
-        "agreed": "not agreed",
-    }
-    if agreement.agreed_difference is not None:
-        rows.append(("Repeatability", f"within {agreement.agreed_difference}", "the plan"))
-    elif agreement.rules.repeatability in repeatability:
-        rows.append(("Repeatability", repeatability[agreement.rules.repeatability], agreement.source("repeatability")))
-    rows += [
-        (f"Uncertainty of {name}", f"within {size}", "the plan") for name, size in agreement.uncertainty_targets.items()
+def _rule_value(plan: Plan, name: str) -> str:
+    agreement = plan.agreement
+    match name:
+        case "repeatability" | "agreed_difference" if agreement.agreed_difference is not None:
+            return f"within {agreement.agreed_difference}"
+        case "repeatability":
+            return _REPEATABILITY.get(agreement.rules.repeatability or "", "not asked for")
+        case "uncertainty_target":
+            return "; ".join(f"{result} within {size}" for result, size in agreement.uncertainty_targets.items())
+        case "coverage":
+            return f"{100 * plan.settings.coverage:g} %"
+        case "load":
+            return f"within {100 * agreement.rules.load_band:g} %" if agreement.rules.load else "not asked for"
+    value = getattr(agreement.rules, name, None)
+    if isinstance(value, timedelta):
+        return figures.duration(microseconds(value)) if value else "none"
+    return "" if value is None else str(value)
+
+
+def _rule_rows(plan: Plan, rule: Rule[Any], stage: str) -> Iterator[list[Cell]]:
+    """The rule `method` stands for the method's own."""
+    agreement = plan.agreement
+    if rule.name == "method":
+        own = plan.method_inputs.method.rules if plan.method_inputs else ()
+        named = [(one.name, one.requirement, one.source) for one in own if one.stage == stage]
+    else:
+        source = "each criterion's" if rule.name == "criteria" else agreement.source(rule.name)
+        named = [(rule.name, rule.requirement, source)]
+    for name, requirement, source in named:
+        remedy = Flagged("waived") if name in agreement.waivers else _REMEDIES[rule.remedy]
+        yield [requirement, name, _rule_value(plan, name), source, remedy]
+
+
+def rules_tables(plan: Plan) -> list[Table]:
+    stages: list[tuple[str, str, Sequence[Rule[Any]]]] = [
+        ("Rules for the plan", "setup", SETUP_RULES),
+        ("Rules for each run", "run", RUN_RULES),
+        ("Rules for the test", "test", TEST_RULES),
     ]
-    return Table("Rules of conduct", ("Rule", "Value", "From"), rows)
+    header = ("Requirement", "Name", "Value", "From", "Mended by")
+    return [
+        Table(caption, header, [row for rule in rules for row in _rule_rows(plan, rule, stage)])
+        for caption, stage, rules in stages
+    ]
+
+
+def case_table(plan: Plan) -> Table:
+    rows = [
+        (key, _shortened(inline(value))) for key, value in leaves(plan.settings.cases.get(plan.terms.case or "", {}))
+    ]
+    return capped("What the case lays over the plan", ("Key", "Value"), rows, len(rows))
+
+
+def checklist(evidence: Evidence) -> dict[ChecklistItem, list[str]]:
+    """Each item, with the cases for which it is to be confirmed."""
+    items: dict[ChecklistItem, list[str]] = {}
+    for case in evidence.cases:
+        for item in case.test.checklist:
+            items.setdefault(item, []).append(case.name)
+    return items
+
+
+def _shortened(value: str) -> str:
+    return value if len(value) <= _LONGEST_VALUE else value[:_LONGEST_VALUE] + "…"
 
 
 def limits_table(plan: Plan) -> Table:
@@ -56,7 +99,7 @@ def limits_table(plan: Plan) -> Table:
 
 def keys_table(caption: str, changes: list[KeyChange]) -> Table:
     def shown(value: str | None) -> str:
-        return "not given" if value is None else value if len(value) <= _LONGEST_VALUE else value[:_LONGEST_VALUE] + "…"
+        return "not given" if value is None else _shortened(value)
 
     rows = ((change.key, shown(change.before), shown(change.after)) for change in changes)
     return capped(caption, ("Key", "Before", "After"), rows, len(changes))
@@ -68,7 +111,7 @@ def plan_history(evidence: Evidence) -> tuple[list[Table], int]:
     changed = [(old, new) for old, new in pairwise(stored) if old.text != new.text]
     tables = [
         keys_table(
-            f"Changed at {local(new.time, evidence.plan.timezone)}",
+            f"Changed at {local(new.time, evidence.zone)}",
             key_changes(stored_plan(old.text, old.interval), stored_plan(new.text, new.interval)),
         )
         for old, new in changed[-_MOST_PLANS:]

@@ -48,7 +48,7 @@ class RunChange:
 
 @dataclass(frozen=True)
 class ExclusionDocument:
-    """An exclusion in force, with what it does to the `test` and, as `effects`, to each run that it touches."""
+    """An exclusion in force, with what it does to the `tests` and, as `effects`, to each run that it touches."""
 
     number: int
     channel: str | None
@@ -57,6 +57,7 @@ class ExclusionDocument:
     author: str
     reason: str
     test: dict[str, ResultChange]
+    tests: dict[str, dict[str, ResultChange]]
     effects: list[RunChange]
 
 
@@ -66,7 +67,18 @@ class PlanChanges:
 
     keys: list[KeyChange]
     test: dict[str, ResultChange]
+    tests: dict[str, dict[str, ResultChange]]
     runs: list[RunChange]
+
+
+@dataclass(frozen=True)
+class AmendmentDocument(PlanChanges):
+    """A recorded change of the plan, or of one `run`'s own terms, with the results just before it and just after."""
+
+    time: str
+    author: str
+    reason: str
+    run: int | None
 
 
 @dataclass(frozen=True)
@@ -91,12 +103,18 @@ class _Heading:
 
 @dataclass(frozen=True)
 class ReportDocument(PeriodDocument, _Heading):
-    """The test report. Its period's figures are those of the runs that count; `calculations` are by run number."""
+    """The test report. `periods` has each case's figures over its runs that count, and the top level those of `test`.
+
+    `calculations` are by run number.
+    """
 
     runs: list[RunDocument]
     tests: dict[str, TestDocument]
     test: TestDocument
+    periods: dict[str, PeriodDocument]
     calculations: dict[str, str]
+    amendments: list[AmendmentDocument]
+    plan_remarks: list[str]
     exclusions: list[ExclusionDocument]
     changes: PlanChanges | None
     plan: str

@@ -18,7 +18,7 @@ const listed = (lead, items) =>
   ];
 
 /** `complete` turns the filled fields into the request's. */
-function act(path, title, fields, { text, complete = (filled) => filled } = {}) {
+export function act(path, title, fields, { text, complete = (filled) => filled } = {}) {
   const author = textField("author", "Your name", { required: true, value: preference("author") });
   async function submit(filled) {
     prefer("author", filled.author ?? "");
@@ -34,14 +34,33 @@ function act(path, title, fields, { text, complete = (filled) => filled } = {}) 
   openForm({ title, text, fields: [fields, author], submit });
 }
 
+export const withSource = ({ message, source }) => (source ? `${message} (${source})` : message);
+
 const about = (fixed) => (filled) => ({ ...filled, ...fixed });
+
+/** The plan's cases, if it has any: `first`, and then all but the one that it stands for. */
+export function caseField(first, taken) {
+  const others = store.plan.cases.filter((name) => name !== taken).map((name) => [name, name]);
+  return store.plan.cases.length > 0 && listField("case", "Case", [...first, ...others]);
+}
+
+function liveCaseField() {
+  const live = store.update.status.case;
+  return caseField(live ? [[live, live]] : [], live);
+}
+
+export function chooseCase() {
+  act("runs/case", "Choose case", liveCaseField(), {
+    text: "The live criteria, results and guarantees are then those of this case, and new runs take it.",
+  });
+}
 
 export function startRun() {
   const text = listed(
     "A run that starts now may not be valid:",
-    store.update.status.blockers.map((one) => one.message),
+    store.update.status.blockers.map(withSource),
   );
-  act("runs/start", "Start run", timeField("at", "Start", {}, NOW), { text });
+  act("runs/start", "Start run", [liveCaseField(), timeField("at", "Start", {}, NOW)], { text });
 }
 
 export function stopRun() {
@@ -52,6 +71,7 @@ export function stopRun() {
 
 export function markRun() {
   act("runs/mark", "Mark run", [
+    liveCaseField(),
     timeField("start", "Start", { required: true }),
     timeField("end", "End", { required: true }),
   ]);

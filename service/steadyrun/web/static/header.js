@@ -61,6 +61,7 @@ function summary() {
       "div.summary",
       status.alerts.length > 0 &&
         h("a", { href: address("overview") }, badge(waiting ? "bad" : "warn", counted(status.alerts.length, "alert"))),
+      plan.cases.length > 0 && (status.case ? h("strong", `Case: ${status.case}`) : badge("warn", "No case chosen")),
       status.run && runBadge(status.run),
       h("span", { key: "state", role: "status" }, badge(...plantState())),
       h("span.clock", { key: "clock" }, dateTime(status.time), " ", h("span.muted", plan.timezone)),

@@ -27,15 +27,18 @@ function expectUpdate() {
 }
 
 async function listen(signal) {
-  const plan = await get("plan", {}, signal);
+  let plan = await get("plan", {}, signal);
   const response = await request(`stream${query({ units: system() })}`, { signal });
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   for (let read, rest = ""; !(read = await reader.read()).done && !signal.aborted;) {
     const frames = (rest + read.value).split("\n\n");
     rest = frames.pop();
     if (!frames.length) continue;
-    Object.assign(store, { plan, update: JSON.parse(frames.at(-1).slice("data: ".length)) });
+    const update = JSON.parse(frames.at(-1).slice("data: ".length));
     expectUpdate();
+    if (update.revision !== plan.revision) plan = await get("plan", {}, signal);
+    if (update.revision !== plan.revision) continue; // it was made under a plan that has since been replaced
+    Object.assign(store, { plan, update });
     setLink("live");
   }
 }

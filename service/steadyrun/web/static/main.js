@@ -84,7 +84,8 @@ function refresh() {
     store.plan = store.update = mounted = null;
     document.getElementById("view").replaceChildren();
   } else if (store.update) {
-    const place = [store.plan.title, tabs(), Object.keys(store.plan.criteria).length].join();
+    const headlines = store.update.headlines.map(({ name }) => name);
+    const place = [store.plan.title, tabs(), Object.keys(store.plan.criteria), headlines].join();
     if (mounted?.place !== place) mount(place);
     mounted.show?.();
     mounted.loader.poll();

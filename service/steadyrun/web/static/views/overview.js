@@ -1,5 +1,5 @@
 // The test at a glance, from across a room.
-import { acknowledge, addNote, startRun, stopRun } from "../actions.js";
+import { acknowledge, addNote, chooseCase, startRun, stopRun, withSource } from "../actions.js";
 import { get } from "../api.js";
 import { h, render } from "../dom.js";
 import {
@@ -34,6 +34,7 @@ import {
   worstFirst,
 } from "../parts.js";
 import { store, system } from "../store.js";
+import { lackingPanel } from "../tests.js";
 import { drawResult, plotArea } from "../timeline.js";
 
 export const title = "Overview";
@@ -110,6 +111,7 @@ function nextRun({ blockers, earliest_start: earliest }) {
   return [
     heading(
       "Next run",
+      store.plan.cases.length > 0 && action("Choose case", chooseCase),
       action("Add note", addNote),
       action("Start run", startRun, { class: isReady ? "primary" : null }),
     ),
@@ -123,7 +125,7 @@ function nextRun({ blockers, earliest_start: earliest }) {
     ),
     isReady
       ? h("p.muted", `Nothing blocks a run. It must last ${duration(store.plan.run_seconds)}.`)
-      : reasons(blockers.map((one) => prose(one.message))),
+      : reasons(blockers.map((one) => prose(withSource(one)))),
   ];
 }
 
@@ -207,11 +209,12 @@ export function mount(root) {
   const top = h("div.top"),
     cards = h("div.cards"),
     suspects = h("section.panel.suspects"),
+    lacking = h("section.panel", { hidden: true }),
     limits = h("section.panel"),
     alerts = h("section.panel.alarms");
   const main = () => store.update.headlines[0];
   const plot = main() && plotArea(`Trend of ${main().title}`, "filling");
-  root.append(top, cards, suspects, h("div.bottom", limits, alerts, plot && panel(main().title, plot)));
+  root.append(top, lacking, cards, suspects, h("div.bottom", limits, alerts, plot && panel(main().title, plot)));
 
   function show() {
     const { status, headlines } = store.update;
@@ -227,7 +230,20 @@ export function mount(root) {
     alerts.hidden = !status.alerts.length;
   }
 
+  let judgedAt = null;
+
+  async function loadLacking() {
+    const basis = [store.update.entries, store.update.revision].join();
+    if (basis === judgedAt) return;
+    const content = lackingPanel(await get("runs"));
+    judgedAt = basis;
+    render(lacking, content);
+    lacking.hidden = !content;
+  }
+
   async function load() {
+    await loadLacking();
+    if (!plot) return;
     const seconds = 2 * (store.plan.run_seconds + store.plan.window_seconds);
     const trend = await get("trend/result", { name: main().name, seconds, units: system() });
     await drawResult(
@@ -237,5 +253,5 @@ export function mount(root) {
     );
   }
 
-  return { show, load: plot && load };
+  return { show, load };
 }

@@ -1,6 +1,7 @@
-// The runs with their verdicts, the test as a whole, the review of suspect readings, and the downloads.
+// The runs with their verdicts, the test of each case, the review of suspect readings, and the downloads.
 import {
   acceptRun,
+  chooseCase,
   downloadData,
   downloadReport,
   excludeReading,
@@ -16,18 +17,14 @@ import {
   clock,
   counted,
   dateTime,
-  digitsOf,
   duration,
   fixed,
   number,
   percent,
-  plain,
   prose,
   restating,
   sentence,
-  spreadOf,
   UNKNOWN,
-  unitName,
   withUncertainty,
   withUnit,
 } from "../format.js";
@@ -39,13 +36,13 @@ import {
   empty,
   figure,
   heading,
-  marginBadge,
-  panel,
   table,
   trendLink,
   worstFirst,
 } from "../parts.js";
+import { setInputs } from "../run_inputs.js";
 import { store, system } from "../store.js";
+import { aside, cited, namesCases, testPanel, waivers } from "../tests.js";
 
 export const title = "Runs";
 const VERDICTS = {
@@ -55,51 +52,8 @@ const VERDICTS = {
   invalid: ["bad", "Not valid"],
 };
 
-const cited = ({ message, source }) => h("li", prose(message), " ", h("span.muted", `(${source})`));
-
-function testPanel({ test, runs }) {
-  const row = (result) => {
-    const write = digitsOf(result);
-    const margin = result.margin == null ? UNKNOWN : marginBadge(result.margin, result, write);
-    return h(
-      "tr",
-      h("td", result.title),
-      figure(write(result.value)),
-      figure(spreadOf(result) || UNKNOWN),
-      figure(plain(result.guarantee, 7)),
-      h("td", unitName(result.unit)),
-      h("td", margin),
-    );
-  };
-  const results = Object.values(test.results);
-  const tools = [
-    button("Download data", () => downloadData(runs)),
-    button("Download report", downloadReport, { class: test.complete ? "primary" : null }),
-  ];
-  return panel(
-    heading(["The test ", test.complete ? badge("good", "Complete") : badge("warn", "Not complete")], tools),
-    h(
-      "ul.remarks",
-      test.lacking.map(cited),
-      test.remarks.map((remark) => h("li", remark)),
-    ),
-    results.length > 0 &&
-      table(
-        [
-          `Over run${test.runs.length > 1 ? "s" : ""} ${test.runs.join(", ")}`,
-          ">Value",
-          ">Uncertainty",
-          ">Guarantee",
-          "Unit",
-          "Margin",
-        ],
-        results.map(row),
-      ),
-  );
-}
-
-function runResults(run) {
-  const item = ({ name, title }) => {
+function runResults(run, test) {
+  const item = ([name, title]) => {
     const result = run.results[name];
     return h(
       "div",
@@ -113,7 +67,7 @@ function runResults(run) {
   const [tightest] = worstFirst(run.criteria);
   return h(
     "dl.facts",
-    store.update.headlines.map(item),
+    Object.entries(test.headlines).map(item),
     tightest && h("div", h("dt", `Closest to its limit: ${tightest[0]}`), h("dd", percent(tightest[1].used))),
   );
 }
@@ -155,6 +109,7 @@ export function mount(root, _, reload) {
     reviewed = null,
     review = null,
     reviewedAt = null;
+  const openChecklists = new Map();
 
   function toggleReview(run) {
     [reviewed, review, reviewedAt] = [reviewed === run.number ? null : run.number, { message: "Reviewing…" }, null];
@@ -169,29 +124,27 @@ export function mount(root, _, reload) {
     const tools = [
       h("a", { href: address("trends", { start: run.start, end: run.end }) }, "Trends"),
       button("Review outliers", () => toggleReview(run), { "aria-expanded": String(reviewed === run.number) }),
+      store.plan.method && action("Set inputs", () => setInputs(run)),
       action("Trim", () => trimRun(run)),
       run.end && run.decision !== "rejected" && action("Reject", () => rejectRun(run)),
       run.end &&
         run.decision !== "accepted" &&
         action("Accept", () => acceptRun(run), { class: run.verdict === "valid" && !run.decision ? "primary" : null }),
     ];
+    const name = namesCases(judged) ? `Run ${run.number}, ${run.case} ` : `Run ${run.number} `;
     const period = `${dateTime(run.start)} to ${run.end ? dateTime(run.end).replace(dateTime(run.start).slice(0, 11), "") : "now"}`;
     return h(
       "section.panel",
       { key: run.number, "aria-label": `Run ${run.number}` },
-      heading([`Run ${run.number} `, badge(...VERDICTS[run.verdict]), " ", decision], tools),
+      heading([name, badge(...VERDICTS[run.verdict]), " ", decision], tools),
       h(
         "p.muted",
         `${period} · ${duration(run.seconds)}, ${duration(run.needed_seconds)} needed · ${counted(run.scans, "scan")}`,
       ),
       run.reason && h("p.typed", `Reason: ${run.reason}`),
-      runResults(run),
-      run.broken_rules.length > 0 &&
-        h(
-          "div.aside",
-          h("h3", run.end ? "Rules broken" : "Rules not met so far"),
-          h("ul", run.broken_rules.map(cited)),
-        ),
+      runResults(run, judged.tests[run.case]),
+      aside(run.end ? "Rules broken" : "Rules not met so far", run.broken_rules.map(cited)),
+      waivers(run.waived),
       h(
         "ul.remarks.muted",
         [...run.remarks, ...run.warnings].map((remark) => h("li", prose(remark))),
@@ -203,13 +156,24 @@ export function mount(root, _, reload) {
   function show() {
     if (!judged) return;
     const running = store.update.status.run;
+    const tests = Object.values(judged.tests);
+    const checklist = (test) => ({
+      isOpen: openChecklists.get(test.case),
+      toggle: (isOpen) => openChecklists.set(test.case, isOpen),
+    });
+    const downloads = [
+      button("Download data", () => downloadData(judged.runs)),
+      button("Download report", downloadReport, { class: tests.every((test) => test.complete) ? "primary" : null }),
+    ];
     const tools = [
+      !running && store.plan.cases.length > 0 && action("Choose case", chooseCase),
       action("Mark a past run", markRun),
       running ? action("Stop run", stopRun) : action("Start run", startRun),
     ];
     render(
       body,
-      testPanel(judged),
+      heading("Against the guarantee", downloads),
+      tests.map((test) => testPanel(test, namesCases(judged), checklist(test))),
       h("div.between", heading("Runs, the newest first", tools)),
       judged.runs.length ? [...judged.runs].reverse().map(runPanel) : empty("No run has been marked yet."),
     );
