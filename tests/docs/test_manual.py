@@ -98,5 +98,5 @@ def test_the_walk_through(tmp_path):
                 )
                 assert done.returncode == 0, line + done.stdout + done.stderr
         assert [path for path in demo.get("/openapi.json")["paths"] if f"{path}`" not in text_of("docs/api.md")] == []
-    assert "The test is complete" in steadyrun("runs", "list", "--data", tmp_path / "site-copy").stdout
+    assert "The test of unfired is complete" in steadyrun("runs", "list", "--data", tmp_path / "site-copy").stdout
     assert (tmp_path / "final.html").stat().st_size > 0

@@ -19,6 +19,7 @@ def with_cases(plan):
         for case, capacity in GUARANTEES.items()
     }
     plan["cases"]["summer"]["conduct"] = {"waivers": {"runs": "One run by <agreement> of 3 May"}}
+    plan["cases"]["spare"]["conduct"] = {"waivers": {"runs": "A waiver is no run"}}
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +52,7 @@ def test_each_case_stands_on_the_first_page_with_its_own_verdict(report):
 
 
 def test_a_waiver_stands_on_the_first_page_with_its_reason(report):
-    [row] = report[1].rows("summary", "runs")
+    row, _ = report[1].rows("summary", "runs")
     assert row == ["runs", "summer", "1 of 2 valid runs are done (PTC 4.4 §3-5.6)", "One run by <agreement> of 3 May"]
 
 

@@ -11,8 +11,9 @@ SHORTER = '\n[conduct]\nshortest_run = "6 min"\nwaivers = { runs = "One run of e
 
 
 @pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    with ServiceProcess(tmp_path_factory.mktemp("demo") / "data", "demo", "hrsg", "--speed", 80) as service:
+def service(tmp_path_factory, browser):
+    """The browser starts first, so that both runs are over before the demo's upset."""
+    with ServiceProcess(tmp_path_factory.mktemp("demo") / "data", "demo", "hrsg", "--speed", 60) as service:
         yield service
 
 

@@ -1,7 +1,7 @@
 """The test of one case: which runs count, their mean against the guarantee, and what it still lacks."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from steadyrun.conduct.assessment import RunAssessment
@@ -66,6 +66,8 @@ def assess_test(case: str, plan: Plan, runs: Sequence[RunAssessment], remarks: I
         [objection for each in counted.values() for objection in each.aside],
     )
     found = [*objections(TEST_RULES, test, plan), *_of_the_setup(plan, counted)]
+    if not counted:  # the parties may do with fewer runs, but without any there is no test
+        found = [replace(one, waiver=None) if one.rule == "runs" else one for one in found]
     waived = [objection for objection in found if objection.waiver is not None]
     waived += [objection for each in counted.values() for objection in each.waived]
     return TestAssessment(

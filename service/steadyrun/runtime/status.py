@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass
 
+from steadyrun.conduct.plans import is_same
 from steadyrun.core.records import SECOND, CriterionReading, iso, iso_or_none
 from steadyrun.core.units import System
 from steadyrun.engine.engine import Snapshot
@@ -54,6 +55,12 @@ class ServiceParts:
         stored_at = self.storage.stored_at
         return stored_at is not None and time.monotonic() - stored_at <= self._overdue_seconds
 
+    @property
+    def analysis(self) -> LiveAnalysis | None:
+        """The newest, unless the case or an amendment has since changed the plan that it was made under."""
+        analysis = self.analyst.analysis
+        return analysis if analysis is not None and is_same(analysis.snapshot.plan, self.plan) else None
+
     def current(self) -> Snapshot | None:
         """The newest snapshot, unless it is too old to speak for the plant."""
         snapshot = self.recorder.snapshot
@@ -79,7 +86,7 @@ def _run_in_progress(parts: ServiceParts, analysis: LiveAnalysis | None, now: in
 
 def status_document(parts: ServiceParts, system: System | None = None) -> Status:
     plan, storage, snapshot = parts.plan, parts.storage, parts.current()
-    analysis = parts.analyst.analysis if snapshot else None
+    analysis = parts.analysis if snapshot else None
     now, state = (snapshot.time, snapshot.state) if snapshot else (parts.clock.now(), "unknown")
     outcome = analysis.results.outcome if analysis and analysis.results else Outcome()
     provisional = state != "stable" or analysis is None or analysis.snapshot.state != "stable"

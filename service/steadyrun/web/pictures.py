@@ -12,7 +12,7 @@ router = APIRouter(tags=["viewing"])
 
 
 def _live_results(service: Service) -> Results | None:
-    analysis = service.parts.analyst.analysis
+    analysis = service.parts.analysis
     return analysis.results if analysis and service.parts.current() else None
 
 

@@ -30,9 +30,9 @@ _UPDATE = TypeAdapter(Update)
 
 
 def headline_documents(parts: ServiceParts, system: System) -> list[HeadlineDocument]:
-    analysis, documents = parts.analyst.analysis, []
+    analysis, documents = parts.analysis, []
     estimates = analysis.results.outcome.estimates if analysis and analysis.results else {}
-    for headline in (analysis.snapshot.plan if analysis else parts.plan).agreement.headlines:
+    for headline in parts.plan.agreement.headlines:
         guarantee = margin = None
         if (estimate := estimates.get(headline.name)) and headline.guarantee is not None:
             unit = estimate.kind.unit(system)
