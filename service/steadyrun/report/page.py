@@ -10,6 +10,7 @@ from markupsafe import Markup
 from steadyrun import __version__
 from steadyrun.core import figures
 from steadyrun.core.events import PlanAmended
+from steadyrun.core.records import microseconds
 from steadyrun.core.units import System
 from steadyrun.journal import JournalReader
 from steadyrun.report import budgets, effects, instruments, results, stability, summary, terms
@@ -29,6 +30,7 @@ _UNSEEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u
 def _templates() -> Environment:
     environment = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
     environment.filters |= {"duration": figures.duration, "sentence": sentence, "breakable": _breakable}
+    environment.filters["microseconds"] = microseconds
     environment.tests["flagged"] = lambda cell: isinstance(cell, Flagged)
     return environment
 
