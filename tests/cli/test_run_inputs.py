@@ -28,7 +28,11 @@ Ethane,ASTM D1945,%,3.6,-
 1;{ETHANE};3,6;%
 3;{HEAT};20620;Btu/lb
 """,
-    "units in labels and cells": "key\t1\t3\nLower heating value (Btu/lb)\t20410.5\t20620\nmethane\t94 %\t\nethane\t3.6%\t\n",
+    "units in labels and cells": """key\t1\t3
+Lower heating value (Btu/lb)\t20410.5\t20620
+methane\t94 %\t
+ethane\t3.6%\t
+""",
 }
 
 

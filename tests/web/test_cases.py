@@ -55,3 +55,13 @@ def test_both_cases_are_conducted_and_one_run_gets_a_late_fuel_analysis(service,
     report = service.request("GET", "/report").text
     assert "The test of fired is complete" in report
     assert "Run 2 is given terms of its own" in report
+
+
+def test_what_no_run_can_mend_is_on_the_overview(service, viewer):
+    page = viewer.open()
+    plan = (service.folder / "demo-plan.toml").read_text(encoding="utf-8")
+    service.post("/amend", plan=plan.replace('stack_temperature = "@stack"\n', "") + SHORTER, reason="One balance")
+    expect(page.get_by_role("main")).to_contain_text(re.compile("More runs will not complete.*balance.*parties must"))
+    test = viewer.view("Runs").get_by_role("region", name="The test of fired")
+    test.get_by_text("Checklist").click()
+    expect(test.locator("details li").first).to_be_visible()
