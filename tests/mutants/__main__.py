@@ -1,7 +1,7 @@
 """Prints each planted fault that no test noticed, and exits with 1 if over a tenth survive. It needs fork.
 
 The tests are collected once. Each mutant is a forked copy of that process with one function's code replaced, and
-meets only the tests that call the function. mutmut would spend most of its time here on the wording of messages.
+meets only the tests that reach its line. mutmut would spend most of its time here on the wording of messages.
 """
 
 import argparse
@@ -31,7 +31,7 @@ PARTS = {
             *(f"conduct/{name}.py" for name in ("stretch", "tests", "verdict")),
             "plan/amendments.py",
         ],
-        ["tests/conduct"],
+        [f"tests/conduct/test_{name}.py" for name in ("rules", "verdicts", "tests", "amendments")],
     ),
     "uncertainty": (
         ["methods/uncertainty.py", "methods/effects.py", "methods/hrsg/weighting.py", "methods/acc/runs.py"],
@@ -63,18 +63,30 @@ def passes(item, following):
     return not any(report.failed for report in runtestprotocol(item, log=False, nextitem=following))
 
 
-def callers(items):
-    """By function, the tests that call it; and each test's processor time."""
-    found, seconds = defaultdict(set), {}
+def tracer(files, reached):
+    """For `sys.settrace`: adds each line of these files that runs to `reached`."""
+
+    def trace(frame, *_):
+        if frame.f_code.co_filename not in files:
+            return None
+        reached.add((frame.f_code.co_filename, frame.f_lineno))
+        return trace
+
+    return trace
+
+
+def survey(items, files):
+    """By line, the tests that reach it."""
+    found = defaultdict(set)
     for number, item in enumerate(items):
-        called, began = set(), time.process_time()
-        sys.settrace(lambda frame, *_, called=called: called.add(frame.f_code))
+        reached, began = set(), time.process_time()
+        sys.settrace(tracer(files, reached))
         has_passed = passes(item, items[number + 1] if number + 1 < len(items) else None)
         sys.settrace(None)
-        seconds[number] = time.process_time() - began
-        for code in called if has_passed and seconds[number] < SLOWEST_SECONDS else ():
-            found[code.co_filename, code.co_firstlineno].add(number)
-    return found, seconds
+        is_quick = time.process_time() - began < SLOWEST_SECONDS
+        for line in reached if has_passed and is_quick else ():
+            found[line].add(number)
+    return found
 
 
 def killer(mutant, functions, items, order):
@@ -98,16 +110,23 @@ class Campaign:
 
     def pytest_runtestloop(self, session):
         items = [item for item in session.items if not hasattr(item.function, "hypothesis")]
-        by_function, seconds = in_a_fork(lambda: callers(items))
+        by_line = in_a_fork(lambda: survey(items, {str(mutant.path) for mutant in self.mutants}))
+        # A test that reaches a line which few others do is likely to be about the lines around it.
+        rarity = defaultdict(Counter)
+        for (path, _), tests in by_line.items():
+            rarity[path].update(dict.fromkeys(tests, 1 / len(tests)))
         functions = defaultdict(list)
         for one in gc.get_objects():
             if type(one) is FunctionType:
                 functions[one.__code__.co_filename, one.__code__.co_firstlineno].append(one)
         gc.freeze()
+        print(f"{len(self.mutants)} mutants", flush=True)
         kills = defaultdict(Counter)
         for mutant in self.mutants:
             here, near = kills[mutant.function], kills[mutant.path]
-            order = sorted(by_function[mutant.function], key=lambda test: (-here[test], -near[test], seconds[test]))
+            path = str(mutant.path)
+            ranks = {test: (-here[test], -near[test], -rarity[path][test]) for test in by_line[path, mutant.line]}
+            order = sorted(ranks, key=ranks.get)
             found = in_a_fork(lambda one=mutant, order=order: killer(one, functions[one.function], items, order))
             here[found] += 1
             near[found] += 1
