@@ -198,13 +198,15 @@ class Evaluation:
             zero = unit.offset
         else:
             known = ErrorParts(stated.instruments, readings=stated.readings, shared=stated.instruments)
+            if slot.path[0] in self._method.sampled:
+                known = known.of_samples(slot.points)
             zero = slot.measured.kind.unit(self._system).offset if slot.zero is None else slot.zero
         return known.with_stated(stated, value - zero)
 
     def _spatial(self, key: str, points: tuple[float, ...]) -> float:
         seen = self._observations.get(self._method_inputs.slots[key].signal or "")
         described = seen if isinstance(seen, Observation) else self._method_inputs.stated.get(key, Stated())
-        if len(points) < 2 or described.redundant:
+        if described.redundant:
             return 0.0
         path = self._method_inputs.slots[key].path
         spatial = intermediate(key, lambda: self._method.spatial(self.inputs, path, points))

@@ -62,6 +62,12 @@ class ErrorParts:
         random = None if self.random is None else self.random * unit.scale
         return dataclasses.replace(self, instruments=instruments, random=random)
 
+    def of_samples(self, samples: Sequence[float]) -> "ErrorParts":
+        """With s/√n of several samples as the random part (PTC 4.3 §4-10.6.1)."""
+        if (count := len(scatter.working(samples))) < 2:
+            return self
+        return dataclasses.replace(self, random=scatter.deviation(samples) / math.sqrt(count), readings=count)
+
     def with_stated(self, stated: Stated, reading: float, scale: float = 1.0) -> "ErrorParts":
         """A stated random part serves only where none was observed.
 

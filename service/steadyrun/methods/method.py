@@ -72,6 +72,8 @@ class Method(ABC, Generic[Inputs]):
     """Whether Student's t replaces the factor 2 when an input has few readings."""
     random_by_point: ClassVar[bool] = False
     """Whether a grid's random part comes from each point's scatter in time, rather than from the scans' means."""
+    sampled: ClassVar[tuple[str, ...]] = ()
+    """The tables in which a list of constants is a run's samples, whose scatter is that input's random part."""
 
     def prepare(self, written: dict[str, Any]) -> dict[str, Any]:
         """The [inputs] table, which may be malformed, with any live shorthand spelt out. Do not change it in place."""

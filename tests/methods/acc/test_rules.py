@@ -160,6 +160,11 @@ def test_the_limit_on_in_leakage_is_that_of_table_3_2_2(condenser, steam, limit)
     assert any("air_in_leakage.limit" in warning for warning in calculation.warnings) == (limit is None)
 
 
+@pytest.mark.parametrize(("flow", "is_too_much"), [("5.8 cfm", False), ("6 cfm", True), ("10 m3/h", False)])
+def test_in_leakage_in_other_units(condenser, flow, is_too_much):
+    assert bool(condenser.calculate({"air_in_leakage.flow": flow}).outcome.breaches) == is_too_much
+
+
 def test_in_leakage_that_is_not_read_is_on_the_checklist(condenser):
     def is_listed(changes):
         return any("in-leakage" in item.text for item in METHOD.checklist(condenser.method_inputs(changes).inputs))

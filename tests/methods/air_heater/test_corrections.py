@@ -71,6 +71,15 @@ def test_design_moisture_and_dust_enter_the_corrected_air_outlet():
     assert outlet({"reference.humidity_ratio": 0.03}) < outlet({}) - 5
 
 
+def test_a_chart_in_absolute_units_is_named_by_its_key():
+    temperatures = curve([0.7, 0.9], [325, 265], y_unit="degF")
+    effectiveness = curve([-20, 20], [0.66, 0.64], "%", "")
+    changes = {"reference.heaters.a.x_ratio_correction": temperatures, "reference.gas_flow_factor": effectiveness}
+    said = warnings(DESIGNED, changes)
+    assert "reference.heaters.a.x_ratio_correction gives over 54" in said
+    assert "reference.gas_flow_factor is far from 1" in said
+
+
 def test_doubtful_curves_are_flagged():
     sound = {"reference.x_ratio_correction": X_CURVE, "reference.gas_flow_correction": curve([-9, 9], [2, -2], "%")}
     assert warnings(DESIGNED, sound) == ""

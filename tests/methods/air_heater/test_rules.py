@@ -20,7 +20,27 @@ BARELY_SUPERHEATED = {
     }
 }
 ROUTINE = {"inputs.fuel": None, "criteria": None, f"{A}.air_outlet.flow": "1000 klb/h"}
+TRAVERSE = {
+    "velocity_pressure": [f"{head} inH2O" for head in (0.4, 0.5, 0.6) * 3],
+    "temperature": "680 degF",
+    "oxygen": [f"{oxygen} %" for oxygen in (3.4, 3.5, 3.6) for _ in range(3)],
+    "static_pressure": "-6 inH2O",
+    "barometric_pressure": "29.5 inHg",
+    "probe_coefficient": 0.84,
+    "yaw": 2,
+    "pitch": 1,
+}
+INLET = f"{A}.gas_inlet"
+COMPOSITE = {f"{INLET}.traverse": TRAVERSE, f"{INLET}.oxygen": "@OGI5", f"{INLET}.composite": True}
 ROWS = [
+    Row("grid_density", "has 9 points, and a duct of", {f"{INLET}.duct": {"width": "9 ft", "height": "9.1 ft"}}),
+    Row("traverse_probe", "gas_inlet.traverse", COMPOSITE | {f"{INLET}.traverse.pitch": None}),
+    Row(
+        "probe_blockage",
+        "traverse.blockage",
+        COMPOSITE | {f"{INLET}.traverse.blockage": "6 %", f"{INLET}.traverse.drag_coefficient": 1.2},
+    ),
+    Row("composite_sample", "needs weighting", COMPOSITE | {f"{INLET}.traverse.oxygen": ["3 %", "3.5 %", "4 %"] * 3}),
     Row("superheat", "coil c", BARELY_SUPERHEATED),
     Row("grid_points", "gas_outlet.oxygen (signal OGO5) has one point", {f"{A}.gas_outlet.oxygen": "@OGO5"}),
     Row("grid_points", "(signal gas_in) has 8 points", {"grids.gas_in.channels": ["TGI[1-8]"]}),
@@ -61,6 +81,11 @@ def test_the_starting_plan_makes_a_complete_test(tmp_path):
         "corrected_leakage",
         "corrected_air_outlet_temperature",
     ]
+
+
+def test_a_composite_sample_with_its_traverse_stands_for_a_grid(tmp_path):
+    changes = COMPOSITE | {f"{INLET}.duct": {"width": "9 ft", "height": "9 ft"}}
+    assert STEADY.objections(tmp_path, Row("grid_points", "", changes))[0] == []
 
 
 def test_a_coil_short_of_superheat_costs_only_its_own_result(tmp_path):

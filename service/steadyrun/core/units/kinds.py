@@ -39,6 +39,8 @@ class Kind:
         if self.of_gas and unit.datum == "label":
             with suppress(UnitError):
                 unit = parse_unit(unit.name)
+        if self is ANGLE and unit.name.lower() in ("deg", "°", "degree", "degrees"):
+            return parse_unit("")
         wanted = " or ".join(dict.fromkeys(f'"{name}"' for name in (self.si, self.us) if name))
         advice = f"use a unit such as {wanted}" if wanted else "use a plain number"
         if unit.datum == "label":
@@ -77,6 +79,8 @@ class Kind:
 
 
 NUMBER = Kind("pure number", "", "", plain=True)
+ANGLE = Kind("number of degrees", "", "", plain=True)
+"""A channel may have the label "deg". That is no unit, because files also write it for temperatures."""
 PERCENT = Kind("percentage", "%", "%")
 FRACTION = Kind("fraction", "%", "%", plain=True)
 PARTS_PER_BILLION = Kind("concentration", "ppb", "ppb")

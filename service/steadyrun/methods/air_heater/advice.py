@@ -6,7 +6,8 @@ from steadyrun.methods.air_heater import humidity, routine
 from steadyrun.methods.air_heater.combustion import POUND_PER_MILLION_BTU, Combustion
 from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.heating_values import USUAL_AIR
-from steadyrun.methods.sheet import Absent, Sheet
+from steadyrun.methods.requirements import constant
+from steadyrun.methods.sheet import Absent, Sheet, intermediate
 from steadyrun.methods.tables import given
 
 _ROUNDED_TOTAL = 0.001
@@ -14,7 +15,7 @@ _BALANCE_ONLY = ("radiation_loss", "other_losses", "other_credits", "auxiliary_p
 
 
 def advise(inputs: Inputs, sheet: Sheet) -> None:
-    for message in (*_assumptions(inputs), *_unused_inputs(inputs)):
+    for message in (*_assumptions(inputs), *_unused_inputs(inputs), *_of_ducts(inputs)):
         sheet.warn(message)
 
 
@@ -62,6 +63,20 @@ def _unused_inputs(inputs: Inputs) -> Iterator[str]:
             yield f"heater {name} is not corrected: its reference has no gas_inlet"
         if design.x_ratio is not None and design.x_ratio_correction == "model":
             yield f'reference.x_ratio is not used for heater {name}: the "model" finds its own by heat balance'
+
+
+def _of_ducts(inputs: Inputs) -> Iterator[str]:
+    """For a round duct the code only recommends a number of points, so this warning is all that it gets."""
+    for place in inputs.places():
+        duct = place.plane.duct
+        points = place.plane.temperature
+        needed = constant(intermediate(place.key, duct.points_needed)) if duct else None
+        if needed and not isinstance(points, Absent) and 1 < len(points) < needed:
+            yield f"{place.key}.temperature has {len(points)} points; PTC 4.3 §4-3.1 asks for {needed} in that duct"
+    traversed = [name for name in inputs.sharing if inputs.heaters[name].gas_inlet.traverse is not None]
+    is_unmetered = all(inputs.heaters[name].gas_inlet.flow is None for name in inputs.sharing)
+    if traversed and is_unmetered and len(inputs.sharing) > 1 and not inputs.is_split_by_traverse:
+        yield "the gas is split equally: to split it by traverse, each heater needs gas_inlet.traverse and .duct"
 
 
 def _is_split(inputs: Inputs, name: str) -> bool:

@@ -14,6 +14,7 @@ from steadyrun.methods.air_heater.humidity import humidity_ratio
 from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.air_heater.performance import Steps, leakage_gaps, write_heater
 from steadyrun.methods.air_heater.planes import QUANTITIES, Grid, write_grid
+from steadyrun.methods.air_heater.pretest import Pretest
 from steadyrun.methods.air_heater.routine import RoutineHeater
 from steadyrun.methods.declarations import PTC_4_3
 from steadyrun.methods.sheet import Sheet
@@ -84,9 +85,10 @@ def calculate(inputs: Inputs, sheet: Sheet) -> None:
     advice.advise(inputs, sheet)
     humidity = sheet.result("humidity_ratio", _HUMIDITY_RATIO, lambda: humidity_ratio(inputs))
     planes = Sheet(sheet.system)  # they come first in the calculation, but last on the sheet
+    planes.decisions = sheet.decisions
     means = {grid.name: write_grid(grid, planes) for grid in grids(inputs)}
     survey = Survey(inputs, sheet, humidity, means, {name: inputs.reference.of(name) for name in inputs.heaters})
-    heaters = _fire(survey) if inputs.fuel.analysed else _routine(survey)
+    heaters, pretest = _fire(survey) if inputs.fuel.analysed else _routine(survey)
     corrected = {name: Corrected(heater) for name, heater in heaters.items() if heater.design.gas_inlet is not None}
     if heaters:
         _write(sheet, _unit_as_tested(list(heaters.values())))
@@ -97,6 +99,7 @@ def calculate(inputs: Inputs, sheet: Sheet) -> None:
     for name in inputs.coils:
         Preheater(name, survey, heaters).write()
     sheet.extend(planes)
+    pretest.write(sheet)
 
 
 def _write(sheet: Sheet, steps: Steps) -> None:
@@ -104,11 +107,12 @@ def _write(sheet: Sheet, steps: Steps) -> None:
         sheet.result(name, declaration, step)
 
 
-def _routine(survey: Survey) -> Mapping[str, Exchange]:
-    return {name: RoutineHeater(name, survey) for name in survey.inputs.heaters}
+def _routine(survey: Survey) -> tuple[Mapping[str, Exchange], Pretest]:
+    heaters = {name: RoutineHeater(name, survey) for name in survey.inputs.heaters}
+    return heaters, Pretest(survey.inputs, survey.humidity, None, survey.sheet)
 
 
-def _fire(survey: Survey) -> Mapping[str, Exchange]:
+def _fire(survey: Survey) -> tuple[Mapping[str, Exchange], Pretest]:
     inputs = survey.inputs
     sheet = survey.sheet
     declaration = _FUEL_FLOW if inputs.fuel.flow is None else _METERED_FUEL
@@ -121,7 +125,7 @@ def _fire(survey: Survey) -> Mapping[str, Exchange]:
     with suppress(Impossible):  # the results that need the fuel are withheld with the same reason
         for message in advice.fuel_doubts(inputs, fired.burning):
             sheet.warn(message)
-    return fired.heaters
+    return fired.heaters, fired.pretest
 
 
 def _unit_as_tested(heaters: Sequence[Exchange]) -> Steps:

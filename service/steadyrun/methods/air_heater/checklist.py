@@ -38,10 +38,11 @@ def checklist(inputs: Inputs) -> Iterator[ChecklistItem]:
 def _of_planes(inputs: Inputs) -> Items:
     """An air inlet needs no traverse unless a coil is in service."""
     places = list(inputs.places())
-    if untraversed := [place.key for place in places if not (place.plane.has_profile or place.is_uniform)]:
+    if untraversed := [place.key for place in places if place.plane.profile is None and not place.is_uniform]:
         planes = figures.listed(untraversed)
         yield f"A velocity traverse at this load, with yaw and pitch, showed no need to weight {planes}", "§3-2.5"
-    yield "No point stands for more than 9 ft², or 12 ft² in a duct of over 324 ft²", "§4-3.1"
+    if any(place.plane.duct is None for place in places):
+        yield "No point stands for more than 9 ft², or 12 ft² in a duct of over 324 ft²", "§4-3.1"
 
 
 def _of_heaters(inputs: Inputs) -> Items:
@@ -55,7 +56,10 @@ def _of_heaters(inputs: Inputs) -> Items:
         given(heater, "gas_pressure_drop", "air_pressure_drop", "air_to_gas_pressure_difference") for heater in heaters
     ):
         yield "The static pressure taps are representative, and were not read in step with the rotor", "§4-6.3"
-    if len(inputs.sharing) > 1 and inputs.heaters[inputs.sharing[0]].gas_inlet.flow is None:
+    if any(place.plane.composite for place in inputs.places()):
+        yield "Each line of a composite sample drew the same flow, which was checked during the runs", "§4-8.3.3"
+    is_unmetered = len(inputs.sharing) > 1 and inputs.heaters[inputs.sharing[0]].gas_inlet.flow is None
+    if is_unmetered and not inputs.is_split_by_traverse:
         yield "The traverse showed gas flows close enough for an equal split", "§3-5.1"
     if inputs.fuel.analysed:
         yield "The fuel, and any sorbent and residue, were sampled throughout each run as agreed", "§4-10"

@@ -189,7 +189,8 @@ class Preheater:
         curve = design.air_flow_correction
         if curve is None:
             return self._without_curve(name)
-        return read_curve(self._sheet, name, curve, flow_axis(curve, self._air_flow, stated(design.air_outlet.flow)))
+        key = f"reference.coils.{name}"
+        return read_curve(self._sheet, key, curve, flow_axis(curve, self._air_flow, stated(design.air_outlet.flow)))
 
     def _x_ratio_term(self, design: CoilDesign, x_ratio: float) -> float:
         name = f"{self._name}.x_ratio_correction"
@@ -197,8 +198,9 @@ class Preheater:
         x_ratio = float(x_ratio)  # a coil that condenses gets no corrected result, with or without a curve
         if curve is None:
             return self._without_curve(name)
-        zero = 0.0 if design.x_ratio is None else read_curve(self._sheet, name, curve, design.x_ratio)
-        return read_curve(self._sheet, name, curve, x_ratio) - zero
+        key = f"reference.coils.{name}"
+        zero = 0.0 if design.x_ratio is None else read_curve(self._sheet, key, curve, design.x_ratio)
+        return read_curve(self._sheet, key, curve, x_ratio) - zero
 
     def _without_curve(self, name: str) -> float:
         self._sheet.warn(f"{name} is taken as zero: give the vendor's curve in reference.coils.{name}")

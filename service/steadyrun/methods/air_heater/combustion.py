@@ -57,6 +57,11 @@ def heating_value(inputs: Inputs) -> float:
     return value
 
 
+def air_molar_mass(humidity: float) -> float:
+    """In kg/kmol, of air with this humidity ratio (eq. 5-3-63)."""
+    return (1 + humidity) / (1 / _AIR + humidity / _WATER)
+
+
 def check_oxygen(name: str, oxygen: float, in_air: float) -> None:
     if oxygen >= in_air - 1e-12:
         raise Impossible(
@@ -180,13 +185,19 @@ class Combustion:
     def _added_water(self) -> float:
         return self.additive.water + self._per_fuel("additional_moisture", self._inputs.additional_moisture)
 
+    @cached_property
+    def _dry_products(self) -> float:
+        """The carbon dioxide, the sulfur dioxide and the fuel's nitrogen."""
+        fuel = self.analysis
+        products = (fuel["carbon"] - self.unburned_carbon) / 12.011 + (fuel["sulfur"] - self.captured_sulfur) / 32.064
+        return products + fuel["nitrogen"] / 28.0134 + self.additive.carbon_dioxide / _CARBON_DIOXIDE
+
     def excess_air(self, name: str, oxygen: float) -> float:
         """From dry oxygen by eqs. 5-3-41 and 5-3-42; from wet by eqs. 5-3-49 to 5-3-51."""
         fuel = self.analysis
         air = self.theoretical_air / _AIR
         vapour = 0.0
-        products = (fuel["carbon"] - self.unburned_carbon) / 12.011 + (fuel["sulfur"] - self.captured_sulfur) / 32.064
-        products += fuel["nitrogen"] / 28.0134 + self.additive.carbon_dioxide / _CARBON_DIOXIDE
+        products = self._dry_products
         if self._inputs.oxygen_basis == "wet":
             vapour = AIR_TO_WATER * self.humidity
             products += fuel["hydrogen"] / 2.0159 + (fuel["moisture"] + self._added_water) / _WATER
@@ -208,3 +219,9 @@ class Combustion:
         sulfation_oxygen = 1.5 * self.captured_sulfur  # eq. 5-3-23
         wet_gas = dry_air - sulfation_oxygen + from_fuel + self.additive.carbon_dioxide + brought_in
         return Products(excess, dry_air, wet_gas, self.analysis["moisture"] + self.hydrogen_water + brought_in)
+
+    def molar_mass(self, name: str, oxygen: float) -> float:
+        """In kg/kmol, of the wet gas: its mass over the moles of its dry part and its water (§5-3.5.13)."""
+        products = self.products(name, oxygen)
+        from_air = (products.dry_air - OXYGEN_IN_AIR * self.theoretical_air) / _AIR
+        return products.wet_gas / (self._dry_products + from_air + products.water / _WATER)

@@ -21,12 +21,22 @@ _NEUTRAL = 1.0 * RANKINE
 """A curve that gives more than this at design is not the curve of that design."""
 _NOTICEABLE = 0.1 * RANKINE
 _IMBALANCE = 0.01
+_MOST_TERM = 30.0  # K
+"""Our choice: a tenth of the X-ratio is worth some 20 K, and no chart of outlet temperatures reads so low."""
+_MOST_FACTOR = 0.2
 
 
-def read_curve(sheet: Sheet, name: str, curve: Curve, x: float, kind: Kind = kinds.TEMPERATURE_DIFFERENCE) -> float:
+def read_curve(sheet: Sheet, key: str, curve: Curve, x: float, kind: Kind = kinds.TEMPERATURE_DIFFERENCE) -> float:
+    """A temperature difference, or a factor. `key` is where the plan has the curve."""
     if not curve.covers(x):
-        sheet.warn(f"{name} is read beyond the end of its curve, whose last segment is extended")
-    return curve.value(x, kind)
+        sheet.warn(f"{key} is read beyond the end of its curve, whose last segment is extended")
+    value = curve.value(x, kind)
+    if kind is kinds.NUMBER and abs(value - 1) > _MOST_FACTOR:
+        sheet.warn(f"{key} is far from 1; it must give the effectiveness over that at design, not the effectiveness")
+    elif kind is not kinds.NUMBER and abs(value) > _MOST_TERM:
+        most = sheet.show(_MOST_TERM, kind)
+        sheet.warn(f"{key} gives over {most}; it must give a difference that is zero at design, not a temperature")
+    return value
 
 
 def flow_axis(curve: Curve, flow: float, design_flow: float) -> float:
@@ -47,6 +57,7 @@ class Corrected:
         self.name = tested.name
         self._sheet = tested.survey.sheet
         self._sectors = tested.sectors
+        self._reference = tested.survey.inputs.reference
 
     @property
     def gas_flow(self) -> float:
@@ -118,7 +129,9 @@ class Corrected:
             return 0.0
         curve, read = found
         term = read(flow_axis(curve, self.tested.gas_flow, self.gas_flow))
-        self._check_neutral("gas flow", read(flow_axis(curve, self.gas_flow, self.gas_flow)))
+        self._check_neutral(
+            "gas flow", self._curve_key("gas_flow"), read(flow_axis(curve, self.gas_flow, self.gas_flow))
+        )
         if self.tested.gas_flow > self.gas_flow and term > _NOTICEABLE:
             self._warn_of_sign("a gas flow above design")
         return term
@@ -136,7 +149,7 @@ class Corrected:
         term = read(x_ratio)
         at_design = self._design_x_ratio()
         if at_design is not None:
-            self._check_neutral("X-ratio", read(at_design))
+            self._check_neutral("X-ratio", self._curve_key("x_ratio"), read(at_design))
         if design.x_ratio is not None and design.x_ratio_factor is None:
             term -= read(design.x_ratio)
         # A sound curve rises with the X-ratio, so its slope shows a reversed sign where the design value is unknown.
@@ -145,19 +158,24 @@ class Corrected:
             self._warn_of_sign("a low X-ratio")
         return term
 
+    def _curve_key(self, subject: str) -> str:
+        form = "correction" if getattr(self.design, f"{subject}_factor") is None else "factor"
+        return self._reference.key_of(self.name, f"{subject}_{form}")
+
     def _curve(self, subject: str) -> tuple[Curve, Callable[[float], float]] | None:
         """The vendor's curve, and the temperature difference that it gives at an x (eqs. 5-6-4 to 5-6-9)."""
         name = f"{self.name}.{subject}_correction"
         additive = getattr(self.design, f"{subject}_correction")
         factor = getattr(self.design, f"{subject}_factor")
+        key = self._curve_key(subject)
         if additive is not None:
-            return additive, lambda x: read_curve(self._sheet, name, additive, x)
+            return additive, lambda x: read_curve(self._sheet, key, additive, x)
         if factor is None:
             self._sheet.warn(f'{name} is taken as zero: give reference.{subject}_correction, a curve or "model"')
             return None
 
         def from_factor(x: float) -> float:
-            if (value := read_curve(self._sheet, name, factor, x, kinds.NUMBER)) <= 0:
+            if (value := read_curve(self._sheet, key, factor, x, kinds.NUMBER)) <= 0:
                 raise Impossible(f"the {subject}_factor of heater {self.name} comes out at {value:.3g}; it lies near 1")
             return self.tested.gas_drop * (1 - 1 / value)
 
@@ -184,11 +202,11 @@ class Corrected:
         drop = design.temperature("gas_inlet") - stated(design.exit_temperature_without_leakage)
         return drop / (design.mean_air_temperature(self._sectors, "outlet") - self._air_inlet)
 
-    def _check_neutral(self, subject: str, at_design: float) -> None:
+    def _check_neutral(self, subject: str, key: str, at_design: float) -> None:
         if abs(at_design) > _NEUTRAL:
             self._sheet.warn(
                 f"the {subject} curve of heater {self.name} is not neutral at design, where it gives "
-                f"{self._sheet.show(at_design, kinds.TEMPERATURE_DIFFERENCE)}; check that it belongs to this design"
+                f"{self._sheet.show(at_design, kinds.TEMPERATURE_DIFFERENCE)}; check that {key} is for this design"
             )
 
     def _warn_of_sign(self, cause: str) -> None:
@@ -205,10 +223,12 @@ class Corrected:
         given = self.gas_flow * self._gas.rise(exit_temperature, design.temperature("gas_inlet"))
         taken = self.air_flow * self._air.rise(self._air_inlet, design.mean_air_temperature(self._sectors, "outlet"))
         if abs(given - taken) > _IMBALANCE * abs(taken):
+            outlets = ("exit_temperature_without_leakage", "air_outlet.temperature")
+            keys = ", ".join(self._reference.key_of(self.name, key) for key in outlets)
             gas, air = (self._sheet.show(heat, kinds.HEAT_FLOW) for heat in (given, taken))
             self._sheet.warn(
                 f"the design data of heater {self.name} miss their heat balance: "
-                f"the gas gives {gas} and the air takes {air}"
+                f"the gas gives {gas} and the air takes {air}; check {keys} and the design flows"
             )
 
     @cached_property

@@ -8,6 +8,7 @@ from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater import efficiency, enthalpy
 from steadyrun.methods.air_heater.combustion import Combustion, Products, heating_value
 from steadyrun.methods.air_heater.exchange import Exchange, Survey
+from steadyrun.methods.air_heater.pretest import Pretest
 from steadyrun.methods.guards import check_temperatures, fraction, not_negative, positive
 from steadyrun.methods.iteration import settle
 from steadyrun.physics.scatter import weighted_mean
@@ -63,8 +64,14 @@ class Firing:
         self.heaters = {name: FiredHeater(name, self) for name in survey.inputs.heaters}
 
     @cached_property
+    def pretest(self) -> Pretest:
+        return Pretest(self.survey.inputs, self.survey.humidity, self.burning, self.survey.sheet)
+
+    @cached_property
     def split(self) -> dict[str, float]:
         """The part of the shared gas that each heater without metered air takes (eq. 5-4-2)."""
+        if self.survey.inputs.is_split_by_traverse:
+            return self.pretest.split
         sharing = [self.heaters[name] for name in self.survey.inputs.sharing]
         traversed = len(sharing) > 1 and sharing[0].heater.gas_inlet.flow is not None
         flows = {heater.name: heater.metered("gas_inlet") if traversed else 1.0 for heater in sharing}

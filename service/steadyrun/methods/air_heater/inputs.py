@@ -120,12 +120,17 @@ class Place:
         """As its results begin: the key without "heaters" or "coils"."""
         return self.key.partition(".")[2]
 
+    @property
+    def carries_gas(self) -> bool:
+        return self.key.endswith(("gas_inlet", "gas_outlet"))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs(tables.Ambient):
     humidity_ratio: MassRatio | None = None
     oxygen_basis: Literal["dry", "wet"] = "dry"
     additional_moisture: MassFlow = 0.0
+    equal_split_within: Percent = 0.1  # §3-5.1
     fuel: Fuel = field(default_factory=Fuel)
     boiler: Boiler = field(default_factory=Boiler)
     residue: Residue = field(default_factory=Residue)
@@ -143,6 +148,13 @@ class Inputs(tables.Ambient):
     def sharing(self) -> list[str]:
         """The heaters that share the gas which those with metered air leave."""
         return [name for name, heater in self.heaters.items() if heater.air_outlet.flow is None]
+
+    @property
+    def is_split_by_traverse(self) -> bool:
+        """Whether several heaters share the fuel's gas, and traverses give all their flows. A stated flow wins."""
+        inlets = [self.heaters[name].gas_inlet for name in self.sharing]
+        are_traversed = all(inlet.flow is None and inlet.traverse and inlet.duct for inlet in inlets)
+        return self.fuel.analysed and len(inlets) > 1 and are_traversed
 
     def places(self) -> Iterator[Place]:
         preheated = {name for name, heater in self.heaters.items() if heater.preheat_coil_in_service}
@@ -169,6 +181,18 @@ class Inputs(tables.Ambient):
             yield from under("reference", self.reference.of(name).gaps(name, heater.sectors))
         for name in self.coils:
             yield from self._coil_faults(name)
+        for place in self.places():
+            yield from under(f"{place.key}.traverse", self._traverse_faults(place))
+
+    def _traverse_faults(self, place: Place) -> Faults:
+        if (traverse := place.plane.traverse) is None:
+            return
+        if not place.carries_gas:
+            yield from ((key, "has no use in air; remove it") for key in given(traverse, "oxygen"))
+        elif not self.fuel.analysed:
+            yield from needs(traverse, "for the gas's density, in kg/kmol, without a fuel analysis", "molar_mass")
+        elif traverse.molar_mass is None:
+            yield from needs(traverse, "for the gas's density, unless molar_mass is given", "oxygen")
 
     def _name_faults(self) -> Faults:
         if not self.heaters and not self.coils:

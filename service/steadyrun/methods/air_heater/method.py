@@ -24,6 +24,7 @@ class AirHeater(Method[Inputs]):
     runs_source = "PTC 4.3 §3-3.5"
     uses_student = True
     random_by_point = True
+    sampled = ("fuel", "residue", "sorbent")
     inputs_table = Inputs
     rules = requirements.RULES
 
@@ -53,12 +54,14 @@ class AirHeater(Method[Inputs]):
 
     def spatial(self, inputs: Inputs, path: KeyPath, points: Sequence[float]) -> float:
         """The spatial and weighting terms of a plane (§7-5.3). The spread of its velocities is no error."""
-        if path[-1] in ("velocity", "velocity_pressure"):
+        if path[0] not in ("heaters", "coils") or "traverse" in path[3:]:
+            return 0.0
+        if path[-1] in ("velocity", "velocity_pressure", "flow"):
             return 0.0
         for grid in calculation.grids(inputs):
-            if path[0] in ("heaters", "coils") and grid.name == ".".join(path[1:]):
-                return grid.uncertainty()
-        return scatter.spatial_term(points) if path[0] in ("heaters", "coils") and path[-1] != "flow" else 0.0
+            if grid.name == ".".join(path[1:]):
+                return grid.surveyed.uncertainty()
+        return scatter.spatial_term(points)
 
     def weights_points(self, inputs: Inputs, path: KeyPath) -> bool:
         if path[0] not in ("heaters", "coils"):

@@ -7,13 +7,16 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 from steadyrun.core.errors import Faults, Impossible
-from steadyrun.core.quantities import MassFlow, Percent, PercentPoints, Points, TemperaturePoints
+from steadyrun.core.quantities import MassFlow, Percent, PercentPoints, Points, Speed, TemperaturePoints
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
+from steadyrun.methods.air_heater.ducts import Duct
+from steadyrun.methods.air_heater.traverse import Traverse
 from steadyrun.methods.declarations import PTC_4_3, Declaration
 from steadyrun.methods.guards import check_temperatures
+from steadyrun.methods.requirements import constant
 from steadyrun.methods.sheet import Absent, Sheet, intermediate
-from steadyrun.methods.tables import given, one_of
+from steadyrun.methods.tables import given, needs, one_of
 from steadyrun.physics import scatter
 from steadyrun.physics.curves import interpolate
 from steadyrun.physics.customary import RANKINE
@@ -24,6 +27,7 @@ Draft = Annotated[float, Measured(kinds.DRAFT, 0)]
 GASES = ("oxygen", "carbon_dioxide")
 QUANTITIES = ("temperature", *GASES)
 FEWEST_POINTS = 9  # §4-3.1
+_PROFILES = ("velocity", "velocity_pressure", "traverse")
 _WEAK_CORRELATION = 0.3  # §7-5.3.3
 
 
@@ -77,6 +81,11 @@ _CORRELATION = PTC_4_3.step(
 
 @dataclass(frozen=True, kw_only=True)
 class Plane:
+    """A cross-section of a duct. With `composite`, its oxygen is that of gas mixed from all of its points.
+
+    `fixed_velocity` is read at one point, only to tell how the weights scatter in time.
+    """
+
     temperature: TemperaturePoints
     oxygen: PercentPoints | None = None
     carbon_dioxide: PercentPoints | None = None
@@ -85,28 +94,42 @@ class Plane:
     velocity_pressure: Annotated[Points, Measured(kinds.DRAFT, 0)] | None = None
     weighting: Literal["none", "velocity", "mass"] = "none"
     velocity_uncertainty: Percent = 0.05
+    fixed_velocity: Speed | None = None
+    traverse: Traverse | None = None
+    duct: Duct | None = None
+    composite: bool = False
 
     def faults(self) -> Faults:
-        yield from one_of(self, "velocity", "velocity_pressure", required=False)
-        if self.traverse is None:
+        yield from one_of(self, *_PROFILES, required=False)
+        yield from self._profile_faults()
+        if self.fixed_velocity is not None and self.weighting == "none":
+            yield "fixed_velocity", "has no use without weighting; remove it"
+        if self.composite:
+            yield from needs(self, "for a composite sample", "oxygen", "traverse")
+        if self.composite and self.traverse is not None and len(self.traverse.oxygen or ()) < 2:
+            yield "traverse.oxygen", "give one for each point: a composite sample takes its spatial part from them"
+
+    def _profile_faults(self) -> Faults:
+        """A traverse that weights nothing may have other points than the grid."""
+        if self.profile is None:
             if self.weighting != "none":
-                yield "weighting", "needs the points' velocities; add velocity or velocity_pressure"
+                yield "weighting", "needs the points' velocities; add traverse, velocity or velocity_pressure"
+            return
+        if self.traverse is not None and self.weighting == "none":
             return
         counts = [count for name in given(self, *QUANTITIES) if (count := len(getattr(self, name))) > 1]
-        key = given(self, "velocity", "velocity_pressure")[0]
+        key = given(self, *_PROFILES)[0]
         if not counts:
             yield key, "there is no grid to weight; give the temperature as a list or a grid, or remove this"
-        elif len(self.traverse) != counts[0]:
-            yield key, f"has {len(self.traverse)} entries for {counts[0]} points; give one for each, in their order"
+        elif len(self.profile) != counts[0]:
+            yield key, f"has {len(self.profile)} entries for {counts[0]} points; give one for each, in their order"
 
     @property
-    def traverse(self) -> Points | None:
+    def profile(self) -> Points | None:
+        """The points' velocities or velocity pressures, as they are written."""
+        if self.traverse is not None:
+            return self.traverse.velocity_pressure
         return self.velocity_pressure if self.velocity is None else self.velocity
-
-    @property
-    def has_profile(self) -> bool:
-        """Whether the plan has the velocities of its points."""
-        return self.traverse is not None
 
     def surplus(self, *keys: str) -> Faults:
         """A fault for each of the keys that is there, though it has no use at this plane."""
@@ -147,8 +170,22 @@ class Grid:
 
     @property
     def has_velocities(self) -> bool:
+        profile = self.plane.profile
+        if profile is None or self.is_composite:
+            return False
+        return len(self.points) > 1 and len(profile) == len(self.points)
+
+    @property
+    def is_composite(self) -> bool:
+        return self.plane.composite and self.quantity == "oxygen"
+
+    @property
+    def surveyed(self) -> "Grid":
+        """The points that show how the quantity is spread. A composite sample has the traverse's (§4-8.3.2)."""
         traverse = self.plane.traverse
-        return traverse is not None and len(self.points) > 1 and len(traverse) == len(self.points)
+        if traverse is None or not self.is_composite:
+            return self
+        return replace(self, plane=replace(self.plane, oxygen=traverse.oxygen, composite=False))
 
     @property
     def is_weighted(self) -> bool:
@@ -171,7 +208,9 @@ class Grid:
     def weighted_mean(self) -> float:
         """Eq. 4-4-1: by mass, unless the plane asks for velocity."""
         weights = self._velocities()
-        if self.plane.weighting != "velocity":
+        if self.plane.weighting != "velocity" and self.plane.traverse is not None:
+            weights = self.plane.traverse.relative_mass_flows
+        elif self.plane.weighting != "velocity":
             weights = [weight / kelvin for weight, kelvin in zip(weights, self._temperatures(), strict=True)]
         pairs = self._paired(weights)
         if not sum(weight for _, weight in pairs) > 0:
@@ -186,6 +225,11 @@ class Grid:
         if len(set(values)) < 2 or len(set(velocities)) < 2:
             return None
         return statistics.correlation(values, velocities)
+
+    def needs_weighting(self) -> bool:
+        """§7-5.3.3. It needs the velocities."""
+        shift = self.weighted_mean() - scatter.mean(self.points)
+        return abs(self.correlation() or 0) >= _WEAK_CORRELATION or abs(shift) > _negligible_shift(self)
 
     def spatial_uncertainty(self) -> float:
         count = len(scatter.working(self.points))
@@ -217,33 +261,50 @@ class Grid:
 
     def _velocities(self) -> list[float]:
         """In proportion only; from velocity pressures by eq. 4-4-4."""
-        traverse = list(self.plane.traverse or ())
-        if any(entry < 0 for entry in traverse):
+        traverse = self.plane.traverse
+        profile = list(self.plane.profile or ()) if traverse is None else traverse.relative_velocities
+        if any(entry < 0 for entry in profile):
             raise Impossible(f"{self.name} cannot be weighted: a point's velocity reads below zero")
-        if self.plane.velocity is not None:
-            return traverse
-        return [math.sqrt(head * kelvin) for head, kelvin in zip(traverse, self._temperatures(), strict=True)]
+        if self.plane.velocity_pressure is None:
+            return profile
+        return [math.sqrt(head * kelvin) for head, kelvin in zip(profile, self._temperatures(), strict=True)]
 
 
 def write_grid(grid: Grid, sheet: Sheet) -> float:
     """Write the value used and, for several points, their statistics."""
     # An input without a reading cannot say whether it would be weighted.
     is_weighted = intermediate(grid.name, lambda: grid.is_weighted) is True
-    value = sheet.result(grid.name, grid.declare(_WEIGHTED_VALUE if is_weighted else _PLAIN_VALUE), grid.value)
-    if isinstance(value, Absent) or len(grid.points) < 2:
+    declaration = grid.declare(_WEIGHTED_VALUE if is_weighted else _PLAIN_VALUE)
+    value = sheet.result(grid.name, declaration, lambda: _value_used(grid, sheet))
+    if not isinstance(value, Absent):
+        sheet.attempt(f"{grid.name}_grid", lambda: _write_statistics(grid.surveyed, sheet, composite=grid.is_composite))
+    return value
+
+
+def _value_used(grid: Grid, sheet: Sheet) -> float:
+    """The fixed velocity changes no value. An error in it scales the weighting's shift, which gives eq. 5-2-11."""
+    value = grid.value()
+    velocity = constant(grid.plane.fixed_velocity)
+    if not (velocity and grid.is_weighted):
         return value
+    error = velocity / sheet.decide(f"{grid.name} fixed velocity", velocity) - 1
+    return value + error * (value - scatter.mean(grid.points))
+
+
+def _write_statistics(grid: Grid, sheet: Sheet, *, composite: bool) -> None:
+    if len(grid.points) < 2:
+        return
     prefix = f"{grid.name}_grid"
     sheet.put(f"{prefix}.arithmetic_mean", scatter.mean(grid.points), grid.declare(_ARITHMETIC_MEAN))
     sheet.put(f"{prefix}.distribution_index", distribution_index(grid.points), grid.declare(_DISTRIBUTION_INDEX))
     sheet.put(f"{prefix}.spatial_uncertainty", grid.spatial_uncertainty(), grid.declare(_SPATIAL_UNCERTAINTY))
     if len(grid.points) < FEWEST_POINTS:
         sheet.warn(f"{grid.name} has {len(grid.points)} points; PTC 4.3 §4-3.1 asks for at least {FEWEST_POINTS}")
-    if grid.plane.traverse is not None:
-        sheet.attempt(f"{prefix}.weighted_mean", lambda: _write_weighting(grid, sheet))
-    return value
+    if grid.plane.profile is not None:
+        sheet.attempt(f"{prefix}.weighted_mean", lambda: _write_weighting(grid, sheet, composite=composite))
 
 
-def _write_weighting(grid: Grid, sheet: Sheet) -> None:
+def _write_weighting(grid: Grid, sheet: Sheet, *, composite: bool) -> None:
     if not grid.has_velocities:
         sheet.warn(f"{grid.name} is not weighted: its points are not those of the velocities")
         return
@@ -254,13 +315,13 @@ def _write_weighting(grid: Grid, sheet: Sheet) -> None:
     if correlation is not None:
         sheet.put(f"{prefix}.correlation", correlation, _CORRELATION.of(grid.in_words))
     sheet.put(f"{prefix}.weighting_uncertainty", grid.weighting_uncertainty(), grid.declare(_WEIGHTING_UNCERTAINTY))
-    shift = weighted - scatter.mean(grid.points)
-    matters = abs(correlation or 0) >= _WEAK_CORRELATION or abs(shift) > _negligible_shift(grid)
-    if matters and grid.plane.weighting == "none":
+    if (composite or grid.plane.weighting == "none") and grid.needs_weighting():
+        shift = weighted - scatter.mean(grid.points)
+        remedy = "a composite sample cannot be, so sample point by point" if composite else 'set weighting = "mass"'
         spread = _DISTRIBUTION_INDEX[grid.quantity].kind
         sheet.warn(
             f"{grid.name} should be flow-weighted (PTC 4.3 §7-5.3.3): R is {correlation or 0:.2f}, and weighting "
-            f'would move it by {sheet.show(shift, spread)}; set weighting = "mass"'
+            f"would move it by {sheet.show(shift, spread)}; {remedy}"
         )
 
 
