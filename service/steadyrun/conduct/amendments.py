@@ -73,7 +73,7 @@ def _text(value: object) -> str | None:
 
 def _check_channels(record: Record, later: Plan, source: str) -> None:
     stored = {name for plan in record.plans.stored() for name in plan.channels}
-    missing = [name for name, channel in later.signals.channels.items() if name not in stored and not channel.manual]
+    missing = [name for name in later.signals.channels if name not in stored and name not in later.signals.spot]
     if missing:
         faults = (
             Fault(f"channels.{name}", f"is not in the journal; {suggest(name, stored)}")

@@ -15,11 +15,13 @@ from steadyrun.conduct.stretch import RunStretch
 from steadyrun.conduct.verdict import run_verdict
 from steadyrun.core.errors import InputError
 from steadyrun.core.records import FOREVER
+from steadyrun.engine.conversion.run_bounds import FirstReadings, RunBounds
 from steadyrun.engine.criteria.states import CriteriaStates
 from steadyrun.engine.observations import Results
 from steadyrun.engine.period import Period
 from steadyrun.engine.statistics.summary import Summary
 from steadyrun.methods.outcome import Estimate
+from steadyrun.plan.cases import Terms
 from steadyrun.plan.model import Plan
 
 RunVerdict = Literal["in_progress", "lost", "valid", "invalid"]
@@ -69,6 +71,8 @@ class RunAssessment:
 class RunAssessor:
     """The judge of one run, which follows it through the journal and reads each scan once.
 
+    When a slow channel has its first reading, it reads the run again, with that in place of what was held from before.
+
     Scans are converted under their own plans, and judged under the one in force at the run's end.
     """
 
@@ -81,27 +85,40 @@ class RunAssessor:
         except InputError as error:
             self._plan = record.plans.of(self._stored)
             self._misfit = str(error.faults[0])
-        self._lead_in = LeadIn(self._plan, run.start)
-        self._history = History(record, self._lead_in.needed_from, run.terms)
-        self._period = Period(self._plan, run.start)
-        self._freezes = RunFreezes(record, self._plan, run.start)
+        self._begin(RunBounds(run.start, run.end), run.terms)
+
+    def _begin(self, bounds: RunBounds, terms: Terms) -> None:
+        self._bounds = bounds
+        self._lead_in = LeadIn(self._plan, bounds.start)
+        self._history = History(self._record, self._lead_in.needed_from, terms, bounds)
+        self._period = Period(self._plan, bounds.start)
+        self._freezes = RunFreezes(self._record, self._plan, bounds.start)
+        self._first_readings = FirstReadings(self._plan)
         self._plans: set[str] = set()
 
     def can_assess(self, run: Run) -> bool:
         """Not if it has taken scans beyond the run's end, or the run now ends under another plan."""
         has_passed = run.end is not None and self._period.summary is not None and self._period.summary.end > run.end
-        return not has_passed and self._record.plans.stored_at(run.end) == self._stored
+        moves_entries = run.end != self._bounds.end and bool(self._record.logbook.manual)
+        return not (has_passed or moves_entries) and self._record.plans.stored_at(run.end) == self._stored
 
-    def assess(self, run: Run) -> RunAssessment:
-        plan = self._plan
+    def _read_on(self, run: Run) -> None:
         for block in self._history.blocks(run.end):
-            signals = self._history.under_plan(block, plan)
+            signals = self._history.under_plan(block, self._plan)
             self._freezes.push(signals)
             if len(before := signals.between(None, run.start)):
                 self._lead_in.push(before.select(self._lead_in.columns))
             if len(during := signals.between(run.start, None)):
                 self._period.push(during)
+                self._first_readings.push(during)
                 self._plans.add(block.plan.text)
+
+    def assess(self, run: Run) -> RunAssessment:
+        plan = self._plan
+        self._read_on(run)
+        if self._first_readings.found.keys() - self._bounds.first_readings.keys():
+            self._begin(RunBounds(run.start, run.end, self._first_readings.found), run.terms)
+            self._read_on(run)
         summary = self._period.summary
         end = run.end or (summary.end if summary else run.start)
         conflicts = self._record.unit_conflicts(run.start, end)

@@ -9,13 +9,14 @@ import numpy as np
 
 from steadyrun.conduct.stabilisation import LeadIn, violated
 from steadyrun.conduct.stretch import Stretch
-from steadyrun.core.readings import is_new
+from steadyrun.core.readings import is_held, is_new
 from steadyrun.core.records import SECOND, Columns, Scans, Times, microseconds
 from steadyrun.engine.conversion.converter import Exclusion
+from steadyrun.engine.coverage import ENOUGH
 from steadyrun.engine.criteria.stretches import PeriodCriteria
 from steadyrun.engine.engine import Snapshot
-from steadyrun.engine.observations import ENOUGH, Results
-from steadyrun.engine.period import Readings
+from steadyrun.engine.observations import Results
+from steadyrun.engine.period import Readings, Silences
 from steadyrun.engine.statistics.summary import Summary
 from steadyrun.methods.evaluation import Evaluation, Observation
 from steadyrun.plan.criteria import Criterion
@@ -50,11 +51,33 @@ class Forecast(Stretch):
         criteria = PeriodCriteria(plan, plan.criteria)
         criteria.push(sampled)
         self.criteria = criteria.verdicts()
-        self.results = results and _over_a_run(plan, results, (self.end - self.start) / self._seen(plan.window))
+        self.results = None
+        if results and not any(map(self._lacks_spot_reading, results.observations)):
+            self.results = _over_a_run(plan, results, (self.end - self.start) / self._seen(plan.window))
         self._times = sampled.times
         self._watched = Summary.of(self._sampled(np.array([plan.index[name] for name in plan.watched], np.intp)))
         self._place = {name: place for place, name in enumerate(plan.watched)}
         self._forecasts = 0
+
+    def _has_value(self, signal: str) -> bool:
+        return not np.isnan(self._snapshot.signals.values[-1, self.plan.index[signal]])
+
+    def _lacks_spot_reading(self, signal: str) -> bool:
+        """Whether it has no value now, though all that is logged behind it has."""
+        if signal not in self.plan.on_spot_readings or self._has_value(signal):
+            return False
+        signals = self.plan.signals
+        channels = self.plan.behind(signal) & signals.channels.keys()
+        logged = (name for name in channels if name not in signals.spot and not self._is_in_a_grid(name, signal))
+        return all(map(self._has_value, logged))
+
+    def _is_in_a_grid(self, channel: str, signal: str) -> bool:
+        """Such a channel may fail without harm, and another rule says if too many have."""
+        grids = self.plan.signals.grids
+        return any(channel in grids[name].points for name in self.plan.behind(signal) if name in grids)
+
+    def is_awaited(self, signal: str) -> bool:
+        return signal in self.plan.signals.spot or self._lacks_spot_reading(signal)
 
     def _seen(self, span: int) -> int:
         """How much of a trailing span has been observed."""
@@ -78,14 +101,30 @@ class Forecast(Stretch):
         spacing = np.median(spacings) if len(spacings) else (self.start - window.times[0]) / 2
         rate = self.plan.interval / max(spacing, self.plan.interval)
         scans = self.scans()
-        return Readings(math.ceil(rate * scans.count), scans.longest_pause, usable / len(self._times))
+        share = usable / len(self._times)
+        if signal in self.plan.on_spot_readings:  # it may have had its first value just now
+            share = usable / np.count_nonzero(self._times >= self._times[0] + self._watched.first_time[place] * SECOND)
+        return Readings(math.ceil(rate * scans.count), scans.longest_pause, share, self._longest_wait(signal))
+
+    def _longest_wait(self, signal: str) -> int:
+        """Between the readings of a signal that is held. A pause in which it had no value is no sign of another."""
+        place = self._place[signal]
+        if self._watched.fresh.count[place] == self._watched.usable.count[place]:
+            return self.plan.interval
+        held = is_held(self._sampled(np.array([self.plan.index[signal]], np.intp)).quality)
+        waits = Silences(1)
+        waits.push(self._times, held, since=int(self._times[0]))
+        return int(waits.longest(int(self._times[0]), self.start)[0])
 
     def _is_silent(self, usable: float, last_seconds: float) -> bool:
         """`last_seconds` is the time of the last usable reading, from the sample's first scan."""
         return not usable or self.start - self._times[0] - last_seconds * SECOND > self.plan.longest_gap
 
     def failed_points(self) -> dict[str, list[int]]:
-        """A point has failed if it is silent now, or gives fewer than half of its readings."""
+        """A point has failed if it is silent now, or gives fewer than half of its readings.
+
+        One that is read by hand has not, and a sampler's point only with its analyser or its selector.
+        """
         grids = self.plan.signals.grids
         if not grids:
             return {}
@@ -96,7 +135,13 @@ class Forecast(Stretch):
             column
             for column, usable, last in zip(doubtful, summary.usable.count, summary.last_time, strict=True)
             if self._is_silent(usable, last) or usable < ENOUGH * summary.scans
+            if self.plan.columns[column].name not in self.plan.signals.spot
         ]
+        for sampler in self.plan.signals.samplers.values():
+            source = np.array([self.plan.index[sampler.analyser], self.plan.index[sampler.selector]], np.intp)
+            summary = Summary.of(self._sampled(source))
+            if any(map(self._is_silent, summary.usable.count, summary.last_time)):
+                dead += [self.plan.index[point] for point in sampler.points]
         failed = {name: np.flatnonzero(np.isin(grid.columns, dead)) for name, grid in grids.items() if dead}
         return {name: places.tolist() for name, places in failed.items() if len(places)}
 
@@ -150,10 +195,15 @@ class Forecast(Stretch):
 
 
 def _over_a_run(plan: Plan, results: Results, lengthening: float) -> Results:
-    """The window's results with the uncertainty of a run, whose means rest on so many times the readings."""
+    """The window's results with the uncertainty of a run, whose means rest on so many times the readings.
+
+    Nobody knows how many spot readings will be taken, so those stay as they are.
+    """
     assert plan.method_inputs is not None
     observations = {
-        name: _lengthened(seen, lengthening) if isinstance(seen, Observation) else seen
+        name: _lengthened(seen, lengthening)
+        if isinstance(seen, Observation) and name not in plan.signals.spot
+        else seen
         for name, seen in results.observations.items()
     }
     outcome = Evaluation(plan.method_inputs, observations, plan.system).outcome()

@@ -12,6 +12,7 @@ from steadyrun.core.units import Unit
 from steadyrun.engine.conversion.columns import in_unit, name_under, rearranged, under_plan
 from steadyrun.engine.conversion.converter import Converter, ManualReading
 from steadyrun.engine.conversion.manual import ManualReadings
+from steadyrun.engine.conversion.run_bounds import RunBounds
 from steadyrun.journal import JournalReader, StoredPlan
 from steadyrun.plan.cases import PLAIN, Terms
 from steadyrun.plan.model import Plan
@@ -33,10 +34,12 @@ class History:
     """A reader of stored scans as signals. It goes forward, and can go on when more has been stored.
 
     Each scan is converted under the plan that was in force, with `terms` laid over it wherever they fit. Manual
-    readings come from the journal, so that those entered meanwhile are found.
+    readings come from the journal, so that those entered meanwhile are found. With a `run`, nothing that was
+    read before it enters it.
     """
 
-    def __init__(self, record: Record, start: int | None, terms: Terms = PLAIN) -> None:
+    def __init__(self, record: Record, start: int | None, terms: Terms = PLAIN, run: RunBounds | None = None) -> None:
+        self._run = run
         self._record = record
         self._reader = record.reader
         self._start = start
@@ -112,7 +115,7 @@ class History:
         if self._current is None or not is_same(self._current[0], plan):
             record = self._record
             carried = record.carried_at(time, plan)
-            converter = Converter(plan, carried, self._manual, record.exclusions, record.turned_at(time))
+            converter = Converter(plan, carried, self._manual, record.exclusions, record.turned_at(time), self._run)
             self.hand_totals_to(converter)
             self._current = plan, converter
         return self._current

@@ -12,12 +12,11 @@ from steadyrun.conduct.days import count_days
 from steadyrun.conduct.history import History
 from steadyrun.conduct.logbook import Run
 from steadyrun.conduct.record import Record
-from steadyrun.conduct.stabilisation import JITTER
 from steadyrun.core.records import FOREVER, Flags, Scans
 from steadyrun.engine.criteria.states import VIOLATED, CriteriaStates
 from steadyrun.engine.criteria.stretches import WindowCriteria
 from steadyrun.plan.cases import Terms
-from steadyrun.plan.model import Plan
+from steadyrun.plan.model import JITTER, Plan
 
 _STARTS_IN_A_RUN = 60
 """So many starting times are tried within the length of one run, and the first and last at which one may start."""
@@ -52,7 +51,7 @@ class _Sieve:
         self._wait = 0 if "stabilisation" in waivers else plan.stabilisation
         self._whole = WindowCriteria(plan, length + 1)
         self._judged = np.array([f"criteria.{one.name}" not in waivers for one in plan.criteria], bool)
-        self._read_often = self._judged & np.array([one.signal not in plan.sampling for one in plan.criteria], bool)
+        self._read_often = self._judged & np.array([not plan.is_seldom_read(one.signal) for one in plan.criteria], bool)
         pause = max(plan.reading_interval, plan.longest_gap) * JITTER
         self._longest_pause = FOREVER if "reading_interval" in waivers else pause
         self._last_time = self._unbroken_since = -FOREVER

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from steadyrun.core.readings import has_failed, is_held
 from steadyrun.core.records import Columns, CriterionReading, Scans
 from steadyrun.engine.criteria.stretches import PeriodCriteria
 from steadyrun.engine.period import Silences
 from steadyrun.plan.criteria import Criterion
-from steadyrun.plan.model import Plan
-
-JITTER = 1.05
-"""Our choice: a pause may be this much longer than the reading interval, as no logger's clock is exact."""
+from steadyrun.plan.model import JITTER, Plan
+from steadyrun_drivers import Quality
 
 
 def violated(plan: Plan, scans: Scans, criteria: Sequence[Criterion]) -> list[tuple[Criterion, CriterionReading]]:
@@ -47,9 +46,13 @@ class LeadIn:
         self._judged: set[int] = set()
         self.columns: Columns = self._periods[plan.stabilisation].columns
         # A signal that is read seldom, or by hand, need not be read before the run.
-        self.signals = list(dict.fromkeys(one.signal for one in plan.criteria if one.signal not in plan.sampling))
+        self.signals = list(dict.fromkeys(one.signal for one in plan.criteria if not plan.is_seldom_read(one.signal)))
         self._places = self.columns.searchsorted([plan.index[name] for name in self.signals])
-        self._silences = Silences(self._places)
+        self._silences = Silences(len(self._places))
+        names = [plan.columns[column].name for column in self.columns]
+        self._is_seldom = np.array([name in plan.sampling and plan.is_seldom_read(name) for name in names], bool)
+        is_formed = self.columns >= len(plan.signals.signals)
+        self._is_formed_of_old = self._is_seldom & is_formed & np.isin(names, list(plan.on_spot_readings))
         self._counts = np.zeros(len(self.signals), np.int64)
         self._last_before: int | None = None
 
@@ -58,11 +61,20 @@ class LeadIn:
             self._last_before = int(earlier.times[-1])
         for length, period in self._periods.items():
             if len(within := scans.between(self.start - length + 1, self.start)):
-                period.push(within)
+                period.push(self._without_old_readings(within))
                 self._judged.add(length)
         if len(within := scans.between(self.begin + 1, self.start)):
-            self._silences.push(within, since=self.begin)
+            self._silences.push(within.times, has_failed(within.quality[:, self._places]), since=self.begin)
             self._counts += np.count_nonzero(~np.isnan(within.values[:, self._places]), axis=0)
+
+    def _without_old_readings(self, scans: Scans) -> Scans:
+        """A slow input that is held, or what a method forms of it, may tell of a time long before."""
+        if not self._is_seldom.any():
+            return scans
+        is_old = (is_held(scans.quality) & self._is_seldom) | self._is_formed_of_old
+        quality = scans.quality.copy()
+        quality[is_old] = Quality.NO_DATA
+        return Scans(scans.times, np.where(is_old, np.nan, scans.values), quality)
 
     @property
     def is_observed(self) -> bool:

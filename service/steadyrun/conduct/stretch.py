@@ -4,19 +4,20 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
 
-import numpy as np
-
 from steadyrun.conduct.stabilisation import LeadIn
 from steadyrun.core.events import UnitConflict
 from steadyrun.engine.conversion.converter import Exclusion
+from steadyrun.engine.coverage import Coverage
 from steadyrun.engine.criteria.states import CriteriaStates
 from steadyrun.engine.health.freezes import Freeze
-from steadyrun.engine.observations import ENOUGH, Results
+from steadyrun.engine.observations import Results
 from steadyrun.engine.period import Period, Readings
 from steadyrun.methods.evaluation import Evaluation
 from steadyrun.methods.outcome import Outcome
+from steadyrun.methods.requirements import Sampling
 from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.model import Plan
+from steadyrun.plan.sampling import of_spot_readings
 
 
 class Stretch(ABC):
@@ -48,6 +49,16 @@ class Stretch(ABC):
     @abstractmethod
     def failed_points(self) -> dict[str, list[int]]:
         """By grid, the places of its failed points. A grid without any is left out."""
+
+    def sampling(self, signal: str) -> Sampling | None:
+        """What a watched signal needs, unless that is a reading at every scan."""
+        if signal not in self.plan.sampling and self.readings(signal).is_traverse:
+            return of_spot_readings(self.plan.agreement)
+        return self.plan.sampling.get(signal)
+
+    def is_awaited(self, signal: str) -> bool:
+        """Whether its readings are yet to be taken, so that nothing can be held against them. Only in a forecast."""
+        return False
 
     def steady_at(self, criterion: Criterion, length: int) -> int | None:
         """When a violated criterion will have held for so long, if waiting helps. Only a forecast knows."""
@@ -119,6 +130,7 @@ class RunStretch(Stretch):
         self.misfit = misfit
         self.freezes = freezes
         self.unit_conflicts = unit_conflicts
+        self._readings: dict[str, Readings] = {}
         has_scans = period.summary is not None
         self.criteria = period.verdicts() if has_scans else None
         self.results = period.results() if has_scans else None
@@ -127,12 +139,18 @@ class RunStretch(Stretch):
         return self.period.scans(self.end)
 
     def readings(self, signal: str) -> Readings:
-        return self.period.readings(signal, self.end)
+        if signal not in self._readings:
+            self._readings[signal] = self.period.readings(signal, self.end)
+        return self._readings[signal]
 
     def failed_points(self) -> dict[str, list[int]]:
-        """A point has failed if it has fewer than half of the readings."""
-        if (summary := self.period.summary) is None:
-            return {}
-        has_failed = summary.usable.count < ENOUGH * summary.scans
-        failed = {name: np.flatnonzero(has_failed[grid.columns]) for name, grid in self.plan.signals.grids.items()}
-        return {name: places.tolist() for name, places in failed.items() if len(places)}
+        return {name: coverage.failed for name, coverage in self.coverages.items() if coverage.failed}
+
+    @cached_property
+    def coverages(self) -> dict[str, Coverage]:
+        """By grid. Without scans there are none."""
+        return (
+            {}
+            if self.period.summary is None
+            else {name: self.period.coverage(name) for name in self.plan.signals.grids}
+        )

@@ -3,25 +3,27 @@
 Here is what was observed: means, points and counts. How it scatters is in `scatter`.
 """
 
+import dataclasses
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from steadyrun.core import figures
-from steadyrun.core.records import SECOND, Floats, Scans
+from steadyrun.core.records import SECOND, Flags, Floats, Scans
 from steadyrun.core.schema import Take
-from steadyrun.engine.flow_weights import flow_shift
+from steadyrun.engine.coverage import ENOUGH, Coverage, coverage_of
 from steadyrun.engine.scatter import InputScatter
-from steadyrun.engine.statistics.summary import Summary, extended
+from steadyrun.engine.statistics.tally import Tally
 from steadyrun.engine.statistics.window import WindowView
 from steadyrun.methods.evaluation import Evaluation, Observation
 from steadyrun.methods.inputs import MethodInputs
 from steadyrun.methods.outcome import Outcome
 from steadyrun.plan.error_sources import ErrorSources
+from steadyrun.plan.grids import Grid
 from steadyrun.plan.model import Plan
 
-ENOUGH = 0.5
-"""A sensor with at least half of the readings has not failed (PTC 4.3 §4-5.5). The other codes set no share."""
 _LIVE_SILENCE = 0.1
 """Live, an input is missing once it has been silent for this share of the window. Our choice; no code sets one."""
 
@@ -39,8 +41,8 @@ class Results:
 class InputTally:
     """Statistics of the signals behind a method's inputs. Scans have the columns of `columns` only.
 
-    Live, a grid's failed point is carried at its offset, so that results do not jump. A run's figures rest on
-    real readings alone: a point that has too few is left out.
+    Live, a grid's failed point is carried at its offset, and a value that is held from before the window serves,
+    so that results neither jump nor vanish between traverses. A run's figures rest on its own readings alone.
     """
 
     def __init__(self, plan: Plan, method_inputs: MethodInputs, *, live: bool) -> None:
@@ -51,30 +53,25 @@ class InputTally:
         self.columns = np.array(sorted(plan.index[name] for name in names), np.intp)
         self._place = {plan.columns[column].name: place for place, column in enumerate(self.columns.tolist())}
         self._scatter = InputScatter(plan, method_inputs, self._place)
-        self._summary: Summary | None = None
+        self._is_spot = np.array([name in plan.signals.spot for name in self._place], bool)
+        self._tally = Tally(len(self.columns), plan.interval, plan.longest_standing)
 
     def push(self, scans: Scans) -> None:
-        self._summary = extended(self._summary, scans)
+        self._tally.push(scans)
         self._scatter.push(scans)
 
     def results(self, *, with_uncertainty: bool = True) -> Results:
         """Needs at least one scan."""
-        summary = self._summary
-        assert summary is not None
-        means = np.full(len(self._plan.signals.signals), np.nan)
-        means[self.columns] = summary.usable.mean
-        for name, place in self._place.items():
-            # A manual channel counts by its entries, each once, however long each was held.
-            if self._plan.is_manual(name) and summary.fresh.count[place]:
-                means[self._plan.index[name]] = summary.fresh.centre[place]
+        grids = {name: self._coverage(name) for name in self._place if name in self._plan.signals.grids}
+        means = self._means(grids)
         observations = {
-            name: self._absence(name, summary) or self._observe(name, summary, means)
+            name: self._absence(name, grids.get(name)) or self._observe(name, grids.get(name), means)
             for name in self._method_inputs.signals
         }
         evaluation = Evaluation(self._method_inputs, observations, self._plan.system)
         outcome = evaluation.outcome(with_uncertainty=with_uncertainty)
         outcome.warnings += self._thin_grids(observations)
-        return Results(summary.end, outcome, evaluation.inputs, observations)
+        return Results(self._tally.summary.end, outcome, evaluation.inputs, observations)
 
     def _thin_grids(self, observations: dict[str, Observation | str]) -> list[str]:
         grids = self._plan.signals.grids
@@ -87,26 +84,73 @@ class InputTally:
                     warnings.append(f"grid {name} has {failed} failed points, and may have {allowed}")
         return warnings
 
-    def _absence(self, name: str, summary: Summary) -> str | None:
+    def _coverage(self, name: str) -> Coverage:
+        grid = self._plan.signals.grids[name]
+        places = [self._place[point] for point in grid.points]
+        coverage = coverage_of(self._plan, grid, self._tally, places)
+        if not self._live:
+            return coverage
+        summary = self._tally.summary
+        fewest = ENOUGH * summary.scans if coverage.traverses is None else 1
+        return dataclasses.replace(coverage, working=summary.usable.count[places] >= fewest)
+
+    def _means(self, grids: Mapping[str, Coverage]) -> Floats:
+        """By the plan's columns. A traverse is the mean of its points' means (PTC 4.3 §5-2.3.3)."""
+        signals = self._plan.signals
+        traversed = {name: coverage for name, coverage in grids.items() if coverage.traverses is not None}
+        is_spot = self._is_spot.copy()
+        is_spot[[self._place[point] for name in traversed for point in signals.grids[name].points]] = True
+        means = np.full(len(signals.signals), np.nan)
+        means[self.columns] = self._tally.means(is_spot)
+        for name, coverage in traversed.items():
+            if coverage.working.any() and (coverage.working.all() or not self._live):
+                means[signals.index[name]] = _mean_of_points(signals.grids[name], coverage.working, means)
+        # Spot readings are taken at different times, so a formula of them has no readings of its own.
+        for name, derived in signals.derived.items():
+            if name in signals.spot and name in self._place:
+                with np.errstate(all="ignore"):
+                    (mean,) = derived.evaluate(lambda source: means[[signals.index[source]]])
+                means[signals.index[name]] = mean
+        return means
+
+    def _absence(self, name: str, coverage: Coverage | None) -> str | None:
+        plan = self._plan
+        summary = self._tally.summary
         place = self._place[name]
+        is_traverse = coverage is not None and coverage.traverses is not None
+        if coverage is not None and is_traverse and not self._live:
+            return None if coverage.traverses else "has no complete traverse"
         count = int(summary.usable.count[place])
         if count == 0:
             return "has no good reading"
-        silence = summary.end - summary.start - round(summary.last_time[place] * SECOND)
-        if self._live and silence > max(self._plan.longest_gap, _LIVE_SILENCE * self._plan.window):
-            return "has stopped giving good readings"
-        if count < ENOUGH * summary.scans and not self._plan.is_manual(name):
+        if self._live:
+            silence = summary.end - summary.start - round(summary.last_time[place] * SECOND)
+            if silence > max(plan.longest_gap, _LIVE_SILENCE * plan.window):
+                return "has stopped giving good readings"
+        elif unread := self._held_throughout(name):
+            return "has no reading of its own" if unread == name else f"rests on {unread}, which has no reading"
+        is_due_at_each_scan = not (is_traverse or name in plan.sampling or name in plan.on_spot_readings)
+        if is_due_at_each_scan and count < ENOUGH * summary.scans:
             return "has good readings in fewer than half of the scans"
         return None
 
-    def _observe(self, name: str, summary: Summary, means: Floats) -> Observation | str:
+    def _held_throughout(self, name: str) -> str | None:
+        """The signal, or one that it is derived from, if all its values are held from before the period."""
+        counts = self._tally.own.usable.count
+        return next((part for part in self._plan.signals.parts(name) if not counts[self._place[part]]), None)
+
+    def _observe(self, name: str, coverage: Coverage | None, means: Floats) -> Observation | str:
         place = self._place[name]
         mean = float(means[self._plan.index[name]])
         points: tuple[float, ...] = ()
-        if name in self._plan.signals.grids:
-            if (found := self._points(name, summary, mean)) is None:
+        if coverage is not None:
+            if (found := self._points(name, coverage.working, means)) is None:
                 return "has too few working points"
             mean, points = found
+        if not math.isfinite(mean):
+            return "has no good reading"
+        own = self._tally.own
+        summary = own if own.usable.count[place] else self._tally.summary
         first_time = float(summary.first_time[place])
         last_time = float(summary.last_time[place])
         slope = figures.known(summary.slope[place]) or 0.0
@@ -123,29 +167,26 @@ class InputTally:
             unit=self._plan.columns[self._plan.index[name]].unit,
             taken=taken,
             points=points,
-            readings=int(summary.fresh.count[place]),
+            readings=int(own.usable.count[place]),
         )
         seen = ErrorSources(self._plan.signals, means).added_to(seen, name)
-        return self._scatter.added_to(seen, name, summary)
+        if coverage is not None and coverage.traverses is not None:
+            return self._scatter.added_to_traverse(seen, name, own)
+        return self._scatter.added_to(seen, name, own)
 
-    def _points(self, name: str, summary: Summary, carried_mean: float) -> tuple[float, tuple[float, ...]] | None:
+    def _points(self, name: str, working: Flags, means: Floats) -> tuple[float, tuple[float, ...]] | None:
         """A grid's mean and its points' means, moved together so that their plain mean is the grid's."""
         grid = self._plan.signals.grids[name]
-        points = self._point_means(name, summary)
-        working = ~np.isnan(points)
         if np.count_nonzero(~working) > grid.most_carried:
             return None
-        mean = carried_mean if self._live else float(np.average(points[working], weights=grid.weights[working]))
-        mean += flow_shift(self._plan, name, lambda other: self._point_means(other, summary))
+        points = np.where(working, grid.in_grid_unit(means[grid.columns]), np.nan)
+        mean = float(means[self._plan.index[name]]) if self._live else _mean_of_points(grid, working, means)
         shift = mean - points[working].mean()
         return mean, tuple((points + shift).tolist())
 
-    def _point_means(self, name: str, summary: Summary) -> Floats:
-        """In the grid's unit, and NaN for a point with too few readings."""
-        grid = self._plan.signals.grids[name]
-        places = [self._place[point] for point in grid.points]
-        working = summary.usable.count[places] >= ENOUGH * summary.scans
-        return np.where(working, grid.in_grid_unit(summary.usable.mean[places]), np.nan)
+
+def _mean_of_points(grid: Grid, working: Flags, means: Floats) -> float:
+    return float(np.average(grid.in_grid_unit(means[grid.columns])[working], weights=grid.weights[working]))
 
 
 def window_results(plan: Plan, window: WindowView, *, with_uncertainty: bool = True) -> Results | None:

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyrun.core.readings import has_failed
-from steadyrun.core.records import Columns, Scans, Times
+from steadyrun.core.readings import has_failed, is_excluded, is_new
+from steadyrun.core.records import SECOND, Flags, Scans, Times
 from steadyrun.engine.conversion.interpolation import InterpolatedShares
+from steadyrun.engine.coverage import Coverage, coverage_of
 from steadyrun.engine.criteria.states import CriteriaStates
 from steadyrun.engine.criteria.stretches import PeriodCriteria
 from steadyrun.engine.observations import InputTally, Results
-from steadyrun.engine.statistics.summary import Summary, extended
+from steadyrun.engine.statistics.summary import Summary
+from steadyrun.engine.statistics.tally import Tally
 from steadyrun.plan.model import Plan
 
 
@@ -18,36 +20,37 @@ from steadyrun.plan.model import Plan
 class Readings:
     """How one signal was read over a period.
 
-    `count` is of its real readings, `longest_pause` the longest time without a usable value, and `share` how
-    many of the values that were due it has.
+    `count` is of its real readings or, if it `is_traverse`, of its complete traverses. `longest_pause` is the longest
+    time without a usable value, `longest_wait` that without a new reading, and `share` how many of the values that
+    were due it has. It `spans` the period if it has a reading in each half.
     """
 
     count: int
     longest_pause: int
     share: float
+    longest_wait: int = 0
+    spans: bool = True
+    is_traverse: bool = False
 
 
 class Silences:
-    """The longest time without a usable value, for some columns. An exclusion is no silence."""
+    """The longest time for which each of some signals was silent."""
 
-    def __init__(self, columns: Columns) -> None:
-        self._columns = columns
-        self._longest: Times = np.zeros(len(columns), np.int64)
+    def __init__(self, width: int) -> None:
+        self._longest: Times = np.zeros(width, np.int64)
         self._last: Times | None = None
 
-    def push(self, signals: Scans, since: int) -> None:
+    def push(self, times: Times, is_silent: Flags, since: int) -> None:
         """`since` is when the period began."""
-        quality = signals.quality.take(self._columns, axis=1)
-        times = signals.times[:, None]
-        before = np.full(len(self._columns), since) if self._last is None else self._last
-        read_times = np.where(has_failed(quality), before, times)
+        before = np.full(len(self._longest), since) if self._last is None else self._last
+        read_times = np.where(is_silent, before, times[:, None])
         latest = np.maximum.accumulate(np.vstack([before, read_times]))
-        silences = times - latest[:-1]
+        silences = times[:, None] - latest[:-1]
         self._longest = np.maximum(self._longest, silences.max(axis=0))
         self._last = latest[-1]
 
     def longest(self, since: int, end: int) -> Times:
-        last = np.full(len(self._columns), since) if self._last is None else self._last
+        last = np.full(len(self._longest), since) if self._last is None else self._last
         return np.maximum(self._longest, end - last)
 
 
@@ -55,7 +58,7 @@ class Period:
     """The statistics, criteria and results of one period, gathered as its scans are pushed.
 
     It begins at `start`, or else with its first scan. Until that has come, `summary` is None and there are
-    no verdicts or results to ask for.
+    no verdicts or results to ask for. An exclusion is no silence.
     """
 
     def __init__(self, plan: Plan, start: int | None = None) -> None:
@@ -65,7 +68,10 @@ class Period:
         self._start = start
         self._longest_pause = 0
         self._watched = {name: place for place, name in enumerate(plan.watched)}
-        self._silences = Silences(np.array([plan.index[name] for name in plan.watched], np.intp))
+        self._columns = np.array([plan.index[name] for name in plan.watched], np.intp)
+        self._pauses = Silences(len(self._columns))
+        self._waits = Silences(len(self._columns))
+        self._tally = Tally(len(plan.columns), plan.interval, plan.longest_standing)
         self._criteria = PeriodCriteria(plan, plan.criteria)
         self._inputs = None if plan.method_inputs is None else InputTally(plan, plan.method_inputs, live=False)
 
@@ -74,12 +80,28 @@ class Period:
             self._start = int(signals.times[0])
         pauses = np.diff(signals.times, prepend=self._start if self.summary is None else self.summary.end)
         self._longest_pause = max(self._longest_pause, int(pauses.max()))
-        self._silences.push(signals, since=self._start)
-        self.summary = extended(self.summary, signals)
+        self._note_silences(signals, self._start)
+        self._tally.push(signals)
+        self.summary = self._tally.summary
         self.interpolated.push(signals)
         self._criteria.push(signals.select(self._criteria.columns))
         if self._inputs is not None:
             self._inputs.push(signals.select(self._inputs.columns))
+
+    def _note_silences(self, signals: Scans, start: int) -> None:
+        """A grid is being read while any of its points is, also before it has a value."""
+        quality = signals.quality.take(self._columns, axis=1)
+        self._pauses.push(signals.times, has_failed(quality), since=start)
+        is_read = is_new(quality) | is_excluded(quality)
+        for name, grid in self._plan.signals.grids.items():
+            if name in self._watched and not is_read[:, self._watched[name]].all():
+                is_read[:, self._watched[name]] |= is_new(signals.quality[:, grid.columns]).any(axis=1)
+        self._waits.push(signals.times, ~is_read, since=start)
+
+    def coverage(self, name: str) -> Coverage:
+        """Of a grid. Needs at least one scan."""
+        grid = self._plan.signals.grids[name]
+        return coverage_of(self._plan, grid, self._tally, grid.columns.tolist())
 
     def scans(self, end: int) -> Readings:
         """The scans themselves, in the period up to `end`."""
@@ -93,9 +115,28 @@ class Period:
         if self.summary is None or self._start is None:
             return Readings(0, 0, 0.0)
         column = self._plan.index[name]
-        pause = self._silences.longest(self._start, end)[self._watched[name]]
-        share = self.summary.usable.count[column] / self._due(end)
-        return Readings(int(self.summary.fresh.count[column]), int(pause), float(share))
+        place = self._watched[name]
+        own = self._tally.own
+        middle = ((self._start + end) / 2 - own.start) / SECOND
+        return Readings(
+            count=self._count(name),
+            longest_pause=int(self._pauses.longest(self._start, end)[place]),
+            share=float(self.summary.usable.count[column] / self._due(end)),
+            longest_wait=int(self._waits.longest(self._start, end)[place]),
+            spans=bool(own.first_time[column] <= middle <= own.last_time[column]),
+            is_traverse=self._traverses(name) is not None,
+        )
+
+    def _traverses(self, name: str) -> int | None:
+        return self.coverage(name).traverses if name in self._plan.signals.grids else None
+
+    def _count(self, name: str) -> int:
+        """A formula of spot readings is read once when each of them is."""
+        signals = self._plan.signals
+        if name in signals.spot and name in signals.derived:
+            return min(map(self._count, signals.derived[name].inputs))
+        traverses = self._traverses(name)
+        return int(self._tally.own.usable.count[self._plan.index[name]]) if traverses is None else traverses
 
     def _due(self, end: int) -> int:
         assert self.summary is not None

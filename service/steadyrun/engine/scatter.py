@@ -33,7 +33,7 @@ class InputScatter:
         self._components = None
 
     def added_to(self, seen: Observation, name: str, summary: Summary) -> Observation:
-        """The observation of a signal, with its random parts. `summary` is of the scans that were pushed."""
+        """The observation of a signal, with its random parts. `summary` is of the readings that were pushed."""
         random = _random_parts(summary, self._places[name])
         if seen.points and random and self._method_inputs.method.random_by_point:
             random["mean"] = self._random_by_point(name, summary, seen.points)
@@ -41,6 +41,17 @@ class InputScatter:
             return dataclasses.replace(seen, random=random)
         series = {take: part / random[take] for take, part in self._series(name).items() if random.get(take)}
         return dataclasses.replace(seen, random=random, series=series)
+
+    def added_to_traverse(self, seen: Observation, name: str, summary: Summary) -> Observation:
+        """Its points are never read together, so only each one's own scatter tells of the mean's.
+
+        Each reading after a point's first adds one degree of freedom.
+        """
+        places = [self._places[point] for point in self._plan.signals.grids[name].points]
+        counts = summary.fresh.count[places][~np.isnan(seen.points)]
+        repeats = int(np.maximum(counts - 1, 0).sum())
+        random: dict[Take, float] = {"mean": self._random_by_point(name, summary, seen.points)} if repeats else {}
+        return dataclasses.replace(seen, random=random, readings=repeats + 1)
 
     def _series(self, name: str) -> dict[Take, Floats]:
         """A line's slope scatters √12 times as much as the mean, and moves its two ends in opposite directions."""

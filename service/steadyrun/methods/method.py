@@ -19,6 +19,7 @@ from steadyrun.methods.requirements import (
     Conduct,
     Headline,
     Limit,
+    Measurement,
     Measurements,
     OwnRule,
     Sampling,
@@ -38,9 +39,6 @@ METHODS = {
     "hrsg_profile": "steadyrun.methods.hrsg_profile",
 }
 
-_WEATHER = ("barometric_pressure", "dry_bulb_temperature", "wet_bulb_temperature", "relative_humidity")
-_OF_THE_WEATHER = Sampling(1, None, "steadyrun's default")
-
 
 @dataclass(frozen=True)
 class Computed:
@@ -53,7 +51,7 @@ class Computed:
 class Method(ABC, Generic[Inputs]):
     """A test code's calculation and rules.
 
-    The hooks from `limits` to `sampling` see the inputs as the plan has them: constants in SI, and NaN for a
+    The hooks from `limits` to `checklist` see the inputs as the plan has them: constants in SI, and NaN for a
     signal. The others see numbers, or an `Absent` where a signal has no reading.
     """
 
@@ -123,9 +121,13 @@ class Method(ABC, Generic[Inputs]):
         """What the code makes mandatory and neither plan nor readings can show."""
         return ()
 
-    def sampling(self, inputs: Inputs, key: str) -> Sampling | None:
-        """What the code asks of this input's readings, unless it is what `conduct` asks of all."""
-        return _OF_THE_WEATHER if key in _WEATHER else None
+    def sampling(self, key: str, measurement: Measurement) -> Sampling | None:
+        """What the code asks of this input's readings, unless it is what `conduct` asks of all.
+
+        The package's `sampling` module says.
+        """
+        need: Sampling | None = import_module(f"{METHODS[self.name]}.sampling").sampling(key, measurement)
+        return need
 
     def over_runs(self, name: str, runs: Sequence[Outcome]) -> Estimate:
         """A headline over the valid runs, all of which have it: the plain mean. The code's figure is by run."""

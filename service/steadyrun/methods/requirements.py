@@ -155,11 +155,15 @@ class ChecklistItem:
 
 @dataclass(frozen=True)
 class Sampling:
-    """What a code asks of an input that it does not want at every reading: so many in a run, at most so far apart."""
+    """What a code asks of an input that it does not want at every scan: so many readings in a run, so far apart.
+
+    With `at_ends`, it wants one at the run's beginning and one at its end.
+    """
 
     fewest: int
     every: timedelta | None
     source: str
+    at_ends: bool = False
 
 
 @dataclass(frozen=True)
@@ -180,12 +184,15 @@ class Measurement:
     """How an input is measured: its signal, the channels behind that, and at how many points.
 
     `sensors` are the channels that read the quantity itself, and not, say, a cold junction.
+    `by_hand` says that people read all of those channels, and `by_differential` that a meter's formula gives it.
     """
 
     signal: str
     channels: tuple[str, ...]
     points: int
     sensors: Mapping[str, Sensor] = field(default_factory=dict)
+    by_hand: bool = False
+    by_differential: bool = False
 
 
 Measurements = Mapping[str, Measurement]

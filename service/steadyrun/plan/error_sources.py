@@ -81,6 +81,8 @@ class ErrorSources:
         return effects
 
     def _of_channel(self, name: str) -> BySource:
+        if sampler := self._signals.sampled.get(name):
+            return self._of_sampled(name, sampler.analyser)
         channel = self._signals.channels[name]
         calibration = self._stated(f"{name} (calibration)", self._signals.calibrations.get(name), name)
         effects = (self._own(name) | calibration | self._shared(name)) or {name: math.nan}
@@ -89,6 +91,15 @@ class ErrorSources:
         if channel.thermocouple and (junction := channel.junction_channel):
             _add(effects, self.effects(junction), self._junction_slope(name, channel.thermocouple, junction))
         return effects
+
+    def _of_sampled(self, point: str, analyser: str) -> BySource:
+        """The analyser's errors at the point's mean. They are the same sources at every point that it reads."""
+        means = self._means.copy()
+        means[self._signals.index[analyser]] = self._mean(point)
+        at_point = ErrorSources(self._signals, means)
+        effects = at_point.effects(analyser)
+        self._sources |= at_point._sources
+        return effects | self._shared(point)
 
     def _of_water_leg(self, name: str, leg: WaterLeg) -> BySource:
         """A height that is stated too great takes too much off the pressure."""
@@ -124,7 +135,9 @@ class ErrorSources:
             point = grid.points[place]
             others = dict(self.effects(point))
             if point in self._signals.stated or name in self._signals.stated:
-                sizes[place] = others.pop(point, math.nan) * abs(grid.factors[place])
+                sampler = self._signals.sampled.get(point)
+                sensor = sampler.analyser if sampler else point
+                sizes[place] = others.pop(sensor, math.nan) * abs(grid.factors[place])
             _add(effects, others, float(grid.factors[place] * grid.weights[place] / total_weight))
         return (self._own(name) or self._of_sensors(name, grid, sizes)) | effects
 

@@ -3,7 +3,7 @@
 import math
 import re
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from fnmatch import translate
 from functools import cached_property
@@ -43,6 +43,7 @@ class Grid:
     A point's value in the grid's unit is value × factor + shift.
 
     With a `tolerance`, the points are redundant sensors whose means may differ by no more than that.
+    In a grid that `is_traverse`, each point is read by hand or by a sampler.
     """
 
     points: tuple[str, ...]
@@ -58,11 +59,15 @@ class Grid:
     tolerance: Amount | None
     systematic: Amount | None
     description: str
+    is_traverse: bool
 
     @property
     def most_carried(self) -> int:
-        """With more failed points than this, the grid has no value. Short of it, the plant can still be watched."""
-        return max(self.failures_allowed, len(self.points) // 2)
+        """With more failed points than this, the grid has no value. Short of it, the plant can still be watched.
+
+        A traverse's unread points have no known offsets at which they could be carried.
+        """
+        return self.failures_allowed if self.is_traverse else max(self.failures_allowed, len(self.points) // 2)
 
     @property
     def is_redundant(self) -> bool:
@@ -104,10 +109,11 @@ def _list_faults(settings: GridSettings, count: int) -> Faults:
 
 
 class GridReader:
-    """Reads grids against the plan's channels, appending to `faults`."""
+    """Reads grids against the plan's channels, appending to `faults`. `spot` are those with spot readings."""
 
-    def __init__(self, channels: Mapping[str, Signal], faults: list[Fault]) -> None:
+    def __init__(self, channels: Mapping[str, Signal], spot: Set[str], faults: list[Fault]) -> None:
         self._channels = channels
+        self._spot = spot
         self._columns = {name: column for column, name in enumerate(channels)}
         self._faults = faults
 
@@ -139,6 +145,7 @@ class GridReader:
             tolerance=read_signal_amount(settings.tolerance, unit, f"{key}.tolerance", self._faults),
             systematic=read_signal_amount(settings.systematic, unit, f"{key}.systematic", self._faults),
             description=settings.description,
+            is_traverse=bool(points) and all(point in self._spot for point in points),
         )
 
     def _points(self, listed: tuple[str, ...] | str, key: str) -> tuple[str, ...]:

@@ -39,7 +39,7 @@ from steadyrun.recordings.toml import read_toml
 
 DEFAULT_WINDOW = timedelta(minutes=10)  # our choice, where no method's code gives one
 _DEFAULT_WINDOW_SCANS = 10  # at least, so that slow scans still give statistics
-_TABLES_OF_TABLES = ("devices", "channels", "grids", "derived", "criteria", "outputs")
+_TABLES_OF_TABLES = ("devices", "channels", "samplers", "grids", "derived", "criteria", "outputs")
 
 
 def load_plan(path: Path, *, need_secrets: bool = True) -> Plan:
@@ -155,7 +155,13 @@ def _read(document: Mapping[str, Any], source: str, folder: Path, faults: list[F
     grids = dict(settings.grids)
     inputs = gather_lists(settings.inputs, grids)
     signals = read_signals(
-        settings.channels, grids, settings.derived, _barometer(settings, faults), faults, settings.errors
+        settings.channels,
+        grids,
+        settings.derived,
+        _barometer(settings, faults),
+        faults,
+        settings.errors,
+        settings.samplers,
     )
     method_inputs = _method_inputs(method, inputs, settings, signals, faults)
     method_unread = settings.method is not None and method_inputs is None

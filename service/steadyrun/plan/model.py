@@ -15,13 +15,15 @@ from steadyrun.plan.cases import PLAIN, Terms
 from steadyrun.plan.conduct import Agreement
 from steadyrun.plan.connections import Device
 from steadyrun.plan.criteria import Criterion
+from steadyrun.plan.sampling import asked_by_signal, sampling_of, spot_channels_behind
 from steadyrun.plan.settings import PlanSettings
 from steadyrun.plan.signals import Signal, SignalPlan
 
 _TOLERATED_INTERVALS = 3.5  # two missed scans in a row, and half an interval of jitter, are no gap
 _PAUSE_SHARE = 0.05
 """Our choice: where a code sets no reading interval, no pause may be longer than this share of the shortest run."""
-_BY_HAND = Sampling(0, None, "the plan")
+JITTER = 1.05
+"""Our choice: a pause may be this much longer than the reading interval, as no logger's clock is exact."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -88,6 +90,12 @@ class Plan:
         return max(self.longest_gap, round(_PAUSE_SHARE * microseconds(rules.shortest_run)))
 
     @cached_property
+    def longest_standing(self) -> int:
+        """The longest pause between scans that the one before it may stand for in a mean."""
+        held = self.settings.replay.max_age
+        return max(round(JITTER * self.reading_interval), self.longest_gap, microseconds(held) if held else 0)
+
+    @cached_property
     def stabilisation(self) -> int:
         """How long the plant must be steady before a run. Without criteria, nothing could show that."""
         return microseconds(self.agreement.rules.stabilisation) if self.criteria else 0
@@ -105,7 +113,12 @@ class Plan:
 
     @cached_property
     def watched(self) -> tuple[str, ...]:
-        """The signals whose readings the rules watch: those of the criteria, and the method's inputs."""
+        """The signals whose readings the rules watch: those that are judged, and spot readings behind those."""
+        return tuple(dict.fromkeys([*self._judged, *spot_channels_behind(self._judged, self.signals)]))
+
+    @cached_property
+    def _judged(self) -> tuple[str, ...]:
+        """The signals of the criteria, and the method's inputs."""
         inputs = self.method_inputs.signals if self.method_inputs else ()
         return tuple(dict.fromkeys([*(criterion.signal for criterion in self.criteria), *inputs]))
 
@@ -126,18 +139,18 @@ class Plan:
     @cached_property
     def sampling(self) -> dict[str, Sampling]:
         """The watched signals that need not be read as often as the rules of conduct ask, with what each needs."""
-        asked: dict[str, list[Sampling | None]] = {criterion.signal: [None] for criterion in self.criteria}
-        if self.method_inputs is not None:
-            for key, measurement in self.measurements.items():
-                need = self.method_inputs.method.sampling(self.method_inputs.inputs, key)
-                asked.setdefault(measurement.signal, []).append(need)
-        sampling = {}
-        for name, needs in asked.items():
-            if any(map(self.is_manual, self.behind(name))):
-                sampling[name] = _BY_HAND
-            elif None not in needs:
-                sampling[name] = max(filter(None, needs), key=lambda need: need.fewest)
-        return sampling
+        asked = asked_by_signal(self.method_inputs, self.measurements, self.settings.conduct)
+        judged = sampling_of(self._judged, asked, self.signals, self.formed, self.agreement)
+        return spot_channels_behind(self._judged, self.signals) | judged
+
+    @cached_property
+    def on_spot_readings(self) -> frozenset[str]:
+        """The watched signals that have no value until somebody, or a sampler, has taken a reading."""
+        return frozenset(name for name in self.watched if not self.signals.spot.isdisjoint(self.behind(name)))
+
+    def is_seldom_read(self, name: str) -> bool:
+        """Whether a watched signal may be without readings until a run has begun."""
+        return name in self.on_spot_readings or (name in self.sampling and self.sampling[name].every is None)
 
     @cached_property
     def measurements(self) -> dict[str, Measurement]:
@@ -151,7 +164,15 @@ class Plan:
         dimension = self.unit(name).dimension
         alike = [one for one in channels if self.unit(one).dimension == dimension]
         sensors = {one: self._sensor(one) for one in alike if one not in junctions}
-        return Measurement(name, channels, max(len(sensors), 1), sensors)
+        parts = (self.signals.derived.get(part) for part in self.signals.parts(name))
+        return Measurement(
+            name,
+            channels,
+            max(len(sensors), 1),
+            sensors,
+            by_hand=bool(channels) and all(map(self.is_manual, channels)),
+            by_differential=any(derived and derived.meter for derived in parts),
+        )
 
     def _sensor(self, name: str) -> Sensor:
         unit = self.unit(name)
@@ -168,6 +189,5 @@ class Plan:
 
     def unwired(self) -> list[str]:
         """The channels that only a recording can fill."""
-        return [
-            name for name, channel in self.signals.channels.items() if channel.device is None and not channel.manual
-        ]
+        channels = self.signals.channels
+        return [name for name, channel in channels.items() if channel.device is None and name not in self.signals.spot]

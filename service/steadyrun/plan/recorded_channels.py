@@ -11,7 +11,7 @@ def recorded_columns(plan: Plan) -> dict[str, Column | None]:
     """What `open_recording` needs. A manual channel is read only if it names its column."""
     columns: dict[str, Column | None] = dict.fromkeys(plan.signals.channels)
     for name, channel in plan.signals.channels.items():
-        if not channel.manual or channel.column is not None:
+        if name not in plan.signals.spot or channel.column is not None:
             columns[name] = Column(
                 channel.column or name,
                 None if channel.changes_unit else unit_or_label(channel.unit),

@@ -99,6 +99,7 @@ class PlanSettings:
     barometer: str | None = None
     devices: Tables = field(default_factory=dict)
     channels: Tables = field(default_factory=dict)
+    samplers: Tables = field(default_factory=dict)
     grids: Tables = field(default_factory=dict)
     derived: Tables = field(default_factory=dict)
     errors: dict[str, Any] = field(default_factory=dict)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from steadyrun.core.errors import Fault
 from steadyrun.core.units import unit_or_label
@@ -10,6 +11,7 @@ from steadyrun.plan.arithmetic import Scope
 from steadyrun.plan.channels import ChannelSettings, read_channels
 from steadyrun.plan.derived import Derived, read_derived, unit_of
 from steadyrun.plan.grids import Grid, GridReader
+from steadyrun.plan.samplers import Sampler, read_samplers
 from steadyrun.plan.shared_errors import SharedErrorReader, SharedErrors
 from steadyrun.plan.signal_parts import Signal, read_signal_amount
 
@@ -20,7 +22,8 @@ __all__ = ["ChannelSettings", "Grid", "Signal", "SignalPlan", "read_signals"]
 class SignalPlan:
     """A plan's channels, grids and derived signals.
 
-    `channels` are the columns of raw scans, and `signals` those of converted ones.
+    `channels` are the columns of raw scans, and `signals` those of converted ones. The points of `samplers` are
+    the last channels, and have no raw values.
 
     `derived` is in the order of calculation. `stated` holds the signals' own systematic uncertainties,
     `calibrations` those of channels' calibrations, and `shared` those under [errors].
@@ -34,6 +37,22 @@ class SignalPlan:
     stated: dict[str, Amount]
     calibrations: dict[str, Amount]
     shared: SharedErrors
+    samplers: dict[str, Sampler]
+
+    @cached_property
+    def sampled(self) -> dict[str, Sampler]:
+        """The sampler of each point that has one."""
+        return {point: sampler for sampler in self.samplers.values() for point in sampler.points}
+
+    @cached_property
+    def spot(self) -> frozenset[str]:
+        """The signals that have only spot readings: manual channels, samplers' points, and what rests on them alone."""
+        names = {name for name, channel in self.channels.items() if channel.manual} | self.sampled.keys()
+        names |= {name for name, grid in self.grids.items() if grid.is_traverse}
+        for name, derived in self.derived.items():
+            if derived.inputs and names.issuperset(derived.inputs):
+                names.add(name)
+        return frozenset(names)
 
     def sources(self, name: str) -> tuple[str, ...]:
         """The channels behind a signal, measured cold junctions included."""
@@ -45,7 +64,9 @@ class SignalPlan:
 
     def behind(self, name: str) -> set[str]:
         """A signal and every other that it rests on."""
-        return {*self.parts(name), *self.sources(name)}
+        sources = self.sources(name)
+        analysers = (self.sampled[point].analyser for point in sources if point in self.sampled)
+        return {*self.parts(name), *sources, *analysers}
 
     def parts(self, name: str) -> list[str]:
         """A signal and all that it is derived from, each after its own inputs."""
@@ -75,6 +96,7 @@ def read_signals(
     barometer: float | str | None,
     faults: list[Fault],
     errors: Mapping[str, object] | None = None,
+    samplers: Mapping[str, object] | None = None,
 ) -> SignalPlan:
     """Reads the plan's tables of signals and their errors.
 
@@ -82,6 +104,8 @@ def read_signals(
     `barometer` is an absolute pressure in Pa, or the name of the signal that measures it.
     """
     settings = read_channels(channels, faults)
+    valves, points = read_samplers(samplers or {}, settings, faults)
+    settings |= points
     units = {text: unit_or_label(text) for text in {channel.unit for channel in settings.values()}}
     signals = {name: Signal(name, units[channel.unit], "channel") for name, channel in settings.items()}
     stated = {
@@ -95,7 +119,8 @@ def read_signals(
         for name, channel in settings.items()
         if channel.calibration
     }
-    reader = GridReader(dict(signals), faults)
+    spot = {name for name, channel in settings.items() if channel.manual} | points.keys()
+    reader = GridReader(dict(signals), spot, faults)
     read_grids = {name: reader.read(name, table) for name, table in _new_names("grids", grids, signals, faults).items()}
     signals |= {name: Signal(name, grid.unit, "grid") for name, grid in read_grids.items()}
     stated |= {name: grid.systematic for name, grid in read_grids.items()}
@@ -112,4 +137,5 @@ def read_signals(
         stated={name: margin for name, margin in stated.items() if margin is not None},
         calibrations={name: margin for name, margin in calibrations.items() if margin is not None},
         shared=SharedErrorReader(signals, read_grids, reader, faults).read(errors or {}),
+        samplers=valves,
     )

@@ -19,7 +19,7 @@ class Holder:
         self._is_good = np.zeros(len(ages), bool)
         self.went_stale = np.zeros(len(ages), bool)
 
-    def scans(self, readings: Readings, most: int) -> Iterator[Scans]:
+    def scans(self, readings: Readings, most: int, *, fills_empty_cells: bool) -> Iterator[Scans]:
         """Blocks of at most `most` scans, from single readings in the order of time."""
         times, rows = np.unique(readings.times, return_inverse=True)
         for start in range(0, len(times), most):
@@ -32,6 +32,8 @@ class Holder:
             values[cells] = readings.values[part, 0]
             quality[cells] = readings.quality[part, 0]
             is_new[cells] = True
+            if fills_empty_cells:
+                is_new &= quality != Quality.NO_DATA
             yield self.hold(Scans(times[start : start + most], values, quality), is_new)
 
     def hold(self, scans: Scans, is_new: Flags) -> Scans:

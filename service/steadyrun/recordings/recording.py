@@ -171,7 +171,9 @@ class Recording:
         done = 0.0
         for readings in sorter.merge(chunks, self._earliest):
             share = min(sum(file.table.bytes_read for file in self._files) / size, 1.0)
-            for scans in self._aligned(readings, most, holder) if self._is_aligned else holder.scans(readings, most):
+            for scans in (
+                self._aligned(readings, most, holder) if self._is_aligned else self._held(readings, most, holder)
+            ):
                 yield scans
                 if progress:
                     handed_on = np.searchsorted(readings.times, scans.times[-1], "right") / len(readings)
@@ -187,6 +189,9 @@ class Recording:
             self._account.warn(clash.message)
         report_units(list(self._checks.values()), self._account)
         self._report_idle_settings()
+
+    def _held(self, readings: Readings, most: int, holder: Holder) -> Iterator[Scans]:
+        return holder.scans(readings, most, fills_empty_cells=self._settings.max_age is not None)
 
     def _aligned(self, readings: Readings, most: int, holder: Holder) -> Iterator[Scans]:
         channels = list(self._readers[0].places)

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from steadyrun.conduct.rules.rule import Objection
-from steadyrun.conduct.stabilisation import JITTER
 from steadyrun.conduct.stretch import Stretch
 from steadyrun.core import figures
 from steadyrun.core.records import microseconds
+from steadyrun.methods.requirements import Sampling
 from steadyrun.physics.grid_layout import cluster
+from steadyrun.plan.model import JITTER
 
 
 def reading_interval(stretch: Stretch) -> Iterator[Objection]:
@@ -18,17 +19,30 @@ def reading_interval(stretch: Stretch) -> Iterator[Objection]:
         yield Objection(f"{found.format(figures.duration(scans.longest_pause))}; {_apart(plan.reading_interval)}")
         return
     for name in plan.watched if scans.count else ():
-        allowed, source = plan.reading_interval, ""
-        if (sampling := plan.sampling.get(name)) is not None:
-            if sampling.every is None:
-                continue
-            allowed, source = microseconds(sampling.every), sampling.source
-        readings = stretch.readings(name)
-        if not readings.count and stretch.is_forecast:
-            yield Objection(f"{name} has no good reading", source=source, signal=name)
-        elif readings.longest_pause > allowed * JITTER:
-            message = f"{name} had no reading for {figures.duration(readings.longest_pause)}; {_apart(allowed)}"
-            yield Objection(message, source=source, signal=name)
+        if not stretch.is_awaited(name):
+            yield from _pauses(stretch, name)
+
+
+def _pauses(stretch: Stretch, name: str) -> Iterator[Objection]:
+    """An interval that a code or the parties state is between real readings. Our own default bears with held ones."""
+    plan = stretch.plan
+    readings = stretch.readings(name)
+    sampling = stretch.sampling(name)
+    source = sampling.source if sampling else ""
+    if not readings.count and stretch.is_forecast:
+        yield Objection(f"{name} has no good reading", source=source, signal=name)
+        return
+    if sampling is None:
+        allowed = plan.reading_interval
+        pause = max(readings.longest_pause, readings.longest_wait if plan.agreement.rules.reading_interval else 0)
+    elif sampling.every is not None:
+        allowed = microseconds(sampling.every)
+        pause = readings.longest_wait
+    else:
+        return
+    if pause > allowed * JITTER:
+        message = f"{name} had no reading for {figures.duration(pause)}; {_apart(allowed)}"
+        yield Objection(message, source=source, signal=name)
 
 
 def _apart(allowed: int) -> str:
@@ -45,10 +59,20 @@ def fewest_readings(stretch: Stretch) -> Iterator[Objection]:
             yield Objection(f"the run has {scans or 'no'} scans, and needs {fewest}")
         return
     for name in plan.watched:
-        sampling = plan.sampling.get(name)
-        needed, source = (fewest, "") if sampling is None else (sampling.fewest, sampling.source)
-        if (count := stretch.readings(name).count) < needed and not (stretch.is_forecast and sampling):
-            yield Objection(f"{name} {has} {count} readings, and needs {needed}", source=source, signal=name)
+        if stretch.is_awaited(name):
+            continue
+        sampling = stretch.sampling(name) or Sampling(fewest, None, "")
+        readings = stretch.readings(name)
+        if readings.count < sampling.fewest:
+            if stretch.is_forecast and name in plan.sampling and not readings.count:
+                continue  # `reading_interval` has said so
+            what = "complete traverse" if readings.is_traverse else "reading"
+            counted = f"{readings.count} {what}{'' if readings.count == 1 else 's'}"
+            message = f"{name} {has} {counted}, and needs {sampling.fewest}"
+            yield Objection(message, source=sampling.source, signal=name)
+        elif sampling.at_ends and not readings.spans:
+            message = f"{name} was read in only one half of the run, and is needed at its beginning and its end"
+            yield Objection(message, source=sampling.source, signal=name)
 
 
 def coverage(stretch: Stretch) -> Iterator[Objection]:
@@ -62,7 +86,9 @@ def coverage(stretch: Stretch) -> Iterator[Objection]:
         yield Objection(f"{_percent(scans.share)} of the scans were stored, and {_percent(needed)} are needed")
         return
     for name in plan.watched:
-        if name not in plan.sampling and (share := stretch.readings(name).share) < needed:
+        if stretch.is_awaited(name) or stretch.sampling(name):
+            continue
+        if (share := stretch.readings(name).share) < needed:
             message = f"{name} has {_percent(share)} of its readings, and needs {_percent(needed)}"
             yield Objection(message, signal=name, until=stretch.observed_at(name))
 

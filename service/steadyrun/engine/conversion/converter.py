@@ -12,6 +12,7 @@ from steadyrun.core.units import unit_or_label
 from steadyrun.engine.conversion.columns import in_unit
 from steadyrun.engine.conversion.grids import Carried
 from steadyrun.engine.conversion.pipeline import Pipeline
+from steadyrun.engine.conversion.run_bounds import RunBounds
 from steadyrun.plan.binding import FormedSignal
 from steadyrun.plan.channels import ChannelSettings
 from steadyrun.plan.model import Plan
@@ -69,10 +70,12 @@ class Converter:
         manual: Iterable[ManualReading] = (),
         exclusions: Sequence[Exclusion] = (),
         turned: Mapping[str, float] | None = None,
+        run: RunBounds | None = None,
     ) -> None:
+        self._run = run
         self._plan = plan
         self._exclusions = exclusions
-        self.pipeline = Pipeline(plan.signals, plan.interval, plan.window, carried, plan.judged_channels, turned)
+        self.pipeline = Pipeline(plan.signals, plan.interval, plan.window, carried, plan.judged_channels, turned, run)
         for reading in manual:
             self.enter(reading)
 
@@ -83,7 +86,13 @@ class Converter:
             for exclusion in self._exclusions
         )
         if channel is not None and channel.manual and not is_excluded:
-            self.pipeline.enter(reading.channel, reading.time, reading.raw_under(channel))
+            self.pipeline.enter(reading.channel, self._due(reading.time), reading.raw_under(channel))
+
+    def _due(self, time: int) -> int:
+        """From when scans take up a reading. One within a run, but after its last scan, goes to that scan."""
+        if self._run is None or self._run.end is None or not self._run.start <= time <= self._run.end:
+            return time
+        return max(min(time, self._run.end - self._plan.interval + 1), self._run.start)
 
     def convert(self, raw: Scans) -> Scans:
         signals = self.pipeline.convert(self._without_excluded(raw))

@@ -139,7 +139,7 @@ class GridMeans:
         name = self._names[start][0]
         grid = self._grids[name]
         failed = np.flatnonzero(self._is_carried[start : start + len(grid.points)]).tolist()
-        if grid.positions is None or not (together := cluster(grid.positions, failed)):
+        if grid.is_traverse or grid.positions is None or not (together := cluster(grid.positions, failed)):
             return None
         points = ", ".join(grid.points[place] for place in together)
         return Finding(

@@ -5,24 +5,30 @@ from collections.abc import Mapping
 from datetime import timedelta
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from steadyrun.core.errors import SteadyrunError, suggest
-from steadyrun.core.records import Floats, Qualities, Times, microseconds
+from steadyrun.core.records import FOREVER, Floats, Qualities, Times, microseconds
 from steadyrun.plan.channels import ChannelSettings
 from steadyrun_drivers import Quality
 
-MANUAL_MAX_AGE = timedelta(hours=2)  # our choice, without a channel's `max_age`: an hourly round may be missed once
+SPOT_MAX_AGE = timedelta(hours=2)  # our choice, without a channel's `max_age`: an hourly round may be missed once
 
 
 class _Entries:
-    """One channel's readings in rising time. Each is new for the first scan that uses it."""
+    """One channel's readings in rising time. Each is new for the first scan that uses it.
+
+    A reading that a file gave is among the raw values. It is held in the same way, until a later one of either kind.
+    """
 
     def __init__(self, column: int, max_age: timedelta) -> None:
         self.column = column
         self._max_age = microseconds(max_age)
         self._times: list[int] = []
         self._values: list[float] = []
-        self._last_used = np.iinfo(np.int64).min
+        self._last_used = -FOREVER
+        self._recorded_time = -FOREVER
+        self._recorded_value = np.nan
 
     def enter(self, time: int, value: float) -> None:
         place = bisect_left(self._times, time)
@@ -32,21 +38,36 @@ class _Entries:
             self._times.insert(place, time)
             self._values.insert(place, value)
 
-    def fill(self, times: Times, values: Floats, quality: Qualities) -> None:
-        latest = np.searchsorted(self._times, times, side="right") - 1
-        rows = np.flatnonzero(latest >= 0)
-        if not len(rows):
-            return
-        entry_times = np.array(self._times)[latest[rows]]
-        is_new = entry_times != np.append(self._last_used, entry_times[:-1])
+    def fill(self, times: Times, values: Floats, quality: Qualities, run_start: int | None) -> None:
+        """An entry from before `run_start` is never new within the run."""
+        entry_times, entry_values = _latest(times, [-FOREVER, *self._times], [np.nan, *self._values])
+        is_recorded = quality == Quality.GOOD
+        recorded_times, recorded_values = _latest(
+            times,
+            np.append(self._recorded_time, times[is_recorded]),
+            np.append(self._recorded_value, values[is_recorded]),
+        )
+        self._recorded_time = int(recorded_times[-1])
+        self._recorded_value = float(recorded_values[-1])
+
+        read_at = np.maximum(entry_times, recorded_times)
+        is_new = read_at != np.append(self._last_used, read_at[:-1])
+        self._last_used = int(read_at[-1])
+        if run_start is not None:
+            is_new &= (read_at >= run_start) | (times < run_start)
         state = np.where(is_new, Quality.GOOD, Quality.HELD)
-        ages = times[rows] - entry_times
-        state[ages > self._max_age] = Quality.STALE
-        is_empty = quality[rows] == Quality.NO_DATA
-        empty_rows = rows[is_empty]
-        values[empty_rows] = np.array(self._values)[latest[empty_rows]]
-        quality[empty_rows] = state[is_empty]
-        self._last_used = entry_times[-1]
+        is_stale = times - read_at > self._max_age
+        state[is_stale] = Quality.STALE
+        is_empty = (quality == Quality.NO_DATA) & (read_at > -FOREVER)
+        rows = is_empty | (np.isin(quality, (Quality.GOOD, Quality.HELD, Quality.STALE)) & ~is_stale)
+        values[rows] = np.where(entry_times >= recorded_times, entry_values, recorded_values)[rows]
+        quality[rows] = state[rows]
+
+
+def _latest(times: Times, read_at: ArrayLike, values: ArrayLike) -> tuple[Times, Floats]:
+    """At each of the times, the time and the value of the latest reading. The first is earlier than all."""
+    places = np.searchsorted(read_at, times, side="right") - 1
+    return np.asarray(read_at, np.int64)[places], np.asarray(values, float)[places]
 
 
 class ManualReadings:
@@ -57,7 +78,7 @@ class ManualReadings:
 
     def __init__(self, channels: Mapping[str, ChannelSettings]) -> None:
         self._entries = {
-            name: _Entries(column, channel.max_age or MANUAL_MAX_AGE)
+            name: _Entries(column, channel.max_age or SPOT_MAX_AGE)
             for column, (name, channel) in enumerate(channels.items())
             if channel.manual
         }
@@ -67,9 +88,9 @@ class ManualReadings:
             raise SteadyrunError(f'"{channel}" is not a manual channel; {suggest(channel, self._entries)}')
         self._entries[channel].enter(time, float(value))
 
-    def fill(self, times: Times, values: Floats, quality: Qualities) -> None:
+    def fill(self, times: Times, values: Floats, quality: Qualities, run_start: int | None = None) -> None:
         for entries in self._entries.values():
-            entries.fill(times, values[:, entries.column], quality[:, entries.column])
+            entries.fill(times, values[:, entries.column], quality[:, entries.column], run_start)
 
 
 class AgeLimits:

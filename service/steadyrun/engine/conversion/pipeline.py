@@ -1,4 +1,4 @@
-"""Raw scans to signals: manual readings, conversion, grids, derived values. No clock and no I/O."""
+"""Raw scans to signals: manual readings, conversion, samplers, grids, derived values. No clock and no I/O."""
 
 from bisect import bisect_left
 from collections.abc import Collection, Mapping
@@ -12,6 +12,8 @@ from steadyrun.engine.conversion.derived import DerivedValues
 from steadyrun.engine.conversion.grids import Carried, GridMeans
 from steadyrun.engine.conversion.interpolation import Interpolation
 from steadyrun.engine.conversion.manual import AgeLimits, ManualReadings
+from steadyrun.engine.conversion.run_bounds import RunBounds
+from steadyrun.engine.conversion.samplers import SamplerVisits
 from steadyrun.engine.conversion.sensors import ScanBuffer
 from steadyrun.engine.findings import FindingLog
 from steadyrun.plan.signals import ChannelSettings, SignalPlan
@@ -49,7 +51,7 @@ class Pipeline:
 
     It gives the same values however the scans are split between calls. Times are in microseconds.
     `carried` is what `carried()` last gave before a restart, and `turned` the pulses of `totals` then.
-    The channels in `judged` are searched for interpolation.
+    The channels in `judged` are searched for interpolation. With a `run`, nothing that was read before it enters it.
     `log` has what was amiss during the scans that were last converted.
     """
 
@@ -61,15 +63,20 @@ class Pipeline:
         carried: Carried | None = None,
         judged: Collection[str] = (),
         turned: Mapping[str, float] | None = None,
+        run: RunBounds | None = None,
     ) -> None:
         self.log = FindingLog()
         self.totals = Totals(turned or {})
+        self._signals = signals
+        self._run = run
+        self._run_start = run.start if run else None
         self._channel_count = len(signals.channels)
         self._signal_count = len(signals.signals)
         self._manual = ManualReadings(signals.channels)
         self._ages = AgeLimits(signals.channels)
         self._conversion = Conversion(signals, interval, self.log, self.totals)
         self._interpolation = Interpolation(signals, judged)
+        self._samplers = [SamplerVisits(sampler, signals, interval) for sampler in signals.samplers.values()]
         scans_in_window = window // max(interval, 1)
         self._grids = GridMeans(signals, scans_in_window, carried or {}, self.log) if signals.grids else None
         self._derived = DerivedValues(signals)
@@ -99,10 +106,14 @@ class Pipeline:
         channels = ScanBuffer(buffer.times, buffer.values[:, :count], buffer.quality[:, :count])
         channels.values[:] = raw.values
         channels.quality[:] = raw.quality
-        self._manual.fill(channels.times, channels.values, channels.quality)
+        self._manual.fill(channels.times, channels.values, channels.quality, self._run_start)
         self._ages.apply(channels.times, channels.quality)
         self._conversion.apply(channels)
         self._interpolation.mark(raw, channels.quality)
+        for sampler in self._samplers:
+            sampler.apply(channels, self._run_start)
+        if self._run:
+            self._run.reach_back(self._signals, channels)
         if self._grids:
             self._grids.apply(buffer)
         self._derived.apply(buffer)

@@ -1,5 +1,6 @@
 """Criteria over the trailing window, at every scan; and over a whole period, such as a run."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 
@@ -8,8 +9,8 @@ import numpy as np
 from steadyrun.core.records import SECOND, Scans, Times
 from steadyrun.engine.criteria.sequences import LargestStep, Steps, TrailingMeans
 from steadyrun.engine.criteria.states import MET, UNKNOWN, CriteriaCheck, CriteriaStates
-from steadyrun.engine.statistics.rolling import Rolling
-from steadyrun.engine.statistics.summary import Summary, extended
+from steadyrun.engine.statistics.rolling import Moments, Rolling
+from steadyrun.engine.statistics.tally import Tally
 from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.model import Plan
 
@@ -88,10 +89,13 @@ class PeriodCriteria:
         self._steps = {number: Steps(criteria[number].every) for number in self._judge.stepped()}
         self._low = np.full((1, len(criteria)), np.nan)
         self._high = np.full((1, len(criteria)), np.nan)
-        self._summary: Summary | None = None
+        self._tally = Tally(len(self.columns), plan.interval, plan.longest_standing)
+        self._is_spot = np.array([plan.columns[column].name in plan.signals.spot for column in self.columns], bool)
+        self._is_seldom = np.array([plan.is_seldom_read(criterion.signal) for criterion in criteria], bool)
+        self._is_averaged = np.array([criterion.average > 0 for criterion in criteria], bool)
 
     def push(self, scans: Scans) -> None:
-        self._summary = extended(self._summary, scans)
+        self._tally.push(scans)
         series = scans.values[:, self._judge.own]
         for _, numbers, means in self._averages:
             series[:, numbers] = means.push(scans.times, series[:, numbers])
@@ -103,10 +107,27 @@ class PeriodCriteria:
         self._high = np.fmax(self._high, np.fmax.reduce(series))
 
     def verdicts(self) -> CriteriaStates:
-        """Needs at least one scan. A violation stands however few the readings; meeting a limit needs enough."""
-        assert self._summary is not None
-        moments = self._summary.moments()
-        verdicts = self._judge.judge(moments, self._low, self._high)
-        sparse = moments.count[:, self._judge.own] < self._coverage * self._summary.scans
-        verdicts.state[sparse & (verdicts.state == MET)] = UNKNOWN
+        """Needs at least one scan. A violation stands however few the readings; meeting a limit needs enough.
+
+        Of a signal that is seldom read, any reading is enough. Where they are too few for trailing means, each is one.
+        """
+        moments = self._moments()
+        own = self._judge.own
+        sparse = moments.count[:, own] < self._coverage * self._tally.summary.scans
+        by_reading = self._is_seldom & self._is_averaged & sparse
+        low = np.where(by_reading, moments.low[:, own], self._low)
+        high = np.where(by_reading, moments.high[:, own], self._high)
+        verdicts = self._judge.judge(moments, low, high)
+        verdicts.state[sparse & ~self._is_seldom & (verdicts.state == MET)] = UNKNOWN
         return verdicts
+
+    def _moments(self) -> Moments:
+        """With the period's means, and with lines through the readings alone wherever there are two."""
+        of_values = self._tally.summary.moments()
+        of_readings = self._tally.own.moments()
+        has_line = of_readings.count > 1
+        line = {
+            name: np.where(has_line, getattr(of_readings, name), getattr(of_values, name))
+            for name in ("slope", "first_age", "mean_age", "last_age")
+        }
+        return dataclasses.replace(of_values, mean=self._tally.means(self._is_spot)[None, :], **line)

@@ -46,7 +46,8 @@ class Freeze:
 def can_freeze(signals: SignalPlan, name: str) -> bool:
     """Whether a signal is a channel that is expected to move. A person may well note the same number each round."""
     channel = signals.channels.get(name)
-    return channel is not None and not channel.constant and not channel.manual
+    is_selector = any(name == sampler.selector for sampler in signals.samplers.values())
+    return channel is not None and not (channel.constant or name in signals.spot or is_selector)
 
 
 def shortest_freeze(interval: int, window: int) -> int:

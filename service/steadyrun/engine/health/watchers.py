@@ -133,6 +133,9 @@ class SensorWatcher:
         on = np.array([key in active for key in self._keys], bool)
         self._latch = Latch(on, plan.longest_gap, plan.longest_gap)
         self._start: int | None = None
+        traverses = (grid.points for grid in plan.signals.grids.values() if grid.is_traverse)
+        points = set(plan.signals.sampled).union(*traverses)
+        self._is_traversed = np.array([signal.name in points for signal in plan.signals.signals], bool)
 
     def push(self, signals: Scans) -> list[Event]:
         times = signals.times
@@ -170,6 +173,8 @@ class SensorWatcher:
         # A slow source gets one window to send its first reading.
         in_first_window = times < start + self._plan.window
         awaited = np.isin(quality, _AWAITED) & in_first_window[:, None]
+        # The point of a traverse waits for its turn.
+        awaited |= np.isin(quality, (Quality.NO_DATA, Quality.STALE)) & self._is_traversed
         unexplained = bad & ~awaited & (quality != Quality.DEVICE_DOWN)
         excluded = is_excluded(quality)
         # A derived signal that lacks an input is covered by that input's alert.
