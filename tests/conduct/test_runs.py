@@ -44,7 +44,7 @@ def readings():
     return np.array([7.0, *[500.0] * 6, np.nan]) + np.random.default_rng(0).normal(0, [0.005, *[0.2] * 7], (SECONDS, 8))
 
 
-def store(folder, values, text=PLAN, seconds=None):
+def store(folder, values, text=PLAN, seconds=None, rounds=range(0, SECONDS, 20)):
     plan, scans = plan_from(text), scans_of(*values.T, seconds=seconds)
     scans.quality[:, -1] = Quality.NO_DATA
     with Journal(folder, durable=False) as journal:
@@ -52,7 +52,8 @@ def store(folder, values, text=PLAN, seconds=None):
         journal.write(
             scans=scans,
             events=[
-                ReadingEntered(at(0), channel="barometer", value=100, at=at(0), author="Test engineer", message="")
+                ReadingEntered(at(0), channel="barometer", value=100, at=at(second), author="Test engineer", message="")
+                for second in rounds
             ],
         )
 
@@ -172,7 +173,7 @@ def test_the_middle_of_a_run_cannot_be_cut_out(tmp_path, command):
 
 
 def test_manual_readings_in_a_run_are_averaged_each_once(tmp_path, command):
-    store(tmp_path, readings())
+    store(tmp_path, readings(), rounds=[0])
     command("log", "reading", "barometer", "101", "--at", 120)
     command("log", "reading", "barometer", "103", "--at", 420)
     mark(command, 120, 420)

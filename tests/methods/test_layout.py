@@ -13,6 +13,7 @@ SPINE = {
     "inputs": ["Inputs"],
     "calculation": ["calculate"],
     "requirements": ["limits", "CONDUCT", "headlines"],
+    "sampling": ["sampling"],
     "advice": ["advise"],
     "charts": ["charts"],
 }

@@ -42,7 +42,8 @@ class InputTally:
     """Statistics of the signals behind a method's inputs. Scans have the columns of `columns` only.
 
     Live, a grid's failed point is carried at its offset, and a value that is held from before the window serves,
-    so that results neither jump nor vanish between traverses. A run's figures rest on its own readings alone.
+    so that results neither jump nor vanish between traverses. A run's figures rest on its own readings alone,
+    unless it has none of a signal and the parties have waived that.
     """
 
     def __init__(self, plan: Plan, method_inputs: MethodInputs, *, live: bool) -> None:
@@ -127,7 +128,7 @@ class InputTally:
             silence = summary.end - summary.start - round(summary.last_time[place] * SECOND)
             if silence > max(plan.longest_gap, _LIVE_SILENCE * plan.window):
                 return "has stopped giving good readings"
-        elif unread := self._held_throughout(name):
+        elif "fewest_readings" not in plan.agreement.waivers and (unread := self._held_throughout(name)):
             return "has no reading of its own" if unread == name else f"rests on {unread}, which has no reading"
         is_due_at_each_scan = not (is_traverse or name in plan.sampling or name in plan.on_spot_readings)
         if is_due_at_each_scan and count < ENOUGH * summary.scans:
