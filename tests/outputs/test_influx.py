@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from steadyrun.cli import main
-from steadyrun.core.events import UnknownEvent
+from steadyrun.core.events import LateReadings, ReadingsImported, UnknownEvent
 from steadyrun.core.records import Assessment, CriterionReading, ResultReading
 from steadyrun.journal import JournalReader
 from steadyrun.outputs import follower
@@ -80,6 +80,18 @@ def test_nan_and_infinity_leave_the_field_out_and_record_the_quality(make_logger
     assert [row["stable"] for row in database.rows("status")] == [None, 1]
     assert {row["fieldType"] for row in database.server.query("SHOW FIELD KEYS", database.name)} == {"float", "string"}
     assert logger.health.refused == 0
+
+
+def test_late_readings_arrive_as_signals_and_their_parts_are_no_events(make_logger, database):
+    logger = make_logger(database.output).start()
+    logger.scan(3, [[2, np.nan]] * 3, [[0, Quality.NO_DATA]] * 3)
+    logger.drain()
+    part = LateReadings(at(1), batch="b", ages=[0], channels=[0], values=[7.5], qualities=[0], message="")
+    fields = {"batch": "b", "first_part": 1, "last_part": 999, "count": 1, "files": {}, "channels": {"flow": 0.5}}
+    entry = ReadingsImported(at(2), number=1, start=at(1), end=at(1), conflicts=[], author="A", message="m", **fields)
+    logger.write(events=[part, entry])
+    wait_for(lambda: [row["value"] for row in database.rows("signals", "signal = 'flow'")] == [None, 7.5, None])
+    assert [row["kind"] for row in database.rows("events")] == ["readings_imported"]
 
 
 def test_names_and_notes_stay_text(make_logger, database):

@@ -11,6 +11,7 @@ from steadyrun.conduct import actions
 from steadyrun.conduct.record import Record
 from steadyrun.core.events import AlertEvent
 from steadyrun.core.records import SECOND, Scans, from_iso, microseconds, to_datetime
+from steadyrun.engine.conversion.columns import rearranged
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.engine import Engine
 from steadyrun.engine.health.alerts import AlertBook
@@ -106,8 +107,8 @@ def simulate(method, folder, *, change=None, distort=None):
     if plan.agreement.rules.days > 1:  # the logger is off overnight
         times = times[(times <= demo.periods[-2][1]) | (times >= demo.periods[-1][0] - plan.lead_in)]
     simulation = Simulation(plant, story)
-    assert simulation.channels == list(plan.signals.channels)
     raw = good_scans(times, [simulation.readings((time - START) / SECOND) for time in times.tolist()])
+    raw = rearranged(raw, simulation.channels, list(plan.signals.channels))
     if distort:
         distort(plan, raw)
     record(folder, plan, raw)

@@ -5,7 +5,9 @@ import json
 import ssl
 import urllib.error
 import urllib.request
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -47,23 +49,42 @@ def add_action(commands: Any, kind: type[Action], *positional: str) -> None:
 
 def act(folder: Path, kind: type[Action], given: Mapping[str, Any]) -> str:
     """What was recorded, in words."""
+    action = action_of(kind, given)
+    with acting(folder) as carry_out:
+        return carry_out(action)
+
+
+def action_of(kind: type[Action], given: Mapping[str, Any]) -> Action:
     fields = {name: given[name] for name in kind.model_fields if given.get(name) is not None}
     try:
-        action = kind.model_validate(fields if "author" in fields else fields | {"author": _login_name()})
+        return kind.model_validate(fields if "author" in fields else fields | {"author": _login_name()})
     except ValidationError as error:
         raise SteadyrunError("; ".join(f"{fault['loc'][0]}: {fault['msg']}" for fault in error.errors())) from None
+
+
+@contextmanager
+def acting(folder: Path) -> Iterator[Callable[[Action], str]]:
+    """The way to carry out actions. Without a service, each sees the log as it was before the first."""
     reader = JournalReader(folder)
-    try:
-        with Journal(folder) as journal:
-            if journal.last_scan_time is None:
-                raise SteadyrunError(f"the journal in {folder} has no scans")
-            alerts = AlertBook(reader.events(AlertEvent))
-            record = Record.of(reader)
-            event = action.event(ActionContext(record.plans.at(), record, alerts, journal.last_scan_time))
-            journal.write(events=[event])
-            return event.message
-    except JournalBusy:
-        return _through_service(folder, action)
+    with ExitStack() as stack:
+        try:
+            journal = stack.enter_context(Journal(folder))
+        except JournalBusy:
+            journal = None
+        if journal is None:
+            yield partial(_through_service, folder)
+            return
+        if journal.last_scan_time is None:
+            raise SteadyrunError(f"the journal in {folder} has no scans")
+        record = Record.of(reader)
+        context = ActionContext(record.plans.at(), record, AlertBook(reader.events(AlertEvent)), journal.last_scan_time)
+        yield partial(_on_journal, journal, context)
+
+
+def _on_journal(journal: Journal, context: ActionContext, action: Action) -> str:
+    event = action.event(context)
+    journal.write(events=[event])
+    return event.message
 
 
 def _login_name() -> str:

@@ -15,14 +15,14 @@ from steadyrun.conduct.logbook import Run
 from steadyrun.conduct.record import Record
 from steadyrun.conduct.run_inputs import sheet_inputs
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.events import AlertAcknowledged, LogEntry
+from steadyrun.core.events import AlertAcknowledged, LateReadings, LogEntry
 from steadyrun.core.records import moment_in
 from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.plan.loader import plan_from_text
 from steadyrun.plan.model import Plan
 from steadyrun.recordings.run_inputs import pasted_run_inputs
 
-ActionEvent = LogEntry | AlertAcknowledged
+ActionEvent = LogEntry | AlertAcknowledged | LateReadings
 """What an action is recorded as."""
 
 

@@ -12,7 +12,9 @@ from steadyrun.conduct.remarks import remarks
 from steadyrun.conduct.rules import Objection
 from steadyrun.conduct.stabilisation import LeadIn
 from steadyrun.conduct.stretch import RunStretch
+from steadyrun.conduct.traverses import TraverseProgress, traverses_of
 from steadyrun.conduct.verdict import run_verdict
+from steadyrun.core import figures
 from steadyrun.core.errors import InputError
 from steadyrun.core.records import FOREVER
 from steadyrun.engine.conversion.run_bounds import FirstReadings, RunBounds
@@ -44,6 +46,7 @@ class RunAssessment:
     aside: tuple[Objection, ...]
     waived: tuple[Objection, ...]
     remarks: tuple[str, ...]
+    traverses: dict[str, TraverseProgress]
 
     @property
     def verdict(self) -> RunVerdict:
@@ -138,11 +141,14 @@ class RunAssessor:
             verdict.aside,
             verdict.waived,
             remarks=(*remarks(stretch, verdict), *self._remarks_on_the_record(run)),
+            traverses=traverses_of(stretch),
         )
 
     def _remarks_on_the_record(self, run: Run) -> Iterator[str]:
         if (damage := self._record.reader.damage) is not None:
             yield f"{damage.message}. {damage.advice}"
+        for entry in self._record.imports_within(run.start, run.end or FOREVER):
+            yield f"It has late readings, from import {entry.number}: {figures.listed(list(entry.files))}."
         if len(self._plans) > 1:
             yield "The plan changed during this run. Each scan is converted under its own."
         for remark in self._record.plans.remarks_on(self._stored):
@@ -173,6 +179,7 @@ class RunFollower:
                 run.start,
                 run.terms,
                 logbook.amendments,
+                tuple(entry.number for entry in record.imports_within(-FOREVER, until)),
                 tuple(exclusion for exclusion in logbook.exclusions if exclusion.touches(0, until)),
                 tuple(reading for reading in logbook.manual if reading.time <= until),
             )

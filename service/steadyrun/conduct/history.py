@@ -5,15 +5,16 @@ from dataclasses import dataclass
 
 from steadyrun.conduct.logbook import Logbook
 from steadyrun.conduct.plans import Plans, is_same
+from steadyrun.conduct.raw_scans import RawScans
 from steadyrun.conduct.record import Record
-from steadyrun.core.events import GridOffsets, ReadingEntered
+from steadyrun.core.events import GridOffsets, ImportEvent, ReadingEntered
 from steadyrun.core.records import Floats, Scans, Times
 from steadyrun.core.units import Unit
 from steadyrun.engine.conversion.columns import in_unit, name_under, rearranged, under_plan
 from steadyrun.engine.conversion.converter import Converter, ManualReading
 from steadyrun.engine.conversion.manual import ManualReadings
 from steadyrun.engine.conversion.run_bounds import RunBounds
-from steadyrun.journal import JournalReader, StoredPlan
+from steadyrun.journal import JournalReader
 from steadyrun.plan.cases import PLAIN, Terms
 from steadyrun.plan.model import Plan
 
@@ -43,21 +44,17 @@ class History:
         self._record = record
         self._reader = record.reader
         self._start = start
-        self._terms = terms
-        self._next = start if start is None else start - _WARMING_SCANS * record.plans.stored_at(start).interval
-        self._plans: dict[int, tuple[StoredPlan, Plan]] = {}
+        warm = start if start is None else start - _WARMING_SCANS * record.plans.stored_at(start).interval
+        self._raw = RawScans(record, warm, terms)
         self._current: tuple[Plan, Converter] | None = None
         self._manual: list[ManualReading] = []
         self._last_event = 0
 
     def blocks(self, end: int | None = None) -> Iterator[Block]:
         """Up to `end`, or to the newest scan. A later call goes on from the last block that was taken."""
-        for number, stored_raw in self._reader.scans(self._next, end):
-            stored, in_force = self._plan(number)
-            plan, converter = self._converter(in_force, int(stored_raw.times[0]))
-            raw = rearranged(stored_raw, stored.channels, list(plan.signals.channels))
+        for in_force, raw in self._raw.blocks(end):
+            plan, converter = self._converter(in_force, int(raw.times[0]))
             scans = converter.convert(raw).between(self._start, None)
-            self._next = int(raw.times[-1]) + 1
             if len(scans):
                 yield Block(plan, raw.between(self._start, None), scans)
 
@@ -92,14 +89,7 @@ class History:
 
     def begin_under(self, plan: Plan, time: int) -> Converter:
         """Before the first block: the converter that its scans go through for as long as they are under `plan`."""
-        first_scan = next((int(raw.times[0]) for _, raw in self._reader.scans(self._next, time)), time)
-        return self._converter(plan, first_scan)[1]
-
-    def _plan(self, number: int) -> tuple[StoredPlan, Plan]:
-        if number not in self._plans:
-            stored = next(plan for plan in self._record.plans.stored() if plan.id == number)
-            self._plans = {number: (stored, self._record.plans.fitting(stored, self._terms))}
-        return self._plans[number]
+        return self._converter(plan, self._raw.next_time(time))[1]
 
     def _read_manual(self) -> None:
         if events := self._reader.events(ReadingEntered, after=self._last_event):
@@ -179,10 +169,11 @@ def _is_in_force(record: Record, plan: Plan, start: int, end: int) -> bool:
 
 
 class SignalStream:
-    """For outputs: the plan's own signals after a time, as they were live, a block at a time."""
+    """For outputs: the plan's own signals after a time, as they were live but with late readings, a block at a time."""
 
     def __init__(self, reader: JournalReader, after: int | None) -> None:
-        self._history = History(Record(reader, Logbook(), Plans(reader)), None if after is None else after + 1)
+        imports = Logbook().after(reader.events(ImportEvent))
+        self._history = History(Record(reader, imports, Plans(reader)), None if after is None else after + 1)
 
     def read(self) -> Block | None:
         """None when there is nothing new."""

@@ -1,4 +1,4 @@
-"""What people have decided and noted: runs, notes, manual readings, exclusions and amendments.
+"""What people have decided and noted: runs, notes, manual readings, exclusions, imports and amendments.
 
 Nothing is ever edited: a logbook is the sum of its events.
 """
@@ -13,9 +13,11 @@ from steadyrun.core.events import (
     CaseChosen,
     Excluded,
     ExclusionUndone,
+    ImportWithdrawn,
     LogEntry,
     PlanAmended,
     ReadingEntered,
+    ReadingsImported,
     RunAccepted,
     RunEvent,
     RunRejected,
@@ -50,7 +52,8 @@ class Run:
 class Logbook:
     """All that has been entered. `events` has everything, in the order in which it came.
 
-    `exclusions` are those in force. `case` is the one that was last chosen, or that a run was last started in.
+    `exclusions` and `imports` are those in force. `case` is the one that was last chosen, or that a run was last
+    started in.
     """
 
     runs: dict[int, Run] = field(default_factory=dict)
@@ -59,6 +62,7 @@ class Logbook:
     events: tuple[LogEntry, ...] = ()
     amendments: tuple[PlanAmended, ...] = ()
     case: str | None = None
+    imports: tuple[ReadingsImported, ...] = ()
 
     @property
     def open_run(self) -> Run | None:
@@ -76,6 +80,7 @@ class Logbook:
         manual = list(self.manual)
         exclusions = list(self.exclusions)
         amendments = list(self.amendments)
+        imports = list(self.imports)
         case = self.case
         for event in added:
             match event:
@@ -93,9 +98,15 @@ class Logbook:
                     exclusions.append(
                         Exclusion(event.exclusion, event.channel, event.start, event.end, event.author, event.reason)
                     )
+                case ReadingsImported():
+                    imports.append(event)
+                case ImportWithdrawn():
+                    imports = [one for one in imports if one.number != event.number]
                 case ExclusionUndone():
                     exclusions = [exclusion for exclusion in exclusions if exclusion.number != event.exclusion]
-        return Logbook(runs, tuple(manual), tuple(exclusions), self.events + added, tuple(amendments), case)
+        return Logbook(
+            runs, tuple(manual), tuple(exclusions), self.events + added, tuple(amendments), case, tuple(imports)
+        )
 
 
 def read_logbook(reader: JournalReader) -> Logbook:

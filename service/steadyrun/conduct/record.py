@@ -7,7 +7,17 @@ from functools import cached_property
 
 from steadyrun.conduct.logbook import Logbook, Run, read_logbook
 from steadyrun.conduct.plans import Plans
-from steadyrun.core.events import CountersTurned, Event, GridOffsets, LogEntry, ReadingEntered, UnitConflict
+from steadyrun.core.event_encoding import decode
+from steadyrun.core.events import (
+    CountersTurned,
+    Event,
+    GridOffsets,
+    LogEntry,
+    ReadingEntered,
+    ReadingsImported,
+    UnitConflict,
+)
+from steadyrun.core.records import SECOND
 from steadyrun.core.units import Unit, unit_or_label
 from steadyrun.engine.conversion.columns import are_convertible
 from steadyrun.engine.conversion.converter import Exclusion, ManualReading
@@ -104,11 +114,22 @@ class Record:
 
     def unit_conflicts(self, start: int, end: int) -> list[UnitConflict]:
         """Where a file's unit for some readings of a period contradicts their plan's, and that has not been settled."""
+        of_imports = (
+            decode(one.time, "unit_conflict", stored) for one in self.logbook.imports for stored in one.conflicts
+        )
         return [
             conflict
-            for conflict in self.reader.events(UnitConflict)
-            if conflict.start <= end and start <= conflict.end
+            for conflict in (*self.reader.events(UnitConflict), *of_imports)
+            if isinstance(conflict, UnitConflict) and conflict.start <= end and start <= conflict.end
             if not settles(self.plans.at(max(conflict.start, start)), conflict)
+        ]
+
+    def imports_within(self, start: int, end: int) -> list[ReadingsImported]:
+        """Those in force that have a reading in a period, or hold one into it."""
+        return [
+            one
+            for one in self.logbook.imports
+            if one.start <= end and start <= one.end + max(one.channels.values()) * SECOND
         ]
 
     def plan_of(self, run: Run) -> Plan:

@@ -191,6 +191,55 @@ class ExclusionUndone(LogEntry, kind="exclusion_undone"):
     reason: str
 
 
+@dataclass(frozen=True, kw_only=True)
+class ImportEvent(LogEntry):
+    """An entry about an import of late readings, which lie from `start` to `end`."""
+
+    number: Annotated[int, Stored(key="import")]
+    start: Time
+    end: Time
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingsImported(ImportEvent, kind="readings_imported"):
+    """The `LateReadings` of a `batch`, whose ids lie from `first_part` to `last_part`, count from now on.
+
+    `files` has each file's SHA-256. `channels` has the seconds for which each one's readings are held; their order
+    gives them their numbers in the parts. Values are raw numbers under the plan that is in force at this entry.
+    `conflicts` are stored `UnitConflict`s, which stand and fall with the import.
+    """
+
+    batch: str
+    first_part: int
+    last_part: int
+    count: int
+    files: Mapping[str, str]
+    channels: Mapping[str, float]
+    conflicts: Sequence[Mapping[str, str]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportWithdrawn(ImportEvent, kind="import_withdrawn"):
+    """An import was taken back."""
+
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class LateReadings(WordedEvent, kind="late_readings"):
+    """A part of an import, with an item for each reading in each list. Its `time` is that of its last reading.
+
+    It is no log entry, and counts for nothing until one names its `batch`. `ages` are microseconds before `time`.
+    """
+
+    batch: str
+    ages: Sequence[int]
+    channels: Sequence[int]
+    values: Sequence[float | None]
+    qualities: Sequence[int]
+    message: str
+
+
 # Alerts.
 
 

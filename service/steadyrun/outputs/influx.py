@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from time import monotonic
 
 from steadyrun.conduct.history import SignalStream
-from steadyrun.core.events import Event
+from steadyrun.core.events import Event, ImportEvent, LateReadings
 from steadyrun.core.records import Finding
 from steadyrun.journal import Cursor
 from steadyrun.outputs import lines
@@ -91,13 +91,21 @@ class InfluxOutput(Output):
 
     def _next_events(self) -> _Batch | None:
         events = self._reader.events(Event, after=self._position.cursor.event, limit=_EVENTS_AT_ONCE)
+        if not events:
+            return None
+        position = {"event": events[-1].id}
+        if imports := [event for event in events if isinstance(event, ImportEvent)]:
+            # The signals are sent again from there on, as they now are.
+            position["scan"] = min(self._position.cursor.scan, *(event.start - 1 for event in imports))
+            self._scans = None
+        events = [event for event in events if not isinstance(event, LateReadings)]
         orders = {
             simultaneous.id: order
             for time in {event.time for event in events}
             for order, simultaneous in enumerate(self._reader.events(Event, start=time, end=time))
         }
         body = b"".join(lines.event_line(event, orders[event.id], self._logger) for event in events)
-        return _Batch({"event": events[-1].id}, deque([body])) if events else None
+        return _Batch(position, deque(filter(None, [body])))
 
     def _next_assessments(self) -> _Batch | None:
         assessments, last = self._reader.assessments_after(self._position.cursor.assessment)

@@ -3,15 +3,15 @@
 from steadyrun.core.events import UnitConflict
 from steadyrun.core.units import unit_or_label
 from steadyrun.plan.model import Plan
-from steadyrun.recordings.recording import Column
+from steadyrun.recordings.recording import Column, UnitClash
 from steadyrun.recordings.stated_units import units_clash
 
 
-def recorded_columns(plan: Plan) -> dict[str, Column | None]:
-    """What `open_recording` needs. A manual channel is read only if it names its column."""
+def recorded_columns(plan: Plan, *, every_manual: bool = False) -> dict[str, Column | None]:
+    """What `open_recording` needs. A manual channel is read only if it names its column, or with `every_manual`."""
     columns: dict[str, Column | None] = dict.fromkeys(plan.signals.channels)
     for name, channel in plan.signals.channels.items():
-        if name not in plan.signals.spot or channel.column is not None:
+        if name not in plan.signals.spot or channel.column is not None or (every_manual and channel.manual):
             columns[name] = Column(
                 channel.column or name,
                 None if channel.changes_unit else unit_or_label(channel.unit),
@@ -20,6 +20,17 @@ def recorded_columns(plan: Plan) -> dict[str, Column | None]:
                 no_reading=channel.reserved_numbers,
             )
     return columns
+
+
+def unit_conflict(time: int, clash: UnitClash) -> UnitConflict:
+    return UnitConflict(
+        time,
+        channel=clash.channel,
+        stated_unit=clash.stated_unit,
+        start=clash.start,
+        end=clash.end,
+        message=clash.message,
+    )
 
 
 def settles(plan: Plan, conflict: UnitConflict) -> bool:

@@ -8,6 +8,8 @@ from steadyrun.core.records import Flags, Scans, Times
 from steadyrun.recordings.sorter import Readings
 from steadyrun_drivers import Quality
 
+STEPS_HELD = 5  # of a channel's usual steps, without `max_age`; our choice: a few lost readings pass
+
 
 class Holder:
     """The latest reading of each channel. It keeps its quality in its own scan alone, and so is counted once."""

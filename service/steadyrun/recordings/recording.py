@@ -20,7 +20,7 @@ from steadyrun.recordings.bad_readings import BadReadings
 from steadyrun.recordings.channel_reader import ChannelReader
 from steadyrun.recordings.clock import decide_order
 from steadyrun.recordings.headers import Names
-from steadyrun.recordings.holder import Holder
+from steadyrun.recordings.holder import STEPS_HELD, Holder
 from steadyrun.recordings.recorded_file import RecordedFile, find_table
 from steadyrun.recordings.settings import Column, RecordingSettings
 from steadyrun.recordings.sorter import Readings, Sorter
@@ -33,7 +33,6 @@ from steadyrun_drivers import Quality
 __all__ = ["Column", "Recording", "RecordingSettings", "UnitClash", "open_recording"]
 
 _BLOCK_CELLS = 500_000
-_STEPS_HELD = 5
 _TIMES_KEPT_OF_A_FILE = 20_000
 _TIMES_KEPT_OF_A_TAG = 500
 _MISSING_SHOWN = 20
@@ -52,9 +51,17 @@ _NEEDS = {
 
 
 def open_recording(
-    paths: Sequence[Path], columns: Mapping[str, Column | None], settings: RecordingSettings, timezone: tzinfo
+    paths: Sequence[Path],
+    columns: Mapping[str, Column | None],
+    settings: RecordingSettings,
+    timezone: tzinfo,
+    *,
+    partial: bool = False,
 ) -> "Recording":
-    """`columns` is by channel, in the plan's order; None is a channel that is not read from a file."""
+    """`columns` is by channel, in the plan's order; None is a channel that is not read from a file.
+
+    With `partial`, the files need not have every channel.
+    """
     wanted = [column.header for column in columns.values() if column]
     if not wanted or not paths:
         raise SteadyrunError("there is nothing to replay; give a file, and a plan with channels to read from it")
@@ -64,7 +71,7 @@ def open_recording(
     order = settings.date_order or decide_order(chain.from_iterable(file.dates() for file in files), account)
     for file in files:
         file.order = order
-    return Recording(files, columns, settings, zone, account)
+    return Recording(files, columns, settings, zone, account, partial=partial)
 
 
 class Recording:
@@ -80,6 +87,8 @@ class Recording:
         settings: RecordingSettings,
         zone: tzinfo,
         account: Account,
+        *,
+        partial: bool,
     ) -> None:
         self._files = files
         self._columns = columns
@@ -90,7 +99,7 @@ class Recording:
         self._earliest: list[list[int]] = []
         self._checks = {name: UnitCheck(name, column) for name, column in columns.items() if column}
         self._readers = [ChannelReader(file, columns, self._checks, settings, account) for file in files]
-        self._check_complete()
+        self._check_complete(partial=partial)
         first = self._readers[0].places.keys()
         self._is_aligned = all(one.places.keys() == first and one.file.layout.is_one_series for one in self._readers)
         for reader in self._readers:
@@ -99,14 +108,14 @@ class Recording:
             raise SteadyrunError("no row has a time from replay.start to replay.end; check them, and the time zone")
         self.interval = min((step for steps in self._steps.values() if (step := steps.step)), default=SECOND)
 
-    def _check_complete(self) -> None:
+    def _check_complete(self, *, partial: bool) -> None:
         found = {channel for reader in self._readers for channel in reader.places}
         missing = [
             (name, column)
             for channel, (name, column) in enumerate(self._columns.items())
             if column and channel not in found
         ]
-        if missing:
+        if missing and not (partial and found):
             labels = [label for reader in self._readers for label in reader.labels if label and label.isprintable()]
             lines = [f"{listed(file.name for file in self._files)}: no column or tag for some channels:"]
             lines += [
@@ -149,12 +158,13 @@ class Recording:
         disorder.report(reader.file.name, zone, self._opening)
         report_columns(reader, self._settings, self._opening)
 
-    def _ages(self) -> Times:
+    def ages(self) -> Times:
+        """For how long each channel's reading is held."""
         if self._settings.max_age is not None:
             return np.full(len(self._columns), microseconds(self._settings.max_age))
         steps = {channel: step for channel, own in self._steps.items() if (step := own.median_step)}
         longest = max(steps.values(), default=self.interval)
-        return np.array([_STEPS_HELD * steps.get(channel, longest) for channel in range(len(self._columns))])
+        return np.array([STEPS_HELD * steps.get(channel, longest) for channel in range(len(self._columns))])
 
     def blocks(self, progress: Callable[[float], None] | None = None) -> Iterator[Scans]:
         """Raw values, at strictly rising times. `progress` is told the share that has been read."""
@@ -162,7 +172,7 @@ class Recording:
         names = [file.name for file in self._files]
         sorter = Sorter(names, self._settings.repeated_times, self.interval if is_coarse else None)
         bad = BadReadings()
-        holder = Holder(self._ages())
+        holder = Holder(self.ages())
         chunks = [reader.readings(file, bad, as_scans=self._is_aligned) for file, reader in enumerate(self._readers)]
         most = math.ceil(_BLOCK_CELLS / len(self._columns))
         size = sum(file.size for file in self._files)
@@ -211,7 +221,7 @@ class Recording:
         given = self._settings.max_age
         if self._is_aligned and given is None:
             return
-        age = f"{_STEPS_HELD} of its usual steps" if given is None else f"{given.total_seconds():g} s"
+        age = f"{STEPS_HELD} of its usual steps" if given is None else f"{given.total_seconds():g} s"
         self._account.note(f"Each reading counts once, and is held until its channel's next for at most {age}.")
         if stale := [name for name, is_stale in zip(self._columns, holder.went_stale, strict=True) if is_stale]:
             self._account.warn(
@@ -228,6 +238,10 @@ class Recording:
         for name in settings.ignore_columns:
             if not any(Names(file.layout.headers).find(name) for file in self._files):
                 self._account.warn(f"replay.ignore_columns has no effect on {quoted(name)}: no file has that column.")
+
+    def channels(self) -> list[int]:
+        """The numbers of those that the files have."""
+        return sorted({channel for reader in self._readers for channel in reader.places})
 
     def unit_clashes(self) -> list[UnitClash]:
         """Each unit that a file states against the plan's, where the plan does not say which holds."""

@@ -12,10 +12,12 @@ from steadyrun.core.events import (
     Excluded,
     ExclusionUndone,
     Gap,
+    ImportEvent,
     JournalRecovered,
     LogEntry,
     NoteAdded,
     ReadingEntered,
+    ReadingsImported,
     Replayed,
     RunEvent,
     RunStarted,
@@ -45,6 +47,7 @@ _WORDS: dict[type[WordedEvent], str] = {
     ServiceStarted: "service",
     ServiceStopped: "service",
     RunEvent: "run",
+    ImportEvent: "import",
 }
 
 
@@ -73,6 +76,9 @@ def _text(event: WordedEvent, zone: tzinfo) -> str:
             period = (("from", event.start), ("to", event.end))
             if ends := [f"{word} {local(time, zone)}" for word, time in period if time is not None]:
                 return f"{event.message} ({' '.join(ends)})"
+        case ReadingsImported():
+            digests = ", ".join(event.files.values())
+            return f"{event.message} (from {local(event.start, zone)} to {local(event.end, zone)}; SHA-256 {digests})"
         case NoteAdded() | ReadingEntered() if event.at != event.time:
             return f"{event.message} (entered later, for {local(event.at, zone)})"
     return event.message

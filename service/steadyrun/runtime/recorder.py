@@ -21,6 +21,8 @@ from steadyrun.core.events import (
     Event,
     Excluded,
     ExclusionUndone,
+    ImportEvent,
+    LateReadings,
     PlanAmended,
     ReadingEntered,
     ServiceStarted,
@@ -41,7 +43,7 @@ from steadyrun.runtime.storage import Storage
 log = logging.getLogger(__name__)
 _QUEUED_CELLS, _FEWEST_QUEUED = 10_000_000, 100
 _LONGEST_DELAY = 10 * SECOND
-_CHANGING_THE_PAST = (ReadingEntered, Excluded, ExclusionUndone, PlanAmended)
+_CHANGING_THE_PAST = (ReadingEntered, Excluded, ExclusionUndone, PlanAmended, ImportEvent)
 _ENGINE_FAULT = Finding(
     "engine", "engine", "Scans are stored, but cannot be judged", "The service's log has the cause."
 )
@@ -200,6 +202,8 @@ class Recorder:
         now = self.snapshot.time
         event = decide(ActionContext(self._live_plan, self.record, self._book, now))
         self._journal.write(events=[event])
+        if isinstance(event, LateReadings):
+            return event
         _log(event)
         if isinstance(event, AlertEvent):
             self._book.apply(event)

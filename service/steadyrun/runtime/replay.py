@@ -16,7 +16,7 @@ from steadyrun.engine.period import Period
 from steadyrun.journal import Journal
 from steadyrun.plan.loader import without_conversions
 from steadyrun.plan.model import Plan
-from steadyrun.plan.recorded_channels import recorded_columns
+from steadyrun.plan.recorded_channels import recorded_columns, unit_conflict
 from steadyrun.recordings.recording import Recording, open_recording
 from steadyrun.views.periods import period_document
 from steadyrun.views.replay import ReplayDocument, Timeline
@@ -92,14 +92,7 @@ class Replay:
         for clash in self.recording.unit_clashes():
             if (key := (clash.channel, clash.stated_unit, clash.start, clash.end)) not in self._stored_conflicts:
                 self._stored_conflicts.add(key)
-                yield UnitConflict(
-                    time,
-                    channel=clash.channel,
-                    stated_unit=clash.stated_unit,
-                    start=clash.start,
-                    end=clash.end,
-                    message=clash.message,
-                )
+                yield unit_conflict(time, clash)
 
     def _is_due(self) -> bool:
         due = self.plan.method_inputs is None or self._assessed + 1 / _STORED_RESULTS <= self._progress

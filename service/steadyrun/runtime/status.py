@@ -81,6 +81,7 @@ def _run_in_progress(parts: ServiceParts, analysis: LiveAnalysis | None, now: in
         assessed.verdict if assessed else "in_progress",
         [str(one) for one in assessed.broken if one.final] if assessed else [],
         assessed.criteria.readings() if assessed and assessed.criteria else {},
+        assessed.traverses if assessed else {},
     )
 
 

@@ -23,7 +23,7 @@ class Instrument:
     The simulator gives it a fixed bias within `systematic` (written as in a plan), and noise with the standard
     deviation `noise`. It starts `settling` away from the truth and moves by `upset` at the height of the upset.
     With `columns` and `rows` it is a grid, whose points lie up to `stratification` either side of the truth.
-    Grids are served over Modbus, and the rest over OPC UA.
+    A `sampled` grid has one analyser behind a valve. Other grids are served over Modbus, and the rest over OPC UA.
     """
 
     name: str
@@ -37,6 +37,7 @@ class Instrument:
     columns: int = 1
     rows: int = 1
     stratification: float = 0.0
+    sampled: bool = False
     orifice: Orifice | None = None
 
 

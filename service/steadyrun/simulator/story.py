@@ -21,6 +21,9 @@ NO_READING = 32767.0
 """What the thermocouple scanner sends for a broken sensor."""
 ORIFICE: Element = "orifice_flange"
 STEEL_EXPANSION, DIFFERENTIAL_UNIT = 1.6e-5, "kPa"
+DWELL_SECONDS = 60
+PURGE_SECONDS = 20
+"""A sampling valve rests on each probe for the dwell. During the purge its line still holds the last probe's gas."""
 _SEED = 44
 _BIAS_SHARE = 0.45
 """An instrument's bias is at most this share of its stated systematic uncertainty."""
@@ -33,6 +36,13 @@ def plant_for(method: str) -> Plant:
 
 
 def channel_names(instrument: Instrument) -> list[str]:
+    """Of what its devices send."""
+    if instrument.sampled:
+        return [f"{instrument.name}_analyser", f"{instrument.name}_valve"]
+    return point_names(instrument)
+
+
+def point_names(instrument: Instrument) -> list[str]:
     count = instrument.columns * instrument.rows
     if count > 1:
         return [f"{instrument.name}_{number:02}" for number in range(1, count + 1)]
@@ -95,7 +105,8 @@ class Simulation:
             for offset in _stratification(one).tolist()
         ]
         self._steady, self._settling, self._upset, self._noise = np.array(rows).T
-        self._column = {one.name: self.channels.index(channel_names(one)[0]) for one in plant.instruments}
+        points = [name for instrument in plant.instruments for name in point_names(instrument)]
+        self._column = {one.name: points.index(point_names(one)[0]) for one in plant.instruments}
         grid = next((one for one in plant.instruments if one.columns * one.rows > 1), None)
         self._failing = None if grid is None else self._column[grid.name] + 1
 
@@ -109,7 +120,17 @@ class Simulation:
                 values[column] = differential(self._plant, instrument, float(values[column]))
         if self._failing is not None and seconds >= self._story.failure:
             values[self._failing] = NO_READING
-        return values
+        return np.concatenate([self._sent(instrument, values, seconds) for instrument in self._plant.instruments])
+
+    def _sent(self, instrument: Instrument, values: Floats, seconds: float) -> Floats:
+        """An instrument's channels, from the values at all points."""
+        first = self._column[instrument.name]
+        points = values[first : first + instrument.columns * instrument.rows]
+        if not instrument.sampled:
+            return points
+        position = int(seconds // DWELL_SECONDS) % len(points)
+        in_the_line = int((seconds - PURGE_SECONDS / 2) // DWELL_SECONDS) % len(points)
+        return np.array([points[in_the_line], position + 1])
 
 
 def differential(plant: Plant, instrument: Instrument, flow: float) -> float:

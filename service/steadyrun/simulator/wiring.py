@@ -11,9 +11,11 @@ from steadyrun.simulator.story import (
     DIFFERENTIAL_UNIT,
     NO_READING,
     ORIFICE,
+    PURGE_SECONDS,
     STEEL_EXPANSION,
     channel_names,
     differential,
+    point_names,
 )
 
 NAMESPACE = "urn:steadyrun:demo"
@@ -50,9 +52,9 @@ def demo_plan(plant: Plant, folder: Path, modbus_port: int, opcua_port: int) -> 
     return read_plan(demo_document(plant, modbus_port, opcua_port), "the demo's plan", folder, [])
 
 
-def _add_grid(document: dict[str, Any], instrument: Instrument) -> None:
-    names, channels = channel_names(instrument), document["channels"]
-    for name in names:
+def _add_scanned(document: dict[str, Any], instrument: Instrument) -> None:
+    channels = document["channels"]
+    for name in channel_names(instrument):
         address = 2 * sum(channel["device"] == SCANNER for channel in channels.values())
         channels[name] = {
             "device": SCANNER,
@@ -61,19 +63,40 @@ def _add_grid(document: dict[str, Any], instrument: Instrument) -> None:
             "no_reading": [NO_READING],
             "unit": instrument.unit,
         }
+
+
+def _add_sampler(document: dict[str, Any], instrument: Instrument) -> None:
+    analyser, valve = channel_names(instrument)
+    document["channels"][analyser] = _node(analyser) | {"unit": instrument.unit, "systematic": instrument.systematic}
+    document["channels"][valve] = _node(valve)
+    document.setdefault("samplers", {})[instrument.name] = {
+        "analyser": analyser,
+        "selector": valve,
+        "points": point_names(instrument),
+        "purge": f"{PURGE_SECONDS} s",
+    }
+
+
+def _node(name: str) -> dict[str, str]:
+    return {"device": CONTROL_SYSTEM, "node": f"nsu={NAMESPACE};s={name}"}
+
+
+def _add_grid(document: dict[str, Any], instrument: Instrument) -> None:
+    (_add_sampler if instrument.sampled else _add_scanned)(document, instrument)
+    stated = {} if instrument.sampled else {"systematic": instrument.systematic}
     document["grids"][instrument.name] = {
-        "channels": names,
+        "channels": point_names(instrument),
         "positions": [
             [column + 0.5, row + 0.5] for row in range(instrument.rows) for column in range(instrument.columns)
         ],
-        "systematic": instrument.systematic,
+        **stated,
         "description": instrument.description,
     }
 
 
 def _add_single(document: dict[str, Any], instrument: Instrument) -> None:
     (name,) = channel_names(instrument)
-    channel = {"device": CONTROL_SYSTEM, "node": f"nsu={NAMESPACE};s={name}"}
+    channel = _node(name)
     stated = {"unit": instrument.unit, "systematic": instrument.systematic, "description": instrument.description}
     if instrument.orifice is None:
         document["channels"][name] = channel | stated

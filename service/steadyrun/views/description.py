@@ -75,6 +75,7 @@ class PlanDescription:
     unbound: dict[str, str]
     disabled: list[str]
     manual_channels: list[str]
+    traverses: list[str]
     protocols: dict[str, str]
     conversions: dict[Display, dict[str, UnitConversion]]
     results: dict[str, ResultDescription]
@@ -120,6 +121,7 @@ def plan_description(
         unbound=plan.unbound,
         disabled=list(plan.disabled),
         manual_channels=[name for name, channel in plan.signals.channels.items() if channel.manual],
+        traverses=[name for name, grid in plan.signals.grids.items() if grid.is_traverse],
         protocols={name: device.protocol for name, device in plan.devices.items()},
         conversions={
             display: {unit.name: conversion(unit, system) for unit in units} for display, system in _SYSTEMS.items()

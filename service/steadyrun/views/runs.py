@@ -10,6 +10,7 @@ from steadyrun.conduct.review import Review
 from steadyrun.conduct.rules import Objection, Remedy
 from steadyrun.conduct.rules.repetition import TestResult
 from steadyrun.conduct.tests import TestAssessment
+from steadyrun.conduct.traverses import TraverseProgress
 from steadyrun.core.records import SECOND, CriterionReading, iso, iso_or_none
 from steadyrun.core.units import System
 from steadyrun.methods.outcome import Disagreement, Estimate, Outcome
@@ -81,6 +82,7 @@ class RunDocument:
     criteria: dict[str, CriterionReading]
     results: dict[str, ResultDocument]
     warnings: list[str]
+    traverses: dict[str, TraverseProgress]
     disagreements: list[Disagreement]
 
 
@@ -207,6 +209,7 @@ def run_document(assessment: RunAssessment, case: str, system: System) -> RunDoc
         criteria=assessment.criteria.readings() if assessment.criteria else {},
         results=result_documents(outcome, system, provisional=not assessment.counts),
         warnings=outcome.reasons() + outcome.warnings,
+        traverses=assessment.traverses,
         disagreements=outcome.disagreements,
     )
 

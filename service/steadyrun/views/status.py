@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from steadyrun.conduct.assessment import RunVerdict
+from steadyrun.conduct.traverses import TraverseProgress
 from steadyrun.core.records import CriterionReading, PlantState
 from steadyrun.core.units import System
 from steadyrun.methods.outcome import Disagreement
@@ -79,6 +80,7 @@ class RunInProgress:
     verdict: RunVerdict
     lost_because: list[str]
     criteria: dict[str, CriterionReading]
+    traverses: dict[str, TraverseProgress]
 
 
 @dataclass(frozen=True)

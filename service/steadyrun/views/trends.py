@@ -10,7 +10,7 @@ import numpy as np
 
 from steadyrun.conduct.history import History
 from steadyrun.conduct.record import Record
-from steadyrun.core.records import FOREVER, Flags, Floats, Times
+from steadyrun.core.records import FOREVER, SECOND, Flags, Floats, Times
 from steadyrun.core.units import Unit
 from steadyrun.engine.conversion.columns import in_unit, name_under
 from steadyrun.engine.statistics.window import WindowView
@@ -111,16 +111,34 @@ class SignalSource:
         window = None if live_column is None else self.window
         stored_end = end if window is None else min(end, window.edge)
         parts = []
-        if self._is_long(start, stored_end) and len((buckets := self._buckets(name, unit, start, stored_end)).end):
-            parts.append(buckets)
-            start = int(buckets.end[-1]) + 1
-        if start <= stored_end:
-            history = History(self.record, start, self.plan.terms)
-            parts += (Stretches.of_readings(*block) for block in history.signal(name, unit, stored_end))
+        for late_start, late_end in self._imported(name, start, stored_end):
+            parts += self._stored(name, unit, start, late_start - 1)
+            parts += self._converted(name, unit, max(start, late_start), late_end)
+            start = max(start, late_end + 1)
+        parts += self._stored(name, unit, start, stored_end)
         if window is not None and end > window.edge:
             recent = window.scans(np.array([live_column], np.intp)).between(start, end)
             parts.append(Stretches.of_readings(recent.times, recent.values[:, 0]))
         return thinned(Stretches.joined(parts), self.plan.longest_gap)
+
+    def _imported(self, name: str, start: int, end: int) -> list[tuple[int, int]]:
+        """The periods in which late readings enter a signal, in order. The journal's buckets know nothing of them."""
+        behind = self.plan.behind(name) if name in self.plan.index else {name}
+        other_names = self.record.plans.other_names()
+        channels = behind.union(*(other_names.get(one, ()) for one in behind))
+        imports = [one for one in self.record.imports_within(start, end) if not channels.isdisjoint(one.channels)]
+        return sorted((one.start, min(one.end + round(max(one.channels.values()) * SECOND), end)) for one in imports)
+
+    def _stored(self, name: str, unit: Unit, start: int, end: int) -> list[Stretches]:
+        if self._is_long(start, end) and len((buckets := self._buckets(name, unit, start, end)).end):
+            return [buckets, *self._converted(name, unit, int(buckets.end[-1]) + 1, end)]
+        return self._converted(name, unit, start, end)
+
+    def _converted(self, name: str, unit: Unit, start: int, end: int) -> list[Stretches]:
+        if start > end:
+            return []
+        history = History(self.record, start, self.plan.terms)
+        return [Stretches.of_readings(*block) for block in history.signal(name, unit, end)]
 
     def _is_long(self, start: int, end: int) -> bool:
         affordable = max(min(_MANY_CELLS // len(self.plan.columns), _MANY_SCANS), _FEW_SCANS)

@@ -9,7 +9,18 @@ from steadyrun.core.errors import SteadyrunError
 from steadyrun.journal import JournalError
 from steadyrun.runtime.service import Service
 from steadyrun.runtime.tokens import Tokens
-from steadyrun.web import actions, description, downloads, instruments, pages, pictures, status, stream, trends
+from steadyrun.web import (
+    actions,
+    description,
+    downloads,
+    instruments,
+    pages,
+    pictures,
+    status,
+    stream,
+    traverses,
+    trends,
+)
 from steadyrun.web.access import Guard
 
 
@@ -30,6 +41,6 @@ def create_app(service: Service, tokens: Tokens, *, remote: bool) -> FastAPI:
     app.add_middleware(Guard, tokens=tokens, remote=remote)
     app.add_exception_handler(SteadyrunError, _refuse)
     app.add_exception_handler(RequestValidationError, _refuse)
-    for module in (status, stream, actions, description, instruments, trends, pictures, downloads, pages):
+    for module in (status, stream, actions, description, instruments, traverses, trends, pictures, downloads, pages):
         app.include_router(module.router)
     return app

@@ -128,7 +128,7 @@ class _Side:
         yield self._thermocouples("air_in", "air inlet", heater.air_inlet, spread=1, settling=-3, upset=0)
         yield self._thermocouples("air_out", "air outlet", self.air_outlet, spread=8, settling=-26, upset=14)
         yield self._analysers("oxygen_in", "gas inlet", self.gas, spread=0.2)
-        yield self._analysers("oxygen_out", "gas outlet", _mix(self.gas, self.leak), spread=0.3)
+        yield self._analysers("oxygen_out", "gas outlet", _mix(self.gas, self.leak), spread=0.3, sampled=True)
         yield self._draft("gas_drop", "gas pressure drop", 4.6 * (self.gas_flow / _DESIGN_GAS_FLOW) ** 1.8)
         yield self._draft("air_drop", "air pressure drop", 3.1)
         yield self._draft("air_to_gas", "air inlet less gas outlet pressure", heater.difference)
@@ -150,7 +150,7 @@ class _Side:
             stratification=spread,
         )
 
-    def _analysers(self, tag: str, plane: str, gas: Moles, *, spread: float) -> Instrument:
+    def _analysers(self, tag: str, plane: str, gas: Moles, *, spread: float, sampled: bool = False) -> Instrument:
         return Instrument(
             name=f"{self.heater.name}_{tag}",
             description=f"Heater {self.heater.name}, {plane} oxygen, dry",
@@ -163,6 +163,7 @@ class _Side:
             columns=3,
             rows=3,
             stratification=spread,
+            sampled=sampled,
         )
 
     def _draft(self, tag: str, what: str, true: float) -> Instrument:

@@ -18,9 +18,10 @@ import * as overview from "./views/overview.js";
 import * as results from "./views/results.js";
 import * as runs from "./views/runs.js";
 import * as system from "./views/system.js";
+import * as traverses from "./views/traverses.js";
 import * as trends from "./views/trends.js";
 
-const VIEWS = { overview, criteria, trends, grids, results, runs, log, channels, system };
+const VIEWS = { overview, criteria, trends, grids, traverses, results, runs, log, channels, system };
 const LEAST_PAUSE_MS = 1500;
 const PAUSE_FOR_EACH_MS = 10; // so that a costly view keeps the service and the browser busy a tenth of the time
 

@@ -62,11 +62,35 @@ function cell(point, place, { figureOf, centre, reach, write, unit }) {
 }
 
 /** Names without the words that they all begin with. */
-function withLabels(points) {
+export function withLabels(points) {
   let common = points[0].name;
   for (const { name } of points) while (!name.startsWith(common)) common = common.slice(0, -1);
   const cut = common.search(/[^_.\- ]*$/);
   return points.map((point) => ({ ...point, label: point.name.slice(cut) || point.name }));
+}
+
+/** The duct's outline for some points. `draw(cellOf)` fills it, and `style` is for the panel around it. */
+export function ductMap(points) {
+  const { boxes, isLattice } = layOut(points);
+  const [left, right, bottom, top] = [Math.min, Math.max, Math.min, Math.max].map((extreme, side) =>
+    extreme(...boxes.map((box) => box[side])),
+  );
+  const [width, height] = [right - left, top - bottom],
+    share = (part, whole) => `${(100 * part) / whole}%`;
+  const place = (box) => ({
+    left: share(box[0] - left, width),
+    width: share(box[1] - box[0], width),
+    bottom: share(box[2] - bottom, height),
+    height: share(box[3] - box[2], height),
+  });
+  const narrowest = Math.min(...boxes.map((box) => box[1] - box[0]));
+  const draw = (cellOf) =>
+    h(
+      `div.duct.${isLattice ? "" : "discs"}`,
+      { style: { "--shape": Math.min(Math.max(width / height, 0.25), 12) } },
+      points.map((point, at) => cellOf(point, place(boxes[at]))),
+    );
+  return { draw, style: { "--legible": `${(CELL_REM * width) / narrowest}rem` } };
 }
 
 function gridPanel(grid, shown) {
@@ -83,24 +107,12 @@ function gridPanel(grid, shown) {
   const like = Math.max(Math.abs(to.value(centre)), Math.abs(to.difference(reach)));
   const write = (value, digits = like >= 1000 ? 5 : 4) => number(to.value(value), digits, like);
   const distance = (value) => withUnit(signed(number(to.difference(value), 2)), to.differenceUnit);
-  const { boxes, isLattice } = layOut(points);
-  const [left, right, bottom, top] = [Math.min, Math.max, Math.min, Math.max].map((extreme, side) =>
-    extreme(...boxes.map((box) => box[side])),
-  );
-  const [width, height] = [right - left, top - bottom],
-    share = (part, whole) => `${(100 * part) / whole}%`;
-  const place = (box) => ({
-    left: share(box[0] - left, width),
-    width: share(box[1] - box[0], width),
-    bottom: share(box[2] - bottom, height),
-    height: share(box[3] - box[2], height),
-  });
-  const narrowest = Math.min(...boxes.map((box) => box[1] - box[0]));
+  const duct = ductMap(points);
   const failed = points.filter((point) => point.value == null);
   const scale = { figureOf, centre, reach, write, unit: to.unit };
   return h(
     "section.panel",
-    { key: grid.name, style: { "--legible": `${(CELL_REM * width) / narrowest}rem` } },
+    { key: grid.name, style: duct.style },
     heading(
       trendLink("signal", grid.name),
       h("strong", withUnit(write(figureOf(grid.reading), 5), to.unit)),
@@ -118,11 +130,7 @@ function gridPanel(grid, shown) {
         .filter(Boolean)
         .join(" · "),
     ),
-    h(
-      `div.duct.${isLattice ? "" : "discs"}`,
-      { style: { "--shape": Math.min(Math.max(width / height, 0.25), 12) } },
-      points.map((point, at) => cell(point, place(boxes[at]), scale)),
-    ),
+    duct.draw((point, place) => cell(point, place, scale)),
     reach > 0 && h("p.scale", distance(-reach), h("span.ramp"), distance(reach)),
     failed.length > 0 &&
       h(

@@ -36,6 +36,7 @@ import {
 import { store, system } from "../store.js";
 import { lackingPanel } from "../tests.js";
 import { drawResult, plotArea } from "../timeline.js";
+import { traverseLines } from "./traverses.js";
 
 export const title = "Overview";
 const MOST_REASONS = 3,
@@ -93,6 +94,7 @@ function runInProgress(run) {
       standing,
     ),
     h("progress", { value: share, "aria-label": "Progress of the run", class: run.verdict === "lost" ? "bad" : "" }),
+    traverseLines(run),
     run.lost_because.length > 0
       ? reasons(run.lost_because.map(prose))
       : tightest?.[1].used != null &&
