@@ -122,12 +122,8 @@ class Method(ABC, Generic[Inputs]):
         return ()
 
     def sampling(self, key: str, measurement: Measurement) -> Sampling | None:
-        """What the code asks of this input's readings, unless it is what `conduct` asks of all.
-
-        The package's `sampling` module says.
-        """
-        need: Sampling | None = import_module(f"{METHODS[self.name]}.sampling").sampling(key, measurement)
-        return need
+        """What the code asks of this input's readings, unless it is what `conduct` asks of all."""
+        return None
 
     def over_runs(self, name: str, runs: Sequence[Outcome]) -> Estimate:
         """A headline over the valid runs, all of which have it: the plain mean. The code's figure is by run."""

@@ -7,11 +7,21 @@ from steadyrun.core.schema import KeyPath
 from steadyrun.methods.acc import advice, calculation, charts, checklist, conditions, requirements, shortfalls
 from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.acc.runs import over_runs, with_runs
+from steadyrun.methods.acc.sampling import sampling
 from steadyrun.methods.acc.tank import with_level_spelt_out
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Estimate, Outcome
-from steadyrun.methods.requirements import Breach, ChecklistItem, Conduct, Headline, Limit, Measurements
+from steadyrun.methods.requirements import (
+    Breach,
+    ChecklistItem,
+    Conduct,
+    Headline,
+    Limit,
+    Measurement,
+    Measurements,
+    Sampling,
+)
 from steadyrun.methods.sheet import Sheet
 
 _STATIONS = (("inlet_air_temperature",), ("exhaust_steam", "pressure"))
@@ -44,6 +54,9 @@ class AirCooledCondenser(Method[Inputs]):
 
     def checklist(self, inputs: Inputs) -> Iterable[ChecklistItem]:
         return checklist.checklist(inputs)
+
+    def sampling(self, key: str, measurement: Measurement) -> Sampling | None:
+        return sampling(key, measurement)
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))

@@ -7,11 +7,21 @@ from typing import Any
 from steadyrun.core.schema import KeyPath
 from steadyrun.methods.air_heater import calculation, charts, checklist, requirements, shortfalls
 from steadyrun.methods.air_heater.inputs import Inputs
+from steadyrun.methods.air_heater.sampling import sampling
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.fuel_table import with_heating_value_by_volume
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Outcome
-from steadyrun.methods.requirements import Breach, ChecklistItem, Conduct, Headline, Limit, Measurements
+from steadyrun.methods.requirements import (
+    Breach,
+    ChecklistItem,
+    Conduct,
+    Headline,
+    Limit,
+    Measurement,
+    Measurements,
+    Sampling,
+)
 from steadyrun.methods.sheet import Sheet
 from steadyrun.physics import scatter
 
@@ -48,6 +58,9 @@ class AirHeater(Method[Inputs]):
 
     def checklist(self, inputs: Inputs) -> Iterable[ChecklistItem]:
         return checklist.checklist(inputs)
+
+    def sampling(self, key: str, measurement: Measurement) -> Sampling | None:
+        return sampling(key, measurement)
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))

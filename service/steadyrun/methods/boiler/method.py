@@ -9,10 +9,20 @@ from steadyrun.core.units import kinds
 from steadyrun.methods.boiler import advice, calculation, charts, requirements, rules
 from steadyrun.methods.boiler.inputs import Inputs, spelt_out
 from steadyrun.methods.boiler.runs import agreeing_values
+from steadyrun.methods.boiler.sampling import sampling
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.method import Computed, Method
 from steadyrun.methods.outcome import Outcome
-from steadyrun.methods.requirements import Breach, ChecklistItem, Conduct, Headline, Limit, Measurements
+from steadyrun.methods.requirements import (
+    Breach,
+    ChecklistItem,
+    Conduct,
+    Headline,
+    Limit,
+    Measurement,
+    Measurements,
+    Sampling,
+)
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.suspects import CrossCheck
 from steadyrun.physics import scatter
@@ -53,6 +63,9 @@ class Boiler(Method[Inputs]):
 
     def headlines(self, inputs: Inputs) -> Sequence[Headline]:
         return list(requirements.headlines(inputs))
+
+    def sampling(self, key: str, measurement: Measurement) -> Sampling | None:
+        return sampling(key, measurement)
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))

@@ -8,9 +8,19 @@ from steadyrun.core.schema import KeyPath
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.hrsg import advice, calculation, charts, errors, requirements, rules, shortfalls, weighting
 from steadyrun.methods.hrsg.inputs import Inputs, with_drum_signals
+from steadyrun.methods.hrsg.sampling import sampling
 from steadyrun.methods.method import Computed, Method
 from steadyrun.methods.outcome import Outcome
-from steadyrun.methods.requirements import Breach, ChecklistItem, Conduct, Headline, Limit, Measurements
+from steadyrun.methods.requirements import (
+    Breach,
+    ChecklistItem,
+    Conduct,
+    Headline,
+    Limit,
+    Measurement,
+    Measurements,
+    Sampling,
+)
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.suspects import CrossCheck
 from steadyrun.physics import scatter
@@ -42,6 +52,9 @@ class Hrsg(Method[Inputs]):
 
     def checklist(self, inputs: Inputs) -> Iterable[ChecklistItem]:
         return rules.checklist(inputs)
+
+    def sampling(self, key: str, measurement: Measurement) -> Sampling | None:
+        return sampling(key, measurement)
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))

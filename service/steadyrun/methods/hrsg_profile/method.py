@@ -7,9 +7,10 @@ from steadyrun.core.schema import KeyPath
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.hrsg_profile import calculation, charts, requirements
 from steadyrun.methods.hrsg_profile.inputs import Inputs
+from steadyrun.methods.hrsg_profile.sampling import sampling
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Outcome
-from steadyrun.methods.requirements import Conduct, Headline, Limit
+from steadyrun.methods.requirements import Conduct, Headline, Limit, Measurement, Sampling
 from steadyrun.methods.sheet import Sheet
 from steadyrun.physics import scatter
 
@@ -34,6 +35,9 @@ class HrsgProfile(Method[Inputs]):
 
     def headlines(self, inputs: Inputs) -> Sequence[Headline]:
         return list(requirements.headlines(inputs))
+
+    def sampling(self, key: str, measurement: Measurement) -> Sampling | None:
+        return sampling(key, measurement)
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))
