@@ -54,7 +54,8 @@ def test_fixed_sensors_that_die_together_do_not_pass_for_a_traverse(tmp_path, co
 def test_a_reading_from_before_the_run_serves_only_under_a_waiver(tmp_path, command, waiver, verdict):
     readings = [*TWICE, (150, "barometer", 99.0)]
     run = the_run(command, replayed(command, tmp_path / "run", plan_text(BY_HAND, more=waiver), flow(), readings))
-    assert (run["verdict"], "predicted.steam_flow" in run["results"]) == (verdict, bool(waiver))
+    assert (run["verdict"], "predicted.steam_flow" in run["results"]) == (verdict, True)
+    assert any(warning.startswith("barometer has no reading within") for warning in run["warnings"])
 
 
 def test_an_entry_after_the_runs_last_scan_counts_and_one_before_its_start_does_not(tmp_path, command):

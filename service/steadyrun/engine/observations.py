@@ -43,7 +43,7 @@ class InputTally:
 
     Live, a grid's failed point is carried at its offset, and a value that is held from before the window serves,
     so that results neither jump nor vanish between traverses. A run's figures rest on its own readings alone,
-    unless it has none of a signal and the parties have waived that.
+    unless it has none at all of a single signal.
     """
 
     def __init__(self, plan: Plan, method_inputs: MethodInputs, *, live: bool) -> None:
@@ -72,6 +72,8 @@ class InputTally:
         evaluation = Evaluation(self._method_inputs, observations, self._plan.system)
         outcome = evaluation.outcome(with_uncertainty=with_uncertainty)
         outcome.warnings += self._thin_grids(observations)
+        if not self._live:
+            outcome.warnings += self._held_from_before(observations)
         return Results(self._tally.summary.end, outcome, evaluation.inputs, observations)
 
     def _thin_grids(self, observations: dict[str, Observation | str]) -> list[str]:
@@ -128,17 +130,22 @@ class InputTally:
             silence = summary.end - summary.start - round(summary.last_time[place] * SECOND)
             if silence > max(plan.longest_gap, _LIVE_SILENCE * plan.window):
                 return "has stopped giving good readings"
-        elif "fewest_readings" not in plan.agreement.waivers and (unread := self._held_throughout(name)):
-            return "has no reading of its own" if unread == name else f"rests on {unread}, which has no reading"
         is_due_at_each_scan = not (is_traverse or name in plan.sampling or name in plan.on_spot_readings)
         if is_due_at_each_scan and count < ENOUGH * summary.scans:
             return "has good readings in fewer than half of the scans"
         return None
 
-    def _held_throughout(self, name: str) -> str | None:
-        """The signal, or one that it is derived from, if all its values are held from before the period."""
+    def _held_from_before(self, observations: dict[str, Observation | str]) -> list[str]:
+        """The rules void such a run, but the parties may waive them, and so need its figures."""
         counts = self._tally.own.usable.count
-        return next((part for part in self._plan.signals.parts(name) if not counts[self._place[part]]), None)
+        observed = (name for name, seen in observations.items() if isinstance(seen, Observation))
+        parts = {part: None for name in observed for part in self._plan.signals.parts(name)}
+        grids = self._plan.signals.grids
+        return [
+            f"{part} has no reading within the period, so the one from before it is used"
+            for part in parts
+            if part not in grids and not counts[self._place[part]]
+        ]
 
     def _observe(self, name: str, coverage: Coverage | None, means: Floats) -> Observation | str:
         place = self._place[name]
