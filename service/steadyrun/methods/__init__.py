@@ -6,6 +6,7 @@ The frame, which every method shares:
     inputs        a method's inputs and their stated errors, as read from a plan or a calculation file
     tables        input tables that several methods have
     fuel_table    the fuel's table; `heating_values` and `standard_volumes` check it
+    levels        a vessel's level over a run
     declarations  what a result says of itself: title, paragraph, equation, kind and role
     sheet         where a calculation writes its results
     guards        refusals of impossible readings

@@ -8,8 +8,8 @@ from steadyrun.methods.acc import advice, calculation, charts, checklist, condit
 from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.acc.runs import over_runs, with_runs
 from steadyrun.methods.acc.sampling import sampling
-from steadyrun.methods.acc.tank import with_level_spelt_out
 from steadyrun.methods.charts import Chart
+from steadyrun.methods.levels import with_level_spelt_out
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Estimate, Outcome
 from steadyrun.methods.requirements import (

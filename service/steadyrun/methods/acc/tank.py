@@ -2,43 +2,25 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 from steadyrun.core.errors import Faults, Impossible
 from steadyrun.core.quantities import Area, Length
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
 from steadyrun.methods.acc.reference import CondenserPressure
+from steadyrun.methods.levels import TREND, Vessel
 from steadyrun.methods.tables import above_zero, given, needs, one_of
 from steadyrun.physics import steam
 from steadyrun.physics.curves import Curve, unit_faults
 
-# A level may be negative: an upright tank's is often read from its normal level.
-_Level = Annotated[float, Measured(kinds.LENGTH)]
-_StartLevel = Annotated[float, Measured(kinds.LENGTH, take="line_start")]
-_EndLevel = Annotated[float, Measured(kinds.LENGTH, take="line_end")]
-_Duration = Annotated[float, Measured(kinds.DURATION, 0, take="span")]
 _Drop = Annotated[float, Measured(kinds.CONDENSER_PRESSURE_DIFFERENCE, 0)]
-
-_TREND = ("level_start", "level_end", "duration")
-
-
-def with_level_spelt_out(tank: dict[str, Any]) -> dict[str, Any]:
-    """A written tank in which `level = "@signal"` has become the ends and the length of the signal's line."""
-    level = tank.get("level")
-    if not (isinstance(level, str) and level.startswith("@")) or tank.keys() & _TREND:
-        return tank
-    return {key: value for key, value in tank.items() if key != "level"} | dict.fromkeys(_TREND, level)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tank:
-    """`level` is left here only as a constant, which stores nothing."""
+class Tank(Vessel):
+    """A tank of any of three shapes."""
 
-    level: _Level | None = None
-    level_start: _StartLevel | None = None
-    level_end: _EndLevel | None = None
-    duration: _Duration | None = None
     surface_area: Area | None = None
     diameter: Length | None = None
     length: Length | None = None
@@ -47,14 +29,8 @@ class Tank:
     pressure_drop: _Drop | None = None
 
     def faults(self) -> Faults:
-        trend = given(self, *_TREND)
-        if trend and self.level is not None:
-            yield "level", f"conflicts with {trend[0]}; give a signal as level, or else {', '.join(_TREND)}"
-        elif trend:
-            yield from needs(self, "for the tank's change of level", *_TREND)
-        yield from one_of(
-            self, "surface_area", "diameter", "volume_curve", required=bool(given(self, "level", *_TREND))
-        )
+        yield from super().faults()
+        yield from one_of(self, "surface_area", "diameter", "volume_curve", required=bool(given(self, "level", *TREND)))
         if given(self, "diameter", "length"):
             yield from needs(self, "for a lying cylinder", "diameter", "length")
         if self.volume_curve is not None:
@@ -62,12 +38,8 @@ class Tank:
             yield from unit_faults("volume_curve.y_unit", self.volume_curve.y_unit, kinds.VOLUME)
             if list(self.volume_curve.y) != sorted(self.volume_curve.y):
                 yield "volume_curve.y", "the volume must rise with the level"
-        yield from above_zero(self, "duration", "surface_area", "diameter", "length", "pressure")
+        yield from above_zero(self, "surface_area", "diameter", "length", "pressure")
         yield from one_of(self, "pressure", "pressure_drop", required=False)
-
-    @property
-    def has_trend(self) -> bool:
-        return self.level_start is not None
 
     def volume(self, level: float) -> float:
         """The m3 below a level in m."""

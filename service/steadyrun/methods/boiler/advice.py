@@ -29,11 +29,13 @@ _WATER_METER = 0.0035  # §4.16, the least accurate of the three ways that the c
 _OIL_METER = 0.005  # §4.06, likewise
 _EFFICIENCY_GAP = 0.02
 """Our choice, where no uncertainty is stated: beyond what the errors in §3.03.4 give, even uncalibrated."""
+_LEVEL_CHANGE = 0.05  # m; our choice, as the code gives no figure
 _SAME_AIR = 0.5  # K; our choice: it moves the efficiency by under 0.02 point
 
 
 def advise(test: Balance, design: Balance | None, sheet: Sheet) -> None:
     checks = [_liquid_steam, _output_meter, _bomb_value, _unused_inputs, _gas_density, _gas_basis, _heating_value]
+    checks += [_drum_level, _draft_gauges]
     if test.firing.inputs.flue_gas is not None:
         checks += [_carbon_dioxide, _ash_balance, _double_counting, _radiation_range, _lean_gas]
     for check in checks:
@@ -117,6 +119,21 @@ def _output_meter(test: Balance, sheet: Sheet) -> None:
         sheet.warn(f"{message} (PTC 4.1 §4.17)")
     else:
         sheet.breach(OUTPUT_METER, message)
+
+
+def _drum_level(test: Balance, sheet: Sheet) -> None:
+    drum = test.firing.inputs.drum
+    if drum is None or abs(drum.rise) <= _LEVEL_CHANGE:
+        return
+    change = f"{sheet.show(abs(drum.rise), kinds.LENGTH)} {'above' if drum.rise > 0 else 'below'}"
+    allowance = "is allowed for" if drum.stores else "is not allowed for without drum.surface_area"
+    sheet.warn(f"drum.level ends {change} its start, and should end alike (PTC 4.1 §3.07); the water {allowance}")
+
+
+def _draft_gauges(test: Balance, sheet: Sheet) -> None:
+    for name, table in test.firing.inputs.draft_losses.items():
+        if table.difference is None:
+            sheet.warn(f"draft_losses.{name} rests on two gauges; the code prefers one differential (PTC 4.1 §8.07)")
 
 
 def _bomb_value(test: Balance, sheet: Sheet) -> None:

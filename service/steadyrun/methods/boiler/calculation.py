@@ -7,12 +7,12 @@ from steadyrun.core.units import kinds
 from steadyrun.methods.boiler import balance
 from steadyrun.methods.boiler.advice import advise
 from steadyrun.methods.boiler.balance import Balance
+from steadyrun.methods.boiler.characteristics import write_characteristics
 from steadyrun.methods.boiler.credits import CREDITS, drive_waste
 from steadyrun.methods.boiler.firing import Firing
 from steadyrun.methods.boiler.fuel import ZERO_ERROR
 from steadyrun.methods.boiler.inputs import Inputs
 from steadyrun.methods.boiler.losses import ABBREVIATED_LOSSES, LOSSES
-from steadyrun.methods.boiler.output import governing_flow, main_steam_flow
 from steadyrun.methods.boiler.tables import HUMIDITY_KEYS
 from steadyrun.methods.declarations import PTC_4_1, Declaration
 from steadyrun.methods.guards import not_negative
@@ -89,18 +89,11 @@ _OUTPUT = PTC_4_1.final(
     "Heat output",
     kinds.HEAT_FLOW,
     "§7.2",
-    "Σ flow × rise in enthalpy, over main steam, sprays, reheat, blowdown, auxiliary steam and the pump's seals",
+    "Σ flow × rise in enthalpy, over main steam, sprays, reheat, blowdown, auxiliary steam and the pump's seals; "
+    "plus any heat stored in the drum",
 )
 _OUTPUT_BY_BALANCE = PTC_4_1.final("Heat output", kinds.HEAT_FLOW, "§7.3.3", "fuel flow × (HHV + credits − losses)")
 _METERED_FUEL = PTC_4_1.measured("Fuel flow", kinds.MASS_FLOW, "§7.2.7", "as metered, or volume flow × density")
-_METERED_FEEDWATER = PTC_4_1.measured("Feedwater flow", kinds.MASS_FLOW, "§4.13")
-_METERED_STEAM = PTC_4_1.measured("Main steam flow", kinds.MASS_FLOW, "§4.17")
-_STEAM_BY_FEEDWATER = PTC_4_1.step(
-    "Main steam flow",
-    kinds.MASS_FLOW,
-    "§4.17",
-    "feedwater + pump injection − pump leakoff − blowdown − auxiliary steam + superheater spray",
-)
 _HUMIDITY = PTC_4_1.step(
     "Humidity ratio",
     kinds.MASS_RATIO,
@@ -154,6 +147,7 @@ def calculate(inputs: Inputs, sheet: Sheet) -> None:
     if (guarantee := inputs.guarantee) is not None:
         sheet.result("efficiency_margin", _EFFICIENCY_MARGIN, lambda: efficiency - guarantee)
     _rates(inputs, test, sheet)
+    write_characteristics(inputs, sheet)
     _fuel_and_air(inputs, test.firing, sheet)
     if inputs.flue_gas is not None:
         _flue_gas(test.firing, sheet)
@@ -215,11 +209,6 @@ def _rates(inputs: Inputs, test: Balance, sheet: Sheet) -> None:
         )
     if inputs.flue_gas is not None and not inputs.lacking_for_output:
         sheet.result("calculated_fuel_flow", _CALCULATED_FUEL_FLOW, lambda: test.output / test.absorbed)
-    if inputs.feedwater.flow is not None:
-        sheet.result("feedwater_flow", _METERED_FEEDWATER, lambda: governing_flow(inputs))
-    if inputs.has_steam_flow:
-        declaration = _METERED_STEAM if inputs.feedwater.flow is None else _STEAM_BY_FEEDWATER
-        sheet.result("main_steam_flow", declaration, lambda: main_steam_flow(inputs))
 
 
 def _fuel_and_air(inputs: Inputs, firing: Firing, sheet: Sheet) -> None:

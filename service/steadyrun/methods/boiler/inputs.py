@@ -2,19 +2,30 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from steadyrun.core.errors import Faults
 from steadyrun.core.quantities import Percent, Power, Pressure, Temperature
 from steadyrun.methods.boiler import tables
 from steadyrun.methods.boiler.fuel import TOTAL_TOLERANCE, Fuel
+from steadyrun.methods.boiler.storage import Drum, FeedTank
 from steadyrun.methods.fuel_table import with_heating_value_by_volume
+from steadyrun.methods.levels import with_level_spelt_out
 from steadyrun.methods.tables import Stream, given, given_or, needs, one_of, under
 from steadyrun.physics.customary import PSI
 
+
+class ReheatStage(NamedTuple):
+    """The keys of one reheater's streams."""
+
+    cold: str
+    hot: str
+    spray: str
+
+
 REHEAT_STAGES = (
-    ("cold_reheat", "hot_reheat", "reheat_spray"),
-    ("second_cold_reheat", "second_hot_reheat", "second_reheat_spray"),
+    ReheatStage("cold_reheat", "hot_reheat", "reheat_spray"),
+    ReheatStage("second_cold_reheat", "second_hot_reheat", "second_reheat_spray"),
 )
 SIDE_WATER = ("superheater_spray", "reheat_spray", "second_reheat_spray", "pump_injection", "pump_leakoff")
 DRAWN_OFF = ("blowdown", "auxiliary_steam")
@@ -33,17 +44,21 @@ class Inputs(tables.Weather):
 
     feedwater: Stream = field(default_factory=Stream)
     main_steam: Stream = field(default_factory=Stream)
-    superheater_spray: Stream | None = None
-    cold_reheat: Stream | None = None
+    superheater_spray: tables.Spray | None = None
+    cold_reheat: tables.ColdReheat | None = None
     hot_reheat: Stream | None = None
-    reheat_spray: Stream | None = None
-    second_cold_reheat: Stream | None = None
+    reheat_spray: tables.Spray | None = None
+    second_cold_reheat: tables.ColdReheat | None = None
     second_hot_reheat: Stream | None = None
-    second_reheat_spray: Stream | None = None
+    second_reheat_spray: tables.Spray | None = None
     pump_injection: Stream | None = None
     pump_leakoff: Stream | None = None
     blowdown: Stream | None = None
     auxiliary_steam: Stream | None = None
+    drum: Drum | None = None
+    feed_tanks: dict[str, FeedTank] = field(default_factory=dict)
+    draft_losses: dict[str, tables.DraftLoss] = field(default_factory=dict)
+    pressure_losses: dict[str, tables.PressureLoss] = field(default_factory=dict)
 
     flue_gas: tables.FlueGas | None = None
     air_heater: tables.AirHeater | Literal[False] | None = None
@@ -134,7 +149,7 @@ class Inputs(tables.Weather):
         yield from self._faults_without_flue_gas() if self.flue_gas is None else self._heat_loss_faults()
 
     def _stream_faults(self) -> Faults:
-        for key in given(self, *SIDE_WATER, *DRAWN_OFF, "cold_reheat", "second_cold_reheat"):
+        for key in given(self, "pump_injection", "pump_leakoff", *DRAWN_OFF):
             yield from under(key, needs(getattr(self, key), "for the heat output", "flow"))
         for key in given(self, *SIDE_WATER):
             if getattr(self, key).quality is None:
@@ -146,6 +161,10 @@ class Inputs(tables.Weather):
                 yield from under(key, needs(getattr(self, key), "for the heat output", "pressure"))
             if hot in present and getattr(self, hot).flow is not None:
                 yield f"{hot}.flow", f"is not used, as it is {cold}.flow plus the spray; remove it"
+        if self.second_cold_reheat is not None and self.second_cold_reheat.extractions is not None:
+            yield from needs(self, "with second_cold_reheat.extractions", "cold_reheat")
+        if self.feed_tanks and self.feedwater.flow is None:
+            yield "feed_tanks", "applies only behind a feedwater meter; give feedwater.flow, or remove it"
 
     def _share_faults(self) -> Faults:
         shares = [given_or(stream.share, 1.0) for stream in self.refuse.values() if stream.flow is None]
@@ -202,4 +221,9 @@ def spelt_out(written: dict[str, Any]) -> dict[str, Any]:
     spelt = with_heating_value_by_volume(written)
     if isinstance(reference := spelt.get("reference"), dict):
         spelt = spelt | {"reference": with_heating_value_by_volume(reference)}
+    if isinstance(drum := spelt.get("drum"), dict):
+        spelt = spelt | {"drum": with_level_spelt_out(drum)}
+    if isinstance(tanks := spelt.get("feed_tanks"), dict):
+        tables_only = {name: with_level_spelt_out(tank) for name, tank in tanks.items() if isinstance(tank, dict)}
+        spelt = spelt | {"feed_tanks": tanks | tables_only}
     return spelt

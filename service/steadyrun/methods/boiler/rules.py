@@ -112,6 +112,10 @@ def _of_every_test(inputs: Inputs) -> Items:
     yield "§3.06", "A preliminary run was made"
     yield "§3.07", "The setting had reached its temperature; firing, feed and drum level ended each run as they began"
     yield "§4.19.2, §4.21.4", "Thermometers and pressure gauges were calibrated before and after the test"
+    if inputs.draft_losses:
+        yield "§8.06", "Static taps were free of the gas's velocity, and their lines were proved tight"
+    if inputs.pressure_losses:
+        yield "§8.08.1", "Pressure losses were read by deadweight gauges, by one gauge on a manifold, or as agreed"
     if inputs.is_stoker:
         yield "§3.07.2", "The fire was cleaned and the ashpit emptied alike at both ends of a run, with the bed as deep"
 
@@ -154,6 +158,7 @@ def _of_the_output(inputs: Inputs) -> Items:
         yield "§4.19", "Paired thermometers over 0.25 % (steam) or 0.5 % (water) apart were investigated"
     yield "§4.18", "Connections were shut off, and leaks, samples, blowdown and soot blowing avoided or allowed for"
     yield "§4.18.1", "Water stored between the meter and the boiler was noted at both ends of a run, and allowed for"
+    yield "§8.04.1", "For a guaranteed temperature, the controls were set beforehand and the burners were agreed"
     yield "§4.21.4", "Pressure gauges were not throttled, and pulsed by 2 % at most"
     if inputs.main_steam.temperature is None or inputs.main_steam.quality is not None:
         yield "§4.20", "The moisture of the steam was measured by calorimeter"

@@ -10,6 +10,7 @@ from steadyrun.core.quantities import (
     Percent,
     Power,
     Pressure,
+    PressureDifference,
     SpecificEnergy,
     SpecificHeat,
     Temperature,
@@ -27,6 +28,7 @@ RADIATION_KEYS = ("loss", "heat_flow", "curve", "rated_output")
 """In their order of precedence."""
 
 EnergyDensity = Annotated[float, Measured(kinds.ENERGY_DENSITY, 0)]
+Draft = Annotated[float, Measured(kinds.DRAFT)]
 Heat = Annotated[float, Measured(kinds.HEAT_FLOW, 0)]
 Factor = Annotated[float, Measured(kinds.NUMBER, 0)]
 
@@ -42,6 +44,69 @@ class Air:
     preheated_temperature: Temperature | None = None
     tempering_flow: MassFlow = 0.0
     tempering_temperature: Temperature | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Superheated:
+    pressure: Pressure
+    temperature: Temperature
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spray(Stream):
+    """A desuperheater's water: metered, or found from the steam on either side."""
+
+    upstream: Superheated | None = None
+    downstream: Superheated | None = None
+
+    def faults(self) -> Faults:
+        sides = given(self, "upstream", "downstream")
+        if not sides:
+            yield from needs(self, "for the heat output; or give upstream and downstream", "flow")
+        elif self.flow is not None:
+            yield sides[0], "conflicts with flow; a spray is metered, or else found by heat balance"
+        else:
+            yield from needs(self, "for the heat balance", "upstream", "downstream")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ColdReheat(Stream):
+    """Steam to a reheater: metered, or what the `extractions` and leaks of the turbine ahead of it leave."""
+
+    extractions: dict[str, MassFlow] | None = None
+
+    def faults(self) -> Faults:
+        yield from one_of(self, "flow", "extractions")
+
+
+def _loss_faults(table: object) -> Faults:
+    if given(table, "inlet", "outlet"):
+        yield from needs(table, "for the loss", "inlet", "outlet")
+    yield from one_of(table, "difference", "inlet")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DraftLoss:
+    """Across a part of the air or gas path. Its ends are static pressures over the atmosphere's: a draft is negative."""
+
+    difference: Draft | None = None
+    inlet: Draft | None = None
+    outlet: Draft | None = None
+
+    def faults(self) -> Faults:
+        return _loss_faults(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PressureLoss:
+    """Across a part of the water or steam path."""
+
+    difference: PressureDifference | None = None
+    inlet: Pressure | None = None
+    outlet: Pressure | None = None
+
+    def faults(self) -> Faults:
+        return _loss_faults(self)
 
 
 @dataclass(frozen=True, kw_only=True)
