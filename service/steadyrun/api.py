@@ -5,11 +5,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from steadyrun.core.errors import Fault, InputError, SteadyrunError
+from steadyrun.core.errors import InputError, SteadyrunError
 from steadyrun.core.units import System
 from steadyrun.methods.calculation import Calculation, calculate_document
-from steadyrun.plan.attachments import expand
-from steadyrun.recordings.toml import read_toml
+from steadyrun.plan.calculation_file import read_calculation
 
 __all__ = ["Calculation", "InputError", "SteadyrunError", "calculate", "calculate_file"]
 
@@ -19,8 +18,8 @@ def calculate(
     inputs: Mapping[str, Any],
     *,
     uncertainty: Mapping[str, Any] | None = None,
-    guarantees: Mapping[str, Any] | None = None,
     units: System = "si",
+    guarantees: Mapping[str, Any] | None = None,
 ) -> Calculation:
     """One calculation. `inputs`, `uncertainty` and `guarantees` are the tables of a calculation file, as dictionaries.
 
@@ -32,8 +31,4 @@ def calculate(
 
 def calculate_file(path: str | PathLike[str], *, units: System | None = None) -> Calculation:
     """What `steadyrun calc` does. `units` replaces the file's."""
-    file, faults = Path(path), list[Fault]()
-    document = expand(read_toml(file), file.parent, faults)
-    if faults:
-        raise InputError(str(file), faults)
-    return calculate_document(document | ({"units": units} if units else {}), str(file))
+    return calculate_document(read_calculation(Path(path), units), str(path))

@@ -1,5 +1,7 @@
 """[guarantees]: any result of any method, in calculations, plans and cases."""
 
+import json
+
 import pytest
 import tomli_w
 
@@ -8,7 +10,7 @@ from steadyrun.methods.catalogue import declared_results
 from steadyrun.methods.method import METHODS
 from steadyrun.simulator.story import plant_for
 from tests.support import boilers
-from tests.support.boiler_runs import PLAN, conduct, planned
+from tests.support.boiler_runs import PLAN, conduct, journal, planned, steadyrun
 from tests.support.cases import at_truth, true_inputs
 from tests.support.plans import plan_from
 from tests.support.variants import changed, recorded_plant
@@ -107,3 +109,24 @@ def test_a_guarantee_whose_sensor_is_dead_is_lacking_but_voids_no_run():
     test = conduct({"guarantees.fuel_flow": {"at_most": "6300 lb/h"}}, {"gas_flow": None}, runs=[{}, {}])["test"]
     assert test["runs"] == [1, 2]
     assert "the guarantee of fuel_flow is judged on 0 of 2 runs" in test["lacking"][0]["message"]
+
+
+def test_runs_under_other_guarantees_are_other_tests_and_a_case_can_drop_one():
+    changes = {
+        "guarantees.main_steam_flow": {"at_least": "99 klb/h"},
+        "cases.low.guarantees.main_steam_flow": {"at_least": "98 klb/h"},
+        "cases.free.guarantees.main_steam_flow": False,
+    }
+    tests = conduct(changes, runs=[{}, {"case": "low"}, {"case": "free"}])["tests"]
+    margins = {name: test["results"].get("main_steam_flow", {}).get("margin") for name, test in tests.items()}
+    assert margins == {"case 1": pytest.approx(1000, abs=1), "low": pytest.approx(2000, abs=1), "free": None}
+
+
+def test_a_guarantee_can_be_stated_after_the_test(tmp_path):
+    later = tmp_path / "later.toml"
+    later.write_text(tomli_w.dumps(PLAN | {"guarantees": {EXIT_GAS: {"at_most": "318 degF"}}}), encoding="utf-8")
+    with journal() as data:
+        steadyrun("amend", later, "--data", data, "--reason", "From the contract")
+        test = json.loads(steadyrun("runs", "list", "--data", data, "--json"))["test"]
+        assert "worse" in steadyrun("report", "--data", data)
+    assert test["results"][EXIT_GAS]["margin"] == pytest.approx(-2, abs=0.01)

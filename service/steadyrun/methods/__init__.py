@@ -15,6 +15,7 @@ The frame, which every method shares:
     effects       a result's error by its causes, and the effective uncertainty
     suspects      which bias would explain redundant evidence that disagrees
     calculation   the same from a file of constants
+    sweep         that, over a range of one input
     requirements  how a method states limits, conduct and headlines
     catalogue     the results that some inputs will give, before there are readings
     guarantees    a guarantee for any result, and its margin; `guarantee_table` reads them

@@ -1,7 +1,7 @@
 """One calculation from constants: what `steadyrun calc` and the Python API do."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,10 +9,11 @@ from steadyrun.core.errors import Fault, InputError, suggest
 from steadyrun.core.records import ResultReading
 from steadyrun.core.schema import Reader
 from steadyrun.core.units import Kind, System, UnitError, parse_quantity
+from steadyrun.methods.charts import Chart
 from steadyrun.methods.evaluation import Evaluation
 from steadyrun.methods.guarantee_table import read_guarantees
 from steadyrun.methods.guarantees import write_margins
-from steadyrun.methods.inputs import read_amount, read_method_inputs
+from steadyrun.methods.inputs import MethodInputs, read_amount, read_method_inputs
 from steadyrun.methods.method import METHODS, Method, method_named
 from steadyrun.methods.outcome import Outcome
 
@@ -61,6 +62,11 @@ class Calculation:
     withheld: dict[str, str]
     comparisons: list[Comparison]
     outcome: Outcome = field(repr=False)
+    method_inputs: MethodInputs = field(repr=False)
+
+    def charts(self) -> Sequence[Chart]:
+        """The method's pictures."""
+        return self.method_inputs.method.charts(self.method_inputs.inputs, self.outcome)
 
 
 def find_method(name: str, faults: list[Fault]) -> Method[Any] | None:
@@ -101,7 +107,7 @@ def calculate_document(document: Mapping[str, Any], source: str = "the calculati
     if faults:
         raise InputError(source, faults)
     warnings = outcome.reasons() + outcome.warnings
-    return Calculation(file.title, outcome.readings(), warnings, outcome.withheld, comparisons, outcome)
+    return Calculation(file.title, outcome.readings(), warnings, outcome.withheld, comparisons, outcome, method_inputs)
 
 
 def _runs(file: _File, outcome: Outcome, faults: list[Fault]) -> dict[str, list[float]]:

@@ -3,7 +3,8 @@
 Its figures and verdicts are those of `conduct`; this package only arranges them.
 """
 
+from steadyrun.report.calc_sheet import render_sheet
 from steadyrun.report.document import report_document
 from steadyrun.report.page import render_html
 
-__all__ = ["render_html", "report_document"]
+__all__ = ["render_html", "render_sheet", "report_document"]

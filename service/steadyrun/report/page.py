@@ -17,6 +17,7 @@ from steadyrun.report import budgets, effects, instruments, results, stability, 
 from steadyrun.report.amendments import amendments, plan_remarks
 from steadyrun.report.evidence import Case, Evidence, check_journal, gather
 from steadyrun.report.grid_maps import grid_maps
+from steadyrun.report.load_curves import load_curves
 from steadyrun.report.log import read_log
 from steadyrun.report.method_charts import chart_picture, method_charts
 from steadyrun.report.repetition import repeat
@@ -24,6 +25,10 @@ from steadyrun.report.tables import Flagged, local, sentence
 
 _UNSEEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 """Control characters, among them those that would reverse the text, and the digits, that follow."""
+
+
+def filled(template: str, **parts: Any) -> str:
+    return _UNSEEN.sub("\ufffd", _templates().get_template(template).render(parts))
 
 
 @cache
@@ -117,9 +122,10 @@ def render_html(
     """A `later` plan is previewed. A large journal is verified as a whole only with `verify_any_size`."""
     evidence = gather(reader, later, system)
     parts = _record_parts(evidence) | _run_parts(evidence)
-    template = _templates().get_template("report.html")
-    page = template.render(
-        parts,
+    return filled(
+        "report.html",
+        **parts,
+        load_curves=load_curves(list(evidence.tests.values()), evidence.system),
         evidence=evidence,
         cases=[_case_parts(case) for case in evidence.cases],
         setups=[_setup_parts(cases) for cases in evidence.setups],
@@ -127,4 +133,3 @@ def render_html(
         local=partial(local, zone=evidence.zone),
         integrity=check_journal(evidence, any_size=verify_any_size),
     )
-    return _UNSEEN.sub("\ufffd", page)

@@ -207,7 +207,10 @@ def test_failed_signal_withholds_by_name_and_changes_no_other_result(key):
     ("key", "withheld"),
     [
         ("fuel.flow", {"fuel_flow", "heat_input", "input_output_efficiency"}),
-        ("main_steam.temperature", {"heat_output", "input_output_efficiency", "calculated_fuel_flow"}),
+        (
+            "main_steam.temperature",
+            {"main_steam_temperature", "heat_output", "input_output_efficiency", "calculated_fuel_flow"},
+        ),
         (
             "flue_gas.hydrogen",
             {"efficiency", "heat_loss_efficiency", "calculated_fuel_flow", "losses.unburned_hydrogen", "losses.total"},

@@ -37,7 +37,11 @@ _SPRAY_BY_BALANCE = PTC_4_1.step(
 _METERED_REHEAT = PTC_4_1.measured("Steam flow", kinds.MASS_FLOW, "§4.17.1")
 _REHEAT_BY_DIFFERENCE = PTC_4_1.step("Steam flow", kinds.MASS_FLOW, "§4.17.2", "steam to the turbine − Σ extractions")
 _HOT_REHEAT = PTC_4_1.step("Steam flow", kinds.MASS_FLOW, "§4.17.2", "cold reheat flow + spray")
-_STEAM_TEMPERATURE = PTC_4_1.measured("Temperature", kinds.TEMPERATURE, "§8.04")
+_STEAM_TEMPERATURES = {
+    "main_steam": PTC_4_1.measured("Main steam temperature", kinds.TEMPERATURE, "§8.04"),
+    "hot_reheat": PTC_4_1.measured("Hot reheat temperature", kinds.TEMPERATURE, "§8.04"),
+    "second_hot_reheat": PTC_4_1.measured("Second hot reheat temperature", kinds.TEMPERATURE, "§8.04"),
+}
 _STEAM_PRESSURE = PTC_4_1.measured("Main steam pressure", kinds.PRESSURE, "§4.21")
 _EXIT_GAS = PTC_4_1.measured("Exit gas temperature", kinds.TEMPERATURE, "§8.05")
 _DIFFERENCE = "as read, or inlet − outlet"
@@ -96,9 +100,9 @@ def _spray(inputs: Inputs, key: str, sheet: Sheet) -> None:
 def _states(inputs: Inputs, sheet: Sheet) -> None:
     if inputs.main_steam.pressure is not None:
         sheet.put("main_steam_pressure", inputs.main_steam.pressure, _STEAM_PRESSURE)
-    for key in given(inputs, "main_steam", "hot_reheat", "second_hot_reheat"):
+    for key in given(inputs, *_STEAM_TEMPERATURES):
         if (temperature := getattr(inputs, key).temperature) is not None:
-            sheet.put(f"{key}_temperature", temperature, _STEAM_TEMPERATURE.of(_in_words(key)))
+            sheet.put(f"{key}_temperature", temperature, _STEAM_TEMPERATURES[key])
     if inputs.flue_gas is not None:
         sheet.put("exit_gas_temperature", inputs.flue_gas.temperature, _EXIT_GAS)
 

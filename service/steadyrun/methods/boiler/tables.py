@@ -87,7 +87,7 @@ def _loss_faults(table: object) -> Faults:
 
 @dataclass(frozen=True, kw_only=True)
 class DraftLoss:
-    """Across a part of the air or gas path. Its ends are static pressures over the atmosphere's: a draft is negative."""
+    """Across part of the air or gas path. Its ends are pressures over the atmosphere's: a draft is negative."""
 
     difference: Draft | None = None
     inlet: Draft | None = None
