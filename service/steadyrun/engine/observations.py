@@ -14,6 +14,7 @@ from steadyrun.core import figures
 from steadyrun.core.records import SECOND, Flags, Floats, Scans
 from steadyrun.core.schema import Take
 from steadyrun.engine.coverage import ENOUGH, Coverage, coverage_of
+from steadyrun.engine.flow_weights import flow_shift
 from steadyrun.engine.scatter import InputScatter
 from steadyrun.engine.statistics.tally import Tally
 from steadyrun.engine.statistics.window import WindowView
@@ -66,7 +67,7 @@ class InputTally:
         grids = {name: self._coverage(name) for name in self._place if name in self._plan.signals.grids}
         means = self._means(grids)
         observations = {
-            name: self._absence(name, grids.get(name)) or self._observe(name, grids.get(name), means)
+            name: self._absence(name, grids.get(name)) or self._observe(name, grids, means)
             for name in self._method_inputs.signals
         }
         evaluation = Evaluation(self._method_inputs, observations, self._plan.system)
@@ -147,12 +148,13 @@ class InputTally:
             if part not in grids and not counts[self._place[part]]
         ]
 
-    def _observe(self, name: str, coverage: Coverage | None, means: Floats) -> Observation | str:
+    def _observe(self, name: str, grids: Mapping[str, Coverage], means: Floats) -> Observation | str:
+        coverage = grids.get(name)
         place = self._place[name]
         mean = float(means[self._plan.index[name]])
         points: tuple[float, ...] = ()
         if coverage is not None:
-            if (found := self._points(name, coverage.working, means)) is None:
+            if (found := self._points(name, grids, means)) is None:
                 return "has too few working points"
             mean, points = found
         if not math.isfinite(mean):
@@ -182,13 +184,22 @@ class InputTally:
             return self._scatter.added_to_traverse(seen, name, own)
         return self._scatter.added_to(seen, name, own)
 
-    def _points(self, name: str, working: Flags, means: Floats) -> tuple[float, tuple[float, ...]] | None:
+    def _points(
+        self, name: str, grids: Mapping[str, Coverage], means: Floats
+    ) -> tuple[float, tuple[float, ...]] | None:
         """A grid's mean and its points' means, moved together so that their plain mean is the grid's."""
         grid = self._plan.signals.grids[name]
+        working = grids[name].working
         if np.count_nonzero(~working) > grid.most_carried:
             return None
-        points = np.where(working, grid.in_grid_unit(means[grid.columns]), np.nan)
+
+        def point_means(of_grid: str) -> Floats:
+            other = self._plan.signals.grids[of_grid]
+            return np.where(grids[of_grid].working, other.in_grid_unit(means[other.columns]), np.nan)
+
+        points = point_means(name)
         mean = float(means[self._plan.index[name]]) if self._live else _mean_of_points(grid, working, means)
+        mean += flow_shift(self._plan, name, point_means)
         shift = mean - points[working].mean()
         return mean, tuple((points + shift).tolist())
 

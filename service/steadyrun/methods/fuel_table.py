@@ -22,6 +22,8 @@ from steadyrun.physics import fuels
 _GAS_CONSTANT = 8314.462618  # J/kmol/K
 STANDARD_CONDITIONS = ("standard_temperature", "standard_pressure")
 LABORATORY_KEYS = ("dry_analysis", "dry_heating_value", "moisture", "volumetric_heating_value")
+ANALYSED = tuple(f"fuel.{key}" for key in ("higher_heating_value", "analysis", "composition", *LABORATORY_KEYS))
+"""How the keys of the inputs that a fuel's sample gives begin."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,9 +2,10 @@
 
 from datetime import timedelta
 
+from steadyrun.methods.fuel_table import ANALYSED
 from steadyrun.methods.requirements import Measurement, Sampling
 
-_ANALYSES = ("fuel.higher_heating_value", "fuel.analysis.", "fuel.composition.", "fuel.specific_gravity", "refuse.")
+_ANALYSES = (*ANALYSED, "fuel.specific_gravity", "refuse.")
 _ANALYSED = Sampling(1, None, "steadyrun's default, not the code's: one analysis of the run's samples")
 _AMBIENT = ("barometric_pressure", "wet_bulb_temperature", "relative_humidity")
 _EACH_QUARTER = Sampling(2, timedelta(minutes=15), "PTC 4.1 §3.10")
@@ -18,6 +19,7 @@ def sampling(key: str, measurement: Measurement) -> Sampling | None:
         return _ANALYSED
     if key in _AMBIENT:
         return _EACH_QUARTER
-    if key.endswith("flow") and measurement.by_differential:
+    is_flow = key.endswith("flow") or ".extractions." in key
+    if is_flow and measurement.by_differential:
         return _INDICATED
-    return _TOTALLED if key.endswith("flow") and measurement.by_hand else None
+    return _TOTALLED if is_flow and measurement.by_hand else None

@@ -1,8 +1,9 @@
 """The inputs of which PTC 4.4 does not want a reading in each set of data."""
 
+from steadyrun.methods.fuel_table import ANALYSED
 from steadyrun.methods.requirements import Measurement, Sampling
 
-_FUEL_PROPERTIES = ("fuel.composition.", "fuel.analysis.", "heating_value", "fuel.compressibility")
+_FUEL_PROPERTIES = (*ANALYSED, "heating_value", "fuel.compressibility")
 _FUEL = Sampling(3, None, "PTC 4.4 §4-6.3: at the start, in the middle and at the end", at_ends=True)
 _DRUM_LEVELS = (".start_level", ".end_level", ".duration")
 _DRUM = Sampling(2, None, "PTC 4.4 §4-5.1", at_ends=True)
