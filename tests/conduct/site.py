@@ -17,6 +17,7 @@ from steadyrun.engine.observations import window_results
 from steadyrun.journal import Journal, JournalReader
 from steadyrun.plan.documents import overlaid, path_of, with_value_at
 from steadyrun.views.runs import runs_document
+from steadyrun_drivers import Quality
 from tests.support.plans import at, engine_for, plan_from, scans_of
 
 DAY = 86400
@@ -88,8 +89,9 @@ class Site:
         self.scans = scans = scans_of(*(np.array(columns) + ripple.T), seconds=seconds.tolist())
         if frozen_from is not None:  # the first channel
             scans.values[seconds >= frozen_from, 0] = 100.25
+        scans.quality[:, [channel.manual for channel in plan.signals.channels.values()]] = Quality.NO_DATA
         for name, every in (held or {}).items():
-            scans.quality[seconds % every > 0, plan.index[name]] = 1
+            scans.quality[seconds % every > 0, plan.index[name]] = Quality.HELD
         with Journal(self.folder, durable=False) as journal:
             journal.begin_plan(at(first), plan.text, list(plan.signals.channels), list(plan.index), plan.interval)
             journal.write(scans=scans)

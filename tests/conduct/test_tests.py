@@ -38,6 +38,16 @@ def test_a_rejected_run_does_not_count_and_an_accepted_one_does(site):
     assert test["remarks"] == ["Run 3 was accepted although it broke rules."]
 
 
+def test_a_run_says_how_long_it_is_and_what_sets_it_apart(site):
+    site.log(0, 300).log(310, 600, plan_text('title = "Edited"')).mark(150)
+    run = site.act(actions.SetTerms, run=1, inputs={"factor": "1.01"}).run()
+    assert run["seconds"] == 300
+    assert [remark.split(".")[0] for remark in run["remarks"]] == [
+        "The plan changed during this run",
+        "It has inputs of its own: factor = 1",
+    ]
+
+
 def test_an_accepted_run_without_the_main_result_is_left_out(site):
     site.log(flow=during(600, 1000, float("nan"))).mark(150, 650).act(actions.AcceptRun, run=2, reason="Witnessed")
     assert (site.test()["runs"], rules(site.test()["lacking"])) == ([1], ["runs"])

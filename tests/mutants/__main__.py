@@ -31,7 +31,7 @@ PARTS = {
             *(f"conduct/{name}.py" for name in ("stretch", "tests", "verdict")),
             "plan/amendments.py",
         ],
-        [f"tests/conduct/test_{name}.py" for name in ("rules", "verdicts", "tests", "amendments")],
+        [f"tests/conduct/test_{name}.py" for name in ("rules", "verdicts", "tests", "amendments", "following")],
     ),
     "uncertainty": (
         ["methods/uncertainty.py", "methods/effects.py", "methods/hrsg/weighting.py", "methods/acc/runs.py"],

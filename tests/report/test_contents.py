@@ -12,7 +12,7 @@ import pytest
 from steadyrun.conduct import actions
 from steadyrun.core.events import ClockStep
 from steadyrun.journal import FILE_NAME, Journal, JournalReader, verify
-from steadyrun.report import findings, render_html
+from steadyrun.report import evidence, render_html
 from tests.report.reading import LOGGER, Page, at, log_readings, reported
 from tests.support.conducted import act, simulate
 
@@ -152,7 +152,7 @@ def test_a_changed_journal_is_said_on_the_first_page(tmp_path, statement):
 
 
 def test_a_large_journal_is_never_called_whole_without_verifying(tmp_path, monkeypatch):
-    monkeypatch.setattr(findings, "_QUICK_TO_VERIFY", 0)
+    monkeypatch.setattr(evidence, "_QUICK_TO_VERIFY", 0)
     log_readings(tmp_path)
     _tamper(tmp_path, "DELETE FROM scans WHERE time = ?")
     document, page = reported(tmp_path)
@@ -163,7 +163,8 @@ def test_a_large_journal_is_never_called_whole_without_verifying(tmp_path, monke
 def test_runs_under_different_plans_are_pooled_in_todays_units(tmp_path):
     first = log_readings(tmp_path)
     later = LOGGER.replace('outlet = { unit = "degC" }', 'outlet = { unit = "degF" }\nspare = { unit = "V" }')
-    second = log_readings(tmp_path, np.tile([80.0, 122.0, 1.0], (600, 1)), seconds=range(600, 1200), plan=later)
+    readings = np.random.default_rng(2).normal([80.0, 122.0, 1.0], 0.01, (600, 3))
+    second = log_readings(tmp_path, readings, seconds=range(600, 1200), plan=later)
     act(tmp_path, actions.MarkRun, start=at(200), end=at(500))
     act(tmp_path, actions.MarkRun, start=at(800), end=at(1100))
     document, page = reported(tmp_path)
