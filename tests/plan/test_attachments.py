@@ -215,6 +215,10 @@ def test_a_list_as_it_is_kept(tmp_path):
         "Ref,UUT\nUp\n32,32.8\n212,211.1\nDown\n212,211.1\n32,33.0\n",
         "Ref,UUT\n31.9,32.8\n212,211.1\n32.1,33.0\n",
         "Ref,Reading up,Reading down,Error\n32,32.8,33.0,0.9\n212,211.1,-,-0.9\n",
+        "Ref,Reading,\n,Up,Down\n32,32.8,33.0\n212,211.0,211.2\n",
+        "Applied,Rising,Falling\n32,32.8,33.0\n212,211.0,211.2\n",
+        "Reference,Reading\n0,0.5\n100,99.5\nAll values in °C\n",
+        "Ambient temperature unit: °C\nAll pressures in kPa\nReference,Reading\n32,32.9\n212,211.1\n",
     ],
 )
 def test_a_certificate_as_it_is_kept(tmp_path, content):
@@ -252,3 +256,44 @@ def test_a_curve_as_it_is_kept(tmp_path):
     content = "Curve 7\nDesign point,2700,1.0\nFlow,Factor\nUnfired\n2400 klb/h,1.014*\n2700 klb/h,1.0\n* estimated\n"
     wanted = {"x_unit": "klb/h", "y_unit": "", "x": [2400, 2700], "y": [1.014, 1.0]}
     assert curve(tmp_path, content, 'y_unit = ""') == (wanted, "")
+
+
+@pytest.mark.parametrize(
+    ("top", "count"), [("Ref (°C),UUT", 1), ("Range: 0 to 100 °C\nRef,UUT", 2), ("Ambient: 23 °C\nRef,UUT", 0)]
+)
+def test_numbers_without_a_unit_are_a_doubt_where_the_certificate_speaks_of_another(tmp_path, top, count):
+    save(tmp_path, f"{top}\n0,0.5\n100,99.5\n")
+    faults = []
+    doubts = []
+    expand({"channels": {"a": {"unit": "degF", "calibration": "log.csv"}}}, tmp_path, faults, doubts)
+    assert faults == []
+    assert ["also speaks of degC" in str(doubt) for doubt in doubts] == [True] * count
+
+
+def test_a_dash_in_a_list_leaves_the_key_out(tmp_path):
+    save(tmp_path, "Tag,Unit,Accuracy,Scale\nTE1,degF,–,N/A\n")
+    assert expanded(tmp_path, 'channel_list = "log.csv"')[0]["channels"] == {"TE1": {"unit": "degF"}}
+
+
+@pytest.mark.parametrize(
+    ("content", "keys", "said"),
+    [
+        ("Flow (1000 lb/h),Factor\n3,0.9\n4,1.1\n", {"x_unit": "lb/h"}, '"1000 lb/h" is not known'),
+        ("Flow (t/h),Factor\nUnfired\n10,0.9\n20,1.1\nFired\n11,0.8\n21,0.9\n", {}, "cover the same x"),
+        ("Flow (t/h),Factor\nLow load\n10,0.9\n20,1.1\nHigh load\n21,1.2\n30,1.3\n", {}, None),
+        ("Air (°F),80,100\n40,2,3\n80,4,5\n", {"across": "y", "x_unit": "degC", "z_unit": "kPa"}, "speaks of degF"),
+        ("Air (°F),80,100\n40,2,3\n80,4,5\n", {"across": "y", "x_unit": "degF", "z_unit": "kPa"}, None),
+    ],
+)
+def test_what_a_curves_file_says_against_its_reading_is_a_doubt(tmp_path, content, keys, said):
+    save(tmp_path, content)
+    faults = []
+    doubts = []
+    expand({"inputs": {"curve": {"file": "log.csv", "y_unit": "", **keys}}}, tmp_path, faults, doubts)
+    assert faults == []
+    assert [said in str(doubt) for doubt in doubts] == ([True] if said else [])
+
+
+def test_a_first_point_that_cannot_be_read_is_not_the_header(tmp_path):
+    content = "Air (°F),Factor\n40,(0.5)\n59,0\n80,0.7\n"
+    assert 'line 2: "(0.5)"' in curve(tmp_path, content, 'x_unit = "degF"\ny_unit = ""')[1]

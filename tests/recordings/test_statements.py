@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings.stated_units import unit_in_header
 from tests.support.recordings import CHICAGO, read, save, text
 
@@ -344,3 +345,95 @@ def test_an_added_status_takes_effect_or_is_named(tmp_path_factory, header, stat
     result = read(log(tmp_path_factory.mktemp("status"), beside=beside | {header: [good, bad, good, good]}))
     assert "status" in result.warnings
     assert result.good() != VALUES or f'"{header}"' in result.warnings
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        ["Temperature unit: °F"],
+        ["Time unit,ms,TempUnits,F"],
+        ["All temperatures are in °F."],
+        ["No,Name,Unit,Service", "1,a,°F,duct", "2,b,kPa,drum", ""],
+    ],
+)
+def test_a_unit_in_the_preamble_speaks_of_its_own_kind_or_channel(tmp_path, above):
+    path = log(tmp_path, above=above, beside={"b": VALUES})
+    warnings = read(path, "ab", units={"a": "degC", "b": "kPa"}).warnings
+    assert 'gives a in "degF"' in warnings
+    assert "gives b" not in warnings
+    assert read(path, "ab", units={"a": "degF", "b": "kPa"}).warnings == ""
+
+
+@pytest.mark.parametrize(
+    ("stated", "planned", "said"),
+    [
+        ("Grad C", "degF", 'in "degC"'),
+        ("°С", "degF", 'in "degC"'),
+        ("barü", "bara", 'in "barg"'),
+        ("т/ч", "kg/s", 'in "t/h"'),
+        ("x1000 lb/h", "lb/h", "not known"),
+        ("lb/h × 10^3", "lb/h", "not known"),
+        ("kg s-1", "t/h", "not known"),
+        ("MLB/HR", "lb/h", "not known"),
+    ],
+)
+def test_a_unit_in_a_foreign_spelling_is_a_clash_or_a_doubt(tmp_path, stated, planned, said):
+    assert said in read(log(tmp_path, value=f"a ({stated})"), units={"a": planned}).warnings
+
+
+def test_other_brackets_are_named_without_a_warning(tmp_path):
+    result = read(log(tmp_path, value="a (Torr)"), units={"a": "kPa"})
+    assert '"Torr" for a' in result.account
+    assert result.warnings == ""
+
+
+@pytest.mark.parametrize("heading", ["Time,a ({})", "Time,a\n,{}"])
+def test_joined_files_must_keep_their_units(tmp_path, heading):
+    def joined(second):
+        parts = [f"{heading.format(unit)}\n{time},20.5\n" for unit, time in zip(["°C", second], TIMES, strict=False)]
+        return save(tmp_path, "".join(parts) + f"{TIMES[2]},21.5\n{TIMES[3]},22.5\n")
+
+    assert read(joined("°C")).warnings == ""
+    with pytest.raises(SteadyrunError, match="other columns or units"):
+        read(joined("°F"))
+
+
+def test_a_skipped_footer_is_quoted(tmp_path):
+    path = save(tmp_path, log(tmp_path).read_text() + "All times in UTC+02:00\n")
+    assert "All times in UTC+02:00" in read(path).warnings
+
+
+def test_universal_time_in_words(tmp_path):
+    for header in ("Zulu time", "Timestamp (Coordinated Universal Time)"):
+        assert read(log(tmp_path, header), zone=CHICAGO).stamps[0] == "2026-07-14T09:00:00Z"
+    for header in ("Time (UTC plus 2)", "Time (Z)"):
+        assert "not clear" in read(log(tmp_path, header), zone=CHICAGO).warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "good", "bad"), [("Info", "OK", "SENSOR FAIL"), ("Remark", "", "BURNOUT"), ("a.Q", 192, 24)]
+)
+def test_a_column_that_turns_bad_late_has_the_look_of_a_status(tmp_path, header, good, bad):
+    times = [datetime(2026, 7, 14) + timedelta(seconds=second) for second in range(1200)]
+    path = log(tmp_path, times=times, values=[20.5] * 1200, beside={header: [good] * 1199 + [bad]})
+    assert f'replay.status_column = "{header}"' in read(path).warnings
+    assert len(read(path, status_column=header).good()) == 1199
+    assert read(log(tmp_path, beside={header: [good] * 4})).warnings == ""
+
+
+def test_a_percentage_of_good_readings_is_no_yes_or_no(tmp_path):
+    result = read(log(tmp_path, value="Value", beside={"Tag": "aaaa", "PercentGood": [100, 0, 100, 100]}))
+    assert result.good() == [20.5, 22.5, 23.5]
+
+
+@pytest.mark.parametrize("code", [-99.9, 3276.7, 8888, 99999.9, 1e30])
+def test_other_codes_for_no_reading(tmp_path, code):
+    values = [20.5, 21.5, code, 23.5]
+    assert f"no_reading = [{code:g}]" in read(log(tmp_path, values=values)).warnings
+    stated = log(tmp_path, values=values, above=[f"Missing value code: {code:.1f}"])
+    assert read(stated).good() == [20.5, 21.5, 23.5]
+
+
+def test_unknown_codes_under_a_less_plain_header_warn_and_do_not_refuse(tmp_path):
+    result = read(log(tmp_path, value="Value", beside={"Tag": "aaaa", "QC": [0, 1, 0, 0]}))
+    assert 'replay.good_status = ["0"]' in result.warnings

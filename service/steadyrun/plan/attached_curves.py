@@ -1,17 +1,18 @@
 """Vendors' curves from files beside the plan."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby, pairwise
 from typing import Any, Literal
 
-from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.errors import Fault, SteadyrunError
 from steadyrun.core.units import Unit, unit_or_label
 from steadyrun.plan.attached_files import Attached, Folder
 from steadyrun.recordings.headers import word
 from steadyrun.recordings.numbers import is_number, is_reading
 from steadyrun.recordings.side_tables import Cells, SideTable, above_the_numbers
-from steadyrun.recordings.stated_units import is_convertible, units_clash
+from steadyrun.recordings.stated_units import is_convertible, unit_in_header, units_clash, units_mentioned
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +34,10 @@ class CurveFile(Attached):
 def read_curve(reference: CurveFile, files: Folder) -> dict[str, Any]:
     """A curve from two columns, or a family from three columns or a grid. Axes come out rising."""
     if reference.across:
-        return _grid(reference, files.sheet(reference, _top_of_the_grid))
+        sheet = files.sheet(reference, _top_of_the_grid)
+        family = _grid(reference, sheet)
+        _doubt(files, sheet, _title_doubts(sheet, [unit_or_label(family[f"{axis}_unit"]) for axis in "xyz"]))
+        return family
     sheet = files.sheet(reference, above_the_numbers)
     named = {"x": reference.x, "y": reference.y}
     if reference.z is not None or reference.z_unit is not None:
@@ -54,9 +58,41 @@ def read_curve(reference: CurveFile, files: Folder) -> dict[str, Any]:
     axes = [[sheet.quantity(row, column) for row in rows] for column in columns]
     units = {f"{axis}_unit": _unit(reference, sheet, axis, own) for axis, own in zip(named, axes, strict=True)}
     points = sorted(zip(*([value for value, _ in own] for own in axes), strict=True))
+    _doubt(files, sheet, _header_doubts(sheet, columns, list(units.values())))
     if len(named) == 3:
         return units | _family(sheet, points)
+    _doubt(files, sheet, _section_doubts(sheet, columns, rows))
     return units | {"x": [x for x, _ in points], "y": [y for _, y in points]}
+
+
+def _doubt(files: Folder, sheet: SideTable, messages: Iterable[str]) -> None:
+    files.doubts.extend(Fault("inputs", f"{sheet.name}: {message}") for message in messages)
+
+
+def _title_doubts(sheet: SideTable, axes: list[Unit]) -> Iterator[str]:
+    """A grid has its units in its corner or its title, where they cannot be tied to an axis."""
+    for stated in units_mentioned(" ".join(cell for _, cells in sheet.title for cell in cells)):
+        alike = [unit for unit in axes if unit.dimension == stated.dimension]
+        if alike and all(units_clash(stated, unit) for unit in alike):
+            yield f"its heading speaks of {stated.name}, but the numbers were taken as {alike[0].name}; check the units"
+
+
+def _header_doubts(sheet: SideTable, columns: list[int], units: list[str]) -> Iterator[str]:
+    for column, unit in zip(columns, units, strict=True):
+        stated = unit_in_header(sheet.headers[column])
+        if stated and stated.unit is None and stated.text != unit:
+            yield f'the unit "{stated.text}" is not known, and was taken as "{unit}"; if that is right, head it so'
+
+
+def _section_doubts(sheet: SideTable, columns: list[int], points: list[Cells]) -> Iterator[str]:
+    """Sections over the same range of x are different curves, such as fired and unfired."""
+    lines = {line for line, _ in points}
+    spans = []
+    for _, rows in groupby(sheet.rows, lambda row: sheet.is_remark(row, columns)):
+        if xs := [sheet.quantity(row, columns[0])[0] for row in rows if row[0] in lines]:
+            spans.append((min(xs), max(xs)))
+    if any(after[0] < before[1] for before, after in pairwise(sorted(spans))):
+        yield "its sections cover the same x, and were merged into one curve; keep the one that applies"
 
 
 def _unit(reference: CurveFile, sheet: SideTable, axis: str, quantities: Sequence[tuple[float, Unit | None]]) -> str:

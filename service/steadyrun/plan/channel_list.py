@@ -41,6 +41,7 @@ _REMARKS = re.compile(
     r"(note|comment|remark)s?|location|manufacturer|make|model(no)?|(item)?(no)?|rev(ision)?|pid(no)?"
 )
 _OF_THE_READING = re.compile(r"%\s*(of )?(reading|rdg|rd|value)\.?$", re.IGNORECASE)
+_NOT_GIVEN = re.compile(r"[-–—]+|n/a|n\.a\.", re.IGNORECASE)
 _TRUTHS = {"true": True, "yes": True, "x": True, "1": True, "false": False, "no": False, "0": False}
 _PROSE = ("description", "serial", "column", "node", "topic", "field", "unit", "device")
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
@@ -178,7 +179,7 @@ def _channel(
     line, cells = row
     channel: dict[str, Any] = {}
     for column, (path, hint) in columns.items():
-        if not cells[column]:
+        if not cells[column] or (path[0] not in _PROSE and _NOT_GIVEN.fullmatch(cells[column])):
             continue
         try:
             table = channel

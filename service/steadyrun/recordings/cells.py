@@ -22,9 +22,12 @@ from steadyrun_drivers import Quality
 RowsByText = dict[str, list[int]]
 
 _SWAP_MARKS = str.maketrans(".,", ",.")
-# What loggers write for no reading: all nines, and the ends of Campbell's and of 16-bit numbers.
-_NINES = [999.9, 9999.9, *(10.0**digits - 1 for digits in range(3, 11))]
-_PLACEHOLDERS = [sign * size for size in (*_NINES, 6999.0, 7999.0, 32767.0, 32768.0, 65535.0) for sign in (1, -1)]
+# What loggers write for no reading: all nines or eights, the ends of Campbell's and of 16-bit numbers, each also in
+# tenths and hundredths, and huge powers of ten. A small one counts only below zero, as 99.9 is often a reading.
+_DIGITS = [*(int(digit * count) for digit in "98" for count in range(3, 11)), 32767, 32768, 65535]
+_SIZES = [*(digits / part for digits in _DIGITS for part in (1, 10, 100)), 6999.0, 7999.0]
+_SIZES += [float(f"1e{power}") for power in range(9, 37)]
+_PLACEHOLDERS = [*(size for size in _SIZES if size >= 999), *(-size for size in _SIZES if size >= 99)]
 
 
 def rows_by_text(cells: Sequence[str]) -> RowsByText:

@@ -11,12 +11,12 @@ from steadyrun.recordings.account import Account, listed, quoted, remedy, toml_k
 from steadyrun.recordings.bad_readings import BadReadings
 from steadyrun.recordings.cells import CellReader, rows_by_text
 from steadyrun.recordings.export_marks import HELD_SUFFIX, RAW_SUFFIX, WORKBOOK_TIME
-from steadyrun.recordings.headers import Names
+from steadyrun.recordings.headers import Names, split_brackets
 from steadyrun.recordings.numbers import parse_number
 from steadyrun.recordings.recorded_file import RecordedFile, TimedRows
 from steadyrun.recordings.settings import Column, DecimalMark, RecordingSettings
 from steadyrun.recordings.sorter import Readings, places_of
-from steadyrun.recordings.stated_units import StatedUnit, unit_in_header
+from steadyrun.recordings.stated_units import StatedUnit
 from steadyrun.recordings.statuses import StatusColumn
 from steadyrun.recordings.text import garbled
 from steadyrun.recordings.unit_checks import UnitCheck
@@ -87,11 +87,10 @@ class ChannelReader:
     def _place(self, label: int, check: UnitCheck) -> Place:
         layout = self._layout
         column = layout.long.value if layout.long else label
-        stated = layout.heading.units_of(column)
-        if layout.long and (in_tag := unit_in_header(self.labels[label], self.labels)):
-            stated.insert(0, in_tag)
-        if not stated and layout.has_one_quantity:
-            stated = [StatedUnit.of(statement.text) for statement in self.file.preamble.units]
+        stated = self.file.units_of(column, self.labels[label])
+        stated = stated or [one for one in self.file.preamble.units if check.is_of_the_planned_kind(one.unit)]
+        if not stated and (brackets := split_brackets(self.labels[label])[1]):
+            stated = [StatedUnit.of(brackets)]  # may be a unit that is not known
         for one in stated:
             check.note(self.file.name, one)
         return Place(

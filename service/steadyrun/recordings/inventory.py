@@ -54,13 +54,8 @@ def take_inventory(path: Path, settings: RecordingSettings) -> Inventory:
     settings = replace(settings, sheet=table.sheet or None)
     file = RecordedFile(table, layout, settings, UTC)
     if tags := _tag_headers(file):
-        value = (
-            layout.long.value
-            if layout.long
-            else next(
-                (at for at in _first_readings(file) if at in layout.values and layout.headers[at] not in tags), None
-            )
-        )
+        numeric = (at for at in _first_readings(file) if at in layout.values and layout.headers[at] not in tags)
+        value = layout.long.value if layout.long else next(numeric, None)
         if value is not None:
             settings = replace(settings, tag_column=tags, value_column=layout.headers[value])
             file = RecordedFile(*find_table(path, (), settings, Account()), settings, UTC)
@@ -119,7 +114,6 @@ def _columns(file: RecordedFile) -> list[Item]:
     layout = file.layout
     readings = _first_readings(file)
     counts = Counter(layout.headers)
-    of_the_file = [StatedUnit.of(one.text) for one in file.preamble.units] if layout.has_one_quantity else []
     items = []
     for column in sorted(layout.values + layout.stray_statuses):
         header = layout.headers[column]
@@ -129,11 +123,11 @@ def _columns(file: RecordedFile) -> list[Item]:
         labels = {split_reading(cell)[1] for cell in cells}  # a unit that is not known, such as rpm
         has_a_label = len(labels) == 1 and all(labels)
         reading = cells[0] if has_a_label else readings.get(column, "")
-        stated = _in_cells(layout, column, reading, layout.heading.data[0]) + layout.heading.units_of(column)
+        stated = _in_cells(layout, column, reading, layout.heading.data[0]) + file.units_of(column, header)
         doubt = "" if reading else "it holds no number"
         if counts[header] > 1:
             doubt = "several columns have this name; rename them in the file"
-        items.append(Item(header, _unit(stated + of_the_file), doubt))
+        items.append(Item(header, _unit(stated), doubt))
     return items
 
 
@@ -146,9 +140,9 @@ def _tags(file: RecordedFile) -> list[Item]:
         tag = file.table.cell(layout.long.tag_of(text.split(file.table.delimiter)))
         if tag and tag in file.tags and (tag not in items or items[tag].doubt):
             row = SplitRow(line, file.table.cells(text))
-            stated = [*_in_cells(layout, column, row.at(column), row), unit_in_header(tag, file.tags)]
+            stated = _in_cells(layout, column, row.at(column), row) + file.units_of(column, tag)
             doubt = "" if is_reading(row.at(column)) else "it has no number"
-            items[tag] = Item(tag, _unit([*stated, *layout.heading.units_of(column)]), doubt)
+            items[tag] = Item(tag, _unit(stated), doubt)
     return list(items.values())
 
 

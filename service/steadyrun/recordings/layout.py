@@ -59,6 +59,7 @@ class Layout:
     statuses: dict[int, list[int]]  # by the column of the values that they judge
     units: dict[int, int]  # likewise
     stray_statuses: list[int]  # which belong to no column of values
+    ignored: set[int]  # by the plan, or as the logger's bookkeeping
 
     @property
     def headers(self) -> list[str]:
@@ -88,8 +89,9 @@ def find_layout(table: Table, dialect: Dialect, wanted: Collection[str], setting
     stamps = set(heading.samples[0].stamps)
     times = find_time_columns(table.name, heading, dialect, ignored | (channels - stamps), settings)
     heading = _with_names_over_times(heading, times)
+    ignored |= {at for at, header in enumerate(heading.headers) if dialect.is_bookkeeping(header)}
     taken = times.used | times.unused.keys() | ignored
-    rest = [at for at, header in enumerate(heading.headers) if at not in taken and not dialect.is_bookkeeping(header)]
+    rest = [at for at in range(len(heading.headers)) if at not in taken]
     given = [
         column_named(table.name, heading.headers, name, "status_column") for name in as_tuple(settings.status_column)
     ]
@@ -99,7 +101,7 @@ def find_layout(table: Table, dialect: Dialect, wanted: Collection[str], setting
     if long := _long_form(table.name, heading, times, values, wanted, settings):
         plain_first = sorted(statuses, key=lambda at: (at not in given, bool(statuses[at])))
         unit = dict(zip([long.value], units, strict=False))
-        return Layout(dialect, heading, times, long, values, {long.value: plain_first}, unit, [])
+        return Layout(dialect, heading, times, long, values, {long.value: plain_first}, unit, [], ignored)
     named = [at for at in values if heading.headers[at]]
     judges = _judges(heading, {at: name for at, name in statuses.items() if at not in given}, named, channels)
     judges = {at: judges.get(at, []) + given for at in named if at in judges or given}
@@ -110,7 +112,7 @@ def find_layout(table: Table, dialect: Dialect, wanted: Collection[str], setting
         for at, own in _companions(heading.headers, UNIT, units, named).items()
         if units[own[0]] or abs(own[0] - at) <= 1 + (at in judges)  # one that names no column is its neighbour's
     }
-    return Layout(dialect, heading, times, None, values, judges, own_units, stray)
+    return Layout(dialect, heading, times, None, values, judges, own_units, stray, ignored)
 
 
 def _judges(heading: Heading, subjects: dict[int, str], values: list[int], channels: set[int]) -> dict[int, list[int]]:

@@ -1,23 +1,32 @@
 """What the lines above a recording's data say of it: its zone, its start, its unit and its codes for no reading."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
-from steadyrun.recordings.headers import UNIT, ZONE, is_named
+from steadyrun.recordings.headers import UNIT, ZONE, simplified
 from steadyrun.recordings.heading import Heading, SplitRow
 from steadyrun.recordings.stamps import shape_of
-from steadyrun.recordings.stated_units import looks_like_a_unit
+from steadyrun.recordings.stated_units import StatedUnit, looks_like_a_unit
 from steadyrun.recordings.zone_names import mentions_zone
 
 _LONGEST_LINE = 500
+_MOST_CELLS_OF_A_LIST = 30
 _DAY_OR_MONTH = "Mon|Tue|Wed|Thu|Fri|Sat|Sun|Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
 _LABEL_AND_VALUE = re.compile(rf"#*+\s*+(\D+?)[:=\s]++('?\d.*|(?:{_DAY_OR_MONTH})[a-z]*,? .*\d.*)")
 _TIMES = re.compile(r"\b(time|zeit|heure|hora)", re.IGNORECASE)
 _START = re.compile(r"start|trigger|begin|anfang|début|in[ií]cio|inizio|начал|开始|開始", re.IGNORECASE)
 _DATE_OR_TIME = re.compile(r"(acquisition |test )?(date|time|date\W*time|datum|zeit|uhrzeit)", re.IGNORECASE)
 _NO_READING = re.compile(
-    r"(?:over(?: ?range|flow|load)?|under ?range|burn ?out|missing|invalid|no[ _]?data|error)(?:[ _]?(?:value|code))?"
-    r"[\s:=]+([-+]?\d{3,}(?:\.\d+)?)(?!\S)",
+    r"(?:over(?: ?range|flow|load)?|under ?range|burn ?out|missing|invalid|no[ _]?data|error|fehl(?:er)?|überlauf)"
+    r"(?:[ _]?(?:value|code|data|wert))*[\s:=]+((?:\+?\d{3,}|-\d{2,})(?:\.\d+)?)(?!\S)",
+    re.IGNORECASE,
+)
+# In a line whose cells are joined by tabs: "Units: °F", "Pressure unit = bar", "All values are in kPa".
+_UNIT_STATEMENT = re.compile(
+    rf"(?:(?P<bare>(?:^|\t)[#\s]*(?:{UNIT.pattern}))|\w ?(?:units?|einheit)"
+    r"|\b(?:values|readings|data|temperatures|pressures|werte|angaben)(?: \w+){0,2} in)"
+    r"[\s:=]+(?P<unit>[^\t,;]+?)\.?(?=[\t,;]|$)",
     re.IGNORECASE,
 )
 
@@ -32,11 +41,16 @@ class Statement:
 
 @dataclass
 class Preamble:
-    """The statements above a file's data. `units` are those that stand over no column in particular."""
+    """The statements above a file's data.
+
+    `units` are those for no column in particular, each with its place. `listed_units` are from a list of channels,
+    by each simplified cell of their lines.
+    """
 
     zones: list[Statement] = field(default_factory=list)
     start: Statement | None = None
-    units: list[Statement] = field(default_factory=list)
+    units: dict[StatedUnit, str] = field(default_factory=dict)
+    listed_units: dict[str, StatedUnit] = field(default_factory=dict)
     no_reading: list[float] = field(default_factory=list)
 
 
@@ -44,16 +58,29 @@ def read_preamble(heading: Heading) -> Preamble:
     preamble = Preamble()
     for row in heading.other_rows:
         place = f"line {row.line}"
-        text = " ".join(row.filled)[:_LONGEST_LINE]
         if zone := _zone_text(row, is_below_the_header=row.line > heading.header_line):
             preamble.zones.append(Statement(place, zone))
-        label, *rest = re.split(r"[:=]|\s+", text.lstrip("# "), maxsplit=1)
-        is_the_row_of_units = row.cells == heading.units
-        if rest and is_named(UNIT, label) and looks_like_a_unit(rest[0]) and not is_the_row_of_units:
-            preamble.units.append(Statement(place, rest[0].strip()))
-        preamble.no_reading += map(float, _NO_READING.findall(text))
+        if row.cells != heading.units:
+            preamble.units |= dict.fromkeys(units_in_line(row.filled), place)
+            preamble.listed_units |= _listed_unit(row)
+        preamble.no_reading += map(float, _NO_READING.findall(" ".join(row.filled)[:_LONGEST_LINE]))
     preamble.start = _start(heading.other_rows)
     return preamble
+
+
+def units_in_line(cells: Sequence[str]) -> Iterator[StatedUnit]:
+    """The units that a title or a footnote states. Unless labelled just "Unit", they speak of their own kind only."""
+    for match in _UNIT_STATEMENT.finditer("\t".join(filter(None, cells))[:_LONGEST_LINE]):
+        if looks_like_a_unit(match["unit"]):
+            stated = StatedUnit.of(match["unit"])
+            is_a_name = stated.may_be_a_word and stated.text not in ("C", "F", "K")  # as of the plant's unit A
+            yield replace(stated, may_be_a_word=is_a_name or not match["bare"])
+
+
+def _listed_unit(row: SplitRow) -> dict[str, StatedUnit]:
+    parts = [part.strip() for cell in row.filled[:_MOST_CELLS_OF_A_LIST] for part in re.split("[:=]", cell, maxsplit=1)]
+    units = [stated for stated in map(StatedUnit.of, parts) if stated.unit and not stated.may_be_a_word]
+    return dict.fromkeys(map(simplified, parts), units[0]) if len(units) == 1 else {}
 
 
 def _zone_text(row: SplitRow, *, is_below_the_header: bool) -> str | None:

@@ -17,13 +17,14 @@ from steadyrun.recordings import limits
 from steadyrun.recordings.account import Account, counted, listed, quoted, remedy
 from steadyrun.recordings.clock import Clock, time_number
 from steadyrun.recordings.dialects import Dialect, dialect_of
-from steadyrun.recordings.headers import Names
+from steadyrun.recordings.headers import Names, short_name, simplified
 from steadyrun.recordings.layout import Layout, find_layout
 from steadyrun.recordings.numbers import DecimalEvidence, split_reading
 from steadyrun.recordings.preamble import read_preamble
 from steadyrun.recordings.row_filter import RowFilter
 from steadyrun.recordings.settings import DateOrder, DecimalMark, RecordingSettings
 from steadyrun.recordings.stamps import either_order
+from steadyrun.recordings.stated_units import StatedUnit, unit_in_header
 from steadyrun.recordings.tables import Row, Table, chunks, open_tables
 from steadyrun.recordings.time_columns import Group
 from steadyrun.recordings.timing import Timing
@@ -127,6 +128,17 @@ class RecordedFile:
     def whole_rows(self) -> Iterator[Row]:
         """The rows of data that have as many cells as the header."""
         return RowFilter(self.table, self.layout).whole_rows(self._data())
+
+    def units_of(self, column: int, label: str) -> list[StatedUnit]:
+        """What the heading or the preamble states for a column or a tag, the surest first."""
+        stated = self.layout.heading.units_of(column)
+        if self.layout.long and (in_tag := unit_in_header(label, self.tags)):
+            stated.insert(0, in_tag)
+        if not stated and (in_list := self.preamble.listed_units.get(simplified(short_name(label)))):
+            stated = [in_list]
+        if not stated and self.layout.has_one_quantity:
+            stated = [one for one in self.preamble.units if not one.may_be_a_word]
+        return stated
 
     def dates(self) -> Iterator[tuple[str, str]]:
         """Each date with its place, if this file's dates could have either the day or the month first."""

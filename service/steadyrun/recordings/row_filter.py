@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings.account import Account, Lines, quoted
-from steadyrun.recordings.headers import simplified
+from steadyrun.recordings.headers import short_name, simplified
 from steadyrun.recordings.layout import Layout
 from steadyrun.recordings.numbers import is_number
+from steadyrun.recordings.stated_units import known_unit
 from steadyrun.recordings.tables import Row, Table
 
 _REASONS = {
@@ -23,6 +24,10 @@ def _digits(number: str) -> tuple[int, int]:
     return len(whole), len(decimals)
 
 
+def _spelling(cells: list[str]) -> list[str]:
+    return [simplified(cell) for cell in cells if cell]
+
+
 class RowFilter:
     """The rows that one reading of one file kept and skipped."""
 
@@ -32,6 +37,7 @@ class RowFilter:
         self._time_columns = layout.times.used
         self._is_ragged = layout.heading.is_ragged or bool(layout.times.group_of and not table.gap)
         self._skipped = {why: Lines() for why in _REASONS}
+        self._examples: dict[str, str] = {}
         self._headers = Lines()
         self._ragged = Lines()
         self._is_last_line_kept = False
@@ -50,7 +56,9 @@ class RowFilter:
                 self._ragged.add(line)
             elif is_short or (width > most and any(table.cells(text)[most:])):
                 self._is_header(line, text)
-                self._skipped["short" if is_short else "long"].add(line)
+                why = "short" if is_short else "long"
+                self._skipped[why].add(line)
+                self._examples.setdefault(why, f", as in {quoted(' '.join(table.cells(text)).strip())}")
                 continue
             elif line == table.unended_line:
                 if self._is_cut(text, before):
@@ -77,15 +85,22 @@ class RowFilter:
         return not decimals and whole < min(places for places, _ in above) and above[-1][1] > 0
 
     def _is_header(self, line: int, text: str) -> bool:
-        """Whether this row is the header again, as in files that were joined."""
-        names = [simplified(cell) for cell in self._table.cells(text) if cell]
-        headers = [simplified(header) for header in self._heading.headers if header]
-        if names != headers and len(set(names) & set(headers)) >= max(2, min(len(headers), len(names)) / 2):
+        """Whether this row is the header or the row of units again, as in files that were joined."""
+        cells = self._table.cells(text)
+        for first in (self._heading.headers, self._heading.units):
+            if any(first) and _spelling(cells) == _spelling(first):
+                return True
+        names = {simplified(short_name(cell)) for cell in cells if cell}
+        headers = {simplified(short_name(header)) for header in self._heading.headers if header}
+        has_other_columns = len(names & headers) >= max(2, min(len(headers), len(names)) / 2)
+        units = zip(map(known_unit, self._heading.units), cells, strict=False)
+        has_other_units = any(first and known_unit(cell) not in (None, first) for first, cell in units)
+        if has_other_columns or (has_other_units and not any(map(is_number, cells))):
             raise SteadyrunError(
-                f"{self._table.name}, line {line}: a second header with other columns; split the file there and "
-                "replay the parts together"
+                f"{self._table.name}, line {line}: a second header with other columns or units; split the file there "
+                "and replay the parts together"
             )
-        return names == headers
+        return False
 
     def add_untimed(self, line: int, text: str, time: str) -> None:
         if self._is_header(line, text):
@@ -102,7 +117,7 @@ class RowFilter:
             account.warn(f"{name}, {self.untimed}: skipped; no valid time, as in {self.untimed_example}.")
         for why, lines in self._skipped.items():
             if lines:
-                account.warn(f"{name}, {lines}: skipped; {_REASONS[why]}.")
+                account.warn(f"{name}, {lines}: skipped; {_REASONS[why]}{self._examples.get(why, '')}.")
         if self._ragged:
             account.warn(f"{name}, {self._ragged}: fewer cells than the header; the last were taken as empty.")
         if self._is_last_line_kept:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import islice
 from pathlib import Path
 
 from steadyrun.core.errors import SteadyrunError, suggest
@@ -14,6 +14,7 @@ from steadyrun.recordings import limits
 from steadyrun.recordings.account import listed, quoted
 from steadyrun.recordings.headers import UNIT, Names, is_named
 from steadyrun.recordings.numbers import MARK_NAMES, DecimalEvidence, is_reading, parse_number, split_reading
+from steadyrun.recordings.preamble import units_in_line
 from steadyrun.recordings.settings import DecimalMark
 from steadyrun.recordings.stated_units import known_unit, unit_in_header
 from steadyrun.recordings.tables import Table, open_tables
@@ -40,20 +41,26 @@ def without_footnote(cell: str) -> str:
 class SideTable:
     """A table below its title block. `rows` are as wide as `headers`; `units` is the row of units, or blanks.
 
-    `title_unit` is one that the title block states for the whole table.
+    `title` has the rows down to the header.
     """
 
     table: Table
     header_line: int
     headers: list[str]
     units: list[str]
-    title_unit: Unit | None
+    title: list[Cells]
     rows: list[Cells]
     decimal: DecimalMark | None
 
     @property
     def name(self) -> str:
         return self.table.name
+
+    @cached_property
+    def title_unit(self) -> Unit | None:
+        """One that the title block states for the whole table."""
+        stated = (one for _, cells in self.title for one in units_in_line(cells))
+        return next((one.unit for one in stated if not one.may_be_a_word), None)
 
     @cached_property
     def mark(self) -> DecimalMark:
@@ -66,9 +73,8 @@ class SideTable:
         for line, cells in rows:
             if not evidence.proven:
                 evidence.add(line, enumerate(cells))
-        for line, cells in (
-            rows if not evidence.doubtful_cells else ()
-        ):  # numbers with a unit count only if none is plain
+        with_units = [] if evidence.doubtful_cells else rows  # numbers with a unit count only if none is plain
+        for line, cells in with_units:
             if not evidence.proven:
                 evidence.add(line, enumerate(split_reading(cell)[0] for cell in filter(is_reading, cells)))
         return evidence.decide(self.name, self.table.delimiter, "decimal", may_assume=False)[0]
@@ -137,6 +143,8 @@ def above_the_numbers(rows: list[Cells]) -> tuple[int, int]:
     if not usual:
         return 0, 0
     first = next(place for place, columns in enumerate(numeric) if len(columns) >= 2 and usual[0][0][0] in columns)
+    while first > 1 and usual[0][0][0] in numeric[first - 1]:  # a first point whose other cell is no number
+        first -= 1
     header = first - 1
     if header > 0 and sum(map(bool, rows[header][1])) == 1 and sum(map(bool, rows[header - 1][1])) >= 2:
         header -= 1
@@ -177,23 +185,11 @@ def read_side_table(
         )
     if len(rivals := [one[2].sheet for one in found if one[1] == merit and one[2].sheet]) > 1:
         raise SteadyrunError(f"{path.name} has several sheets that fit: {listed(rivals)}; name one with `sheet`")
-    header = rows[place] if place >= 0 else (0, [])
-    return _framed(table, header, rows[place + 1 :], _title_unit(rows[: place + 1]), decimal)
+    return _framed(table, rows[: place + 1], rows[place + 1 :], decimal)
 
 
-def _title_unit(rows: list[Cells]) -> Unit | None:
-    for _, cells in rows:
-        parts = [part.strip() for cell in cells for part in re.split("[:=]", cell) if part.strip()]
-        for label, text in pairwise(parts):
-            if is_named(UNIT, label) and (unit := known_unit(text)):
-                return unit
-    return None
-
-
-def _framed(
-    table: Table, header: Cells, rows: list[Cells], title_unit: Unit | None, decimal: DecimalMark | None
-) -> SideTable:
-    header_line, headers = header
+def _framed(table: Table, title: list[Cells], rows: list[Cells], decimal: DecimalMark | None) -> SideTable:
+    header_line, headers = title[-1] if title else (0, [])
     rows = [row for row in rows if row[1] != headers]  # as at the top of each page
     rows = [row for row in rows if "".join(row[1]).strip("-–=")]
     if not rows:
@@ -212,4 +208,4 @@ def _framed(
             )
     rows = [(line, (cells + [""] * width)[:width]) for line, cells in rows]
     units = rows.pop(0)[1] if len(rows) > 1 and _is_units(rows[0][1]) else [""] * width
-    return SideTable(table, header_line, headers or [""] * width, units, title_unit, rows, decimal)
+    return SideTable(table, header_line, headers or [""] * width, units, title, rows, decimal)

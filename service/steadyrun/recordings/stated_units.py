@@ -8,11 +8,35 @@ from steadyrun.core.units import Unit, unit_or_label
 
 _LONGEST_UNIT = 40
 _IN_BRACKETS = re.compile(r"\[([^\[\]]+)\]|\(((?:[^()]|\([^()]*\))+)\)|\{([^{}]+)\}")
-_DEGREES = re.compile(r"(?:[°º]|(?<![a-z])deg[ ._]?)[CFRK](?![a-z])|[℃℉]", re.IGNORECASE)
-_UNKNOWN_RATE = re.compile(r"[^\s_]+/(s|min|hr?|d|kg|lb|c?m[23²³]?|N?m[3³]|[lL])")  # such as Nm3/h
+_DEGREES = re.compile(r"(?:[°º]|(?<![a-z])deg[ ._]?)[CFRKС](?![a-z])|[℃℉]", re.IGNORECASE)
+_UNKNOWN_UNIT = re.compile(
+    r"[^\s_]+/(s|min|hr?|d|kg|lb|c?m[23²³]?|N?m[3³]|[lL]|HR|SEC|MIN)"  # a rate, such as Nm3/h
+    r"|[^\s_]+[ .·][a-z]{1,3}(\^?-[123]|⁻[¹²³])"  # kg s-1
+)
+_MULTIPLIER = re.compile(r"[x×*] ?10+(?![\d^³⁶])|^10{3,}(?!\d)|[x×*]? ?10(\^\d|[³⁶])", re.IGNORECASE)
+# The parts of units as German and Russian files spell them, in lower case.
+_FOREIGN = {
+    "grad": "deg",
+    "barü": "barg",
+    "mbarü": "mbarg",
+    "mmws": "mmH2O",
+    "°с": "degC",
+    "па": "Pa",
+    "кпа": "kPa",
+    "мпа": "MPa",
+    "бар": "bar",
+    "квт": "kW",
+    "мвт": "MW",
+    "кг": "kg",
+    "т": "t",
+    "ч": "h",
+    "с": "s",
+    "м": "m",
+    "м3": "m3",
+}
 _TEMPERATURE_LETTER = re.compile(r".*temp.*[ _][CFK]", re.IGNORECASE)
 # Units that are also words of a name: pump (A), HP steam, gas in, a channel's min, an alarm's H and L.
-_ALSO_WORDS = re.compile(r"[A-FHKLMST]|in|min|hp|atm|day|seconds?|[A-Z]/[A-Z]", re.IGNORECASE)
+_ALSO_WORDS = re.compile(r"[A-FHKLMSTМСТЧ]|in|min|hp|atm|day|seconds?|[A-Z]/[A-Z]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -40,13 +64,22 @@ def _unbracketed(text: str) -> str:
 
 
 def known_unit(text: str) -> Unit | None:
-    unit = unit_or_label(_unbracketed(text)) if 0 < len(text) < _LONGEST_UNIT else None
-    return unit if unit and is_convertible(unit) else None
+    if not 0 < len(text) < _LONGEST_UNIT:
+        return None
+    unit = unit_or_label(re.sub(r"[^\s/]+", lambda part: _FOREIGN.get(part[0].lower(), part[0]), _unbracketed(text)))
+    return unit if is_convertible(unit) else None
 
 
 def looks_like_a_unit(text: str) -> bool:
-    """Whether a text is a known unit, or a rate of something that is not known."""
-    return known_unit(text) is not None or _UNKNOWN_RATE.fullmatch(_unbracketed(text)) is not None
+    """Whether a text is a known unit, or is built like one."""
+    bare = _unbracketed(text)
+    return known_unit(bare) is not None or _UNKNOWN_UNIT.fullmatch(bare) is not None or _is_a_multiple(bare)
+
+
+def _is_a_multiple(text: str) -> bool:
+    """As "x1000 lb/h", which is not lb/h."""
+    unit, count = _MULTIPLIER.subn("", text)
+    return count == 1 and known_unit(unit) is not None
 
 
 def is_convertible(unit: Unit) -> bool:
@@ -59,6 +92,9 @@ def unit_in_header(header: str, other_headers: Collection[str] = ()) -> StatedUn
     header = header[:300]
     bracketed = [StatedUnit.of("".join(groups)) for groups in reversed(_IN_BRACKETS.findall(header))]
     outside = _IN_BRACKETS.sub(" ", header).strip()
+    at_the_end = map(StatedUnit.of, re.findall(r"(?<=\s)[x×*] ?10.*", outside))
+    if multiples := [stated for stated in (*bracketed, *at_the_end) if _is_a_multiple(stated.text)]:
+        return multiples[0]
     last_word = re.split(r"[\s,;]+", header)[-1]
     candidates = [*bracketed, *map(StatedUnit.of, _DEGREES.findall(outside))]
     if last_word.endswith(")") and last_word != header and not _is_a_plain_word(last_word.partition("(")[0]):
@@ -72,8 +108,14 @@ def unit_in_header(header: str, other_headers: Collection[str] = ()) -> StatedUn
     if _TEMPERATURE_LETTER.fullmatch(outside) and outside[:-1] + "B" not in other_headers:
         candidates.append(StatedUnit.of(outside[-1]))
     known = [stated for stated in candidates if stated.unit]
-    looks_like_one = [stated for stated in bracketed + words if _UNKNOWN_RATE.fullmatch(stated.text)]
+    looks_like_one = [stated for stated in bracketed + words if _UNKNOWN_UNIT.fullmatch(stated.text)]
     return min(known or looks_like_one, key=lambda stated: stated.may_be_a_word, default=None)
+
+
+def units_mentioned(text: str) -> list[Unit]:
+    """Every word of a free text that can only be a unit, as in "Range: 0 to 300 psig"."""
+    words = map(StatedUnit.of, re.findall(r"[^\s\d:;,=()\[\]][^\s:;,=()\[\]]*", text))
+    return [word.unit for word in words if word.unit and not word.may_be_a_word]
 
 
 def _is_a_plain_word(text: str) -> bool:

@@ -5,14 +5,15 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from steadyrun.recordings.account import quoted, remedy
-from steadyrun.recordings.headers import STATUS, subject_of, words
+from steadyrun.recordings.headers import is_named, words
 from steadyrun.recordings.numbers import is_number
 from steadyrun_drivers import Quality
 
-_GOOD = r"good|gut|buen[oa]|bon(ne)?|bo[ma]|buon[oa]|goed|dobr[ay]|хорош\w+|良好?"
+_GOOD = r"good|gut|buen[oa]|bon(ne)?|bo[ma]|buon[oa]|goed|dobr[ay]|хорош\w+|良好?|好"
 _WORDS = {
     Quality.BAD_STATUS: re.compile(
         r"bad|fail|fault|(?<!no )err|invalid|time ?out|no ?data|shutdown|not (good|ok|valid)|offline|^n\.?ok"
+        r"|burn ?out|(over|under) ?range"
         r"|schlecht|ungültig|gestört|störung|fehler|^mal[oa]?$|mauvais|défaut|inválid|ruim|cattiv|slecht|^zł[ay]"
         r"|плох|недостовер|不良|坏|故障"
     ),
@@ -25,7 +26,10 @@ _ASKS_IF_GOOD = {"good", "valid", "validity", "validité", "gültig", "gültigke
 _ASKS_IF_BAD = {"bad", "invalid", "questionable", "substituted"}
 _OPC_GOOD = {"192", "216"}  # OPC DA: good, and good with a local override
 _NOT_OPC = {str(code) for code in (*range(128, 192), *range(196, 216))}  # which it leaves unused
-_MOST_CODES = 20
+MOST_CODES = 20
+_PLAIN_HEADER = re.compile(r"(opc|data|value)?(status|quality)(code)?|(is)?good")
+# Headers that may be a status's, or as well a measurement's: Q is also a flow, and 质量 a mass.
+_HINT = re.compile(r"q|err(or)?|fault|fehler|störung|confidence|health|质量")
 
 
 def _verdict(text: str) -> Quality | None:
@@ -35,7 +39,7 @@ def _verdict(text: str) -> Quality | None:
 def may_be_statuses(cells: Collection[str]) -> bool:
     """Whether these distinct cells are words or codes. A steam quality of 99.5 is a reading."""
     numbers = [cell for cell in cells if is_number(cell)]
-    return len(numbers) <= _MOST_CODES and not any(re.search(r"[.,]\d*[1-9]", number) for number in numbers)
+    return len(numbers) <= MOST_CODES and not any(re.search(r"[.,]\d*[1-9]", number) for number in numbers)
 
 
 def are_verdicts(cells: Collection[str]) -> bool:
@@ -44,15 +48,28 @@ def are_verdicts(cells: Collection[str]) -> bool:
     return any(re.fullmatch(_GOOD, cell) for cell in lowered) and all(_verdict(cell) is not None for cell in lowered)
 
 
+def has_status_hint(header: str) -> bool:
+    return any(map(_HINT.fullmatch, words(header)))
+
+
+def looks_like_statuses(header: str, cells: Collection[str]) -> bool:
+    """Whether a column that is not known as a status changes as one does. `cells` are its distinct ones."""
+    verdicts = {_verdict(cell.lower()) for cell in cells}
+    if None not in verdicts:
+        return Quality.GOOD in verdicts and len(verdicts) > 1
+    return len(cells) > 1 and has_status_hint(header) and may_be_statuses(cells)
+
+
 class StatusColumn:
     """The meaning of one column's statuses. `good` is the plan's list of good ones, if it applies here."""
 
     def __init__(self, header: str, first_cells: Sequence[str], good: Sequence[str | int] | None) -> None:
         self.header = header
-        self.is_only_a_status = subject_of(STATUS, header) == ""
+        self.is_only_a_status = is_named(_PLAIN_HEADER, header)
         self._asks_if_good = not _ASKS_IF_GOOD.isdisjoint(words(header))
         self._asks_if_bad = not _ASKS_IF_BAD.isdisjoint(words(header))
         self._is_opc = not _OPC_GOOD.isdisjoint(first_cells) and _NOT_OPC.isdisjoint(first_cells)
+        self._is_yes_or_no = self._asks_if_good and not _YES.isdisjoint(first_cells)  # and no percentage
         self._commonest = [cell for cell, _ in Counter(first_cells).most_common(1)]
         self._good = None if good is None else {str(one).lower() for one in good}
 
@@ -67,7 +84,9 @@ class StatusColumn:
             return verdict
         if text in _OPC_GOOD or (self._asks_if_good and text in _YES):
             return Quality.GOOD
-        if (self._is_opc or self._asks_if_good) and (text.isdigit() or text in _NO):
+        if text.isdigit() and (self._is_opc or self._is_yes_or_no):
+            return Quality.BAD_STATUS
+        if text in _NO and (self._is_opc or self._asks_if_good):
             return Quality.BAD_STATUS
         return None
 

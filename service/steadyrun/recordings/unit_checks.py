@@ -64,10 +64,10 @@ class UnitCheck:
         """Whether text behind a number is its unit. Any other text makes the reading bad."""
         if stated.unit is None:
             return self.column.unit is not None and stated.text == self.column.unit.name
-        return not stated.may_be_a_word or self._is_of_the_planned_kind(stated.unit)
+        return not stated.may_be_a_word or self.is_of_the_planned_kind(stated.unit)
 
-    def _is_of_the_planned_kind(self, unit: Unit) -> bool:
-        return self._planned is not None and unit.dimension == self._planned.dimension
+    def is_of_the_planned_kind(self, unit: Unit | None) -> bool:
+        return self._planned is not None and unit is not None and unit.dimension == self._planned.dimension
 
     def note(self, file: str, stated: StatedUnit) -> tuple[float, float] | None:
         """Takes in a statement. Gives the factor and the offset for its numbers, if they are to be converted."""
@@ -85,7 +85,7 @@ class UnitCheck:
         if not units_clash(stated.unit, self._planned):
             self._agrees_somewhere = True
             return None
-        if stated.may_be_a_word and not self._is_of_the_planned_kind(stated.unit):
+        if stated.may_be_a_word and not self.is_of_the_planned_kind(stated.unit):
             return self._leave(stated, "taken as part of the name, not as a unit")
         if self.column.unit_holds == "plan":
             return self._leave(stated, _OVERRULED)
@@ -131,7 +131,7 @@ class UnitCheck:
         is_the_only_unit = not self._agrees_somewhere and len({name for _, name in self._clashes}) == 1
         ways = [f'{key}.unit = "{stated.name}"'] if is_the_only_unit else []
         if self._planned and can_convert(stated, self._planned):
-            ways.append(f'{key}.unit_holds = "file" and replay again, which converts the numbers')
+            ways.append(f'{key}.unit_holds = "file" and replay into a new folder, which converts the numbers')
         if_the_file = f"set {', or '.join(ways)}" if ways else "export the channel in one unit"
         return f'If the file is right, {if_the_file}. If the plan is, set {key}.unit_holds = "plan".'
 

@@ -2,9 +2,12 @@
 
 from steadyrun.recordings.account import Account, counted, listed, quoted, remedy
 from steadyrun.recordings.channel_reader import ChannelReader
-from steadyrun.recordings.headers import FRACTION, TIME, ZONE, Names, is_named
+from steadyrun.recordings.headers import FRACTION, TIME, ZONE, is_named
 from steadyrun.recordings.layout import Layout, splitting_columns
+from steadyrun.recordings.numbers import is_reading
+from steadyrun.recordings.recorded_file import RecordedFile
 from steadyrun.recordings.settings import RecordingSettings
+from steadyrun.recordings.statuses import MOST_CODES, has_status_hint, looks_like_statuses
 
 _MOST_NAMED = 100
 
@@ -35,15 +38,13 @@ def report_columns(reader: ChannelReader, settings: RecordingSettings, account: 
         account.note(
             f"{file.name}: not read: {listed(map(layout.title, unused), most=_MOST_NAMED)}; {setting} reads one."
         )
-    for statement in file.preamble.units if not layout.has_one_quantity else ():
+    for stated, place in file.preamble.units.items():
         account.note(
-            f"{file.name}: {statement.place} states the unit {quoted(statement.text)} for no column in particular, so "
-            "it was not compared; a channel's `unit` holds."
+            f"{file.name}: {place} states the unit {quoted(stated.text)} for no column in particular; it was compared "
+            "with the channels of its kind whose columns state none."
         )
-    index = Names(layout.headers)
-    ignored = {column for name in settings.ignore_columns for column in index.find(name)}
-    doubtful = [at for at in unused if at not in ignored and not layout.dialect.is_bookkeeping(layout.headers[at])]
-    for warning in _doubts(layout, doubtful, is_time_given=settings.time_column is not None):
+    doubtful = [at for at in unused if at not in layout.ignored]
+    for warning in _doubts(file, doubtful, is_time_given=settings.time_column is not None):
         account.warn(f"{file.name}: {warning}")
 
 
@@ -53,14 +54,34 @@ def _looks_like_a_time(layout: Layout, column: int) -> bool:
     return column in layout.times.unused or bool(is_headed_so)
 
 
-def _doubts(layout: Layout, unused: list[int], *, is_time_given: bool) -> list[str]:
+def _possible_statuses(file: RecordedFile, unused: list[int]) -> list[int]:
+    """From a reading to the end, since a column of faults may be blank for hours."""
+    headers = file.layout.headers
+    seen: dict[int, set[str]] = {
+        at: set()
+        for at in unused
+        if has_status_hint(headers[at]) or not any(map(is_reading, file.layout.heading.cells(at)))
+    }
+    for _, text in file.whole_rows():
+        if not seen:
+            break
+        cells = text.split(file.table.delimiter)
+        for column, own in list(seen.items()):
+            own.add(cells[column])
+            if len(own) > MOST_CODES:
+                del seen[column]
+    return [at for at, own in seen.items() if looks_like_statuses(headers[at], set(map(file.table.cell, own)))]
+
+
+def _doubts(file: RecordedFile, unused: list[int], *, is_time_given: bool) -> list[str]:
     """The unused columns that could change a result."""
+    layout = file.layout
     headers = layout.headers
     tags = layout.long.tags if layout.long else ()
     times = [at for at in unused if _looks_like_a_time(layout, at) and not is_time_given]
-    statuses = [at for at in unused if at in layout.stray_statuses]
     candidates = sorted(set(unused).intersection(layout.values).difference(times))
     names = splitting_columns(headers, layout.heading.data, sorted(layout.times.used), tags, candidates)
+    statuses = [at for at in unused if at in layout.stray_statuses] + _possible_statuses(file, candidates)
     doubts = []
 
     def add(columns: list[int], look: str, setting: str | None) -> None:

@@ -31,7 +31,9 @@ _LETTERS = {
 _SHARED_LETTERS = ["ADT", "AST", "BST", "CDT", "CST", "GST", "IST", "MST", "PST"]  # fmt: skip
 _ANY_LETTERS = re.compile(rf"(?<![A-Za-z\d])(?:{'|'.join([*_LETTERS, *_SHARED_LETTERS])})(?![A-Za-z]|[-_ ]?\d)")
 _OFFSET = r"([-+−–]) ?(\d\d?)(?::?([0-5]\d)|[.,](\d\d?))?(?!\d)"
-_UNIVERSAL = r"(?:(?<![A-Za-z])(?:[Uu][Tt][Cc]|[Gg][Mm][Tt])|(?<=[a-z])(?:UTC|Utc|GMT))(?![a-z])"
+_UNIVERSAL = (
+    r"(?:(?<![A-Za-z])(?i:utc|gmt|zulu(?=[ _]?time|[)\]]|$)|universal time)|(?<=[a-z])(?:UTC|Utc|GMT))(?![a-z])"
+)
 _REGION = re.compile(r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|Etc|US|Canada)/[\w/+-]+")
 _IN_WORDS = r"(?i)(standard|daylight|summer|eastern|central|mountain|pacific) time|sommerzeit|winterzeit"
 MINUTES_OR_HOURS = re.compile(r"(?<!\w)[-+]\d{3}$")
@@ -61,7 +63,7 @@ def _fixed(offset: re.Match[str]) -> tzinfo | None:
 def mentions_zone(text: str, *, is_about_time: bool = True) -> bool:
     """Letters count only in a text about time: PDT and MET are also instruments."""
     patterns = (_UNIVERSAL, _REGION.pattern, _IN_WORDS, r"(?:^|[(\[])[-+]\d\d:\d\d(?:[)\]]|$)")
-    about_time = (_ANY_LETTERS.pattern, r"[(\[][-+]\d{4}[)\]]") if is_about_time else ()
+    about_time = (_ANY_LETTERS.pattern, r"[(\[]([-+]\d{4}|Z)[)\]]") if is_about_time else ()
     return any(re.search(pattern, text) for pattern in (*patterns, *about_time))
 
 
@@ -80,7 +82,7 @@ def zone_in(text: str, local: tzinfo) -> tzinfo | None:
         return None if size is None else timezone(size)
     if re.search(r"[\s:=]0$", text):  # as often a logger whose zone was never set
         return UTC if local is UTC else None
-    return UTC if re.search(rf"{_UNIVERSAL}(?![ _]?([Oo]ffset|\d))", text) else None
+    return UTC if re.search(rf"{_UNIVERSAL}(?![ _]?(?i:offset|plus|minus|\d))", text) else None
 
 
 def offset_of(letters: str, local: tzinfo, moment: datetime) -> timedelta | None:
