@@ -71,6 +71,11 @@ def input_taken_from_under_it(site, text):
     site.amend(text.replace("@output", "@flow").replace("[channels.output]", "[channels.spare]\nmanual = true"))
 
 
+def checked_up_to(highest, *names):
+    table = f"{{ indicated = [0, {highest}], actual = [0, {highest}] }}"
+    return "conduct.within_checks = true\n" + "".join(f"channels.{name}.accuracy_check = {table}\n" for name in names)
+
+
 RUN_ROWS = [
     Row("terms", then=input_taken_from_under_it, blocks=False, remedy="person"),
     Row("stabilisation", {"flow": during(430, 430, 110)}, 'conduct.stabilisation = "3 min"', remedy="final"),
@@ -88,6 +93,9 @@ RUN_ROWS = [
     Row("failed_points", dict.fromkeys(("t0", "t3", "t9", "t15"), NOTHING), remedy="person"),
     Row("failed_points", dict.fromkeys(("t0", "t1", "t2"), NOTHING), remedy="person"),
     Row("frozen", {"flow": lambda t, usual: usual + np.sin(t), "frozen_from": -1800}, remedy="final", first=-6000),
+    Row("failed_points", plan=checked_up_to(30, "t0", "t3", "t9", "t15"), remedy="person"),
+    Row("within_checks", plan=checked_up_to(30, "t0") + 'inputs.outlet = "@t0"', remedy="person"),
+    Row("greatest_drift", plan="channels.flow.greatest_drift = 0.5", remedy="person"),
     Row("file_unit", then=stated_in_pounds, blocks=False, remedy="person"),
     Row("partial_rejection", then=cut_out, remedy="final"),
     Row("results", plan="inputs.factor = 1e308", remedy="person"),

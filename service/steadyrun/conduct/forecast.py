@@ -137,6 +137,7 @@ class Forecast(Stretch):
             if self._is_silent(usable, last) or usable < ENOUGH * summary.scans
             if self.plan.columns[column].name not in self.plan.signals.spot
         ]
+        dead += self._outside_their_checks()
         for sampler in self.plan.signals.samplers.values():
             source = np.array([self.plan.index[sampler.analyser], self.plan.index[sampler.selector]], np.intp)
             summary = Summary.of(self._sampled(source))
@@ -144,6 +145,13 @@ class Forecast(Stretch):
                 dead += [self.plan.index[point] for point in sampler.points]
         failed = {name: np.flatnonzero(np.isin(grid.columns, dead)) for name, grid in grids.items() if dead}
         return {name: places.tolist() for name, places in failed.items() if len(places)}
+
+    def _outside_their_checks(self) -> list[int]:
+        plan = self.plan
+        columns = [plan.index[name] for name in plan.checked_ranges]
+        means = Summary.of(self._sampled(np.array(columns, np.intp))).usable.mean.tolist() if columns else []
+        pairs = zip(columns, means, strict=True)
+        return [column for column, mean in pairs if plan.is_outside_check(plan.columns[column].name, mean)]
 
     def steady_at(self, criterion: Criterion, length: int) -> int | None:
         """So long after the start of the longest recent stretch that meets the limit."""

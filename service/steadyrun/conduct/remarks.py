@@ -12,6 +12,7 @@ from steadyrun.core.records import SECOND, Floats, microseconds, to_datetime
 from steadyrun.core.units import Unit, kinds
 from steadyrun.engine.health.freezes import FEWEST_REPEATS, can_freeze
 from steadyrun.engine.statistics.summary import Summary
+from steadyrun.plan.accuracy_checks import checked_range, checks_around, is_temperature
 from steadyrun.plan.model import Plan
 
 _ODD_KELVINS = 15.0
@@ -37,6 +38,8 @@ def remarks(stretch: RunStretch, verdict: Verdict) -> Iterator[str]:
     if longest and stretch.end - stretch.start > microseconds(longest):
         advised = figures.duration(microseconds(longest))
         yield f"The run is longer than the {advised} advised ({plan.agreement.source('longest_run')})."
+    if stretch.paused:
+        yield f"It was paused for {figures.duration(stretch.paused)}, while {plan.settings.conduct.pause} was on."
     failed = stretch.failed_points()
     for name, places in failed.items():
         points = ", ".join(plan.signals.grids[name].points[place] for place in places)
@@ -44,6 +47,7 @@ def remarks(stretch: RunStretch, verdict: Verdict) -> Iterator[str]:
     used = {name for signal in plan.watched for name in plan.behind(signal)}
     yield from _odd_points(plan, summary, used, failed)
     yield from _calibrations(stretch, summary, used)
+    yield from _unchecked_analysers(stretch)
     yield from stretch.period.interpolated.remarks()
     yield from _unmoved(stretch, summary)
     yield from _far_ends(plan, summary)
@@ -51,10 +55,6 @@ def remarks(stretch: RunStretch, verdict: Verdict) -> Iterator[str]:
         yield f"Not judged, for want of a signal: {', '.join(plan.unbound)}."
     if plan.disabled:
         yield f"Switched off in the plan: {', '.join(plan.disabled)}."
-
-
-def _is_temperature(unit: Unit) -> bool:
-    return unit.dimension == kinds.TEMPERATURE.unit("si").dimension
 
 
 def _odd_points(plan: Plan, summary: Summary, used: set[str], failed: dict[str, list[int]]) -> Iterator[str]:
@@ -80,8 +80,8 @@ def _apart(means: Floats, unit: Unit) -> list[int]:
         for count in range(len(order) // 3, 0, -1):
             rest = means[ranked[count:]]
             gap = abs(rest[0] - means[ranked[count - 1]])
-            least = _ODD_KELVINS / unit.scale if _is_temperature(unit) else _ODD_SHARE * abs(np.median(rest))
-            spread = np.ptp(rest) if _is_temperature(unit) else 3 * np.ptp(rest)
+            least = _ODD_KELVINS / unit.scale if is_temperature(unit) else _ODD_SHARE * abs(np.median(rest))
+            spread = np.ptp(rest) if is_temperature(unit) else 3 * np.ptp(rest)
             if gap > max(spread, least):
                 found += ranked[:count].tolist()
                 break
@@ -91,19 +91,33 @@ def _apart(means: Floats, unit: Unit) -> list[int]:
 def _calibrations(stretch: RunStretch, summary: Summary, used: set[str]) -> Iterator[str]:
     plan = stretch.plan
     day = to_datetime(stretch.end).date()
-    outside, overdue = [], []
+    failed, outside, overdue = [], [], []
     for name in sorted(used & plan.signals.channels.keys(), key=plan.index.__getitem__):
         channel = plan.signals.channels[name]
-        checked = channel.calibration.actual if channel.calibration else ()
+        checked = checked_range(channel)
         mean = summary.usable.mean[plan.index[name]]
-        if checked and (mean < min(checked) or mean > max(checked)):
+        if plan.is_outside_check(name, mean):
+            failed.append(name)
+        elif checked and (mean < min(checked) or mean > max(checked)):
             outside.append(name)
         if channel.calibration_due and channel.calibration_due < day:
             overdue.append(name)
+    if failed:
+        source = plan.agreement.source("within_checks")
+        yield f"Read outside their accuracy check, and so count as failed ({source}): {', '.join(failed)}."
     if outside:
         yield f"Read outside the range of their calibration, whose nearest point is applied: {', '.join(outside)}."
     if overdue:
         yield f"Calibration was overdue: {figures.listed(overdue)}."
+
+
+def _unchecked_analysers(stretch: RunStretch) -> Iterator[str]:
+    """With a `greatest_drift` this breaks a rule."""
+    for name in stretch.plan.checked_analysers:
+        channel = stretch.plan.signals.channels[name]
+        _, missing = checks_around(channel, stretch.start, stretch.end)
+        if missing and channel.greatest_drift is None:
+            yield f"{name} has no drift check {' or '.join(missing)} the run, so its correction is provisional."
 
 
 def _unmoved(stretch: RunStretch, summary: Summary) -> Iterator[str]:
@@ -132,7 +146,7 @@ def _far_ends(plan: Plan, summary: Summary) -> Iterator[str]:
         rise = slope * (summary.last_time[column] - summary.first_time[column])
         scatter = math.sqrt(max(summary.usable.squares[column] - slope * summary.products[column], 0) / (count - 2))
         size = abs(summary.usable.mean[column])
-        least = _MOVED_KELVINS / unit.scale if _is_temperature(unit) else _MOVED_SHARE * size
+        least = _MOVED_KELVINS / unit.scale if is_temperature(unit) else _MOVED_SHARE * size
         if abs(rise) > max(least, _MOVED_SCATTERS * scatter):
             length = figures.duration(round(summary.last_time[column] - summary.first_time[column]) * SECOND)
             change = f"{'rises' if rise > 0 else 'falls'} by {figures.quantity(abs(rise), unit.name, 3)}"

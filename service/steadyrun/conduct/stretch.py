@@ -36,6 +36,8 @@ class Stretch(ABC):
     freezes: Sequence[Freeze]
     misfit: str | None = None
     unit_conflicts: Sequence[UnitConflict] = ()
+    paused = 0
+    """For how long the plan's `pause` signal was on."""
     is_forecast = False
 
     @abstractmethod
@@ -128,6 +130,7 @@ class RunStretch(Stretch):
         self.end = end
         self.exclusions = exclusions
         self.misfit = misfit
+        self.paused = period.paused.length
         self.freezes = freezes
         self.unit_conflicts = unit_conflicts
         self._readings: dict[str, Readings] = {}

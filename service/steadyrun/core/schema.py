@@ -23,7 +23,7 @@ from steadyrun.core.units import Kind, UnitError, kinds, parse_quantity, parse_u
 
 Table = TypeVar("Table")
 KeyPath = tuple[str, ...]
-Take = Literal["mean", "first", "last", "line_start", "line_end", "span"]
+Take = Literal["mean", "first", "last", "line_start", "line_end", "span", "bearing"]
 FAILED = "failed"
 """In a list of an input's points, keeps the place of one that has no value."""
 _LONGEST_DURATION = 100 * 365 * 86400.0
@@ -34,7 +34,8 @@ class Measured:
     """Marks a `float`, or a `tuple[float, ...]` of grid points, as an SI quantity of some kind.
 
     `low` and `high` bound a constant, inclusively. `take` says what a signal contributes: its mean, its first
-    or last reading, an end of its least-squares line, or the time from its first to its last reading.
+    or last reading, an end of its least-squares line, the time from its first to its last reading, or the mean
+    of its readings as directions.
     """
 
     kind: Kind

@@ -36,11 +36,13 @@ def coverage_of(plan: Plan, grid: Grid, tally: Tally, places: Sequence[int]) -> 
     """`places` are those of the grid's points in the tally."""
     counts = tally.own.usable.count[places]
     visited = counts >= np.clip(ENOUGH * np.median(counts), 1, _ENOUGH_VISITS)
+    means = tally.summary.usable.mean[places].tolist()
+    is_checked = ~np.array([plan.is_outside_check(*pair) for pair in zip(grid.points, means, strict=True)], bool)
     if grid.is_traverse or _looks_traversed(plan, tally, places):
-        return Coverage(counts, visited, int(np.sort(counts)[grid.failures_allowed]))
+        return Coverage(counts, visited & is_checked, int(np.sort(counts)[grid.failures_allowed]))
     is_spot = np.array([point in plan.signals.spot for point in grid.points])
     has_half = tally.summary.usable.count[places] >= ENOUGH * tally.summary.scans
-    return Coverage(counts, (counts > 0) & (has_half | is_spot), None)
+    return Coverage(counts, (counts > 0) & (has_half | is_spot) & is_checked, None)
 
 
 def _looks_traversed(plan: Plan, tally: Tally, places: Sequence[int]) -> bool:

@@ -13,9 +13,10 @@ import numpy as np
 from steadyrun.core import figures
 from steadyrun.core.records import SECOND, Flags, Floats, Scans
 from steadyrun.core.schema import Take
+from steadyrun.engine.bearings import Bearings
 from steadyrun.engine.coverage import ENOUGH, Coverage, coverage_of
 from steadyrun.engine.flow_weights import flow_shift
-from steadyrun.engine.scatter import InputScatter
+from steadyrun.engine.scatter import InputScatter, fixed_points
 from steadyrun.engine.statistics.tally import Tally
 from steadyrun.engine.statistics.window import WindowView
 from steadyrun.methods.evaluation import Evaluation, Observation
@@ -52,15 +53,18 @@ class InputTally:
         self._method_inputs = method_inputs
         self._live = live
         names = {name for signal in method_inputs.signals for name in plan.signals.behind(signal)}
+        names.update(fixed_points(plan, method_inputs))
         self.columns = np.array(sorted(plan.index[name] for name in names), np.intp)
         self._place = {plan.columns[column].name: place for place, column in enumerate(self.columns.tolist())}
         self._scatter = InputScatter(plan, method_inputs, self._place)
+        self._bearings = Bearings(method_inputs, self._place)
         self._is_spot = np.array([name in plan.signals.spot for name in self._place], bool)
         self._tally = Tally(len(self.columns), plan.interval, plan.longest_standing)
 
     def push(self, scans: Scans) -> None:
         self._tally.push(scans)
         self._scatter.push(scans)
+        self._bearings.push(scans)
 
     def results(self, *, with_uncertainty: bool = True) -> Results:
         """Needs at least one scan."""
@@ -73,6 +77,8 @@ class InputTally:
         evaluation = Evaluation(self._method_inputs, observations, self._plan.system)
         outcome = evaluation.outcome(with_uncertainty=with_uncertainty)
         outcome.warnings += self._thin_grids(observations)
+        if with_uncertainty and not self._live:
+            outcome.warnings += self._scatter.lacking_fixed_points(grids, self._tally.own)
         if not self._live:
             outcome.warnings += self._held_from_before(observations)
         return Results(self._tally.summary.end, outcome, evaluation.inputs, observations)
@@ -172,6 +178,7 @@ class InputTally:
             "line_start": mean + slope * (first_time - middle),
             "line_end": mean + slope * (last_time - middle),
             "span": last_time - first_time,
+            **self._bearings.taken(name),
         }
         seen = Observation(
             unit=self._plan.columns[self._plan.index[name]].unit,
@@ -180,6 +187,8 @@ class InputTally:
             readings=int(own.usable.count[place]),
         )
         seen = ErrorSources(self._plan.signals, means).added_to(seen, name)
+        if coverage is not None and (by_fixed_point := self._scatter.by_fixed_point(seen, name, coverage, own)):
+            return by_fixed_point
         if coverage is not None and coverage.traverses is not None:
             return self._scatter.added_to_traverse(seen, name, own)
         return self._scatter.added_to(seen, name, own)
@@ -229,7 +238,7 @@ def design_results(plan: Plan, method_inputs: MethodInputs) -> Results:
         if name not in plan.design:
             observations[name] = "has no value under [design]"
             continue
-        levels: tuple[Take, ...] = ("mean", "first", "last", "line_start", "line_end")
+        levels: tuple[Take, ...] = ("mean", "first", "last", "line_start", "line_end", "bearing")
         grid = plan.signals.grids.get(name)
         seen = Observation(
             unit=plan.columns[plan.index[name]].unit,

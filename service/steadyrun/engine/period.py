@@ -11,6 +11,7 @@ from steadyrun.engine.coverage import Coverage, coverage_of
 from steadyrun.engine.criteria.states import CriteriaStates
 from steadyrun.engine.criteria.stretches import PeriodCriteria
 from steadyrun.engine.observations import InputTally, Results
+from steadyrun.engine.pauses import Pauses
 from steadyrun.engine.statistics.summary import Summary
 from steadyrun.engine.statistics.tally import Tally
 from steadyrun.plan.model import Plan
@@ -64,6 +65,7 @@ class Period:
     def __init__(self, plan: Plan, start: int | None = None) -> None:
         self.summary: Summary | None = None
         self.interpolated = InterpolatedShares(plan.signals)
+        self.paused = Pauses(plan)
         self._plan = plan
         self._start = start
         self._longest_pause = 0
@@ -78,6 +80,7 @@ class Period:
     def push(self, signals: Scans) -> None:
         if self._start is None:
             self._start = int(signals.times[0])
+        signals = self.paused.taken_out_of(signals, self._start)
         pauses = np.diff(signals.times, prepend=self._start if self.summary is None else self.summary.end)
         self._longest_pause = max(self._longest_pause, int(pauses.max()))
         self._note_silences(signals, self._start)
@@ -121,7 +124,7 @@ class Period:
         return Readings(
             count=self._count(name),
             longest_pause=int(self._pauses.longest(self._start, end)[place]),
-            share=float(self.summary.usable.count[column] / self._due(end)),
+            share=float(self.summary.usable.count[column] / self._readings_due(end)),
             longest_wait=int(self._waits.longest(self._start, end)[place]),
             spans=bool(own.first_time[column] <= middle <= own.last_time[column]),
             is_traverse=self._traverses(name) is not None,
@@ -143,8 +146,11 @@ class Period:
         assert self._start is not None
         return max((end - self._start) // self._plan.interval, self.summary.scans)
 
+    def _readings_due(self, end: int) -> int:
+        return max(self._due(end) - self.paused.scans, 1)
+
     def verdicts(self) -> CriteriaStates:
-        return self._criteria.verdicts()
+        return self._criteria.verdicts(self.paused.scans)
 
     def results(self) -> Results | None:
         return None if self._inputs is None else self._inputs.results()

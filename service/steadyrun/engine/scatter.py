@@ -8,6 +8,7 @@ import numpy as np
 
 from steadyrun.core.records import Floats, Scans
 from steadyrun.core.schema import Take
+from steadyrun.engine.coverage import Coverage
 from steadyrun.engine.statistics.correlation import Correlation
 from steadyrun.engine.statistics.summary import Summary
 from steadyrun.methods.evaluation import Observation
@@ -15,6 +16,17 @@ from steadyrun.methods.inputs import MethodInputs
 from steadyrun.plan.model import Plan
 
 _FEWEST_FOR_SERIES = 6  # our choice: fewer readings do not resolve the slowest cosines, and count as independent
+_FEWEST_FOR_A_POINT = 6  # PTC 4.3 §7-4.1.2
+
+
+def fixed_points(plan: Plan, method_inputs: MethodInputs) -> list[str]:
+    """The channels that tell the scatter of the inputs' grids."""
+    grids = (plan.signals.grids.get(signal) for signal in method_inputs.signals)
+    return [grid.fixed_point for grid in grids if grid and grid.fixed_point]
+
+
+def _is_sparse(coverage: Coverage) -> bool:
+    return bool((coverage.counts[coverage.working] < _FEWEST_FOR_A_POINT).any())
 
 
 class InputScatter:
@@ -24,7 +36,8 @@ class InputScatter:
         self._plan = plan
         self._method_inputs = method_inputs
         self._places = places
-        self._inputs = [places[signal] for signal in method_inputs.signals]
+        self._names = [*method_inputs.signals, *fixed_points(plan, method_inputs)]
+        self._inputs = [places[signal] for signal in self._names]
         self._correlation = Correlation(len(self._inputs), plan.longest_gap)
         self._components: tuple[Floats, Floats] | None = None
 
@@ -53,11 +66,35 @@ class InputScatter:
         random: dict[Take, float] = {"mean": self._random_by_point(name, summary, seen.points)} if repeats else {}
         return dataclasses.replace(seen, random=random, readings=repeats + 1)
 
+    def by_fixed_point(self, seen: Observation, name: str, coverage: Coverage, summary: Summary) -> Observation | None:
+        """A grid with the scatter of its fixed point (PTC 4.3 eq. 5-2-10), if its own points have too few readings."""
+        fixed = self._usable_fixed_point(name, summary)
+        if fixed is None or not _is_sparse(coverage):
+            return None
+        readings = int(summary.fresh.count[self._places[fixed]])
+        at_point = self.added_to(dataclasses.replace(seen, points=(), readings=readings), fixed, summary)
+        random = at_point.random["mean"] * self._plan.unit(fixed).scale / seen.unit.scale
+        return dataclasses.replace(at_point, points=seen.points, random={"mean": random})
+
+    def lacking_fixed_points(self, coverages: Mapping[str, Coverage], summary: Summary) -> list[str]:
+        """A warning for each grid whose random part the code would take from a fixed point, were there one."""
+        inputs = self._method_inputs.signals if self._method_inputs.method.random_by_point else ()
+        return [
+            f"grid {name} has under {_FEWEST_FOR_A_POINT} readings at a point, so PTC 4.3 §7-4.1.2 takes its random "
+            f"part from a fixed sensor; name one that was read throughout as grids.{name}.fixed_point"
+            for name, coverage in coverages.items()
+            if name in inputs and _is_sparse(coverage) and self._usable_fixed_point(name, summary) is None
+        ]
+
+    def _usable_fixed_point(self, name: str, summary: Summary) -> str | None:
+        fixed = self._plan.signals.grids[name].fixed_point
+        return fixed if fixed and summary.fresh.count[self._places[fixed]] >= _FEWEST_FOR_A_POINT else None
+
     def _series(self, name: str) -> dict[Take, Floats]:
         """A line's slope scatters √12 times as much as the mean, and moves its two ends in opposite directions."""
         if self._components is None:
             self._components = self._correlation.components()
-        number = self._method_inputs.signals.index(name)
+        number = self._names.index(name)
         about_mean, about_line = self._components
         of_end = math.sqrt(3) * about_line[number]
         return {"mean": about_mean[number], "line_start": -of_end, "line_end": of_end}

@@ -79,6 +79,7 @@ class Conduct:
     `repeatability`: "intervals" asks that each run lie within every other's uncertainty; "agreed" that two
     runs differ by no more than the plan's `agreed_difference`. Without `after_upset`, the stabilisation is all
     the wait. `load` names the result that must be alike in a test's runs, within `load_band` of their mean.
+    With `within_checks`, a thermometer whose mean lies outside its table of check points has failed.
     """
 
     stabilisation: timedelta
@@ -93,6 +94,7 @@ class Conduct:
     load: str | None = None
     load_band: float = 0.0
     needs_uncertainty: bool = False
+    within_checks: bool = False
     sources: dict[str, str]
 
 

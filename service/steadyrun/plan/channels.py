@@ -138,6 +138,17 @@ class Calibration:
 
 
 @dataclass(frozen=True)
+class AccuracyCheck:
+    """What a loop indicated at known values. Unlike a calibration, it corrects nothing."""
+
+    indicated: tuple[float, ...]
+    actual: tuple[float, ...]
+
+    def faults(self) -> Faults:
+        yield from _table_faults(self.indicated, self.actual)
+
+
+@dataclass(frozen=True)
 class DriftCheck:
     """What an analyser indicated for its calibration gases at one time."""
 
@@ -195,6 +206,8 @@ class ChannelSettings:
     valid: tuple[float, float] | None = None
 
     systematic: str | float | None = None
+    accuracy_check: AccuracyCheck | Literal["calibration", "drift_checks"] | None = None
+    greatest_drift: float | None = None
     description: str = ""
     serial: str = ""
     calibration_due: date | None = None
@@ -235,6 +248,17 @@ def _needs(kind: Kind, unit: Unit, purpose: str) -> Faults:
         yield "unit", f"{purpose}: {error}"
 
 
+def _check_problems(channel: ChannelSettings) -> Faults:
+    if channel.accuracy_check == "calibration" and not (channel.calibration and channel.calibration.actual):
+        yield "accuracy_check", "needs a calibration with `indicated` and `actual`"
+    if channel.accuracy_check == "drift_checks":
+        spans = [(min(check.indicated), max(check.indicated)) for check in channel.drift_checks if check.indicated]
+        if not spans or max(low for low, _ in spans) > min(high for _, high in spans):
+            yield "accuracy_check", "needs drift_checks, whose gases cover a common range"
+    if channel.greatest_drift is not None and not 0 < channel.greatest_drift < math.inf:
+        yield "greatest_drift", "must be a number above zero, in the channel's unit"
+
+
 def _problems(channel: ChannelSettings) -> Faults:
     unit = unit_or_label(channel.unit)
     if not math.isfinite(channel.scale) or channel.scale == 0:
@@ -256,6 +280,7 @@ def _problems(channel: ChannelSettings) -> Faults:
         yield from _needs(kinds.PRESSURE, unit, "a water leg corrects a pressure")
     if len({check.time for check in channel.drift_checks}) < len(channel.drift_checks):
         yield "drift_checks", "two checks have the same time; give each its own"
+    yield from _check_problems(channel)
     if channel.counter:
         if (channel.scale, channel.offset) != (1, 0):
             yield "counter", "counts are taken as they come; use `per_count` in place of `scale` and `offset`"

@@ -6,6 +6,7 @@ The effects of one source add with their signs. The effect of a source whose siz
 
 import dataclasses
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,13 +14,15 @@ from steadyrun.core.records import Floats
 from steadyrun.core.units import Unit
 from steadyrun.methods.evaluation import Observation
 from steadyrun.methods.outcome import Amount, Source
-from steadyrun.physics import thermocouples
+from steadyrun.physics import accuracy, thermocouples
+from steadyrun.plan.accuracy_checks import checked_error
 from steadyrun.plan.channels import Thermocouple, WaterLeg
 from steadyrun.plan.grids import Grid
 from steadyrun.plan.signals import SignalPlan
 
 BySource = dict[str, float]
 
+_CHECKS = "{} (accuracy check)"
 _FREEZING = 273.15  # K
 _USUAL_JUNCTION = 25.0  # degC; before the test, for a cold junction without a design value
 
@@ -85,12 +88,31 @@ class ErrorSources:
             return self._of_sampled(name, sampler.analyser)
         channel = self._signals.channels[name]
         calibration = self._stated(f"{name} (calibration)", self._signals.calibrations.get(name), name)
-        effects = (self._own(name) | calibration | self._shared(name)) or {name: math.nan}
+        effects = (self._own(name) | calibration | self._of_checks(name, [name]) | self._shared(name)) or {
+            name: math.nan
+        }
         if channel.water_leg:
             effects |= self._of_water_leg(name, channel.water_leg)
         if channel.thermocouple and (junction := channel.junction_channel):
             _add(effects, self.effects(junction), self._junction_slope(name, channel.thermocouple, junction))
         return effects
+
+    def _of_checks(self, name: str, channels: Sequence[str]) -> BySource:
+        """The accuracy checks of a channel, or of a grid's points, as one source: the greater of its two sides.
+
+        Points are pooled by PTC 4.3 III-2.2, so that their error does not shrink with their number.
+        """
+        sides = []
+        for channel in channels:
+            unit = self._unit(channel)
+            if error := checked_error(self._signals.channels[channel], unit, self._mean(channel)):
+                scale = unit.scale / self._unit(name).scale
+                sides.append(accuracy.Sides(scale * error.too_high, scale * error.too_low))
+        if not sides:
+            return {}
+        pooled = accuracy.pooled(sides)
+        size = max(pooled.too_high, pooled.too_low) * len(sides) / len(channels)
+        return self._stated(_CHECKS.format(name), Amount(size), name)
 
     def _of_sampled(self, point: str, analyser: str) -> BySource:
         """The analyser's errors at the point's mean. They are the same sources at every point that it reads."""
@@ -134,12 +156,14 @@ class ErrorSources:
         for place in np.flatnonzero(working).tolist():
             point = grid.points[place]
             others = dict(self.effects(point))
+            others.pop(_CHECKS.format(point), None)
             if point in self._signals.stated or name in self._signals.stated:
                 sampler = self._signals.sampled.get(point)
                 sensor = sampler.analyser if sampler else point
                 sizes[place] = others.pop(sensor, math.nan) * abs(grid.factors[place])
             _add(effects, others, float(grid.factors[place] * grid.weights[place] / total_weight))
-        return (self._own(name) or self._of_sensors(name, grid, sizes)) | effects
+        checks = self._of_checks(name, [grid.points[place] for place in np.flatnonzero(working)])
+        return (self._own(name) or self._of_sensors(name, grid, sizes)) | checks | effects
 
     def _of_sensors(self, name: str, grid: Grid, sizes: Floats) -> BySource:
         """The mean of the points' own errors. Grids of the same channels have the one source."""

@@ -33,6 +33,7 @@ class GridSettings:
     failures_allowed: int | None = None
     tolerance: str | float | None = None
     systematic: str | float | None = None
+    fixed_point: str | None = None
     description: str = ""
 
 
@@ -43,7 +44,8 @@ class Grid:
     A point's value in the grid's unit is value × factor + shift.
 
     With a `tolerance`, the points are redundant sensors whose means may differ by no more than that.
-    In a grid that `is_traverse`, each point is read by hand or by a sampler.
+    In a grid that `is_traverse`, each point is read by hand or by a sampler. Its `fixed_point` is a channel
+    in the same plane that tells how the grid scatters in time, where the points have too few readings.
     """
 
     points: tuple[str, ...]
@@ -60,6 +62,7 @@ class Grid:
     systematic: Amount | None
     description: str
     is_traverse: bool
+    fixed_point: str | None
 
     @property
     def most_carried(self) -> int:
@@ -124,6 +127,7 @@ class GridReader:
         units = [self._channels[point].unit for point in points]
         unit = units[0] if units and settings.unit is None else unit_or_label(settings.unit or "")
         self._check_units(points, unit, f"{key}.{'channels' if settings.unit is None else 'unit'}")
+        self._check_fixed_point(settings.fixed_point, unit, f"{key}.fixed_point")
         problems = dict(_list_faults(settings, len(points))) if points else {}
         self._faults += [Fault(f"{key}.{part}", message) for part, message in problems.items()]
         weights = np.ones(len(points))
@@ -146,6 +150,7 @@ class GridReader:
             systematic=read_signal_amount(settings.systematic, unit, f"{key}.systematic", self._faults),
             description=settings.description,
             is_traverse=bool(points) and all(point in self._spot for point in points),
+            fixed_point=settings.fixed_point,
         )
 
     def _points(self, listed: tuple[str, ...] | str, key: str) -> tuple[str, ...]:
@@ -172,6 +177,15 @@ class GridReader:
         start = re.split(r"[*?\[]", pattern)[0]
         candidates = names[bisect_left(names, start) : bisect_left(names, start + "\U0010ffff")]
         return sorted(filter(re.compile(translate(pattern)).match, candidates), key=_natural)
+
+    def _check_fixed_point(self, name: str | None, unit: Unit, key: str) -> None:
+        if name is None:
+            return
+        if name in self._channels:
+            self._check_units((name,), unit, key)
+        else:
+            advice = near_name(name, self._channels, self._faults)
+            self._faults.append(Fault(key, f'there is no channel "{name}"; {advice}'))
 
     def _check_units(self, points: tuple[str, ...], unit: Unit, key: str) -> None:
         examples = {self._channels[point].unit: point for point in reversed(points)}

@@ -165,6 +165,8 @@ def _read(document: Mapping[str, Any], source: str, folder: Path, faults: list[F
     )
     method_inputs = _method_inputs(method, inputs, settings, signals, faults)
     method_unread = settings.method is not None and method_inputs is None
+    if (pause := settings.conduct.pause) is not None and pause not in signals.index:
+        faults.append(Fault("conduct.pause", f'there is no signal "{pause}"; {suggest(pause, signals.index)}'))
     criteria = CriteriaReader(signals, method_inputs, settings.units, window, faults)
     criteria.read(settings.criteria, method_unread=method_unread)
     plan = Plan(

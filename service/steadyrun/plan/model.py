@@ -10,6 +10,7 @@ from steadyrun.core.records import SECOND, microseconds
 from steadyrun.core.units import System, Unit
 from steadyrun.methods.inputs import MethodInputs
 from steadyrun.methods.requirements import Measurement, Sampling, Sensor
+from steadyrun.plan.accuracy_checks import checked_range, is_temperature
 from steadyrun.plan.binding import FormedSignal
 from steadyrun.plan.cases import PLAIN, Terms
 from steadyrun.plan.conduct import Agreement
@@ -180,6 +181,23 @@ class Plan:
         systematic = stated.size * unit.scale if stated and not stated.relative else 0.0
         calibration = self.signals.channels[name].calibration
         return Sensor(systematic, unit.datum == "gauge", len(calibration.actual) if calibration else 0)
+
+    @cached_property
+    def checked_ranges(self) -> dict[str, tuple[float, float]]:
+        """The thermometers that have failed if their mean lies outside a range, each with that range."""
+        channels = self.signals.channels if self.agreement.rules.within_checks else {}
+        ranges = {name: checked_range(one) for name, one in channels.items() if is_temperature(self.unit(name))}
+        return {name: found for name, found in ranges.items() if found}
+
+    def is_outside_check(self, name: str, mean: float) -> bool:
+        found = self.checked_ranges.get(name)
+        return found is not None and (mean < found[0] or mean > found[1])
+
+    @cached_property
+    def checked_analysers(self) -> tuple[str, ...]:
+        """The channels behind the watched signals that have drift checks, or must have them."""
+        channels = {name: self.signals.channels[name] for name in self.judged_channels}
+        return tuple(name for name, channel in channels.items() if channel.drift_checks or channel.greatest_drift)
 
     def unit(self, name: str) -> Unit:
         return self.columns[self.index[name]].unit

@@ -34,6 +34,8 @@ class ConductSettings:
     reading_interval: timedelta | None = None
     runs: int | None = None
     days: int | None = None
+    within_checks: bool | None = None
+    pause: str | None = None
     agreed_difference: str | float | None = None
     uncertainty_targets: dict[str, str | float] = field(default_factory=dict)
     waivers: dict[str, str | dict[str, str]] = field(default_factory=dict)

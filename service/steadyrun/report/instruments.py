@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.review import Review, channels_in_use, review_run
 from steadyrun.core.records import from_datetime, to_datetime
-from steadyrun.plan.channels import Calibration, ChannelSettings
+from steadyrun.plan.channels import AccuracyCheck, Calibration, ChannelSettings
 from steadyrun.plan.model import Plan
 from steadyrun.report.evidence import Case, Evidence
 from steadyrun.report.tables import NONE, Cell, Flagged, Table, capped, local, number, signed
@@ -37,6 +37,8 @@ def _corrections(channel: ChannelSettings) -> Iterator[str]:
         yield _calibration(channel.calibration)
     if channel.drift_checks:
         yield "drift checks"
+    if isinstance(check := channel.accuracy_check, AccuracyCheck):
+        yield f"checked, not corrected: {_pairs(check.indicated, check.actual)}"
     if channel.water_leg:
         yield "water leg"
 

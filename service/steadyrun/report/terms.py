@@ -37,6 +37,8 @@ def _rule_value(plan: Plan, name: str) -> str:
             return "; ".join(f"{result} within {size}" for result, size in agreement.uncertainty_targets.items())
         case "coverage":
             return f"{100 * plan.settings.coverage:g} %"
+        case "within_checks":
+            return "asked for" if agreement.rules.within_checks else "not asked for"
         case "load":
             return f"within {100 * agreement.rules.load_band:g} %" if agreement.rules.load else "not asked for"
     value = getattr(agreement.rules, name, None)

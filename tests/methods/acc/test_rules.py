@@ -53,6 +53,7 @@ ROWS = [
     Row("air_in_leakage", "the limit is 10 m3/h", {"inputs.air_in_leakage.flow": "10.5 m3/h"}),
     Row("anemometer", "wind.speed", {"inputs.wind": None}),
     Row("anemometer", "no anemometer", {"inputs.wind.speed": "2 m/s"}),
+    Row("wind_direction", "wind.direction", {"inputs.wind.direction": None}),
     Row("anemometer_height", "wind.measurement_height", {"inputs.wind.measurement_height": "4 m"}),
     Row("pressure_taps", "(signal exhaust) has 3 of the 4", {"grids.exhaust.channels": ["PX1", "PX2", "PX3"]}),
     Row("pressure_taps", "has 4 of the 8", {"inputs.exhaust_steam.exhausts": 2}),
@@ -140,6 +141,12 @@ def test_a_stopped_fan_shows_in_its_current(condenser):
 def test_a_dead_speed_signal_does_not_void_the_run(tmp_path):
     run = STEADY.run(tmp_path, {"channels.drive": channel("%"), "inputs.fans.speed": "@drive"}, {"drive": np.nan})
     assert run.verdict == "valid" and {one.signal for one in run.aside} == {"drive"}
+
+
+def test_a_wind_that_swings_across_north_is_a_north_wind(tmp_path):
+    run = STEADY.run(tmp_path, readings={"wind_direction": lambda minute: np.where(minute % 2, 340.0, 10.0)})
+    assert run.verdict == "valid"
+    assert run.estimate("wind_direction").value == pytest.approx(355, abs=0.5)
 
 
 def test_makeup_that_opens_during_the_run_is_not_stable(tmp_path):

@@ -4,7 +4,7 @@ A new rule is a function that yields objections, in the module of its subject, a
 rules come from its `Method.rules`. docs/runs.md lists them all.
 """
 
-from steadyrun.conduct.rules import length, readings, repetition, results, sensors, setup, steadiness
+from steadyrun.conduct.rules import checks, length, readings, repetition, results, sensors, setup, steadiness
 from steadyrun.conduct.rules.repetition import CountedRuns
 from steadyrun.conduct.rules.rule import Objection, Remedy, Rule, objections
 from steadyrun.conduct.stretch import Stretch
@@ -23,6 +23,8 @@ RUN_RULES: tuple[Rule[Stretch], ...] = (
     Rule("frozen", "No sensor is frozen", "final", sensors.frozen),
     Rule("criteria", "Each criterion holds over the run", "time", steadiness.criteria),
     Rule("failed_points", "No grid loses too many points, or adjoining ones", "person", readings.failed_points),
+    Rule("within_checks", "No thermometer reads outside its accuracy check", "person", checks.within_checks),
+    Rule("greatest_drift", "Each analyser holds between its checks", "person", checks.greatest_drift),
     Rule("file_unit", "No file states another unit than the plan", "person", readings.file_unit),
     Rule("partial_rejection", "Nothing is cut out of the run's middle", "final", length.partial_rejection),
     Rule("results", "Each main result can be calculated", "person", results.main_results),

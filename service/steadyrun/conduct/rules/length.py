@@ -9,10 +9,11 @@ from steadyrun.core.records import microseconds
 
 
 def shortest_run(stretch: Stretch) -> Iterator[Objection]:
-    length = stretch.end - stretch.start
+    length = stretch.end - stretch.start - stretch.paused
     needed = microseconds(stretch.plan.agreement.rules.shortest_run)
     if length < needed:
-        yield Objection(f"the run is {figures.duration(length)} long, and needs {figures.duration(needed)}")
+        net = " without its pauses" if stretch.paused else ""
+        yield Objection(f"the run is {figures.duration(length)} long{net}, and needs {figures.duration(needed)}")
 
 
 def partial_rejection(stretch: Stretch) -> Iterator[Objection]:

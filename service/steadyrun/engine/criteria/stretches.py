@@ -106,14 +106,14 @@ class PeriodCriteria:
         self._low = np.fmin(self._low, np.fmin.reduce(series))
         self._high = np.fmax(self._high, np.fmax.reduce(series))
 
-    def verdicts(self) -> CriteriaStates:
+    def verdicts(self, paused_scans: int = 0) -> CriteriaStates:
         """Needs at least one scan. A violation stands however few the readings; meeting a limit needs enough.
 
         Of a signal that is seldom read, any reading is enough. Where they are too few for trailing means, each is one.
         """
         moments = self._moments()
         own = self._judge.own
-        sparse = moments.count[:, own] < self._coverage * self._tally.summary.scans
+        sparse = moments.count[:, own] < self._coverage * max(self._tally.summary.scans - paused_scans, 1)
         by_reading = self._is_seldom & self._is_averaged & sparse
         low = np.where(by_reading, moments.low[:, own], self._low)
         high = np.where(by_reading, moments.high[:, own], self._high)

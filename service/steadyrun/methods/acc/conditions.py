@@ -43,6 +43,7 @@ _WIND = PTC_30_1.step(
     "§4-3.7",
     "speed × (condenser's height / anemometer's height)^0.2",
 )
+_DIRECTION = PTC_30_1.measured("Wind direction in degrees", kinds.ANGLE, "§4-4.6")
 _STATED_QUALITY = PTC_30_1.measured("Steam quality as given", kinds.NUMBER, "§4-4.3")
 _QUALITY_BY_ENTHALPY = PTC_30_1.step(
     "Steam quality", kinds.NUMBER, "§4-4.3", "x = (h − h_l) / (h_v − h_l), at the exhaust pressure"
@@ -106,6 +107,8 @@ def write_conditions(inputs: Inputs, sheet: Sheet) -> tuple[float, float, float]
         sheet.result("recirculation", _RECIRCULATION, lambda: air - ambient)
     if (wind := inputs.wind) is not None:
         sheet.result("wind_speed_at_top", _WIND, lambda: _wind_at_top(wind))
+        if wind.direction is not None:
+            sheet.put("wind_direction", wind.direction, _DIRECTION)
     return air, pressure, saturation
 
 

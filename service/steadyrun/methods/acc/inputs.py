@@ -29,9 +29,10 @@ _WindSpeed = Annotated[float, Measured(kinds.WIND_SPEED, 0)]
 
 @dataclass(frozen=True, kw_only=True)
 class Wind:
-    """Both heights are above grade."""
+    """Both heights are above grade. `direction` is where it blows from, in degrees from north."""
 
     speed: _WindSpeed
+    direction: Annotated[float, Measured(kinds.ANGLE, 0, 360, take="bearing")] | None = None
     measurement_height: Length
     condenser_height: Length
 

@@ -14,6 +14,7 @@ ANEMOMETER = OwnRule("anemometer", "setup", "The wind's speed is measured", "PTC
 ANEMOMETER_HEIGHT = OwnRule(
     "anemometer_height", "setup", "The anemometer stands at least 5 m above grade", "PTC 30.1 §4-3.7"
 )
+WIND_DIRECTION = OwnRule("wind_direction", "setup", "The wind's direction is measured", "PTC 30.1 §4-4.6")
 PRESSURE_TAPS = OwnRule("pressure_taps", "setup", "Each turbine exhaust has four pressure taps", "PTC 30.1 §4-3.2")
 ABSOLUTE_TRANSDUCERS = OwnRule(
     "absolute_transducers", "setup", "The exhaust pressure is read by absolute transducers", "PTC 30.1 §4-4.1"
@@ -37,6 +38,7 @@ GUARANTEE = OwnRule("guarantee", "setup", "Each stated guarantee can be judged",
 RULES = (
     ANEMOMETER,
     ANEMOMETER_HEIGHT,
+    WIND_DIRECTION,
     PRESSURE_TAPS,
     ABSOLUTE_TRANSDUCERS,
     AIR_SENSORS,
@@ -83,6 +85,8 @@ def shortfalls(inputs: Inputs, measurements: Measurements) -> Iterator[Breach]:
 def _wind(inputs: Inputs, measurements: Measurements) -> Iterator[Breach]:
     if inputs.wind is None or "wind.speed" not in measurements:
         yield Breach(ANEMOMETER, "no anemometer is read, so the wind's limits are not judged; give wind.speed a signal")
+    if inputs.wind is not None and inputs.wind.direction is None:
+        yield Breach(WIND_DIRECTION, "no vane is read; give wind.direction")
     if inputs.wind is not None and inputs.wind.measurement_height < LOWEST_ANEMOMETER:
         least = kinds.LENGTH.show_both(LOWEST_ANEMOMETER)
         yield Breach(ANEMOMETER_HEIGHT, f"wind.measurement_height is less than {least} above grade")

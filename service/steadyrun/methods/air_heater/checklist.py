@@ -21,7 +21,7 @@ _ALWAYS = (
 )
 _OF_HEATERS = (
     ("No air heater soot blower ran during a run, and upstream blowing did not affect the results", "§3-3.3"),
-    ("No seal was moved by hand, and no readings count from while automatic seals moved", "§3-3.3"),
+    ("No seal was moved by hand, and each run was paused while automatic seals moved", "§3-3.3"),
 )
 _OF_GAS_ANALYSIS = (
     ("The gas sampling system passed a leak check before each run: at most 0.1 inHg in 2 min", "Appendix II"),

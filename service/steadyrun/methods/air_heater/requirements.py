@@ -26,6 +26,7 @@ CONDUCT = Conduct(
     load="gas_flow",
     load_band=0.05,
     needs_uncertainty=True,
+    within_checks=True,
     sources={
         "stabilisation": "PTC 4.3 §3-3.1",
         "systematic_uncertainty": "PTC 4.3 §3-6",
@@ -35,6 +36,7 @@ CONDUCT = Conduct(
         "repeatability": "PTC 4.3 §3-3.5",
         "load": "PTC 4.3 §3-3.5 asks for runs at one condition; 5 % from their mean gas flow is steadyrun's default",
         "partial_rejection": "PTC 4.3 §3-3.4",
+        "within_checks": "PTC 4.3 §4-5.1.3",
         "failed_points": "PTC 4.3 §4-5.5",
         "uncertainty_target": "PTC 4.3 §3-6",
     },

@@ -107,6 +107,7 @@ dry_bulb_temperature = "@ambient"
 
 [inputs.wind]
 speed = "@wind"
+direction = "@vane"
 measurement_height = "10 m"
 condenser_height = "32 m"
 
@@ -196,6 +197,8 @@ def _instruments(pressure: float, tank: float, fan_power: float) -> tuple[Instru
         Instrument(name="steam", description="Turbine exhaust temperature", unit="degC",
                    true=steam.saturation_temperature(pressure) - _ZERO_CELSIUS, noise=0.04,
                    systematic="0.1 delta_degC", settling=-6.3, upset=4.4),
+        Instrument(name="vane", description="Wind direction in degrees", unit="", true=240.0, noise=8.0,
+                   systematic="5"),
     )
     # fmt: on
 
