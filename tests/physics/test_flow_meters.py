@@ -45,6 +45,17 @@ def test_a_calibrated_meter_grows_with_temperature():
     assert meter.flow(5e4, 1e7, Fluid(850, 1.2e-4, math.inf, 493.15)).mass == pytest.approx(expected, rel=1e-12)
 
 
+def test_a_calibration_is_extrapolated_along_the_standards_curve():
+    """A nozzle that was found 0.002 above ISO 5167-3, whose coefficient is 0.9965 − 0.00653 √(1e6 β / Re)."""
+    in_laboratory = (0.9965 - 0.00653 + 0.002, 0.9965 - 0.00653 / 3**0.5 + 0.002)
+    meter = Meter("nozzle_long_radius", 0.2, 0.1, coefficients=in_laboratory, reynolds=(0.5e6, 1.5e6))
+    hot = WATER._replace(viscosity=1e-4)
+    flow = meter.flow(5e4, 1e7, hot)
+    uncalibrated = Meter("nozzle_long_radius", 0.2, 0.1).flow(5e4, 1e7, hot)
+    assert flow.reynolds > 5e6
+    assert flow.mass / uncalibrated.mass == pytest.approx(1 + 0.002 / 0.9945, abs=1e-5)
+
+
 def test_a_coefficient_table_is_read_at_the_flows_own_reynolds_number():
     meter = Meter("orifice_flange", 0.2, 0.1, coefficients=(0.62, 0.60), reynolds=(1e5, 1e6))
     flow = meter.flow(5e4, 1e6, WATER)

@@ -11,6 +11,7 @@ from steadyrun.conduct.record import Record
 from steadyrun.conduct.tests import assess_test
 from steadyrun.core.records import SECOND
 from steadyrun.journal import Journal, JournalReader
+from steadyrun.plan.attachments import expand
 from steadyrun.plan.loader import read_plan
 from tests.support.conducted import START, act, good_scans
 from tests.support.variants import changed
@@ -33,8 +34,13 @@ class Row:
 def judged(method, plant, folder, plan=None, readings=None):
     """Two runs and their test. A reading is a number, or an array with one for each of `MINUTES`."""
     document = changed(tomllib.loads(method.starting_plan()), {"scan_interval": "1 min"} | (plan or {}))
-    loaded = read_plan(document, "the plan", folder, [])
-    known = plant | (readings or {})
+    return conducted(document, plant | (readings or {}), folder)
+
+
+def conducted(document, known, folder):
+    """The same for any plan, whose files lie in the folder."""
+    faults = []
+    loaded = read_plan(expand(document, folder, faults), "the plan", folder, faults)
     channels = list(loaded.signals.channels)
     columns = [known[max((start for start in known if name.startswith(start)), key=len)] for name in channels]
     values = np.column_stack([np.broadcast_to(column, MINUTES.shape) for column in columns])
@@ -43,6 +49,10 @@ def judged(method, plant, folder, plan=None, readings=None):
         journal.write(scans=good_scans(START + MINUTES * MINUTE, values))
     for start, end in RUNS:
         act(folder, actions.MarkRun, start=START + start * MINUTE, end=START + end * MINUTE)
+    return assessed(folder)
+
+
+def assessed(folder):
     record = Record.of(JournalReader(folder))
     runs = [assess_run(record, run) for run in record.logbook.runs.values()]
     return runs, assess_test("", runs[-1].plan, runs)

@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import replace
+from typing import Any
 
 from steadyrun.cli.actions import act, add_action
 from steadyrun.cli.records import add_later_plan, open_record
@@ -21,6 +22,7 @@ from steadyrun.core.units import kinds, parse_quantity
 from steadyrun.journal import JournalReader
 from steadyrun.plan.cases import Terms
 from steadyrun.plan.model import Plan
+from steadyrun.views.conditions import conditions_csv, conditions_document
 from steadyrun.views.runs import (
     FoundRuns,
     ResultDocument,
@@ -42,6 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         add_action(commands, numbered, "run")
     add_action(commands, actions.ChooseCase, "case")
     add_set(commands)
+    _add_conditions(commands)
     listing, finding, reviewing = (
         commands.add_parser(name, help=purpose, description=purpose)
         for name, purpose in (
@@ -62,6 +65,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
         add_data(command)
         add_json(command)
         command.set_defaults(carry_out=carry_out)
+
+
+def _add_conditions(commands: Any) -> None:
+    purpose = "Print each finished run's test conditions as CSV, for the vendor's model."
+    parser = commands.add_parser("conditions", help=purpose, description=purpose)
+    add_data(parser)
+    add_json(parser)
+    parser.set_defaults(carry_out=_conditions)
+
+
+def _conditions(arguments: argparse.Namespace) -> None:
+    record = Record.of(JournalReader(arguments.data))
+    document = conditions_document(RunFollower().assess(record), record.plans.at().system)
+    if arguments.json:
+        print_json(document)
+    else:
+        print(conditions_csv(document), end="")
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -48,6 +48,15 @@ class Computed:
     result: str
 
 
+@dataclass(frozen=True)
+class Condition:
+    """One of a run's conditions that the vendor's model needs, in SI. It has no `value` if the readings give none."""
+
+    name: str
+    kind: Kind
+    value: float | None
+
+
 class Method(ABC, Generic[Inputs]):
     """A test code's calculation and rules.
 
@@ -147,6 +156,10 @@ class Method(ABC, Generic[Inputs]):
     @abstractmethod
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         """Pictures of an outcome, in which any result may be withheld."""
+
+    def test_conditions(self, inputs: Inputs) -> Mapping[str, Sequence[Condition]]:
+        """What to send to the vendor, for each point at which its prediction is wanted."""
+        return {}
 
     def starting_plan(self) -> str:
         """The commented plan that `init` prints."""

@@ -102,10 +102,17 @@ class Meter:
     def _coefficient(self, pipe: float, bore: float, reynolds: float) -> float:
         """Below the range of Reynolds numbers, where the equations run wild, the lowest one's value holds."""
         reynolds = max(reynolds, self._reynolds_range[0])
+        if self.reynolds and reynolds > self.reynolds[-1]:
+            # PTC 4.4 §4-5.2.5: beyond the laboratory's reach, the standard's curve through the last point.
+            rise = self._by_standard(pipe, bore, reynolds) - self._by_standard(pipe, bore, self.reynolds[-1])
+            return self.coefficients[-1] + rise
         if self.reynolds:
             return float(np.interp(math.log(reynolds), self._log_reynolds, self.coefficients))
         if self.coefficients:
             return self.coefficients[0]
+        return self._by_standard(pipe, bore, reynolds)
+
+    def _by_standard(self, pipe: float, bore: float, reynolds: float) -> float:
         library = self._library
         state = (pipe, bore, 1.0, 1.0, reynolds * math.pi * pipe / 4)  # unit density and viscosity
         match self.element:

@@ -55,6 +55,13 @@ def from_relative_humidity(barometer: float, dry_bulb: float, relative_humidity:
     return _WATER_TO_AIR * vapour_to_air(barometer, relative_humidity * vapour_pressure(dry_bulb))
 
 
+def from_dew_point(barometer: float, dry_bulb: float, dew_point: float) -> float:
+    """The humidity ratio of air that is saturated at its dew point, or below 32 °F its frost point (§4-3.3.4(b))."""
+    if dew_point > dry_bulb + WET_BULB_MARGIN:
+        raise Impossible("the dew point is above the dry bulb; check that they are not swapped")
+    return _WATER_TO_AIR * vapour_to_air(barometer, vapour_pressure(dew_point))
+
+
 def from_wet_bulb(barometer: float, dry_bulb: float, wet_bulb: float, *, enhancement: float = ENHANCEMENT) -> float:
     """The humidity ratio (steps 4 and 5)."""
     check_wet_bulb(dry_bulb, wet_bulb)

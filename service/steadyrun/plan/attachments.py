@@ -11,6 +11,7 @@ from steadyrun.core.schema import KeyPath
 from steadyrun.plan.attached_calibrations import CalibrationFile, read_calibration
 from steadyrun.plan.attached_curves import CurveFile, read_curve
 from steadyrun.plan.attached_files import Folder, read_reference
+from steadyrun.plan.attached_models import ModelFile, read_model
 from steadyrun.plan.channel_list import ChannelList, read_channel_list
 from steadyrun.plan.channel_ranges import expand_ranges
 
@@ -33,7 +34,15 @@ def expand(
         expanded["channels"] = {name: _calibrated(name, table, files, faults) for name, table in channels.items()}
     if isinstance(inputs := expanded.get("inputs"), dict):
         expanded["inputs"] = _with_curves(inputs, ("inputs",), files, faults)
+    if isinstance(cases := expanded.get("cases"), dict):
+        expanded["cases"] = {name: _of_a_case(name, case, files, faults) for name, case in cases.items()}
     return expanded
+
+
+def _of_a_case(name: str, case: Any, files: Folder, faults: list[Fault]) -> Any:
+    if not isinstance(case, dict) or not isinstance(case.get("inputs"), dict):
+        return case
+    return case | {"inputs": _with_curves(case["inputs"], ("cases", name, "inputs"), files, faults)}
 
 
 def _listed(lists: list[Any], document: dict[str, Any], files: Folder, faults: list[Fault]) -> dict[str, Any]:
@@ -78,10 +87,21 @@ def _with_curves(value: Any, path: KeyPath, files: Folder, faults: list[Fault]) 
     if len(path) == 1 or not _names_a_file(value):
         pairs = ((key, _with_curves(item, (*path, key), files, faults)) for key, item in value.items())
         return {key: item for key, item in pairs if item is not None}
+    if path[-1] == "model":
+        return _model(value, path, files, faults)
     own = {key: item for key, item in value.items() if key in CurveFile.__dataclass_fields__}
     if reference := read_reference(CurveFile, own, path, faults):
         try:
             return {key: item for key, item in value.items() if key not in own} | read_curve(reference, files)
+        except SteadyrunError as error:
+            faults.append(Fault(".".join(path), str(error)))
+    return None
+
+
+def _model(written: dict[str, Any], path: KeyPath, files: Folder, faults: list[Fault]) -> dict[str, Any] | None:
+    if reference := read_reference(ModelFile, written, path, faults):
+        try:
+            return read_model(reference, files)
         except SteadyrunError as error:
             faults.append(Fault(".".join(path), str(error)))
     return None

@@ -31,6 +31,7 @@ from steadyrun.plan.connections import conversion_keys, read_devices, read_outpu
 from steadyrun.plan.criteria import CriteriaReader, in_signal_unit
 from steadyrun.plan.documents import Document
 from steadyrun.plan.doubts import doubts_about
+from steadyrun.plan.metered_fuels import with_fuel_analyses
 from steadyrun.plan.model import Plan
 from steadyrun.plan.secrets import stored_form
 from steadyrun.plan.settings import SHORTEST_INTERVAL, PlanSettings
@@ -157,7 +158,7 @@ def _read(document: Mapping[str, Any], source: str, folder: Path, faults: list[F
     signals = read_signals(
         settings.channels,
         grids,
-        settings.derived,
+        with_fuel_analyses(settings.derived, settings.inputs),
         _barometer(settings, faults),
         faults,
         settings.errors,

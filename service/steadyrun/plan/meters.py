@@ -12,13 +12,15 @@ from steadyrun.core.quantities import Length, Temperature
 from steadyrun.core.records import Floats
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import Kind, UnitError, kinds, parse_quantity
+from steadyrun.physics import fuels, natural_gas
 from steadyrun.physics.metered_fluids import Fluid, gas_density, water_or_steam
 from steadyrun.physics.meters import Element, Flow, Meter
 from steadyrun.plan import arithmetic
 from steadyrun.plan.arithmetic import Lookup, Scope, Term
+from steadyrun.plan.documents import value_at
+from steadyrun.plan.metered_fuels import FuelGas, Viscosity
 
 Expansion = Annotated[float, Measured(Kind("thermal expansion", "1/K", "1/degF"), 0, 1e-4)]
-Viscosity = Annotated[float, Measured(Kind("viscosity", "Pa*s", "cP"), 1e-7)]
 _STATE = {"differential": kinds.PRESSURE_DIFFERENCE, "pressure": kinds.PRESSURE, "temperature": kinds.TEMPERATURE}
 
 
@@ -67,7 +69,7 @@ class MeterSettings:
     """
 
     meter: Element
-    fluid: Literal["water", "steam", "saturated_water", "saturated_steam"] | Gas | Liquid
+    fluid: Literal["water", "steam", "saturated_water", "saturated_steam"] | Gas | Liquid | FuelGas
     differential: str
     pressure: str
     pipe_diameter: Length
@@ -133,22 +135,26 @@ class MeteredFlow:
         except Impossible:
             return math.nan
 
-    def _flow(self, differential: float, pressure: float, temperature: float | None = None) -> Flow:
+    def _flow(self, differential: float, pressure: float, temperature: float | None = None, *fractions: float) -> Flow:
         if abs(differential) <= self._cutoff:
             return Flow(0.0, 0.0, 1.0)
         if differential < 0:
             raise Impossible("the differential is negative, as with swapped lines, or no flow and no `cutoff`")
         if not 1 < pressure < 1e9 or not (temperature is None or 1 < temperature < 3000):
             raise Impossible("its pressure or temperature is absurd")
-        return self._meter.flow(differential, pressure, self._properties(pressure, temperature))
+        return self._meter.flow(differential, pressure, self._properties(pressure, temperature, fractions))
 
-    def _properties(self, pressure: float, temperature: float | None) -> Fluid:
+    def _properties(self, pressure: float, temperature: float | None, fractions: tuple[float, ...]) -> Fluid:
         fluid = self._fluid
         if isinstance(fluid, str):
             return water_or_steam("steam" if fluid.endswith("steam") else "water", pressure, temperature)
         assert temperature is not None
         if isinstance(fluid, Liquid):
             return Fluid(fluid.density, fluid.viscosity, math.inf, temperature)
+        if isinstance(fluid, FuelGas):
+            composition = fuels.by_compound(dict(zip(fluid.composition, fractions, strict=True)))
+            gas = natural_gas.state(composition, pressure, temperature)
+            return Fluid(gas.density, fluid.viscosity, gas.isentropic_exponent, temperature)
         density = gas_density(pressure, temperature, fluid.molar_mass, fluid.compressibility)
         return Fluid(density, fluid.viscosity, fluid.isentropic_exponent, temperature)
 
@@ -177,11 +183,14 @@ def _operand(written: str, kind: Kind, scope: Scope) -> Term:
 
 
 def read_state(table: dict[str, object], key: str, scope: Scope) -> list[Term]:
-    """A meter's differential, absolute pressure and, if given, temperature; without those that are faulty."""
+    """A meter's differential, absolute pressure, any temperature and any gas's parts; without the faulty ones."""
+    operands = {name: (table.get(name), kind) for name, kind in _STATE.items()}
+    if isinstance(composition := value_at(table, ("fluid", "composition")), dict):
+        operands |= {f"fluid.composition.{name}": (part, kinds.PERCENT) for name, part in composition.items()}
     state = []
-    for name, kind in _STATE.items():
+    for name, (written, kind) in operands.items():
         try:
-            if isinstance(written := table.get(name), str):
+            if isinstance(written, str):
                 state.append(_operand(written, kind, scope))
         except UnitError as error:
             scope.faults.append(Fault(f"{key}.{name}", str(error)))

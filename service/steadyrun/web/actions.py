@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable, Coroutine
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Query
+from fastapi import APIRouter, Depends, HTTPException, Query, Response
 from fastapi.security import HTTPBearer
 
 from steadyrun.conduct.actions import ACTIONS, Action
@@ -13,6 +13,7 @@ from steadyrun.conduct.review import review_run
 from steadyrun.conduct.run_inputs import constant_inputs, plan_of_run
 from steadyrun.runtime.analyst import LiveAnalysis
 from steadyrun.runtime.service import Service
+from steadyrun.views.conditions import conditions_csv, conditions_document
 from steadyrun.views.log import EntryDocument, entry_document
 from steadyrun.views.runs import ReviewDocument, RunsDocument, review_document, runs_document
 from steadyrun.web.context import Running, Units
@@ -38,6 +39,13 @@ async def runs(service: Running, system: Units) -> RunsDocument:
     """Each run with its verdict and results, and the test of each case."""
     analysis = await current_analysis(service)
     return runs_document(analysis.judgement, system)
+
+
+@router.get("/runs/conditions", response_class=Response, responses={200: {"content": {"text/csv": {}}}})
+async def conditions(service: Running, system: Units) -> Response:
+    """Each finished run's test conditions, for the vendor's model."""
+    analysis = await current_analysis(service)
+    return Response(conditions_csv(conditions_document(analysis.judgement.runs, system)), media_type="text/csv")
 
 
 @router.get("/runs/{number}/review")

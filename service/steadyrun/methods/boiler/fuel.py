@@ -16,7 +16,7 @@ from steadyrun.physics import fuels
 from steadyrun.physics.customary import BTU_PER_POUND, BTU_PER_POUND_DEGREE, PSI, from_fahrenheit, to_fahrenheit
 
 # Higher heating value at 77 °F in kJ/mol, and specific heat at 100 °F in Btu/lb/°F, in place of the code's Fig. 5.
-# From NASA TM-4513; hexane, butene, pentene, helium and argon are handbook values.
+# From NASA TM-4513; neopentane, hexane to octane, butene, pentene, helium and argon are handbook values.
 GASES = {
     "methane": (890.6, 0.539),
     "ethane": (1560.7, 0.429),
@@ -26,6 +26,9 @@ GASES = {
     "n_pentane": (3535.8, 0.411),
     "iso_pentane": (3528.8, 0.408),
     "hexane": (4195.0, 0.410),
+    "neopentane": (3514.5, 0.416),
+    "heptane": (4853.9, 0.407),
+    "octane": (5512.3, 0.406),
     "ethene": (1411.2, 0.375),
     "propene": (2057.7, 0.377),
     "butene": (2716.8, 0.377),

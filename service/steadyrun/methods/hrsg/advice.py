@@ -1,9 +1,14 @@
 """Warnings about a test that is set up or lined up otherwise than the code recommends."""
 
+import math
+from collections.abc import Iterator
 from functools import partial
 
+from steadyrun.core.units import kinds
+from steadyrun.methods.hrsg.design_point import far_predictions, slips
 from steadyrun.methods.hrsg.idle import idle_keys
-from steadyrun.methods.hrsg.inputs import Inputs
+from steadyrun.methods.hrsg.inputs import GIVEN_EXHAUST, Inputs
+from steadyrun.methods.hrsg.requirements import headlines
 from steadyrun.methods.hrsg.roles import is_blowdown, open_role, open_streams
 from steadyrun.methods.hrsg.shortfalls import FEWEST_INLET_POINTS
 from steadyrun.methods.outcome import Outcome
@@ -20,6 +25,8 @@ _LEAST_OF_STEAM = 2.1e6  # J/kg, about that of the critical point: liquid has le
 def advise(inputs: Inputs, outcome: Outcome) -> None:
     outcome.warnings += [f"{key} changes no result: {reason}" for key, reason in idle_keys(inputs)]
     outcome.warnings += _curves(inputs) + _blowdown(inputs, outcome) + _open_roles(inputs, outcome)
+    outcome.warnings += [*slips(inputs, outcome.system), *_cool_steam(inputs, outcome), *_exact_exhaust(outcome)]
+    outcome.warnings += far_predictions(inputs, outcome)
     for check in (_psychrometer, _inlet_grid, _stack_grid, _inlet_cooling):
         # Advice that lacks a reading is dropped: the results already say which input is missing.
         message = intermediate("advice", partial(check, inputs))
@@ -28,17 +35,37 @@ def advise(inputs: Inputs, outcome: Outcome) -> None:
 
 
 def _curves(inputs: Inputs) -> list[str]:
-    reference = inputs.reference
     advice = list(inputs.uncorrected())
-    tables = [level.capacity_curves for level in reference.levels.values()]
-    if reference.duct_burner is not None:
-        tables.append(reference.duct_burner.fuel_curves)
-    if len(inputs.levels) > 1 and any(tables):
+    of_this_run = {name for prediction in inputs.predicted.values() for name in prediction.values}
+    flows = [one for one in inputs.reference.guaranteed.values() if one.key != "steam_temperature"]
+    if len(inputs.levels) > 1 and any(one.curves and not one.in_model and one.name not in of_this_run for one in flows):
         advice.append(
             "the corrections use the vendor's curves; for several pressure levels PTC 4.4 §5-6.2 prefers the "
-            "vendor's model, so use curves fitted to model runs around the test point"
+            "vendor's model, so give its runs as reference.model"
         )
     return advice
+
+
+def _cool_steam(inputs: Inputs, outcome: Outcome) -> Iterator[str]:
+    """A reference temperature without a prediction is not judged, which matters once the steam falls short of it."""
+    judged = {headline.name for headline in headlines(inputs)}
+    for name, level in inputs.reference.levels.items():
+        result = f"{name}.corrected_steam_temperature"
+        found = outcome.estimates.get(result)
+        if found is None or result in judged or not isinstance(level.steam_temperature, float):
+            continue
+        shortfall = level.steam_temperature - found.value
+        if shortfall > (found.uncertainty.total if found.uncertainty else math.inf):
+            yield (
+                f"the steam is {kinds.TEMPERATURE_DIFFERENCE.show(shortfall, outcome.system)} below reference.levels."
+                f"{name}.steam_temperature, which is not judged without temperature_curves or the vendor's model"
+            )
+
+
+def _exact_exhaust(outcome: Outcome) -> Iterator[str]:
+    flow = outcome.estimates.get(f"{GIVEN_EXHAUST}.exhaust_flow")
+    if flow is not None and outcome.systematic_stated and "exhaust_flow" in outcome.exact:
+        yield "exhaust_flow is taken as exact, so the uncertainty is too low; state its own under [uncertainty]"
 
 
 def _blowdown(inputs: Inputs, outcome: Outcome) -> list[str]:
@@ -85,7 +112,7 @@ def _stack_grid(inputs: Inputs) -> str | None:
 
 
 def _inlet_cooling(inputs: Inputs) -> str | None:
-    inlet = inputs.gas_turbine.inlet_temperature
+    inlet = None if inputs.gas_turbine is None else inputs.gas_turbine.inlet_temperature
     if inlet is None or inlet > inputs.dry_bulb_temperature - _COOLED_INLET:
         return None
     return (

@@ -15,11 +15,11 @@ from steadyrun.methods.guards import efficiency, not_negative, positive
 from steadyrun.methods.hrsg import heat_loss
 from steadyrun.methods.hrsg.combustion import ZERO_ERROR, Firing, Moles
 from steadyrun.methods.hrsg.firing_inputs import AddedWater
-from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, HRSG_BALANCE, TURBINE_BALANCE, Inputs
+from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, GIVEN_EXHAUST, HRSG_BALANCE, TURBINE_BALANCE, Inputs
 from steadyrun.methods.iteration import settle
 from steadyrun.methods.sheet import Sheet
-from steadyrun.methods.tables import given
-from steadyrun.physics import gases, moist_air, scatter
+from steadyrun.methods.tables import given, given_or, stated
+from steadyrun.physics import gases, scatter
 from steadyrun.physics.customary import BTU_PER_POUND
 
 _VAPOUR_AT_BASE = 1087.73 * BTU_PER_POUND
@@ -43,7 +43,7 @@ _BALANCE_AIR = PTC_4_4.step(
     kinds.MASS_FLOW,
     "§5-3.1.3",
     "[duty + heat loss + H(products leaving, T_stack) − H(products entering, T_in) − burner's heat input "
-    "− heat of augmenting air and atomizing steam] / [h_air(T_in) − h_air(T_stack)]",
+    "− heat of added air and atomizing steam] / [h_air(T_in) − h_air(T_stack)]",
 )
 _TURBINE_BALANCE_AIR = PTC_4_4.step(
     "Balance air",
@@ -51,6 +51,10 @@ _TURBINE_BALANCE_AIR = PTC_4_4.step(
     "§5-4.1, Appendix I",
     "[combustion air × h_air(T_inlet) + heat input + heat of injection − power / generator efficiency − heat loss "
     "− bleed × (h_air(T_bleed) − h_air(T_inlet)) − H(products, T_exhaust)] / [h_air(T_exhaust) − h_air(T_inlet)]",
+)
+_GIVEN_FLOW = PTC_4_4.measured("Exhaust flow", kinds.MASS_FLOW, "§1-2(a), §4-5.3")
+_GIVEN_BALANCE_AIR = PTC_4_4.step(
+    "Balance air", kinds.MASS_FLOW, "§5-3.1.3", "given flow − (1 − bypass) × (combustion air + fuel + injection)"
 )
 _MOLAR_MASS = PTC_4_4.step("Molar mass of the exhaust", kinds.NUMBER, "§5-2.7.3", "M = mass flow / molar flow")
 _EXHAUST_HEAT = PTC_4_4.step(
@@ -66,7 +70,7 @@ _COMPOSITION = {
     for name in gases.MOLAR_MASS
 }
 _STACK_FLOW = PTC_4_4.step(
-    "Stack flow", kinds.MASS_FLOW, "§5-3.2.3", "exhaust flow + burner's fuel + augmenting air + atomizing steam"
+    "Stack flow", kinds.MASS_FLOW, "§5-3.2.3", "exhaust flow + burner's fuel + added air + atomizing steam"
 )
 
 
@@ -79,10 +83,11 @@ def _scaled(gas: Moles, factor: float) -> Moles:
 
 
 class Air:
-    """Moist air of one humidity ratio (§5-2.1)."""
+    """Moist air (§5-2.1), or the gas that takes its place where there is no turbine, from its mole fractions."""
 
-    def __init__(self, humidity: float) -> None:
-        self._fractions = moist_air.composition(humidity)
+    def __init__(self, fractions: Moles) -> None:
+        total = sum(fractions.values())
+        self._fractions = {name: fraction / total for name, fraction in fractions.items()}
         self.molar_mass = gases.mass(self._fractions)
 
     def moles(self, flow: float) -> Moles:
@@ -124,11 +129,15 @@ class _HrsgSolution(Exhaust):
 
 @dataclass(frozen=True)
 class GasSide:
-    """What both balances start from. Any part may be absent."""
+    """What both balances start from. Any part may be absent.
+
+    `carrier` is the gas whose flow is the unknown: the air, unless the exhaust's composition is given.
+    """
 
     inputs: Inputs
     sheet: Sheet
     air: Air
+    carrier: Air
     turbine: Firing
     burner: Firing | None
     inlet_temperature: float
@@ -145,6 +154,17 @@ class GasSide:
         found = self.sheet.attempt(f"{TURBINE_BALANCE}.exhaust_flow", self._solve_turbine)
         self._write(TURBINE_BALANCE, found, _TURBINE_EXHAUST_FLOW, _TURBINE_BALANCE_AIR)
         return found
+
+    def given_exhaust(self) -> Exhaust:
+        found = self.sheet.attempt(f"{GIVEN_EXHAUST}.exhaust_flow", self._fill_given_flow)
+        self._write(GIVEN_EXHAUST, found, _GIVEN_FLOW, _GIVEN_BALANCE_AIR)
+        return found
+
+    def _fill_given_flow(self) -> Exhaust:
+        products = _scaled(self._turbine_products(), self._share_entering())
+        flow = positive("exhaust_flow", stated(self.inputs.exhaust_flow), kinds.MASS_FLOW)
+        balance_air = _spare_air("given exhaust's", flow - gases.mass(products))
+        return Exhaust(_mixed(products, self.carrier.moles(balance_air)), self.inlet_temperature, balance_air)
 
     def _write(self, balance: str, exhaust: Exhaust, of_flow: Declaration, of_balance_air: Declaration) -> None:
         def write(name: str, declaration: Declaration, step: Callable[[], float]) -> None:
@@ -169,6 +189,8 @@ class GasSide:
         return 0.0 if water is None else water.flow * (water.state(name).enthalpy - _VAPOUR_AT_BASE)
 
     def _turbine_products(self) -> Moles:
+        if self.inputs.gas_turbine is None:
+            return {}
         injection = self._vapour("gas_turbine.injection", self.inputs.gas_turbine.injection)
         return _mixed(self.air.moles(self.turbine.air), self.turbine.changes, injection)
 
@@ -184,24 +206,32 @@ class GasSide:
         atomizing = "duct_burner.atomizing_steam"
         added = _mixed(self.burner.changes, self._vapour(atomizing, table.atomizing_steam))
         heat = self.burner.heat_input + self._vapour_heat(atomizing, table.atomizing_steam)
-        if (air := table.augmenting_air) is not None:
-            flow = self._side_flow("duct_burner.augmenting_air", air.flow)
+        return added, heat
+
+    def _additions(self) -> tuple[Moles, float]:
+        """All that joins the gas within the HRSG, and the heat that comes with it."""
+        added, heat = self._burner_additions()
+        airs = {f"added_air.{name}": air for name, air in self.inputs.added_air.items()}
+        if (burner := self.inputs.duct_burner) is not None and burner.augmenting_air is not None:
+            airs["duct_burner.augmenting_air"] = burner.augmenting_air
+        for name, air in airs.items():
+            flow = self._side_flow(name, air.flow)
             added = _mixed(added, self.air.moles(flow))
-            temperature = self.inputs.dry_bulb_temperature if air.temperature is None else air.temperature
-            heat += flow * self.air.enthalpy(temperature)
+            heat += flow * self.air.enthalpy(given_or(air.temperature, self.inputs.dry_bulb_temperature))
         return added, heat
 
     def _solve_hrsg(self, duty: float, stack: float) -> _HrsgSolution:
         """§5-3.1.3. The burner's air arrives with the exhaust; its fuel does not."""
         inlet = self.inlet_temperature
-        air = self.air
-        if stack >= inlet:
+        air = self.carrier
+        fires_cold_gas = self.inputs.gas_turbine is None and self.burner is not None
+        if stack >= inlet and not fires_cold_gas:
             raise Impossible("the stack is no cooler than the HRSG's inlet; check that the grids are not swapped")
         positive("the working fluid's duty", duty, kinds.HEAT_FLOW)
         entering = _scaled(self._turbine_products(), self._share_entering())
         if self.burner is not None:
             entering = _mixed(entering, air.moles(self.burner.air))
-        added, added_heat = self._burner_additions()
+        added, added_heat = self._additions()
         wanted = duty + gases.heat(_mixed(entering, added), stack) - gases.heat(entering, inlet) - added_heat
         cooling = air.enthalpy(inlet) - air.enthalpy(stack)
         passes: list[_HrsgSolution] = []
@@ -218,6 +248,8 @@ class GasSide:
         solution = passes[-1]
         self._check_correlation(solution.moles)
         _spare_air("HRSG", solution.balance_air)
+        if self.burner is not None and _mixed(solution.moles, added)["oxygen"] < 0:
+            raise Impossible("the duct burner needs more oxygen than the gas has; check its fuel flow")
         return solution
 
     def _heat_loss(self, duty: float, exhaust: Moles, stack_flow: float, stack: float) -> float:
@@ -243,6 +275,7 @@ class GasSide:
     def _solve_turbine(self) -> Exhaust:
         """Appendix I, with the power term that its final equation omits."""
         table = self.inputs.gas_turbine
+        assert table is not None
         air = self.air
         inlet = self.inputs.dry_bulb_temperature if table.inlet_temperature is None else table.inlet_temperature
         grid = table.exhaust_temperature
@@ -262,7 +295,7 @@ class GasSide:
     def _turbine_output(self) -> float:
         """Shaft power and losses."""
         table = self.inputs.gas_turbine
-        assert table.power is not None and table.heat_loss is not None
+        assert table is not None and table.power is not None and table.heat_loss is not None
         generator = efficiency("gas_turbine.generator_efficiency", table.generator_efficiency)
         shaft = not_negative("gas_turbine.power", table.power, kinds.POWER) / generator
         return shaft + not_negative("gas_turbine.heat_loss", table.heat_loss, kinds.HEAT_FLOW)

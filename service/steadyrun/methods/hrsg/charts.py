@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from steadyrun.methods.charts import Axis, Chart, Trace
-from steadyrun.methods.hrsg.inputs import HRSG_BALANCE, TURBINE_BALANCE, Inputs
+from steadyrun.methods.hrsg.inputs import GIVEN_EXHAUST, HRSG_BALANCE, TURBINE_BALANCE, Inputs
 from steadyrun.methods.hrsg.requirements import EXHAUST_FLOW, weighted_headlines
 from steadyrun.methods.outcome import Estimate, Outcome
 
-_COLUMNS = {HRSG_BALANCE: "HRSG balance", TURBINE_BALANCE: "Gas turbine balance"}
+_COLUMNS = {HRSG_BALANCE: "HRSG balance", TURBINE_BALANCE: "Gas turbine balance", GIVEN_EXHAUST: "Given exhaust"}
 
 
 def charts(inputs: Inputs, outcome: Outcome) -> Iterator[Chart]:

@@ -10,14 +10,15 @@ from steadyrun.methods.guards import not_negative, positive
 from steadyrun.methods.heating_values import misfit
 from steadyrun.methods.hrsg.firing_inputs import WORST_TOTAL, Fuel
 from steadyrun.methods.sheet import Sheet, intermediate
-from steadyrun.methods.tables import given
-from steadyrun.physics import fuels, gases
-from steadyrun.physics.customary import BTU_PER_POUND, FOOT, POUND, from_fahrenheit, to_fahrenheit
+from steadyrun.methods.tables import given, given_or
+from steadyrun.physics import fuels, gases, natural_gas
+from steadyrun.physics.customary import BTU_PER_POUND, FOOT, POUND, PSI, from_fahrenheit, to_fahrenheit
 
 Moles = Mapping[str, float]
 BASE_TEMPERATURE = from_fahrenheit(60)
 _LATENT_HEAT = 100 * 91.23 * BTU_PER_POUND  # J per kg of hydrogen burned, by ASTM D4809
 _STANDARD_VOLUME = 379.48 * FOOT**3 / POUND  # m3/kmol at 60 °F and 14.696 psia; §5-2.2.4 misprints 379.67
+_STANDARD_PRESSURE = 14.696 * PSI
 ZERO_ERROR = 0.01
 """The meter of a shut line may read this share of the main flow below zero."""
 UNLIT = 0.0025
@@ -27,6 +28,7 @@ _MOST_HYDROGEN = 0.02
 
 # Lower (Table 5-2.4.3-1) and higher (Appendix B) heating values in Btu/lb.
 # The code does not list acetylene; its values follow from a heat of combustion of 1301 kJ/mol.
+# Nor neopentane, heptane and octane, whose heats of formation as gases are −168.0, −187.3 and −208.2 kJ/mol.
 _HEATING_VALUES = {
     "methane": (21503, 23892),
     "ethane": (20432, 22334),
@@ -39,8 +41,11 @@ _HEATING_VALUES = {
     "butene": (19450, 20811),
     "iso_pentane": (19456, 21044),
     "n_pentane": (19498, 21085),
+    "neopentane": (19368, 20941),
     "pentene": (19328, 20691),
     "hexane": (19353, 20904),
+    "heptane": (19314, 20825),
+    "octane": (19255, 20746),
     "nitrogen": (0, 0),
     "carbon_monoxide": (4342, 4342),
     "carbon_dioxide": (0, 0),
@@ -59,6 +64,9 @@ _FLOW_BY_VOLUME = PTC_4_4.step(
     "§5-2.2.4",
     "W_fuel = standard volume flow / (379.48 ft3/lbmol × compressibility) × molar mass of the fuel; "
     "R T / p in place of 379.48 where the standard conditions are stated",
+)
+_FLOW_BY_DENSITY = PTC_4_4.step(
+    "Fuel flow", kinds.MASS_FLOW, "§4-5.5.1", "W_fuel = volume flow at the meter × density there, by AGA 8 Detail"
 )
 _STATED_LOWER = PTC_4_4.measured("Lower heating value as given", kinds.SPECIFIC_ENERGY, "§5-2.4, §5-2.5")
 _OIL_LOWER = PTC_4_4.step(
@@ -103,6 +111,9 @@ class Firing:
     changes: Moles
 
 
+NO_FIRING = Firing(0.0, 0.0, 0.0, {})
+
+
 def fire(name: str, fuel: Fuel, humidity: float, sheet: Sheet, turbine: Firing | None = None) -> Firing:
     """Writes the results of the fuel of `name`. Only a burner, which is given the `turbine`, may be shut."""
 
@@ -110,8 +121,7 @@ def fire(name: str, fuel: Fuel, humidity: float, sheet: Sheet, turbine: Firing |
         return sheet.result(f"{name}.{result}", declaration.of(name.replace("_", " ")), step)
 
     fractions = sheet.attempt(f"{name}.combustion_air_flow", lambda: _fractions(name, fuel, sheet))
-    of_flow = _FLOW_BY_VOLUME if fuel.flow is None else _METERED_FLOW
-    flow = write("fuel_flow", of_flow, lambda: _flow(name, fuel, fractions, turbine))
+    flow = write("fuel_flow", _declare_flow(fuel), lambda: _flow(name, fuel, fractions, turbine))
     lower = write("lower_heating_value", _declare_lower(fuel), lambda: _lower_heating_value(name, fuel, fractions))
     if fuel.kind == "gas":
         write("higher_heating_value", _GAS_HIGHER, lambda: _gas_heating_value(fractions, higher=True))
@@ -129,6 +139,12 @@ def _check_heating_value(name: str, fuel: Fuel, lower: float, sheet: Sheet) -> N
         higher = lower + _LATENT_HEAT * fuel.mass_fractions()["hydrogen"]
         for message in misfit(f"{name}.fuel.{key}", fuel, higher):
             sheet.warn(message)
+
+
+def _declare_flow(fuel: Fuel) -> Declaration:
+    if fuel.meter is not None:
+        return _FLOW_BY_DENSITY
+    return _FLOW_BY_VOLUME if fuel.flow is None else _METERED_FLOW
 
 
 def _declare_lower(fuel: Fuel) -> Declaration:
@@ -171,15 +187,26 @@ def _fractions(name: str, fuel: Fuel, sheet: Sheet) -> dict[str, float]:
 def _flow(name: str, fuel: Fuel, fractions: Moles, turbine: Firing | None) -> float:
     """§5-2.2.4 step 2, for a volume at 60 °F and 14.696 psia unless the fuel states its conditions."""
     flow = fuel.flow
-    if flow is None:
+    if (meter := fuel.meter) is not None:
+        flow = meter.volume_flow * natural_gas.state(fractions, meter.pressure, meter.temperature).density
+    elif flow is None:
         assert fuel.standard_volume_flow is not None
-        compressibility = 1.0 if fuel.compressibility is None else fuel.compressibility
+        compressibility = _compressibility(fuel, fractions)
         positive(f"{name}.fuel.compressibility", compressibility, kinds.NUMBER)
         molar_volume = _STANDARD_VOLUME if fuel.standard_pressure is None else 1 / fuel.moles_per_volume()
         flow = fuel.standard_volume_flow / (molar_volume * compressibility) * fuels.molar_mass(fractions)
     if turbine is None:
         return positive(f"{name}.fuel.flow", flow, kinds.MASS_FLOW)
     return not_negative(f"{name}.fuel.flow", flow, kinds.MASS_FLOW, lambda: ZERO_ERROR * turbine.flow)
+
+
+def _compressibility(fuel: Fuel, fractions: Moles) -> float:
+    """At the standard conditions."""
+    if isinstance(fuel.compressibility, str):
+        pressure = given_or(fuel.standard_pressure, _STANDARD_PRESSURE)
+        temperature = given_or(fuel.standard_temperature, BASE_TEMPERATURE)
+        return natural_gas.state(fractions, pressure, temperature).compressibility
+    return 1.0 if fuel.compressibility is None else fuel.compressibility
 
 
 def _lower_heating_value(name: str, fuel: Fuel, fractions: Moles) -> float:

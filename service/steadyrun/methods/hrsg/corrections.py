@@ -1,28 +1,31 @@
-"""Corrections to the reference conditions (PTC 4.4 §5-6). The vendor's curves stand in for the vendor's model."""
+"""Corrections to the reference conditions (PTC 4.4 §5-6)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 from steadyrun.core.errors import Impossible
-from steadyrun.core.units import Kind, kinds, parse_unit
-from steadyrun.core.units.table import RATIO
+from steadyrun.core.units import Kind, kinds
 from steadyrun.methods.declarations import PTC_4_4, Declaration
 from steadyrun.methods.guards import not_negative, positive
-from steadyrun.methods.hrsg.balances import Exhaust
 from steadyrun.methods.hrsg.combustion import Firing
+from steadyrun.methods.hrsg.conditions import Conditions
 from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, Inputs, spoken
-from steadyrun.methods.hrsg.reference import GAS_VARIABLES, BurnerReference, Curves, is_gauge
-from steadyrun.methods.hrsg.rules import CURVE_RANGE
+from steadyrun.methods.hrsg.predictions import Predictions
+from steadyrun.methods.hrsg.reference import BurnerReference, Guaranteed
 from steadyrun.methods.hrsg.water import WaterSide
 from steadyrun.methods.hrsg.water_inputs import SteamDrop, Superheater, WaterDrop
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.tables import given, water_state
 from steadyrun.physics import steam
-from steadyrun.physics.curves import Curve, Family
 
-_BY_CURVES = "reference value × Π(curves in per cent) + Σ(other curves), each read at the test's conditions"
-_PREDICTED_TEMPERATURE = PTC_4_4.correction("Predicted steam temperature", kinds.TEMPERATURE, "§5-6.1", _BY_CURVES)
+_PREDICTIONS = {
+    "steam_temperature": ("Predicted steam temperature", "§5-6.2"),
+    "capacity": ("Predicted capacity", "§5-6.2"),
+    "fuel_flow": ("Predicted burner fuel flow", "§5-6.3"),
+}
+_TEMPERATURE = PTC_4_4.correction(
+    "Corrected steam temperature", kinds.TEMPERATURE, "§5-6.2", "reference temperature + measured − predicted"
+)
 _ADJUSTED = PTC_4_4.correction(
     "Capacity adjusted for superheat",
     kinds.MASS_FLOW,
@@ -35,11 +38,9 @@ _NOT_ADJUSTED = PTC_4_4.correction(
     "§5-6.1",
     "the measured capacity, as there is no reference steam temperature",
 )
-_PREDICTED = PTC_4_4.correction("Predicted capacity", kinds.MASS_FLOW, "§5-6.2", _BY_CURVES)
 _CORRECTED = PTC_4_4.correction(
     "Corrected capacity", kinds.MASS_FLOW, "§5-6.2", "reference capacity × adjusted capacity / predicted capacity"
 )
-_PREDICTED_FUEL = PTC_4_4.correction("Predicted burner fuel flow", kinds.MASS_FLOW, "§5-6.3", _BY_CURVES)
 _FUEL_BY_MASS = PTC_4_4.correction(
     "Corrected burner fuel flow", kinds.MASS_FLOW, "§5-6.3", "reference flow × measured flow / predicted flow"
 )
@@ -71,45 +72,64 @@ _PATH_DROP = PTC_4_4.final(
 )
 
 
-@dataclass(frozen=True)
+@cache
+def _declare_prediction(key: str, kind: Kind, equation: str) -> Declaration:
+    title, paragraph = _PREDICTIONS[key]
+    return PTC_4_4.correction(title, kind, paragraph, equation)
+
+
 class Corrections:
     """The corrections that rest on one balance, with its flow, moisture and temperature as in Appendix C."""
 
-    inputs: Inputs
-    sheet: Sheet
-    water: WaterSide
-    burner: Firing | None
-    balance: str
-    exhaust: Exhaust
+    def __init__(self, conditions: Conditions) -> None:
+        self._conditions = conditions
+        self._predictions = Predictions(conditions)
+        self.inputs = conditions.inputs
+        self.water = conditions.water
+        self.exhaust = conditions.exhaust
 
     def write(self) -> None:
         for name in self.inputs.reference.levels:
-            self._capacity(name)
-        if self.inputs.reference.duct_burner is not None and self.burner is not None:
-            self._burner_fuel(self.inputs.reference.duct_burner, self.burner)
+            self._capacity(name, self._steam_temperature(name))
+        if self.inputs.reference.duct_burner is not None and self._conditions.burner is not None:
+            self._burner_fuel(self.inputs.reference.duct_burner, self._conditions.burner)
         if self.inputs.gas_pressure_drop is not None:
             self._result("corrected_gas_pressure_drop", _GAS_DROP, self._gas_pressure_drop)
 
     def _result(self, name: str, declaration: Declaration, step: Callable[[], float]) -> float:
-        return self.sheet.result(f"{self.balance}.{name}", declaration.of(BALANCE_TITLES[self.balance]), step)
+        balance = self._conditions.balance
+        return self._conditions.sheet.result(f"{balance}.{name}", declaration.of(BALANCE_TITLES[balance]), step)
 
-    def _capacity(self, name: str) -> None:
+    def _predicted(self, guaranteed: Guaranteed) -> float:
+        declaration = _declare_prediction(guaranteed.key, guaranteed.kind, self._predictions.equation(guaranteed))
+        if guaranteed.level is not None:
+            declaration = declaration.of(spoken(guaranteed.level))
+        name = f"{guaranteed.level or 'duct_burner'}.predicted_{guaranteed.key}"
+        return self._result(name, declaration, partial(self._predictions.predict, guaranteed))
+
+    def _steam_temperature(self, name: str) -> float | None:
+        """§5-6.2: the steam is as far from its guarantee as from its prediction. Gives the prediction, if any."""
+        guaranteed = self.inputs.reference.guaranteed.get(f"{name}.steam_temperature")
+        if guaranteed is None:
+            return None
+        predicted = self._predicted(guaranteed)
+        measured = partial(self._conditions.value, f"{self.inputs.levels[name].steam}_temperature")
+        declaration = _TEMPERATURE.of(spoken(name))
+        self._result(
+            f"{name}.corrected_steam_temperature", declaration, lambda: guaranteed.value + measured() - predicted
+        )
+        return predicted
+
+    def _capacity(self, name: str, temperature: float | None) -> None:
         """§5-6.2: the true capacity is to the guarantee as the measured one is to the predicted."""
-        reference = self.inputs.reference.levels[name]
-
-        def write(result: str, declaration: Declaration, step: Callable[[], float]) -> float:
-            return self._result(f"{name}.{result}", declaration.of(spoken(name)), step)
-
-        temperature = reference.steam_temperature
-        if temperature is not None:
-            key = f"levels.{name}.temperature_curves"
-            step = partial(self._predict, key, temperature, reference.temperature_curves, kinds.TEMPERATURE_DIFFERENCE)
-            temperature = write("predicted_steam_temperature", _PREDICTED_TEMPERATURE, step)
-        of_adjusted = _NOT_ADJUSTED if temperature is None else _ADJUSTED
-        adjusted = write("adjusted_capacity", of_adjusted, lambda: self._adjusted(name, temperature))
-        step = partial(self._predict, f"levels.{name}.capacity_curves", reference.capacity, reference.capacity_curves)
-        predicted = write("predicted_capacity", _PREDICTED, step)
-        write("corrected_capacity", _CORRECTED, lambda: reference.capacity * adjusted / predicted)
+        guaranteed = self.inputs.reference.guaranteed.get(f"{name}.capacity")
+        if guaranteed is None:
+            return
+        of_adjusted = (_NOT_ADJUSTED if temperature is None else _ADJUSTED).of(spoken(name))
+        adjusted = self._result(f"{name}.adjusted_capacity", of_adjusted, lambda: self._adjusted(name, temperature))
+        predicted = self._predicted(guaranteed)
+        declaration = _CORRECTED.of(spoken(name))
+        self._result(f"{name}.corrected_capacity", declaration, lambda: guaranteed.value * adjusted / predicted)
 
     def _adjusted(self, name: str, predicted_temperature: float | None) -> float:
         """§5-6.1: the steam flow that would carry the same heat at the predicted temperature."""
@@ -128,11 +148,7 @@ class Corrections:
     def _burner_fuel(self, reference: BurnerReference, burner: Firing) -> None:
         """§5-6.3. With the reference fuel's heating value, the heat input is compared and not the mass."""
         heating_value = reference.lower_heating_value
-        predicted = self._result(
-            "duct_burner.predicted_fuel_flow",
-            _PREDICTED_FUEL,
-            lambda: self._predict("duct_burner.fuel_curves", reference.fuel_flow, reference.fuel_curves),
-        )
+        predicted = self._predicted(self.inputs.reference.guaranteed["duct_burner.fuel_flow"])
 
         def corrected() -> float:
             measured = burner.flow if heating_value is None else burner.heat_input / heating_value
@@ -153,57 +169,6 @@ class Corrections:
             * (inputs.barometric_pressure / reference.barometric_pressure)
             * (self.exhaust.molar_mass / reference.exhaust_molar_mass)
         )
-
-    def _predict(self, key: str, reference: float, curves: Curves, kind: Kind = kinds.MASS_FLOW) -> float:
-        """§5-6.2: the reference value times the curves in per cent, plus the others."""
-        factor = 1.0
-        addition = 0.0
-        for variable, curve in curves.items():
-            unit = curve.z_unit if isinstance(curve, Family) else curve.y_unit
-            if parse_unit(unit).dimension == RATIO:
-                factor *= positive(f"reference.{key}.{variable}", self._read(key, variable, curve, None), kinds.PERCENT)
-            else:
-                addition += self._read(key, variable, curve, kind)
-        return positive(f"the prediction of reference.{key}", reference * factor + addition, kind)
-
-    def _read(self, key: str, variable: str, curve: Curve | Family, kind: Kind | None) -> float:
-        if isinstance(curve, Family):
-            point = (self.exhaust.flow, self.exhaust.temperature)
-            covered = curve.covers(*point)
-            value = curve.value(*point, kind)
-        else:
-            x = self._gas_variable(variable) if variable in GAS_VARIABLES else self._stream_variable(variable)
-            if is_gauge(curve.x_unit):
-                barometer = self.inputs.reference.barometric_pressure
-                x -= self.inputs.barometric_pressure if barometer is None else barometer
-            covered = curve.covers(x)
-            value = curve.value(x, kind)
-        if not covered:
-            message = f"the test point is outside the range of reference.{key}.{variable}, whose end is extrapolated"
-            if message not in (breach.message for breach in self.sheet.breaches):
-                self.sheet.breach(CURVE_RANGE, message)
-        return value
-
-    def _gas_variable(self, variable: str) -> float:
-        match variable:
-            case "exhaust_flow":
-                return self.exhaust.flow
-            case "exhaust_temperature":
-                return self.exhaust.temperature
-            case "exhaust_moisture":
-                return self.exhaust.fraction("water")
-            case "duct_burner_heat_input":
-                return 0.0 if self.burner is None else self.burner.heat_input
-            case _:
-                return self.inputs.barometric_pressure
-
-    def _stream_variable(self, variable: str) -> float:
-        name, _, quantity = variable.rpartition("_")
-        if quantity == "flow":
-            return self.water.flows[name]
-        stream = self.inputs.streams[name]
-        value: float | None = getattr(stream, quantity)
-        return stream.state(f"stream {name}").temperature if value is None else value
 
 
 def correct_pressure_drops(inputs: Inputs, water: WaterSide, sheet: Sheet) -> None:

@@ -42,7 +42,7 @@ def heated_duty(gas: GasSide, duty: float, stack_temperature: float) -> float:
 
 
 def sufficient_exhaust(gas: GasSide, exhaust: Exhaust, duty: float) -> Exhaust:
-    """The turbine balance's exhaust, if it could have done what was measured behind it."""
+    """The turbine balance's exhaust or the given one, if it could have done what was measured behind it."""
     check_hot_end(gas.inputs, exhaust.temperature)
     available = gases.heat(exhaust.moles, exhaust.temperature)
     table = gas.inputs.duct_burner

@@ -13,6 +13,7 @@ from steadyrun.core.quantities import (
     Number,
     Percent,
     Power,
+    Pressure,
     SpecificEnergy,
     SpecificHeat,
     Speed,
@@ -35,15 +36,27 @@ WORST_TOTAL = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
+class VolumeMeter:
+    """A turbine or ultrasonic meter: the volume that passes it, at its own pressure and temperature."""
+
+    volume_flow: Annotated[float, Measured(kinds.VOLUME_FLOW)]
+    pressure: Pressure
+    temperature: Temperature
+
+
+@dataclass(frozen=True, kw_only=True)
 class Fuel(fuel_table.Fuel):
     kind: Literal["gas", "oil"] | None = None
     standard_volume_flow: GasFlow | None = None
-    compressibility: Number | None = None
+    compressibility: Literal["aga8"] | Number | None = None
+    meter: VolumeMeter | None = None
     lower_heating_value: SpecificEnergy | None = None
     specific_heat: SpecificHeat | None = None
 
     @property
     def flow_key(self) -> str:
+        if self.meter is not None:
+            return "meter.volume_flow"
         return "flow" if self.standard_volume_flow is None else "standard_volume_flow"
 
     @property
@@ -56,7 +69,7 @@ class Fuel(fuel_table.Fuel):
         if given(self, *fuel_table.STANDARD_CONDITIONS):
             yield from self.basis_faults()
         yield from self.total_faults(WORST_TOTAL)
-        yield from one_of(self, "flow", "standard_volume_flow")
+        yield from one_of(self, "flow", "standard_volume_flow", "meter")
 
     def kind_faults(self) -> Faults:
         """What a fuel needs once it has taken over any keys of the turbine's."""
@@ -70,14 +83,14 @@ class Fuel(fuel_table.Fuel):
             yield from needs(self, "for oil, in mass %", "analysis")
             if not given(self, "lower_heating_value", "higher_heating_value"):
                 yield "lower_heating_value", "missing; oil needs it, or higher_heating_value"
-            for key in given(self, "standard_volume_flow", "compressibility"):
+            for key in given(self, "standard_volume_flow", "compressibility", "meter"):
                 yield key, "is for a gas; give oil's flow by mass"
 
     def completed_from(self, turbine: "Fuel") -> "Fuel":
         """A burner's fuel without a kind takes every missing key but the flow from the turbine's."""
         if self.kind is not None:
             return self
-        own = {"flow", "standard_volume_flow"}
+        own = {"flow", "standard_volume_flow", "meter"}
         if self.higher_heating_value is not None:
             own.add("lower_heating_value")  # the turbine's would otherwise override what the burner states
         own.update(fuel_table.LABORATORY_KEYS)  # the turbine's come as fired

@@ -11,6 +11,14 @@ def idle_keys(inputs: Inputs) -> Faults:
     if inputs.duct_burner is not None:
         yield from under("duct_burner.fuel", _fuel(inputs.duct_burner.fuel, inputs.duct_burner.fuel))
     yield from under("heat_loss", _heat_loss(inputs))
+    if inputs.added_air and inputs.stack_temperature is None:
+        yield "added_air", "without stack_temperature there is no HRSG balance"
+    for column in inputs.reference.model.columns if inputs.reference.model else ():
+        if not column.varies and column.name not in inputs.reference.guaranteed:
+            yield (
+                f"reference.model.columns.{column.name}",
+                "it is the same in every run, so nothing is corrected for it",
+            )
     if inputs.run_duration is not None and not inputs.drums:
         yield "run_duration", "there are no drums"
     if inputs.reference.gas_pressure_drop is not None and inputs.gas_pressure_drop is None:
@@ -32,7 +40,8 @@ def _changed(table: object, key: str, default: float) -> list[str]:
 
 
 def _turbine(inputs: Inputs) -> Faults:
-    turbine = inputs.gas_turbine
+    if (turbine := inputs.gas_turbine) is None:
+        return
     burner = inputs.duct_burner
     heirs = [burner.fuel] if burner is not None and burner.fuel.kind is None else []
     yield from under("fuel", _fuel(turbine.fuel, turbine.fuel, *heirs))
@@ -46,7 +55,7 @@ def _fuel(fuel: Fuel, *users: Fuel) -> Faults:
     if fuel.lower_heating_value is not None and fuel.higher_heating_value is not None:
         yield "higher_heating_value", "lower_heating_value is given"
     if fuel.compressibility is not None and all(user.standard_volume_flow is None for user in users):
-        yield "compressibility", "the flow is given by mass"
+        yield "compressibility", "the flow is not a standard volume"
 
 
 def _heat_loss(inputs: Inputs) -> Faults:

@@ -6,10 +6,20 @@ from typing import Any
 
 from steadyrun.core.schema import KeyPath
 from steadyrun.methods.charts import Chart
-from steadyrun.methods.hrsg import advice, calculation, charts, errors, requirements, rules, shortfalls, weighting
+from steadyrun.methods.hrsg import (
+    advice,
+    bands,
+    calculation,
+    charts,
+    errors,
+    requirements,
+    rules,
+    shortfalls,
+    weighting,
+)
 from steadyrun.methods.hrsg.inputs import Inputs, with_drum_signals
 from steadyrun.methods.hrsg.sampling import sampling
-from steadyrun.methods.method import Computed, Method
+from steadyrun.methods.method import Computed, Condition, Method
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import (
     Breach,
@@ -59,6 +69,9 @@ class Hrsg(Method[Inputs]):
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))
 
+    def test_conditions(self, inputs: Inputs) -> Mapping[str, Sequence[Condition]]:
+        return calculation.conditions_for_vendor(inputs)
+
     def prepare(self, written: dict[str, Any]) -> dict[str, Any]:
         return with_drum_signals(written)
 
@@ -73,5 +86,7 @@ class Hrsg(Method[Inputs]):
 
     def conclude(self, inputs: Inputs, outcome: Outcome) -> None:
         weighting.write_final_results(inputs, outcome)
+        weighting.write_steam_temperatures(inputs, outcome)
+        bands.widen(inputs, outcome)
         shortfalls.check_flow_meters(inputs, outcome)
         advice.advise(inputs, outcome)

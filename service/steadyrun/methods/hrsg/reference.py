@@ -1,37 +1,70 @@
-"""The [inputs.reference] table: the guarantees, their conditions, and the vendor's curves."""
+"""The [inputs.reference] table: the guarantees, their conditions, and the vendor's curves and model."""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Annotated
+from functools import cached_property
+from typing import Annotated, Literal
 
-from steadyrun.core.errors import Faults, suggest
+from steadyrun.core.errors import Faults, Impossible, suggest
 from steadyrun.core.quantities import MassFlow, Number, Pressure, SpecificEnergy, Temperature
 from steadyrun.core.schema import Measured
-from steadyrun.core.units import Kind, UnitError, kinds, parse_unit
-from steadyrun.methods.hrsg.water_inputs import Drop, Stream, Superheater
+from steadyrun.core.units import Kind, UnitError, kinds, parse_quantity
+from steadyrun.methods.hrsg.vendor_inputs import Curves, Variables, axes, curve_faults, variable_faults
+from steadyrun.methods.hrsg.water_inputs import Drop, Superheater
 from steadyrun.methods.tables import above_zero, needs, under
-from steadyrun.physics.curves import Curve, Family, unit_faults
+from steadyrun.physics.curves import unit_faults
+from steadyrun.physics.model_runs import ModelRuns, Surface
 
-Curves = dict[str, Curve | Family]
-FAMILY = "exhaust_flow_and_temperature"
-GAS_VARIABLES = {
-    "exhaust_flow": kinds.MASS_FLOW,
-    "exhaust_temperature": kinds.TEMPERATURE,
-    "exhaust_moisture": kinds.PERCENT,
-    "duct_burner_heat_input": kinds.HEAT_FLOW,
-    "barometric_pressure": kinds.PRESSURE,
-}
+_CURVES_OF = {"capacity": "capacity_curves", "steam_temperature": "temperature_curves", "fuel_flow": "fuel_curves"}
+
+
+@dataclass(frozen=True)
+class Guaranteed:
+    """A guaranteed flow or temperature that the vendor predicts: a level's, or without a `level` the burner's."""
+
+    level: str | None
+    key: Literal["capacity", "steam_temperature", "fuel_flow"]
+    value: float
+    curves: Curves
+    model: ModelRuns | None
+
+    @property
+    def name(self) -> str:
+        """As a model's column is called."""
+        return f"{self.level or 'duct_burner'}.{self.key}"
+
+    @property
+    def curves_key(self) -> str:
+        table = "duct_burner" if self.level is None else f"levels.{self.level}"
+        return f"{table}.{_CURVES_OF[self.key]}"
+
+    @property
+    def kind(self) -> Kind:
+        return kinds.TEMPERATURE if self.key == "steam_temperature" else kinds.MASS_FLOW
+
+    @property
+    def difference(self) -> Kind:
+        return kinds.TEMPERATURE_DIFFERENCE if self.key == "steam_temperature" else kinds.MASS_FLOW
+
+    @property
+    def in_model(self) -> bool:
+        return self.model is not None and self.model.column(self.name) is not None
+
+    @property
+    def is_predicted(self) -> bool:
+        return self.in_model or bool(self.curves)
 
 
 @dataclass(frozen=True, kw_only=True)
 class LevelReference:
-    capacity: MassFlow
+    capacity: MassFlow | None = None
     capacity_curves: Curves = field(default_factory=dict)
     steam_temperature: Temperature | None = None
     temperature_curves: Curves = field(default_factory=dict)
 
     def faults(self) -> Faults:
         yield from above_zero(self, "capacity")
+        if self.capacity_curves or self.steam_temperature is None:
+            yield from needs(self, "with capacity_curves, and unless only steam_temperature is guaranteed", "capacity")
         if self.temperature_curves:
             yield from needs(self, "with temperature_curves", "steam_temperature")
 
@@ -82,51 +115,72 @@ class Reference:
     levels: dict[str, LevelReference] = field(default_factory=dict)
     duct_burner: BurnerReference | None = None
     pressure_drops: dict[str, PathReference] = field(default_factory=dict)
+    model: ModelRuns | None = None
+    conditions: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def guaranteed(self) -> dict[str, Guaranteed]:
+        """By name."""
+        found = []
+        for name, level in self.levels.items():
+            if level.capacity is not None:
+                found.append(Guaranteed(name, "capacity", level.capacity, level.capacity_curves, self.model))
+            if (temperature := level.steam_temperature) is not None:
+                found.append(Guaranteed(name, "steam_temperature", temperature, level.temperature_curves, self.model))
+        if (burner := self.duct_burner) is not None:
+            found.append(Guaranteed(None, "fuel_flow", burner.fuel_flow, burner.fuel_curves, self.model))
+        return {one.name: one for one in found}
+
+    @property
+    def surface(self) -> Surface:
+        """The model between its runs."""
+        assert self.model is not None
+        return self.model.surface(list(self.guaranteed))
 
     def faults(self) -> Faults:
         yield from above_zero(self, "barometric_pressure", "exhaust_flow", "exhaust_molar_mass")
 
-    def curve_faults(self, streams: Mapping[str, Stream]) -> Faults:
-        variables = dict(_stream_variables(streams)) | GAS_VARIABLES
-        flow = (kinds.MASS_FLOW, kinds.PERCENT)
-        for name, level in self.levels.items():
-            yield from under(f"levels.{name}.capacity_curves", _curve_faults(level.capacity_curves, variables, flow))
-            yield from under(
-                f"levels.{name}.temperature_curves",
-                _curve_faults(level.temperature_curves, variables, (kinds.TEMPERATURE_DIFFERENCE,)),
-            )
-        if self.duct_burner is not None:
-            yield from under("duct_burner.fuel_curves", _curve_faults(self.duct_burner.fuel_curves, variables, flow))
+    def vendor_faults(self, variables: Variables) -> Faults:
+        for one in self.guaranteed.values():
+            yield from under(one.curves_key, curve_faults(one.curves, variables, one.kind))
+        yield from under("conditions", self._condition_faults(variables))
+        if self.model is None or any(self.model.faults()):
+            return
+        faults = list(under("model", self._column_faults(self.model, variables)))
+        yield from faults or self._surface_faults()
 
+    def _condition_faults(self, variables: Variables) -> Faults:
+        for name, written in self.conditions.items():
+            if name in ("exhaust_flow", "barometric_pressure"):
+                yield name, f"has its own key; give it as reference.{name}"
+            elif name not in variables:
+                yield name, f"is not a variable that the inputs give; {suggest(name, variables)}"
+            else:
+                try:
+                    yield from variable_faults(name, name, parse_quantity(written).unit.name, variables)
+                except UnitError as error:
+                    yield name, str(error)
 
-def is_gauge(unit: str) -> bool:
-    try:
-        return parse_unit(unit).datum == "gauge"
-    except UnitError:
-        return False
+    def _column_faults(self, model: ModelRuns, variables: Variables) -> Faults:
+        for column in model.columns:
+            key = f"columns.{column.name}"
+            if column.name in self.guaranteed:
+                yield from unit_faults(f"{key}.unit", column.unit, self.guaranteed[column.name].kind)
+            elif column.name in variables:
+                yield from variable_faults(f"{key}.unit", column.name, column.unit, variables)
+            else:
+                advice = suggest(column.name, [*variables, *self.guaranteed])
+                yield key, f"is neither a variable that the inputs give nor a guarantee; {advice}"
+        if not any(one.in_model for one in self.guaranteed.values()):
+            yield "", f"predicts nothing; it needs a column for one of {', '.join(self.guaranteed) or 'the guarantees'}"
 
-
-def _stream_variables(streams: Mapping[str, Stream]) -> Iterator[tuple[str, Kind]]:
-    for name, stream in streams.items():
-        yield f"{name}_flow", kinds.MASS_FLOW
-        if stream.pressure is not None:
-            yield f"{name}_pressure", kinds.PRESSURE
-        if stream.temperature is not None or stream.has_state:
-            yield f"{name}_temperature", kinds.TEMPERATURE
-
-
-def _curve_faults(curves: Curves, variables: Mapping[str, Kind], results: tuple[Kind, ...]) -> Faults:
-    for name, curve in curves.items():
-        if name != FAMILY and name not in variables:
-            yield name, f"is not a variable that the inputs give; {suggest(name, [*variables, FAMILY])}"
-        elif (name == FAMILY) != isinstance(curve, Family):
-            yield name, f"a family with z and z_unit stands under {FAMILY}, and a single curve under any other key"
-        elif isinstance(curve, Family):
-            yield from unit_faults(f"{name}.x_unit", curve.x_unit, kinds.MASS_FLOW)
-            yield from unit_faults(f"{name}.y_unit", curve.y_unit, kinds.TEMPERATURE)
-            yield from unit_faults(f"{name}.z_unit", curve.z_unit, *results)
-        else:
-            may_be_gauge = variables[name] is kinds.PRESSURE and name not in GAS_VARIABLES
-            if not (may_be_gauge and is_gauge(curve.x_unit)):
-                yield from unit_faults(f"{name}.x_unit", curve.x_unit, variables[name])
-            yield from unit_faults(f"{name}.y_unit", curve.y_unit, *results)
+    def _surface_faults(self) -> Faults:
+        try:
+            varied = set(self.surface.variables)
+        except Impossible as error:
+            yield "model", str(error)
+            return
+        for one in self.guaranteed.values():
+            for key, chart in one.curves.items():
+                if one.in_model and varied & axes(key, chart).keys():
+                    yield f"{one.curves_key}.{key}", "the model already corrects for this; remove the curve"

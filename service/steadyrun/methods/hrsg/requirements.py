@@ -21,6 +21,7 @@ from steadyrun.methods.tables import given
 
 _SOURCE = "PTC 4.4 Table 3-5.3-1"
 _FUEL_SWING = 0.02
+_ATMOSPHERE = 101_325.0  # Pa
 _STANDARD_DENSITY = 0.68
 """In kg/m3, of methane. It serves only to tell a lit burner where one fuel is metered by mass and one by volume."""
 
@@ -53,15 +54,15 @@ CONDUCT = Conduct(
 
 def limits(inputs: Inputs) -> Iterator[Limit]:
     """Table 3-5.3-1: how far any reading may lie from its mean over the run."""
-    turbine = inputs.gas_turbine
     levels = pressure_levels(inputs)
     yield _limit("exhaust_temperature", "exhaust_temperature", "10 delta_degF")
-    if turbine.exhaust_temperature is not None:
-        yield _limit("turbine_exhaust_temperature", "gas_turbine.exhaust_temperature", "10 delta_degF")
-    yield _limit("turbine_power", None if turbine.power is None else "gas_turbine.power", "2 %rel")
-    yield _limit("turbine_fuel_flow", f"gas_turbine.fuel.{turbine.fuel.flow_key}", "2 %rel")
+    if (turbine := inputs.gas_turbine) is not None:
+        if turbine.exhaust_temperature is not None:
+            yield _limit("turbine_exhaust_temperature", "gas_turbine.exhaust_temperature", "10 delta_degF")
+        yield _limit("turbine_power", None if turbine.power is None else "gas_turbine.power", "2 %rel")
+        yield _limit("turbine_fuel_flow", f"gas_turbine.fuel.{turbine.fuel.flow_key}", "2 %rel")
     if inputs.duct_burner is not None:
-        yield _burner_limit(inputs.duct_burner.fuel, turbine.fuel)
+        yield _burner_limit(inputs.duct_burner.fuel, None if turbine is None else turbine.fuel)
     with_drums = {name: level for name, level in levels.items() if level.feedwater is not None}
     for name, subject in _drum_pressures(inputs, with_drums).items():
         yield _limit(name, subject, "2 %rel", "10 psi")
@@ -82,23 +83,33 @@ def _flow(streams: Streams, name: str) -> str | Series | None:
     return flow_subject(streams, name, f"derived_{_word(name)}_flow")
 
 
-def _burner_limit(burner: Fuel, turbine: Fuel) -> Limit:
+def _burner_limit(burner: Fuel, turbine: Fuel | None) -> Limit:
     """A burner that is off has no fuel to limit: it must only stay off, whatever noise its meter has."""
-    subject = f"duct_burner.fuel.{burner.flow_key}"
-    kind = kinds.MASS_FLOW if burner.standard_volume_flow is None else kinds.VOLUME_FLOW
-    unlit_share = UNLIT * _density(turbine) / _density(burner)
+    own = _fuel_keys("duct_burner", burner)
+    limit = f"{100 * _FUEL_SWING:g} %rel"
+    if turbine is None:
+        return _limit("burner_fuel_flow", own[0], limit)
 
-    def base(burner_flow: Floats, turbine_flow: Floats) -> Floats:
-        unlit = unlit_share * turbine_flow
+    def base(*columns: Floats) -> Floats:
+        burner_flow, *burner_pressure = columns[: len(own)]
+        turbine_flow, *turbine_pressure = columns[len(own) :]
+        unlit = UNLIT * turbine_flow * _density(turbine, *turbine_pressure) / _density(burner, *burner_pressure)
         return np.where(burner_flow < unlit, unlit / _FUEL_SWING, burner_flow)
 
-    of = Series("burner_limit_base", kind, (subject, f"gas_turbine.fuel.{turbine.flow_key}"), base)
-    return _limit("burner_fuel_flow", subject, f"{100 * _FUEL_SWING:g} %rel", of=of)
+    kind = kinds.MASS_FLOW if burner.flow is not None else kinds.VOLUME_FLOW
+    of = Series("burner_limit_base", kind, (*own, *_fuel_keys("gas_turbine", turbine)), base)
+    return _limit("burner_fuel_flow", own[0], limit, of=of)
 
 
-def _density(fuel: Fuel) -> float:
-    """The kg/s in each unit of its meter's SI reading."""
-    return 1.0 if fuel.standard_volume_flow is None else _STANDARD_DENSITY
+def _fuel_keys(name: str, fuel: Fuel) -> list[str]:
+    """Its flow, and a volume meter's pressure."""
+    keys = [fuel.flow_key] if fuel.meter is None else [fuel.flow_key, "meter.pressure"]
+    return [f"{name}.fuel.{key}" for key in keys]
+
+
+def _density(fuel: Fuel, pressure: Floats | float = _ATMOSPHERE) -> Floats | float:
+    """Roughly, the kg/s in each unit of its meter's SI reading."""
+    return 1.0 if fuel.flow is not None else _STANDARD_DENSITY * pressure / _ATMOSPHERE
 
 
 def _level_limits(name: str, level: Level, streams: Streams) -> Iterator[Limit]:
@@ -176,7 +187,18 @@ def _cooled_steam(streams: Streams, levels: dict[str, Level], spray: str) -> str
 
 def headlines(inputs: Inputs) -> list[Headline]:
     """The exhaust flow is not corrected and need not repeat, so it leads only where nothing else does."""
-    return [*weighted_headlines(inputs), *_drop_headlines(inputs)] or [EXHAUST_FLOW]
+    return [*weighted_headlines(inputs), *_temperature_headlines(inputs), *_drop_headlines(inputs)] or [EXHAUST_FLOW]
+
+
+def _temperature_headlines(inputs: Inputs) -> Iterator[Headline]:
+    """Beside a capacity, a steam temperature that the vendor does not predict serves only §5-6.1."""
+    for name, level in inputs.reference.levels.items():
+        guaranteed = inputs.reference.guaranteed.get(f"{name}.steam_temperature")
+        if guaranteed is not None and (level.capacity is None or inputs.is_predicted(guaranteed)):
+            title = f"Corrected {spoken(name)} steam temperature"
+            yield Headline(
+                f"{name}.corrected_steam_temperature", title, constant(guaranteed.value), "higher", side=True
+            )
 
 
 def _drop(name: str, title: str, guarantee: float | None) -> Headline:
@@ -206,6 +228,7 @@ def weighted_headlines(inputs: Inputs) -> list[Headline]:
             uncorrected=f"{name}.measured_capacity",
         )
         for name, level in inputs.reference.levels.items()
+        if level.capacity is not None
     ]
     if (burner := inputs.reference.duct_burner) is not None:
         found.append(

@@ -7,7 +7,7 @@ from steadyrun.methods.requirements import ChecklistItem, OwnRule
 
 AGREEMENT = OwnRule("agreement", "run", "The two balances agree within their uncertainties", "PTC 4.4 §3-6.3")
 BOTH_BALANCES = OwnRule("both_balances", "run", "Each balance that the plan has gives its results", "PTC 4.4 §3-6.3")
-CURVE_RANGE = OwnRule("curve_range", "run", "The test point lies within the vendor's curves", "PTC 4.4 §3-5.1.1")
+CURVE_RANGE = OwnRule("curve_range", "run", "The test point lies within the vendor's data", "PTC 4.4 §3-5.1.1")
 SECOND_BALANCE = OwnRule("second_balance", "setup", "The plan has both heat balances", "PTC 4.4 §4-5.3")
 INDEPENDENT_GRIDS = OwnRule(
     "independent_grids", "setup", "The turbine's outlet and the HRSG's inlet have their own sensors", "PTC 4.4 §4-3.3.2"
@@ -61,6 +61,8 @@ def checklist(inputs: Inputs) -> Iterator[ChecklistItem]:
         items.append(("Any air, steam or water that enters the burner is among the inputs", "§3-2.4.4"))
     if inputs.reference.duct_burner is not None:
         items.append(("The burner was fired to an agreed steam flow", "§5-6.3"))
+    if inputs.gas_turbine is not None and inputs.exhaust_flow is not None:
+        items.append(("The given exhaust flow comes from a balance on the turbine by ASME PTC 22", "§4-5.3"))
     if inputs.gas_pressure_drop is not None:
         items.append(("The gas-side drop is static, and a differential unless it is to the atmosphere", "§4-4.3"))
     for text, paragraph in items:

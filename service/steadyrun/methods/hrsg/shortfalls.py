@@ -35,9 +35,9 @@ def _balances(inputs: Inputs, measurements: Measurements) -> Iterator[Breach]:
     turbine = inputs.gas_turbine
     if inputs.stack_temperature is None:
         yield Breach(rules.SECOND_BALANCE, "there is no HRSG balance; give inputs.stack_temperature")
-    if turbine.power is None:
+    if turbine is not None and turbine.power is None and inputs.exhaust_flow is None:
         yield Breach(rules.SECOND_BALANCE, "there is no gas turbine balance; give inputs.gas_turbine.power")
-    if len(inputs.balances) < 2:
+    if turbine is None or turbine.power is None or inputs.stack_temperature is None:
         return
     inlet = measurements.get("exhaust_temperature")
     outlet = measurements.get("gas_turbine.exhaust_temperature")
@@ -143,17 +143,12 @@ def check_flow_meters(inputs: Inputs, outcome: Outcome) -> None:
 
 
 def _meter_limits(inputs: Inputs, outcome: Outcome) -> dict[str, float]:
-    """HP is the level with the highest steam pressure. The table has no reheater."""
-    levels = {name: level for name, level in inputs.levels.items() if level.feedwater is not None}
-    stated = {name: inputs.streams[level.steam].pressure for name, level in levels.items()}
-    pressures = {name: pressure for name, pressure in stated.items() if isinstance(pressure, float)}
-    limits = {f"{name}.measured_capacity": _OTHER_METER for name in levels}
-    if len(levels) == 1:
-        limits = dict.fromkeys(limits, _HP_METER)
-    elif pressures and len(pressures) == len(levels):
-        limits[f"{max(pressures, key=pressures.__getitem__)}.measured_capacity"] = _HP_METER
+    """The table has no reheater."""
+    levels = [name for name, level in inputs.levels.items() if level.feedwater is not None]
+    highest = levels[0] if len(levels) == 1 else inputs.highest_level
+    limits = {f"{name}.measured_capacity": _HP_METER if name == highest else _OTHER_METER for name in levels}
     burner = outcome.estimates.get("duct_burner.fuel_flow")
     turbine = outcome.estimates.get("gas_turbine.fuel_flow")
-    if burner and turbine and burner.value > UNLIT * turbine.value:
+    if burner and burner.value > UNLIT * (turbine.value if turbine else 0.0):
         limits["duct_burner.fuel_flow"] = _BURNER_METER
     return limits

@@ -125,7 +125,7 @@ class WaterSide:
         drum = self._inputs.drums[name]
         duration = self._inputs.run_duration if drum.duration is None else drum.duration
         assert duration is not None
-        start, end = (_volume_above_centre(name, drum, level) for level in (drum.start_level, drum.end_level))
+        start, end = (_volume_above_centre(name, drum, level) for level in drum.heights())
         return (end - start) / positive(f"the time between the levels of drum {name}", duration, kinds.DURATION)
 
     def _storage(self, name: str) -> float:

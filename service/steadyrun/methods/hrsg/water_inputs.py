@@ -10,7 +10,7 @@ from steadyrun.core.quantities import Length, MassFlow, Pressure, SpecificHeat, 
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
 from steadyrun.methods import tables
-from steadyrun.methods.tables import given, needs, one_of
+from steadyrun.methods.tables import given, needs, one_of, stated
 
 Duration = Annotated[float, Measured(kinds.DURATION, 0, take="span")]
 Drop = Annotated[float, Measured(kinds.PRESSURE_DIFFERENCE, 0)]
@@ -80,18 +80,48 @@ class Stream(tables.Stream):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Span:
+    """The heights above a drum's centre line at which its gauge reads 0 % and 100 %."""
+
+    low: Annotated[float, Measured(kinds.LENGTH)]
+    high: Annotated[float, Measured(kinds.LENGTH)]
+
+    def faults(self) -> Faults:
+        if self.high <= self.low:
+            yield "high", "must be above low; a height below the centre line is negative"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Drum:
-    """A horizontal cylinder. Levels are above its centre line; `duration` is its own `run_duration`."""
+    """A horizontal cylinder. Levels are above its centre line, or in per cent of a `span`.
+
+    `duration` is its own `run_duration`.
+    """
 
     pressure: Pressure
     diameter: Length
     length: Length
-    start_level: Annotated[float, Measured(kinds.LENGTH, take="first")]
-    end_level: Annotated[float, Measured(kinds.LENGTH, take="last")]
+    start_level: Annotated[float, Measured(kinds.LENGTH, take="first")] | None = None
+    end_level: Annotated[float, Measured(kinds.LENGTH, take="last")] | None = None
+    span: Span | None = None
+    start_percent: Annotated[float, Measured(kinds.PERCENT, take="first")] | None = None
+    end_percent: Annotated[float, Measured(kinds.PERCENT, take="last")] | None = None
     duration: Duration | None = None
 
+    def heights(self) -> list[float]:
+        """In m above the centre line, at the start and at the end."""
+        if (span := self.span) is None:
+            return [stated(self.start_level), stated(self.end_level)]
+        return [span.low + stated(share) * (span.high - span.low) for share in (self.start_percent, self.end_percent)]
+
     def faults(self) -> Faults:
-        for key in ("start_level", "end_level"):
+        if given(self, "span", "start_percent", "end_percent"):
+            yield from needs(self, "for a level in per cent", "span", "start_percent", "end_percent")
+            for key in given(self, "start_level", "end_level"):
+                yield key, "is a height; with a span, give level_percent, or start_percent and end_percent"
+        else:
+            yield from needs(self, "for what the drum stores", "start_level", "end_level")
+        for key in given(self, "start_level", "end_level"):
             if abs(getattr(self, key)) > self.diameter / 2:
                 yield key, "lies outside the drum; give the height above its centre line"
 

@@ -5,7 +5,7 @@ import math
 from steadyrun.core.units import kinds
 from steadyrun.methods.declarations import PTC_4_4
 from steadyrun.methods.effects import weighted_sum
-from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, HRSG_BALANCE, TURBINE_BALANCE, Inputs
+from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, HRSG_BALANCE, Inputs, spoken
 from steadyrun.methods.hrsg.requirements import EXHAUST_FLOW, weighted_headlines
 from steadyrun.methods.hrsg.rules import AGREEMENT, BOTH_BALANCES
 from steadyrun.methods.outcome import Estimate, Outcome, Share, Uncertainty
@@ -73,7 +73,7 @@ def write_final_results(inputs: Inputs, outcome: Outcome) -> None:
             outcome.estimates[name] = _from_one_balance(title, balance, estimate)
             if len(keys) > 1:
                 alone.setdefault(balance, []).append(name)
-        elif not _weigh(headline, found[HRSG_BALANCE], found[TURBINE_BALANCE], outcome, name in inputs.capacities):
+        elif not _weigh(headline, found[HRSG_BALANCE], found[inputs.balances[-1]], outcome, inputs):
             outcome.estimates[name] = _from_one_balance(title, HRSG_BALANCE, found[HRSG_BALANCE])
             unweighted.append(name)
     if unweighted:
@@ -86,12 +86,29 @@ def write_final_results(inputs: Inputs, outcome: Outcome) -> None:
         _breach(outcome, BOTH_BALANCES, message)
 
 
+def write_steam_temperatures(inputs: Inputs, outcome: Outcome) -> None:
+    """One thermometer is most of both balances' uncertainty, so weighting would understate it: the surer one holds."""
+    for level, reference in inputs.reference.levels.items():
+        if reference.steam_temperature is None:
+            continue
+        name = f"{level}.corrected_steam_temperature"
+        keys = {balance: f"{balance}.{name}" for balance in inputs.balances}
+        found = {balance: outcome.estimates[key] for balance, key in keys.items() if key in outcome.estimates}
+        if not found:
+            outcome.withheld[name] = outcome.withheld[next(iter(keys.values()))]
+            continue
+        totals = {balance: one.uncertainty.total if one.uncertainty else math.inf for balance, one in found.items()}
+        surer = min(totals, key=totals.__getitem__)
+        title = f"Corrected {spoken(level)} steam temperature"
+        outcome.estimates[name] = _from_one_balance(title, surer, found[surer])
+
+
 def _from_one_balance(title: str, balance: str, estimate: Estimate) -> Estimate:
     declaration = PTC_4_4.final(title, estimate.kind, "§5-5", f"that of the {BALANCE_TITLES[balance]} alone")
     return Estimate(estimate.value, declaration, estimate.uncertainty)
 
 
-def _weigh(headline: Headline, hrsg: Estimate, turbine: Estimate, outcome: Outcome, must_agree: bool) -> bool:
+def _weigh(headline: Headline, hrsg: Estimate, turbine: Estimate, outcome: Outcome, inputs: Inputs) -> bool:
     """False if there is no basis for it: a balance judged by live scatter alone would take all the weight."""
     first = hrsg.uncertainty
     second = turbine.uncertainty
@@ -100,9 +117,10 @@ def _weigh(headline: Headline, hrsg: Estimate, turbine: Estimate, outcome: Outco
     if outcome.from_signals and not (outcome.systematic_stated and first.systematic and second.systematic):
         return False
     weight, uncertainty = weighted(first, second)
-    ratio = abs(hrsg.value - turbine.value) / math.hypot(first.total, second.total)
     mean = weight * hrsg.value + (1 - weight) * turbine.value
     name = headline.name
+    band = inputs.agreed_bands.get(name, 0.0) * abs(mean)
+    ratio = abs(hrsg.value - turbine.value) / math.hypot(max(first.total, band), max(second.total, band))
     subject = headline.title[0].lower() + headline.title[1:]
     outcome.estimates[name] = Estimate(
         mean, PTC_4_4.final(headline.title, hrsg.kind, "§5-5.3", _WEIGHTED_MEAN), uncertainty
@@ -111,7 +129,7 @@ def _weigh(headline: Headline, hrsg: Estimate, turbine: Estimate, outcome: Outco
     outcome.estimates[f"agreement_ratio.{name}"] = Estimate(ratio, _AGREEMENT.of(subject))
     if ratio > 1:
         message = f"the two balances disagree on {name}: the agreement ratio is {ratio:.2f}, and should be at most 1"
-        if must_agree:
+        if name in inputs.capacities:
             _breach(outcome, AGREEMENT, message)
         else:
             outcome.warnings.append(message)

@@ -29,7 +29,7 @@ def _pieces(export: Export, progress: Progress | None) -> Iterator[tuple[Times, 
         done += len(times)
 
 
-def _as_text(name: str) -> str:
+def as_text(name: str) -> str:
     """A spreadsheet takes a cell with a leading apostrophe for text."""
     name = printable(name)
     return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
@@ -38,7 +38,7 @@ def _as_text(name: str) -> str:
 def csv_chunks(export: Export, progress: Progress | None = None) -> Iterator[bytes]:
     """UTF-8, with a byte-order mark only where Excel needs one. Numbers keep every digit."""
     header = io.StringIO()
-    names = ["time", *map(_as_text, export.headers)]
+    names = ["time", *map(as_text, export.headers)]
     # Quoted names stay whole in an Excel that splits at semicolons, too.
     quoting: Literal[0, 1] = csv.QUOTE_ALL if any(";" in name for name in names) else csv.QUOTE_MINIMAL
     csv.writer(header, lineterminator="\n", quoting=quoting).writerow(names)

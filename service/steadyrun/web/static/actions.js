@@ -164,6 +164,12 @@ export async function downloadReport() {
   );
 }
 
+export async function downloadConditions() {
+  await download("runs/conditions", { units: system() }, fileName("conditions", "csv")).catch((error) =>
+    notify(`No conditions. ${explain(error)}`),
+  );
+}
+
 export function downloadData(runs) {
   openForm({
     title: "Download data",

@@ -2,6 +2,7 @@
 import {
   acceptRun,
   chooseCase,
+  downloadConditions,
   downloadData,
   downloadReport,
   excludeReading,
@@ -162,6 +163,7 @@ export function mount(root, _, reload) {
       toggle: (isOpen) => openChecklists.set(test.case, isOpen),
     });
     const downloads = [
+      store.plan.method?.name === "hrsg" && button("Conditions for the vendor", downloadConditions),
       button("Download data", () => downloadData(judged.runs)),
       button("Download report", downloadReport, { class: tests.every((test) => test.complete) ? "primary" : null }),
     ];
