@@ -66,11 +66,15 @@ def test_an_entry_after_the_runs_last_scan_counts_and_one_before_its_start_does_
     assert assessed(folder).results.inputs.barometric_pressure == pytest.approx(99e3)
 
 
-def test_uneven_readings_weigh_by_the_time_that_each_stands_for(tmp_path, command):
+@pytest.mark.parametrize(
+    "keys", ["", "manual = true, column = 'flow',"], ids=["logged", "exported to a manual channel"]
+)
+def test_uneven_readings_weigh_by_the_time_that_each_stands_for(tmp_path, command, keys):
     """6.9 for 20 s of 600, in which lie 20 of the 50 readings."""
     steady = [(second, "flow", 7.0) for second in range(0, 1001, 20) if second != 400]
     dip = [(second, "flow", 6.9) for second in range(400, 420)]
-    folder = replayed(command, tmp_path / "run", plan_text(BY_HAND), steady + dip, TWICE + BAROMETER)
+    text = plan_text(BY_HAND).replace("flow = { unit", f"flow = {{ {keys} unit")
+    folder = replayed(command, tmp_path / "run", text, steady + dip, TWICE + BAROMETER)
     assert assessed(folder).results.inputs.steam.flow == pytest.approx(7 - 0.1 * 20 / 600)
 
 

@@ -17,7 +17,7 @@ from steadyrun.engine.bearings import Bearings
 from steadyrun.engine.coverage import ENOUGH, Coverage, coverage_of
 from steadyrun.engine.flow_weights import flow_shift
 from steadyrun.engine.scatter import InputScatter, fixed_points
-from steadyrun.engine.statistics.tally import Tally
+from steadyrun.engine.statistics.tally import WeighingTally
 from steadyrun.engine.statistics.window import WindowView
 from steadyrun.methods.evaluation import Evaluation, Observation
 from steadyrun.methods.inputs import MethodInputs
@@ -59,7 +59,7 @@ class InputTally:
         self._scatter = InputScatter(plan, method_inputs, self._place)
         self._bearings = Bearings(method_inputs, self._place)
         self._is_spot = np.array([name in plan.signals.spot for name in self._place], bool)
-        self._tally = Tally(len(self.columns), plan.interval, plan.longest_standing)
+        self._tally = WeighingTally(len(self.columns), plan.interval, plan.longest_standing)
 
     def push(self, scans: Scans) -> None:
         self._tally.push(scans)

@@ -44,6 +44,10 @@ class Silences:
     def push(self, times: Times, is_silent: Flags, since: int) -> None:
         """`since` is when the period began."""
         before = np.full(len(self._longest), since) if self._last is None else self._last
+        if not is_silent.any():  # as nearly always, and much cheaper
+            self._longest = np.maximum(self._longest, np.maximum(times[0] - before, np.diff(times).max(initial=0)))
+            self._last = np.full_like(before, times[-1])
+            return
         read_times = np.where(is_silent, before, times[:, None])
         latest = np.maximum.accumulate(np.vstack([before, read_times]))
         silences = times[:, None] - latest[:-1]
@@ -73,7 +77,7 @@ class Period:
         self._columns = np.array([plan.index[name] for name in plan.watched], np.intp)
         self._pauses = Silences(len(self._columns))
         self._waits = Silences(len(self._columns))
-        self._tally = Tally(len(plan.columns), plan.interval, plan.longest_standing)
+        self._tally = Tally()
         self._criteria = PeriodCriteria(plan, plan.criteria)
         self._inputs = None if plan.method_inputs is None else InputTally(plan, plan.method_inputs, live=False)
 

@@ -10,7 +10,7 @@ from steadyrun.core.records import SECOND, Scans, Times
 from steadyrun.engine.criteria.sequences import LargestStep, Steps, TrailingMeans
 from steadyrun.engine.criteria.states import MET, UNKNOWN, CriteriaCheck, CriteriaStates
 from steadyrun.engine.statistics.rolling import Moments, Rolling
-from steadyrun.engine.statistics.tally import Tally
+from steadyrun.engine.statistics.tally import WeighingTally
 from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.model import Plan
 
@@ -89,7 +89,7 @@ class PeriodCriteria:
         self._steps = {number: Steps(criteria[number].every) for number in self._judge.stepped()}
         self._low = np.full((1, len(criteria)), np.nan)
         self._high = np.full((1, len(criteria)), np.nan)
-        self._tally = Tally(len(self.columns), plan.interval, plan.longest_standing)
+        self._tally = WeighingTally(len(self.columns), plan.interval, plan.longest_standing)
         self._is_spot = np.array([plan.columns[column].name in plan.signals.spot for column in self.columns], bool)
         self._is_seldom = np.array([plan.is_seldom_read(criterion.signal) for criterion in criteria], bool)
         self._is_averaged = np.array([criterion.average > 0 for criterion in criteria], bool)

@@ -8,26 +8,22 @@ from steadyrun.engine.statistics.summary import Summary
 
 _EVEN = 0.9
 """Our choice: readings are even if their shortest step is this share of the mean one. So a tenth may be missing."""
+_FEWEST_LOGGED = 30
+_QUICKEST_BY_HAND = 30 * SECOND
+"""Our choice: so many readings in a manual channel, some closer than this, are a machine's that were imported."""
 
 
 class Tally:
     """The running statistics of some signals. `summary` is of all usable values, and `own` of the readings alone.
 
-    A value stands for the time until the next scan. After a pause longer than `longest_pause` nobody knows what it
-    stood for, and it gets one `interval`. Neither summary can be had before the first scans.
+    Neither can be had before the first scans.
     """
 
     summary: Summary
     own: Summary
 
-    def __init__(self, width: int, interval: int, longest_pause: int) -> None:
-        self._interval = interval
-        self._longest_pause = longest_pause
+    def __init__(self) -> None:
         self._newest: Scans | None = None
-        self._seconds = np.zeros(width)
-        self._integrals = np.zeros(width)
-        self._last_read: Times = np.full(width, -FOREVER)
-        self._shortest_step: Times = np.full(width, FOREVER)
 
     def push(self, scans: Scans) -> None:
         summary = own = Summary.of(scans)
@@ -40,9 +36,28 @@ class Tally:
             were_alike = self.own is self.summary and own is summary
             self.summary = self.summary.join(summary)
             self.own = self.summary if were_alike else self.own.join(own)
+        self._newest = scans[-1:]
+
+
+class WeighingTally(Tally):
+    """A tally that also gives means, for which it weighs each value by the time until the next scan.
+
+    After a pause longer than `longest_pause` nobody knows what the value stood for, and it gets one `interval`.
+    """
+
+    def __init__(self, width: int, interval: int, longest_pause: int) -> None:
+        super().__init__()
+        self._interval = interval
+        self._longest_pause = longest_pause
+        self._seconds = np.zeros(width)
+        self._integrals = np.zeros(width)
+        self._last_read: Times = np.full(width, -FOREVER)
+        self._shortest_step: Times = np.full(width, FOREVER)
+
+    def push(self, scans: Scans) -> None:
         self._integrate(Scans.joined([self._newest, scans]) if self._newest else scans)
         self._note_steps(scans)
-        self._newest = scans[-1:]
+        super().push(scans)
 
     def _integrate(self, scans: Scans) -> None:
         pauses = np.diff(scans.times)
@@ -55,6 +70,11 @@ class Tally:
 
     def _note_steps(self, scans: Scans) -> None:
         new = is_new(scans.quality)
+        if new.all():  # as nearly always, and much cheaper
+            within = np.diff(scans.times).min(initial=FOREVER)
+            self._shortest_step = np.minimum(self._shortest_step, np.minimum(scans.times[0] - self._last_read, within))
+            self._last_read = np.full_like(self._last_read, scans.times[-1])
+            return
         times = scans.times[:, None]
         latest = np.maximum.accumulate(np.vstack([self._last_read, np.where(new, times, -FOREVER)]))
         steps = np.where(new, times - latest[:-1], FOREVER)
@@ -72,5 +92,6 @@ class Tally:
         is_even = self._shortest_step / SECOND >= _EVEN * mean_step
         with np.errstate(all="ignore"):
             over_time = np.clip(self._integrals / self._seconds, self.summary.low, self.summary.high)
-        means = np.where(is_even | is_spot, self.own.usable.mean, over_time)
+        is_logged = (count >= _FEWEST_LOGGED) & (self._shortest_step < _QUICKEST_BY_HAND)
+        means = np.where(is_even | (is_spot & ~is_logged), self.own.usable.mean, over_time)
         return np.where(count > 0, means, self.summary.usable.mean)
