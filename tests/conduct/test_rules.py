@@ -216,6 +216,6 @@ def test_a_waived_rule_of_a_run_that_counts_and_a_criterion_switched_off_stand_w
 
 
 def test_every_rule_has_a_row():
-    with_tests_of_their_own = {"agreed_difference", "uncertainty_target"}
+    with_tests_of_their_own = {"acceptance", "agreed_difference", "uncertainty_target"}
     assert {rule.name for rule in RUN_RULES} == {row.rule for row in RUN_ROWS}
     assert {rule.name for rule in SETUP_RULES + TEST_RULES} == {row.rule for row in TEST_ROWS} | with_tests_of_their_own

@@ -118,8 +118,7 @@ class AcceptRun(Action):
     def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
         run = context.record.logbook.run(self.run)
         broken = () if run.end is None else context.assess(run).broken
-        rules = (str(objection) for objection in broken)
-        return entries.decide_run(self.run, "accepted", self.reason, rules)
+        return entries.accept_run(self.run, self.reason, broken)
 
 
 class RejectRun(Action):
@@ -130,7 +129,7 @@ class RejectRun(Action):
     reason: str
 
     def _event(self, entries: EntryBuilder, context: ActionContext) -> LogEntry:
-        return entries.decide_run(self.run, "rejected", self.reason)
+        return entries.reject_run(self.run, self.reason)
 
 
 class ChooseCase(Action):

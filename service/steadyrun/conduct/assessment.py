@@ -64,6 +64,13 @@ class RunAssessment:
         """Whether it enters the test's result: the parties' decision holds, and else the verdict."""
         return self.run.decision == "accepted" or (self.run.decision is None and self.verdict == "valid")
 
+    @property
+    def broken_since_acceptance(self) -> list[str]:
+        """The rules that an accepted run breaks now, after an exclusion or an amendment, but did not then."""
+        if self.run.decision != "accepted" or self.run.despite is None:
+            return []
+        return sorted({objection.rule for objection in self.broken}.difference(self.run.despite))
+
     def estimate(self, name: str) -> Estimate | None:
         """A result that may enter the test's; not one that a broken rule has cost it."""
         if self.results is None or any(name in (objection.results or ()) for objection in self.aside):

@@ -1,15 +1,18 @@
 """Sorts runs into tests. Runs under different guarantees are never averaged, with or without [cases]."""
 
+import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 
 from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.record import Record
 from steadyrun.conduct.tests import TestAssessment, assess_test
 from steadyrun.core import figures
 from steadyrun.plan.cases import Terms
+from steadyrun.plan.documents import differences
 from steadyrun.plan.loader import stored_plan
 from steadyrun.plan.model import Plan
 
@@ -47,6 +50,11 @@ class _Group:
     def takes(self, plan: Plan) -> bool:
         return all(is_same_case(own, plan) for own in self.plans)
 
+    @property
+    def standing(self) -> list[RunAssessment]:
+        """The runs that are not rejected, or all if each one is."""
+        return [each for each in self.runs if each.run.decision != "rejected"] or self.runs
+
 
 @lru_cache(maxsize=64)
 def _guarantee_point(plan: Plan) -> dict[str, float]:
@@ -79,9 +87,9 @@ def judge(record: Record, runs: Sequence[RunAssessment], live: Plan | None = Non
     groups += _still_to_run(record, groups, live)
     tests: dict[str, TestAssessment] = {}
     for group in groups:
-        plan = _newest_terms(record, group)
+        plan = _with_guarantees_of(group.standing, _newest_terms(record, group))
         name = _name(plan, tests)
-        tests[name] = assess_test(name, plan, group.runs, _why_apart(plan, tests))
+        tests[name] = assess_test(name, plan, group.runs, [*_why_apart(plan, tests), *_on_references(group)])
     newest = next((test for test in tests.values() if runs and runs[-1].run.number in test.marked), None)
     return Judgement(tuple(runs), tests, newest or next(iter(tests.values())))
 
@@ -96,10 +104,9 @@ def _still_to_run(record: Record, groups: Sequence[_Group], live: Plan | None) -
 
 def _newest_terms(record: Record, group: _Group) -> Plan:
     """A waiver or a number of runs that was agreed after the last run holds too, if it is for this guarantee."""
-    standing = [each for each in group.runs if each.run.decision != "rejected"] or group.runs
-    if not standing:
+    if not group.runs:
         return group.plans[0]
-    last = max(standing, key=lambda each: each.run.start)
+    last = max(group.standing, key=lambda each: each.run.start)
     results = {headline.name for headline in last.plan.agreement.headlines}
     for stored in reversed(record.plans.stored()):
         if last.run.end is None or stored.time <= last.run.end:
@@ -108,6 +115,36 @@ def _newest_terms(record: Record, group: _Group) -> Plan:
         if group.takes(plan) and results == {headline.name for headline in plan.agreement.headlines}:
             return plan
     return last.plan
+
+
+def _with_guarantees_of(runs: Sequence[RunAssessment], plan: Plan) -> Plan:
+    """A guarantee under which a run was made is judged, though a later plan leaves it out."""
+    headlines = {headline.name: headline for headline in plan.agreement.headlines}
+    guaranteed = {name for name, headline in headlines.items() if headline.guarantee is not None}
+    dropped = {
+        headline.name: headline
+        for each in runs
+        for headline in each.plan.agreement.headlines
+        if headline.guarantee is not None and headline.name not in guaranteed
+    }
+    if not dropped:
+        return plan
+    agreement = dataclasses.replace(plan.agreement, headlines=tuple((headlines | dropped).values()))
+    return dataclasses.replace(plan, agreement=agreement)
+
+
+def _on_references(group: _Group) -> Iterator[str]:
+    """Curves, and figures that only some of the plans state, make no other guarantee point but do move a result."""
+    plans = list(dict.fromkeys(each.plan for each in group.runs if each.counts))
+    keys: dict[str, None] = {}
+    for plan, other in pairwise(plans):
+        compared = _guarantee_point(plan).keys() & _guarantee_point(other).keys()
+        references = [one.settings.inputs.get("reference") for one in (plan, other)]
+        for change in differences(references[0], references[1], ("reference",)):
+            if change.key not in compared:
+                keys[change.key] = None
+    if keys:
+        yield f"Its runs' plans differ in {figures.listed(list(keys))}. Each run is calculated under its own."
 
 
 def _name(plan: Plan, taken: Mapping[str, object]) -> str:

@@ -1,11 +1,12 @@
 """From what a person does to the next entry of the logbook, or to a refusal with its reason."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
-from steadyrun.conduct.logbook import Decision
+from steadyrun.conduct.logbook import Run
 from steadyrun.conduct.record import Record
+from steadyrun.conduct.rules import Objection
 from steadyrun.core.errors import InputError, SteadyrunError, suggest
 from steadyrun.core.events import (
     CaseChosen,
@@ -162,21 +163,36 @@ class EntryBuilder:
             self.now, run=number, start=start, end=end, reason=reason, author=self.author, message=message
         )
 
-    def decide_run(self, number: int, decision: Decision, reason: str, broken: Iterable[str] = ()) -> RunEvent:
-        """The parties may accept a run that has broken rules, but must say why."""
-        run, broken = self._logbook.run(number), list(broken)
+    def _finished(self, number: int) -> Run:
+        run = self._logbook.run(number)
         if run.end is None:
             raise SteadyrunError(f"run {number} is in progress; stop it first")
-        if decision == "accepted":
-            self._check_period(number, run.start, run.end)
-            if broken and not reason.strip():
-                raise SteadyrunError(
-                    f"run {number} is not valid: {'; '.join(broken)}. To accept it anyway, give a reason"
-                )
-        reason = required_text("a reason", reason) if decision == "rejected" or reason.strip() else ""
-        message = f"Run {number} {decision}: {reason}" if reason else f"Run {number} {decision}"
-        decided = RunAccepted if decision == "accepted" else RunRejected
-        return decided(
+        return run
+
+    def accept_run(self, number: int, reason: str, broken: Sequence[Objection]) -> RunAccepted:
+        """The parties may accept a run that has broken rules, but must say why."""
+        run = self._finished(number)
+        self._check_period(number, run.start, run.end)
+        if broken and not reason.strip():
+            faults = "; ".join(map(str, broken))
+            raise SteadyrunError(f"run {number} is not valid: {faults}. To accept it anyway, give a reason")
+        reason = required_text("a reason", reason) if reason.strip() else ""
+        return RunAccepted(
+            self.now,
+            run=number,
+            start=run.start,
+            end=run.end,
+            reason=reason,
+            despite=sorted({objection.rule for objection in broken}),
+            author=self.author,
+            message=f"Run {number} accepted" + (f": {reason}" if reason else ""),
+        )
+
+    def reject_run(self, number: int, reason: str) -> RunRejected:
+        run = self._finished(number)
+        reason = required_text("a reason", reason)
+        message = f"Run {number} rejected: {reason}"
+        return RunRejected(
             self.now, run=number, start=run.start, end=run.end, reason=reason, author=self.author, message=message
         )
 

@@ -35,7 +35,10 @@ Decision = Literal["accepted", "rejected"]
 
 @dataclass(frozen=True)
 class Run:
-    """The scans from `start` to `end`, both included. `marked` is its period before any trimming."""
+    """The scans from `start` to `end`, both included. `marked` is its period before any trimming.
+
+    `despite` are the broken rules that the parties knew of when they accepted it; None stands for any.
+    """
 
     number: int
     start: int
@@ -46,6 +49,7 @@ class Run:
     decided_by: str = ""
     reason: str = ""
     terms: Terms = PLAIN
+    despite: tuple[str, ...] | None = ()
 
 
 @dataclass(frozen=True)
@@ -120,14 +124,22 @@ def _run_after(run: Run | None, event: RunEvent) -> Run:
         case RunStarted():
             return dataclasses.replace(run, automatic=event.automatic, terms=Terms(event.case))
         case RunTermsSet():
-            inputs = {key: text for key, text in (dict(run.terms.inputs) | dict(event.inputs)).items() if text}
-            return dataclasses.replace(run, terms=Terms(event.case or run.terms.case, tuple(inputs.items())))
+            return dataclasses.replace(run, terms=run.terms.changed(event.case, event.inputs))
         case RunStopped():
             return dataclasses.replace(run, end=event.end, marked=(run.marked[0], event.end))
         case RunTrimmed():
             return dataclasses.replace(run, start=event.start, end=event.end, decision=None)
         case RunAccepted():
-            return dataclasses.replace(run, decision="accepted", decided_by=event.author, reason=event.reason)
+            return dataclasses.replace(
+                run, decision="accepted", decided_by=event.author, reason=event.reason, despite=_despite(event)
+            )
         case RunRejected():
             return dataclasses.replace(run, decision="rejected", decided_by=event.author, reason=event.reason)
     return run
+
+
+def _despite(event: RunAccepted) -> tuple[str, ...] | None:
+    """An older event names no rules, but only a run that broke none could be accepted without a reason."""
+    if event.despite is not None:
+        return tuple(event.despite)
+    return None if event.reason else ()

@@ -10,7 +10,7 @@ import tomli_w
 from steadyrun.core.errors import InputError, SteadyrunError
 from steadyrun.core.events import PlanAmended
 from steadyrun.journal import JournalReader, StoredPlan
-from steadyrun.plan.amendments import amended
+from steadyrun.plan.amendments import amended, not_carried
 from steadyrun.plan.cases import PLAIN, Terms
 from steadyrun.plan.documents import Difference, path_of, value_of, with_value_at
 from steadyrun.plan.loader import stored_plan
@@ -66,8 +66,14 @@ class Plans:
         return list(_cases(self.text_of(stored)))
 
     def remarks_on(self, stored: StoredPlan) -> tuple[str, ...]:
-        """Where amendments met values of this plan's own."""
-        return self._version(stored).remarks
+        """Where amendments met values of this plan's own, and where earlier ones did not reach it."""
+        remarks = list(self._version(stored).remarks)
+        for amendment in self.amendments:
+            if amendment.time < stored.time:
+                base = next((one for one in self.stored() if one.id == amendment.base), stored)
+                document = tomllib.loads(self.text_of(stored))
+                remarks += not_carried(document, tomllib.loads(self.text_of(base)), changes_of(amendment))
+        return tuple(dict.fromkeys(remarks))
 
     def other_names(self) -> dict[str, frozenset[str]]:
         """For each name of a channel that was renamed, all of its names."""

@@ -93,9 +93,12 @@ def _candidates(record: Record, plan: Plan, length: int, show: Callable[[float],
     spacing = max(length // _STARTS_IN_A_RUN, 1)
     kept: list[_Candidate] = []
     previous = None
+    other_until = -FOREVER
     for block in history.blocks(last):
+        if not is_same_case(block.plan, plan):
+            other_until = int(block.scans.times[-1])
         for candidate in sieve.push(history.under_plan(block, plan)):
-            if not is_same_case(block.plan, plan):
+            if candidate.start <= other_until:
                 continue
             follows_on = previous is not None and candidate.start - previous.start <= plan.longest_gap
             if previous is not None and not follows_on and previous is not kept[-1]:

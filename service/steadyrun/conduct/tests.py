@@ -8,6 +8,7 @@ from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.days import count_days
 from steadyrun.conduct.rules import SETUP_RULES, TEST_RULES, Objection, objections, rule_names
 from steadyrun.conduct.rules.repetition import CountedRuns, TestResult, disagreements
+from steadyrun.core import figures
 from steadyrun.core.errors import suggest
 from steadyrun.methods.outcome import Estimate
 from steadyrun.methods.requirements import ChecklistItem
@@ -64,6 +65,7 @@ def assess_test(case: str, plan: Plan, runs: Sequence[RunAssessment], remarks: I
         tuple(_results(plan, counted)),
         _estimates(counted, plan.agreement.rules.load),
         [objection for each in counted.values() for objection in each.aside],
+        {number: each.broken_since_acceptance for number, each in counted.items()},
     )
     found = [*objections(TEST_RULES, test, plan), *_of_the_setup(plan, counted)]
     if not counted:  # the parties may do with fewer runs, but without any there is no test
@@ -79,7 +81,7 @@ def assess_test(case: str, plan: Plan, runs: Sequence[RunAssessment], remarks: I
         results=tuple(test.results),
         lacking=tuple(objection for objection in found if objection.waiver is None),
         waived=tuple(dict.fromkeys([*waived, *_switched_off(plan, counted)])),
-        remarks=(*said, *_on_side_results(test), *unknown_waivers(plan)),
+        remarks=(*said, *_on_side_results(test), *_waived_too_late(plan, runs), *unknown_waivers(plan)),
     )
 
 
@@ -155,6 +157,17 @@ def _on_side_results(test: CountedRuns) -> Iterator[str]:
     for headline in test.plan.agreement.headlines:
         if missing := [number for number in test.periods if number not in having.get(headline.name, ())]:
             yield f"{headline.name} has no valid figure in run {', '.join(map(str, missing))}; see that run."
+
+
+def _waived_too_late(plan: Plan, runs: Sequence[RunAssessment]) -> Iterator[str]:
+    """A run is judged under its own plan, so a later plan's waiver does not reach back to its verdict."""
+    for each in runs:
+        waived = sorted({objection.rule for objection in each.broken} & plan.agreement.waivers.keys())
+        if waived and each.run.decision is None and each.verdict == "invalid":
+            yield (
+                f"Run {each.run.number} breaks {figures.listed(waived)}, which only another plan than its own "
+                "waives. It counts if the parties accept it."
+            )
 
 
 def unknown_waivers(plan: Plan) -> list[str]:

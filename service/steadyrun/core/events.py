@@ -112,9 +112,10 @@ class RunTrimmed(RunEvent, kind="run_trimmed"):
 
 @dataclass(frozen=True, kw_only=True)
 class RunAccepted(RunEvent, kind="run_accepted"):
-    """The parties accepted a run."""
+    """The parties accepted a run, `despite` the rules that it broke then. Older events do not name those."""
 
     reason: str
+    despite: Sequence[str] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,6 @@
 """The terms of one run: a case, and the run's own inputs, laid over the plan's."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,14 @@ class Terms:
 
     case: str | None = None
     inputs: tuple[tuple[str, str], ...] = ()
+
+    def changed(self, case: str | None, inputs: Mapping[str, str | None]) -> "Terms":
+        """A value replaces all that was set under its key before, and None takes that back."""
+        replaced = tuple(f"{key}." for key in inputs)
+        kept = [(key, text) for key, text in self.inputs if not f"{key}.".startswith(replaced)]
+        added = [(key, text) for key, text in inputs.items() if text]
+        tables_first = sorted([*kept, *added], key=lambda pair: len(path_of(pair[0])))
+        return Terms(case or self.case, tuple(tables_first))
 
 
 PLAIN = Terms()

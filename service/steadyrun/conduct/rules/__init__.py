@@ -41,6 +41,7 @@ SETUP_RULES: tuple[Rule[Plan], ...] = (
 
 TEST_RULES: tuple[Rule[CountedRuns], ...] = (
     Rule("runs", "Enough runs count", "time", repetition.runs),
+    Rule("acceptance", "An accepted run breaks only rules that the parties knew of", "person", repetition.acceptance),
     Rule("days", "The runs fall on enough days", "time", repetition.days),
     Rule("load", "The runs are at one load", "person", repetition.load),
     Rule("repeatability", "Each result repeats from run to run", "person", repetition.repeatability),
@@ -52,6 +53,7 @@ TEST_RULES: tuple[Rule[CountedRuns], ...] = (
 def rule_names(plan: Plan) -> list[str]:
     """Every name that an objection can have under a plan, and so every name that can be waived."""
     general = [rule.name for rules in (RUN_RULES, SETUP_RULES, TEST_RULES) for rule in rules]
-    criteria = [f"criteria.{name}" for name in (*(one.name for one in plan.criteria), *plan.unbound, *plan.disabled)]
+    stated = [one.name for one in (*plan.criteria, *setup.displaced_criteria(plan))]
+    criteria = [f"criteria.{name}" for name in (*stated, *plan.unbound, *plan.disabled)]
     own = [rule.name for rule in plan.method_inputs.method.rules] if plan.method_inputs else []
     return [name for name in dict.fromkeys(general + criteria + own) if name not in ("criteria", "method")]

@@ -33,7 +33,8 @@ class TestResult:
 class CountedRuns:
     """The runs that count for one case, by number, and the results over them.
 
-    `losses` are the objections that cost a run one of its side results.
+    `losses` are the objections that cost a run one of its side results. `newly_broken` are, by run, the rules
+    that it has come to break since the parties accepted it.
     """
 
     plan: Plan
@@ -41,12 +42,22 @@ class CountedRuns:
     results: Sequence[TestResult]
     loads: Mapping[int, Estimate]
     losses: Sequence[Objection]
+    newly_broken: Mapping[int, Sequence[str]]
 
 
 def runs(test: CountedRuns) -> Iterator[Objection]:
     needed = test.plan.agreement.rules.runs
     if len(test.periods) < needed:
         yield Objection(f"{len(test.periods)} of {needed} valid runs are done")
+
+
+def acceptance(test: CountedRuns) -> Iterator[Objection]:
+    for run, rules in test.newly_broken.items():
+        if rules:
+            yield Objection(
+                f"run {run} did not break {figures.listed(rules)} when it was accepted, but does now; the parties "
+                "must accept it again, with a reason, or reject it"
+            )
 
 
 def days(test: CountedRuns) -> Iterator[Objection]:

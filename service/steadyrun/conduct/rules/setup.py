@@ -6,7 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from steadyrun.conduct.rules.rule import Objection
+from steadyrun.plan.cases import Terms
+from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.error_sources import ErrorSources
+from steadyrun.plan.loader import stored_plan
 from steadyrun.plan.model import Plan
 
 
@@ -14,6 +17,18 @@ def unbound_criteria(plan: Plan) -> Iterator[Objection]:
     for name in plan.mandatory_unbound:
         message = f"the criterion {name} has no signal; give it one under [criteria.{name}]"
         yield Objection(message, f"criteria.{name}", plan.unbound[name])
+    for criterion in displaced_criteria(plan):
+        message = f"the criterion {criterion.name} is not judged in a run whose own inputs take the place of readings"
+        yield Objection(message, f"criteria.{criterion.name}", criterion.source)
+
+
+def displaced_criteria(plan: Plan) -> list[Criterion]:
+    """Those that a run would be held to but for its own inputs, and that are not already named as unbound."""
+    if not plan.terms.inputs:
+        return []
+    named = {*(criterion.name for criterion in plan.criteria), *plan.mandatory_unbound}
+    usual = stored_plan(plan.text, plan.interval, Terms(plan.terms.case))
+    return [criterion for criterion in usual.criteria if criterion.name not in named]
 
 
 def systematic_uncertainty(plan: Plan) -> Iterator[Objection]:
