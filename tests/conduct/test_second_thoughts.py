@@ -8,6 +8,7 @@ from steadyrun.conduct import actions
 from steadyrun.conduct.search import find_runs
 from steadyrun.core.records import SECOND
 from steadyrun.plan.amendments import amended, changes_between
+from steadyrun.plan.cases import Terms, under_terms
 from steadyrun.plan.documents import value_at
 from tests.conduct.cooler import Cooler
 from tests.conduct.site import during, plan_text, rules
@@ -129,6 +130,20 @@ def test_a_late_analysis_reaches_the_days_of_its_sample_and_is_not_mixed_into_an
     assert carried(base, base, later).document == later
     assert carried(own, base, later).document == own
     assert "another analysis" in carried(own, base, later).remarks[0]
+
+
+@pytest.mark.parametrize(
+    ("own", "from_the_plan"),
+    [
+        ({"methane": "96 %", "ethane": "4 %"}, {}),
+        ({"methane": "96.1 %", "ethane": "3.5 %"}, {"nitrogen": "0.4 %"}),
+        ({"methane": "@chromatograph", "ethane": "4 %"}, {"nitrogen": "0.4 %"}),
+    ],
+)
+def test_a_runs_whole_gas_analysis_takes_no_component_from_the_plans(own, from_the_plan):
+    terms = Terms(inputs=tuple((f"fuel.composition.{name}", share) for name, share in own.items()))
+    document = under_terms(burning("96 %", "3.6 %", "0.4 %"), terms)
+    assert document["inputs"]["fuel"]["composition"] == own | from_the_plan
 
 
 def test_taking_out_the_only_waiver_of_one_day_leaves_the_other_day_the_rest_of_its_terms():

@@ -14,7 +14,8 @@ _SET_UP = ("channels", "samplers", "grids", "derived")
 _OF_THE_METHOD = ("method", "window", "cases", *CASE_TABLES)
 _IDENTITY = ("unit", "serial")
 """Where one of these differs, a channel's numbers do not suit the other day's instrument."""
-_SAMPLE = ("composition", "analysis", "higher_heating_value", "lower_heating_value")
+_HEATING_VALUES = ("higher_heating_value", "lower_heating_value", "dry_heating_value", "volumetric_heating_value")
+_SAMPLE = ("composition", "analysis", "dry_analysis", "moisture", *_HEATING_VALUES)
 """Where one of these differs, the other day's fuel is another sample, whose figures must not be mixed with this."""
 
 
@@ -82,7 +83,7 @@ def _by_entry(changes: Iterable[Difference], document: Document) -> Iterator[Dif
     for change in changes:
         own = value_at(document, change.path)
         is_section = len(change.path) == 1 or change.path[0] in ("conduct", "cases")
-        sides = [{} if side is None else side for side in (change.before, change.after)]
+        sides: list[object] = [{} if side is None else side for side in (change.before, change.after)]
         if is_section and own != change.before and all(isinstance(table, dict) for table in (own, *sides)):
             yield from _by_entry(differences(sides[0], sides[1], change.path), document)
         else:
@@ -110,7 +111,7 @@ def _is_another_instrument(document: Document, base: Document, path: KeyPath, pa
 
 def _is_another_sample(document: Document, base: Document, path: KeyPath) -> bool:
     fuel = next((path[:place] for place, key in enumerate(path) if key in _SAMPLE), ())
-    if "inputs" not in fuel:
+    if fuel[-1:] != ("fuel",):
         return False
     return any(value_at(document, (*fuel, key)) != value_at(base, (*fuel, key)) for key in _SAMPLE)
 

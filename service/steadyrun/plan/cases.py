@@ -1,11 +1,13 @@
 """The terms of one run: a case, and the run's own inputs, laid over the plan's."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from steadyrun.core.errors import Fault, suggest
-from steadyrun.plan.documents import Document, overlaid, path_of, value_of, with_value_at
+from steadyrun.core.units import UnitError, kinds, parse_quantity
+from steadyrun.plan.documents import Document, overlaid, path_of, value_at, value_of, with_value_at
 
 CASE_TABLES = ("inputs", "uncertainty", "guarantees", "criteria", "conduct", "design")
 
@@ -55,6 +57,23 @@ def under_terms(document: Document, terms: Terms) -> Document:
     """The document must have the case."""
     if terms.case is not None:
         document = overlaid(document, read_cases(document, [])[terms.case])
-    for key, text in terms.inputs:
-        document = with_value_at(document, ("inputs", *path_of(key)), value_of(text))
+    own = {("inputs", *path_of(key)): value_of(text) for key, text in terms.inputs}
+    for path, value in own.items():
+        document = with_value_at(document, path, value)
+    for table in {path[:-1] for path in own if path[-2] == "composition"}:
+        components = {path[-1]: value for path, value in own.items() if path[:-1] == table}
+        if _is_whole(components, value_at(document, table)):
+            document = with_value_at(document, table, components)
     return document
+
+
+def _is_whole(components: Document, with_the_plans: Document) -> bool:
+    """Whether a run's own components come nearer to 100 % without the plan's others, which its sample then lacks."""
+    try:
+        return _shortfall(components) < _shortfall(with_the_plans)
+    except UnitError:  # a signal, or a fault that reading the inputs will name
+        return False
+
+
+def _shortfall(components: Document) -> float:
+    return abs(1 - math.fsum(kinds.PERCENT.to_si(parse_quantity(share)) for share in components.values()))
