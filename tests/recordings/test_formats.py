@@ -94,6 +94,6 @@ def test_a_missing_extra_is_named(tmp_path, monkeypatch, start, library, extra):
     with pytest.raises(SteadyrunError, match="damaged|empty"):  # noqa: RUF043
         read(tmp_path / "log")
     monkeypatch.setitem(sys.modules, library, None)
-    monkeypatch.delitem(sys.modules, f"steadyrun.recordings.{extra}")
+    monkeypatch.delitem(sys.modules, f"steadyrun.recordings.formats.{extra}")
     with pytest.raises(SteadyrunError, match=rf"steadyrun\[{extra}\]"):
         read(tmp_path / "log")

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from steadyrun.core.figures import printable
 
 _MOST_NAMED = 8
+MOST_ACCOUNTED = 100  # names in a sentence that is meant to have them all
 _LONGEST_QUOTATION = 60
 _STRING = r'"(?:[^"\\]|\\.)*"'
 _REMEDY = re.compile(rf"\breplay\.(\w+ = (?:{_STRING}|\[(?:{_STRING}|, )*\]|\d[\d:T-]*\d|\d|true))")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from steadyrun.core.records import Flags, Scans, Times
-from steadyrun.recordings.sorter import Readings
+from steadyrun.recordings.times.sorter import Readings
 from steadyrun_drivers import Quality
 
 STEPS_HELD = 5  # of a channel's usual steps, without `max_age`; our choice: a few lost readings pass

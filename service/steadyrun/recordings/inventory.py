@@ -5,21 +5,24 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import UTC
 from pathlib import Path
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings.account import Account, remedy
 from steadyrun.recordings.export_marks import HELD_SUFFIX
+from steadyrun.recordings.formats.dialects import tables_of
+from steadyrun.recordings.formats.tables import Table, head
 from steadyrun.recordings.headers import TAG, TIME, is_named, subject_of
-from steadyrun.recordings.heading import SplitRow, find_heading
-from steadyrun.recordings.layout import Layout, splitting_columns
+from steadyrun.recordings.layout.companions import UNITS
+from steadyrun.recordings.layout.heading import SplitRow, find_heading, split_rows
+from steadyrun.recordings.layout.long_form import splitting_columns
+from steadyrun.recordings.layout.recorded_file import RecordedFile, open_file
+from steadyrun.recordings.layout.roles import Layout
+from steadyrun.recordings.layout.statements import Label
 from steadyrun.recordings.numbers import is_number, is_reading, split_reading
-from steadyrun.recordings.recorded_file import RecordedFile, find_table, tables_of
 from steadyrun.recordings.settings import RecordingSettings
 from steadyrun.recordings.stamps import shape_of
 from steadyrun.recordings.stated_units import StatedUnit, unit_in_header
-from steadyrun.recordings.tables import Table, head
 
 _TIMES_COMPARED = 50
 _MOST_ROWS_COMPARED = 20_000
@@ -48,17 +51,18 @@ def take_inventory(path: Path, settings: RecordingSettings) -> Inventory:
     """Fails only if the file has no table."""
     account = Account()
     try:
-        table, layout = find_table(path, (), settings, account)
+        file = open_file(path, (), settings, account)
     except SteadyrunError as error:
         return _without_layout(path, settings, error)
+    table = file.table
+    layout = file.layout
     settings = replace(settings, sheet=table.sheet or None)
-    file = RecordedFile(table, layout, settings, UTC)
     if tags := _tag_headers(file):
         numeric = (at for at in _first_readings(file) if at in layout.values and layout.headers[at] not in tags)
         value = layout.long.value if layout.long else next(numeric, None)
         if value is not None:
             settings = replace(settings, tag_column=tags, value_column=layout.headers[value])
-            file = RecordedFile(*find_table(path, (), settings, Account()), settings, UTC)
+            file = open_file(path, (), settings, Account())
     items = _tags(file) if file.layout.long else _columns(file)
     return Inventory(table, settings, items, account.warnings + _other_uses(file.layout))
 
@@ -66,7 +70,7 @@ def take_inventory(path: Path, settings: RecordingSettings) -> Inventory:
 def _tag_headers(file: RecordedFile) -> tuple[str, ...]:
     """The columns that name a row's tag, if there are more than its first rows show, as when it is sorted by tag."""
     layout = file.layout
-    tags = layout.long.tags if layout.long else ()
+    tags = layout.tag_columns
     first = layout.heading.data[0]
     named_or_text = [at for at in layout.values if is_named(TAG, layout.headers[at]) or not is_reading(first.at(at))]
     candidates = [at for at in named_or_text if first.at(at) and at not in tags]
@@ -105,9 +109,11 @@ def _unit(stated: Iterable[StatedUnit | None]) -> str:
     return next((one.unit.name for one in given if one.unit), given[0].text if given else "")
 
 
-def _in_cells(layout: Layout, column: int, cell: str, row: SplitRow) -> list[StatedUnit]:
-    beside = [row.at(layout.units[column])] if column in layout.units else []
-    return [StatedUnit.of(text) for text in (split_reading(cell)[1], *beside)]
+def _unit_of(file: RecordedFile, label: Label, reading: str, row: SplitRow) -> str:
+    """A unit behind the number comes first, then one beside it in its row."""
+    beside = map(row.at, file.layout.beside(UNITS, label.column))
+    in_row = map(StatedUnit.of, (split_reading(reading)[1], *beside))
+    return _unit([*in_row, *file.statements.units_of(label, file.tags)])
 
 
 def _columns(file: RecordedFile) -> list[Item]:
@@ -123,26 +129,24 @@ def _columns(file: RecordedFile) -> list[Item]:
         labels = {split_reading(cell)[1] for cell in cells}  # a unit that is not known, such as rpm
         has_a_label = len(labels) == 1 and all(labels)
         reading = cells[0] if has_a_label else readings.get(column, "")
-        stated = _in_cells(layout, column, reading, layout.heading.data[0]) + file.units_of(column, header)
+        unit = _unit_of(file, file.labels[column], reading, layout.heading.data[0])
         doubt = "" if reading else "it holds no number"
         if counts[header] > 1:
             doubt = "several columns have this name; rename them in the file"
-        items.append(Item(header, _unit(stated), doubt))
+        items.append(Item(header, unit, doubt))
     return items
 
 
 def _tags(file: RecordedFile) -> list[Item]:
-    layout = file.layout
-    assert layout.long is not None
-    column = layout.long.value
     items: dict[str, Item] = {}
     for line, text in file.whole_rows():
-        tag = file.table.cell(layout.long.tag_of(text.split(file.table.delimiter)))
+        tag = file.tag_of(text.split(file.table.delimiter))
         if tag and tag in file.tags and (tag not in items or items[tag].doubt):
             row = SplitRow(line, file.table.cells(text))
-            stated = _in_cells(layout, column, row.at(column), row) + file.units_of(column, tag)
-            doubt = "" if is_reading(row.at(column)) else "it has no number"
-            items[tag] = Item(tag, _unit(stated), doubt)
+            label = file.labels[file.tags[tag]]
+            reading = row.at(label.column)
+            doubt = "" if is_reading(reading) else "it has no number"
+            items[tag] = Item(tag, _unit_of(file, label, reading, row), doubt)
     return list(items.values())
 
 
@@ -165,8 +169,7 @@ def _other_uses(layout: Layout) -> list[str]:
 def _without_layout(path: Path, settings: RecordingSettings, error: SteadyrunError) -> Inventory:
     """The columns of numbers, where the time or the header is an open question."""
     table, dialect = next(tables_of(path, settings))
-    rows = [SplitRow(line, table.cells(text)) for line, text in head(table.rows())]
-    rows = [row for row in rows if len(row.filled) > 1]
+    rows = [row for row in split_rows(table, head(table.rows())) if len(row.filled) > 1]
     if not rows:
         raise error
     headers = rows[0].cells

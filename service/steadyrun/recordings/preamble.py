@@ -1,11 +1,11 @@
-"""What the lines above a recording's data say of it: its zone, its start, its unit and its codes for no reading."""
+"""What a line of free text says of a table: its zone, its start, its unit and its codes for no reading."""
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import Literal
 
 from steadyrun.recordings.headers import UNIT, ZONE, simplified
-from steadyrun.recordings.heading import Heading, SplitRow
 from steadyrun.recordings.stamps import shape_of
 from steadyrun.recordings.stated_units import StatedUnit, looks_like_a_unit
 from steadyrun.recordings.zone_names import mentions_zone
@@ -33,39 +33,20 @@ _UNIT_STATEMENT = re.compile(
 
 @dataclass(frozen=True)
 class Statement:
-    """Something that a file says, and where: "line 3", or a header."""
+    """Something that a file says. `place` is for messages, as in "line 3"."""
 
     place: str
     text: str
+    stands_in: Literal["preamble", "header", "column"] = "preamble"
 
 
-@dataclass
-class Preamble:
-    """The statements above a file's data.
-
-    `units` are those for no column in particular, each with its place. `listed_units` are from a list of channels,
-    by each simplified cell of their lines.
-    """
-
-    zones: list[Statement] = field(default_factory=list)
-    start: Statement | None = None
-    units: dict[StatedUnit, str] = field(default_factory=dict)
-    listed_units: dict[str, StatedUnit] = field(default_factory=dict)
-    no_reading: list[float] = field(default_factory=list)
+def codes_in_line(cells: Sequence[str]) -> list[float]:
+    """The numbers that a line announces for no reading, as in "Overrange value: 9999"."""
+    return [float(code) for code in _NO_READING.findall(_as_text(cells))]
 
 
-def read_preamble(heading: Heading) -> Preamble:
-    preamble = Preamble()
-    for row in heading.other_rows:
-        place = f"line {row.line}"
-        if zone := _zone_text(row, is_below_the_header=row.line > heading.header_line):
-            preamble.zones.append(Statement(place, zone))
-        if row.cells != heading.units:
-            preamble.units |= dict.fromkeys(units_in_line(row.filled), place)
-            preamble.listed_units |= _listed_unit(row)
-        preamble.no_reading += map(float, _NO_READING.findall(" ".join(row.filled)[:_LONGEST_LINE]))
-    preamble.start = _start(heading.other_rows)
-    return preamble
+def _as_text(cells: Sequence[str]) -> str:
+    return " ".join(cells)[:_LONGEST_LINE]
 
 
 def units_in_line(cells: Sequence[str]) -> Iterator[StatedUnit]:
@@ -77,34 +58,34 @@ def units_in_line(cells: Sequence[str]) -> Iterator[StatedUnit]:
             yield replace(stated, may_be_a_word=is_a_name or not match["bare"])
 
 
-def _listed_unit(row: SplitRow) -> dict[str, StatedUnit]:
-    parts = [part.strip() for cell in row.filled[:_MOST_CELLS_OF_A_LIST] for part in re.split("[:=]", cell, maxsplit=1)]
+def listed_unit(cells: Sequence[str]) -> dict[str, StatedUnit]:
+    """The one unit in a line of a list of channels, by each simplified cell that may be the channel's name."""
+    parts = [part.strip() for cell in cells[:_MOST_CELLS_OF_A_LIST] for part in re.split("[:=]", cell, maxsplit=1)]
     units = [stated for stated in map(StatedUnit.of, parts) if stated.unit and not stated.may_be_a_word]
     return dict.fromkeys(map(simplified, parts), units[0]) if len(units) == 1 else {}
 
 
-def _zone_text(row: SplitRow, *, is_below_the_header: bool) -> str | None:
-    """The cell that speaks of a zone, with the next if it is only a label."""
-    for place, cell in enumerate(row.filled):
+def zone_in_line(cells: Sequence[str], time_cell: str) -> str | None:
+    """The cell that speaks of a zone, with the next if it is only a label. `time_cell` stands over the times."""
+    for place, cell in enumerate(cells):
         if label := ZONE.search(cell):
             is_only_a_label = not cell[label.end() :].strip(" :=")
-            text = " ".join(row.filled[place : place + 1 + is_only_a_label])
+            text = " ".join(cells[place : place + 1 + is_only_a_label])
             return text if text != cell or not is_only_a_label else None
-    if re.search(r"\d:\d\d:\d\d|\d{4}.* \d\d?:\d\d", " ".join(row.filled)[:_LONGEST_LINE]):
+    if re.search(r"\d:\d\d:\d\d|\d{4}.* \d\d?:\d\d", _as_text(cells)):
         return None  # the zone behind a time, as of an export, need not be that of the data
-    time_cell = row.cells[0] if is_below_the_header else ""
-    cells = (
-        cell for cell in row.filled if mentions_zone(cell, is_about_time=cell == time_cell or bool(_TIMES.search(cell)))
-    )
-    return next(cells, None)
+    for cell in cells:
+        if mentions_zone(cell, is_about_time=cell == time_cell or bool(_TIMES.search(cell))):
+            return cell
+    return None
 
 
-def _start(rows: list[SplitRow]) -> Statement | None:
+def start_in_lines(lines: Sequence[tuple[int, Sequence[str]]]) -> Statement | None:
     """A time that is labelled as the start, or else as the date and time. The two may have a line each."""
     labelled = [
-        (match[1], Statement(f"line {row.line}", re.sub("^'", "20", match[2])))  # '26-05-26 has the year first
-        for row in rows
-        if (match := _LABEL_AND_VALUE.fullmatch(" ".join(row.filled)[:_LONGEST_LINE]))
+        (match[1], Statement(f"line {line}", re.sub("^'", "20", match[2])))  # '26-05-26 has the year first
+        for line, cells in lines
+        if (match := _LABEL_AND_VALUE.fullmatch(_as_text(cells)))
     ]
     for names_the_start in (_START.search, _DATE_OR_TIME.fullmatch):
         stated = [statement for label, statement in labelled if names_the_start(label.strip(":= "))]

@@ -16,17 +16,17 @@ import numpy as np
 from steadyrun.core.errors import SteadyrunError, suggest
 from steadyrun.core.records import SECOND, Scans, Times, microseconds
 from steadyrun.recordings.account import Account, listed, quoted, remedy, toml_key
-from steadyrun.recordings.bad_readings import BadReadings
-from steadyrun.recordings.channel_reader import ChannelReader
-from steadyrun.recordings.clock import decide_order
-from steadyrun.recordings.headers import Names
 from steadyrun.recordings.holder import STEPS_HELD, Holder
-from steadyrun.recordings.recorded_file import RecordedFile, find_table
+from steadyrun.recordings.layout.recorded_file import open_file
 from steadyrun.recordings.settings import Column, RecordingSettings
-from steadyrun.recordings.sorter import Readings, Sorter
-from steadyrun.recordings.survey import Disorder, Steps
-from steadyrun.recordings.unit_checks import UnitCheck, UnitClash, report_units
-from steadyrun.recordings.unused_columns import report_columns
+from steadyrun.recordings.times.clock import decide_order
+from steadyrun.recordings.times.sorter import Readings, Sorter
+from steadyrun.recordings.times.survey import Disorder, Steps
+from steadyrun.recordings.times.timeline import Timeline
+from steadyrun.recordings.unused import report_columns, report_idle_settings
+from steadyrun.recordings.values.bad_readings import BadReadings
+from steadyrun.recordings.values.channel_reader import ChannelReader
+from steadyrun.recordings.values.unit_checks import UnitCheck, UnitClash, report_units
 from steadyrun.recordings.zone_names import parse_zone
 from steadyrun_drivers import Quality
 
@@ -36,18 +36,6 @@ _BLOCK_CELLS = 500_000
 _TIMES_KEPT_OF_A_FILE = 20_000
 _TIMES_KEPT_OF_A_TAG = 500
 _MISSING_SHOWN = 20
-# The settings that may find nothing to act on, and what the files then lack. The others act or fail.
-_NEEDS = {
-    "sheet": "no file has sheets",
-    "delimiter": "no file is text",
-    "encoding": "no file is text",
-    "date_order": "no date could have either the day or the month first",
-    "timezone": "the files' times bring their own zone",
-    "origin": "the files' times have dates",
-    "repeated_times": "no time is repeated",
-    "value_column": "no file has a column of tags, which replay.tag_column would name",
-    "good_status": "no channel has a column of statuses, which replay.status_column would name",
-}
 
 
 def open_recording(
@@ -67,11 +55,11 @@ def open_recording(
         raise SteadyrunError("there is nothing to replay; give a file, and a plan with channels to read from it")
     zone = (settings.timezone and parse_zone(settings.timezone)) or timezone
     account = Account()
-    files = [RecordedFile(*find_table(path, wanted, settings, account), settings, zone) for path in paths]
-    order = settings.date_order or decide_order(chain.from_iterable(file.dates() for file in files), account)
-    for file in files:
-        file.order = order
-    return Recording(files, columns, settings, zone, account, partial=partial)
+    timelines = [Timeline(open_file(path, wanted, settings, account), settings, zone) for path in paths]
+    order = settings.date_order or decide_order(chain.from_iterable(one.dates() for one in timelines), account)
+    for timeline in timelines:
+        timeline.order = order
+    return Recording(timelines, columns, settings, zone, account, partial=partial)
 
 
 class Recording:
@@ -82,7 +70,7 @@ class Recording:
 
     def __init__(
         self,
-        files: Sequence[RecordedFile],
+        timelines: Sequence[Timeline],
         columns: Mapping[str, Column | None],
         settings: RecordingSettings,
         zone: tzinfo,
@@ -90,7 +78,7 @@ class Recording:
         *,
         partial: bool,
     ) -> None:
-        self._files = files
+        self._files = [timeline.file for timeline in timelines]
         self._columns = columns
         self._settings = settings
         self._opening = account
@@ -98,7 +86,7 @@ class Recording:
         self._steps: dict[int, Steps] = {}
         self._earliest: list[list[int]] = []
         self._checks = {name: UnitCheck(name, column) for name, column in columns.items() if column}
-        self._readers = [ChannelReader(file, columns, self._checks, settings, account) for file in files]
+        self._readers = [ChannelReader(one, columns, self._checks, settings, account) for one in timelines]
         self._check_complete(partial=partial)
         first = self._readers[0].places.keys()
         self._is_aligned = all(one.places.keys() == first and one.file.layout.is_one_series for one in self._readers)
@@ -116,7 +104,8 @@ class Recording:
             if column and channel not in found
         ]
         if missing and not (partial and found):
-            labels = [label for reader in self._readers for label in reader.labels if label and label.isprintable()]
+            texts = (label.text for file in self._files for label in file.labels)
+            labels = [text for text in texts if text and text.isprintable()]
             lines = [f"{listed(file.name for file in self._files)}: no column or tag for some channels:"]
             lines += [
                 f"  channels.{toml_key(name)}.column: {quoted(column.header)} is not there; "
@@ -139,13 +128,14 @@ class Recording:
     def _survey(self, reader: ChannelReader, zone: tzinfo) -> None:
         channels: dict[int, list[int]] = {}
         for channel, place in reader.places.items():
-            channels.setdefault(place.series, []).append(channel)
+            channels.setdefault(place.label.series, []).append(channel)
+        kept = _TIMES_KEPT_OF_A_TAG
         if self._is_aligned:
             channels = {0: [0]}
-        kept = _TIMES_KEPT_OF_A_FILE if self._is_aligned else _TIMES_KEPT_OF_A_TAG
+            kept = _TIMES_KEPT_OF_A_FILE
         disorder = Disorder()
         earliest = []
-        for rows in reader.file.timed_rows():
+        for rows in reader.timeline.rows():
             read = [(series, own) for series, own in rows.by_series() if series in channels]
             for series, own in read:
                 disorder.add(series, rows.times[own], rows.lines[own])
@@ -154,7 +144,7 @@ class Recording:
             if read:
                 earliest.append(min(int(rows.times[own].min()) for _, own in read))
         self._earliest.append(earliest)
-        reader.file.report(self._opening)
+        reader.timeline.report(self._opening)
         disorder.report(reader.file.name, zone, self._opening)
         report_columns(reader, self._settings, self._opening)
 
@@ -181,9 +171,7 @@ class Recording:
         done = 0.0
         for readings in sorter.merge(chunks, self._earliest):
             share = min(sum(file.table.bytes_read for file in self._files) / size, 1.0)
-            for scans in (
-                self._aligned(readings, most, holder) if self._is_aligned else self._held(readings, most, holder)
-            ):
+            for scans in self._scans(readings, most, holder):
                 yield scans
                 if progress:
                     handed_on = np.searchsorted(readings.times, scans.times[-1], "right") / len(readings)
@@ -198,12 +186,12 @@ class Recording:
         for clash in self.unit_clashes():
             self._account.warn(clash.message)
         report_units(list(self._checks.values()), self._account)
-        self._report_idle_settings()
+        report_idle_settings(self._files, self._settings, self._account)
 
-    def _held(self, readings: Readings, most: int, holder: Holder) -> Iterator[Scans]:
-        return holder.scans(readings, most, fills_empty_cells=self._settings.max_age is not None)
-
-    def _aligned(self, readings: Readings, most: int, holder: Holder) -> Iterator[Scans]:
+    def _scans(self, readings: Readings, most: int, holder: Holder) -> Iterator[Scans]:
+        if not self._is_aligned:
+            yield from holder.scans(readings, most, fills_empty_cells=self._settings.max_age is not None)
+            return
         channels = list(self._readers[0].places)
         for start in range(0, len(readings), most):
             part = readings[start : start + most]
@@ -229,23 +217,13 @@ class Recording:
                 "historian stores only changes, set a longer replay.max_age."
             )
 
-    def _report_idle_settings(self) -> None:
-        settings = self._settings
-        applied = self._account.applied | ({"timezone"} if settings.start or settings.end else set())
-        for key, lack in _NEEDS.items():
-            if getattr(settings, key) != getattr(RecordingSettings, key) and key not in applied:
-                self._account.warn(f"replay.{key} has no effect: {lack}.")
-        for name in settings.ignore_columns:
-            if not any(Names(file.layout.headers).find(name) for file in self._files):
-                self._account.warn(f"replay.ignore_columns has no effect on {quoted(name)}: no file has that column.")
-
     def channels(self) -> list[int]:
         """The numbers of those that the files have."""
         return sorted({channel for reader in self._readers for channel in reader.places})
 
     def unit_clashes(self) -> list[UnitClash]:
         """Each unit that a file states against the plan's, where the plan does not say which holds."""
-        periods = [(file.name, *file.period) for file in self._files if file.period]
+        periods = [(one.file.name, *one.timeline.period) for one in self._readers if one.timeline.period]
         return [clash for check in self._checks.values() for clash in check.clashes(periods)]
 
     def account(self) -> list[str]:

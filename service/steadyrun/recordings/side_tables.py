@@ -12,12 +12,12 @@ from steadyrun.core.errors import SteadyrunError, suggest
 from steadyrun.core.units import Unit, unit_or_label
 from steadyrun.recordings import limits
 from steadyrun.recordings.account import listed, quoted
+from steadyrun.recordings.formats.tables import Table, open_tables
 from steadyrun.recordings.headers import UNIT, Names, is_named
 from steadyrun.recordings.numbers import MARK_NAMES, DecimalEvidence, is_reading, parse_number, split_reading
 from steadyrun.recordings.preamble import units_in_line
 from steadyrun.recordings.settings import DecimalMark
 from steadyrun.recordings.stated_units import known_unit, unit_in_header
-from steadyrun.recordings.tables import Table, open_tables
 
 Cells = tuple[int, list[str]]
 """A line's number and its cells."""

@@ -1,6 +1,9 @@
-"""Dates and times of day as people and loggers write them."""
+"""Dates and times of day as people and loggers write them: in words and figures, or as one number."""
 
+import math
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Literal
@@ -45,6 +48,48 @@ _STAMP = re.compile(
 _EITHER_ORDER = re.compile(r"(?<![\d/.:-])(\d\d?)([-/.]) ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)")
 
 
+@dataclass(frozen=True)
+class _Count:
+    """Time as a number: its name, microseconds for one, its zero, and the range in which it is recognised."""
+
+    name: str
+    size: float
+    zero: int
+    low: float
+    high: float
+
+
+COUNTS = {
+    "excel": _Count("Excel day numbers", DAY, -25_569 * DAY, 29_000, 73_000),
+    "unix": _Count("Unix seconds", SECOND, 0, 3e8, 2.7e9),
+    "labview": _Count("LabVIEW seconds since 1904", SECOND, -24_107 * DAY, 2.7e9, 4.8e9),
+    "unix_ms": _Count("Unix milliseconds", 1e3, 0, 3e11, 4e12),
+    "unix_us": _Count("Unix microseconds", 1, 0, 3e14, 4e15),
+    "unix_ns": _Count("Unix nanoseconds", 1e-3, 0, 3e17, 4e18),
+}
+
+
+def time_number(text: str) -> float | None:
+    """A date and a time of day that are both numbers add up."""
+    try:
+        value = sum(float(part) for part in text.replace(",", ".").split(" ", 1))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def recognise_count(samples: Sequence[str]) -> str | None:
+    """The kind of number that makes these times fall in the decades around now."""
+    if all(re.fullmatch(r"(19|20)\d{12}", sample) for sample in samples):
+        return "%Y%m%d%H%M%S"
+    values = sorted(time_number(sample) or 0.0 for sample in samples)
+    low = values[(len(values) + 2) // 5]  # a few may be damaged
+    middle = values[len(values) // 2]
+    kind = next((kind for kind, count in COUNTS.items() if count.low <= low <= middle < count.high), None)
+    # Whole numbers of this size are as likely to be seconds since a start, or since midnight.
+    return None if kind == "excel" and all(value.is_integer() for value in values) else kind
+
+
 def _match(text: str) -> re.Match[str] | None:
     match = _STAMP.fullmatch(text) if 4 <= len(text) <= 80 else None
     return match if match and (match["date"] or match["hour"]) else None
@@ -72,6 +117,10 @@ def from_moment(moment: datetime) -> Stamp:
     if (offset := moment.utcoffset()) is None:
         return (moment - EPOCH) // MICROSECOND, None
     return (moment.replace(tzinfo=None) - EPOCH) // MICROSECOND, offset // MICROSECOND
+
+
+def wall_clock(time: int) -> datetime:
+    return EPOCH + timedelta(microseconds=int(time))
 
 
 def parse_stamp(text: str, order: DateOrder) -> Stamp | None:

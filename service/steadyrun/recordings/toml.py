@@ -10,7 +10,7 @@ from typing import Any
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings import limits
-from steadyrun.recordings.text import read_text
+from steadyrun.recordings.formats.text import read_text
 
 _PLACE = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)$")
 _STRING_OR_COMMENT = re.compile(

@@ -9,15 +9,14 @@ from functools import cached_property
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import to_datetime
 from steadyrun.recordings.account import Account, quoted, remedy
-from steadyrun.recordings.clock import ELAPSED, TimeForm, recognise_count, time_number
-from steadyrun.recordings.headers import ZONE, split_brackets, words
-from steadyrun.recordings.layout import Layout
-from steadyrun.recordings.preamble import Preamble, Statement
+from steadyrun.recordings.headers import split_brackets, words
+from steadyrun.recordings.layout.recorded_file import RecordedFile
+from steadyrun.recordings.preamble import Statement
 from steadyrun.recordings.settings import DateOrder, RecordingSettings
-from steadyrun.recordings.stamps import parse_stamp, shape_of
+from steadyrun.recordings.stamps import parse_stamp, recognise_count, shape_of, time_number, wall_clock
 from steadyrun.recordings.stated_units import known_unit
-from steadyrun.recordings.zone_names import mentions_zone, offset_of, zone_in
-from steadyrun.recordings.zones import wall_clock
+from steadyrun.recordings.times.clock import ELAPSED, TimeForm
+from steadyrun.recordings.zone_names import offset_of, zone_in
 
 _MOST_DECIMALS = 15  # of a float
 
@@ -25,41 +24,20 @@ _MOST_DECIMALS = 15  # of a float
 class Timing:
     """How one file's times are to be read. `local` is replay.timezone, or else the plan's zone."""
 
-    def __init__(
-        self,
-        file: str,
-        layout: Layout,
-        preamble: Preamble,
-        samples: Sequence[str],
-        settings: RecordingSettings,
-        local: tzinfo,
-    ) -> None:
-        self._file = file
-        self._layout = layout
+    def __init__(self, file: RecordedFile, samples: Sequence[str], settings: RecordingSettings, local: tzinfo) -> None:
+        self._file = file.name
+        self._layout = file.layout
         self._samples = samples
         self._settings = settings
         self._local = local
-        self._stated_start = preamble.start
+        self._stated_start = file.statements.start
         self._numbers = [sample for sample in samples if time_number(sample) is not None and not shape_of(sample)]
-        self._in_headers = self._zones_in_columns()
-        self._zones = {one: zone_in(one.text, local) for one in self._in_headers + preamble.zones}
-
-    def _zones_in_columns(self) -> list[Statement]:
-        heading = self._layout.heading
-        headers = dict.fromkeys(heading.headers[at] for group in self._layout.times.groups for at in group)
-        if self._layout.times.group_of:  # each may be headed after its tag
-            tags = {part for at in self._layout.values for part in words(heading.headers[at])}
-            headers = {header: None for header in headers if tags.isdisjoint(words(header)) or "(" in header}
-        stated = [Statement("the time's header", header) for header in headers if mentions_zone(header)]
-        if (column := self._layout.times.zone) is not None:
-            cells = sorted(set(heading.cells(column)))
-            stated += [Statement(f"column {column + 1}", f"{heading.headers[column]} {cell}") for cell in cells[:3]]
-        return [one for one in stated if not ZONE.fullmatch(one.text)]
+        self._zones = {one: zone_in(one.text, local) for one in file.statements.zones}
 
     @cached_property
     def _zone(self) -> tzinfo:
         """The plan overrules what a file states, but for UTC in the time's header, which an export has."""
-        if any(self._zones[one] is UTC and one.place.endswith("header") for one in self._in_headers):
+        if any(zone is UTC and one.stands_in == "header" for one, zone in self._zones.items()):
             return UTC
         stated = [zone for zone in self._zones.values() if zone]
         return stated[0] if stated and self._settings.timezone is None else self._local
@@ -168,7 +146,7 @@ class Timing:
         summer = local.dst()
         is_standard_time = bool(summer) and offset == (local.utcoffset() or timedelta()) - (summer or timedelta())
         # People write CET for the clock on the wall. An offset over the times is a logger's, and means what it says.
-        is_exact = stated is UTC or (statement in self._in_headers and re.search(r"[-+] ?\d", statement.text))
+        is_exact = stated is UTC or (statement.stands_in != "preamble" and re.search(r"[-+] ?\d", statement.text))
         if offset != first.astimezone(self._zone).utcoffset():
             account.warn(f"{said}, but {self._zone} was used; {remedy('timezone', str(stated))} uses the stated one.")
         elif is_standard_time and not is_exact:

@@ -8,13 +8,12 @@ from itertools import pairwise
 from steadyrun.core.errors import SteadyrunError, suggest
 from steadyrun.core.records import SECOND
 from steadyrun.recordings.account import listed, quoted, remedy
-from steadyrun.recordings.clock import recognise_count
-from steadyrun.recordings.dialects import Dialect
+from steadyrun.recordings.formats.dialects import Dialect
 from steadyrun.recordings.headers import FRACTION, TIME, ZONE, Names, is_named, letters, subject_of, word, words
-from steadyrun.recordings.heading import Heading
+from steadyrun.recordings.layout.heading import Heading
 from steadyrun.recordings.numbers import is_number
 from steadyrun.recordings.settings import RecordingSettings, as_tuple
-from steadyrun.recordings.stamps import Shape, has_zone
+from steadyrun.recordings.stamps import Shape, has_zone, recognise_count
 from steadyrun.recordings.zone_names import MINUTES_OR_HOURS, mentions_zone
 
 Group = tuple[int, ...]
@@ -43,9 +42,13 @@ class TimeColumns:
     unused: dict[int, Group] = field(default_factory=dict)  # other times, each with its group if that advances
 
     @property
+    def grouped(self) -> list[int]:
+        return [column for group in self.groups for column in group]
+
+    @property
     def used(self) -> set[int]:
         beside = (self.zone, self.fraction.column if self.fraction else None)
-        return {column for group in (*self.groups, beside) for column in group if column is not None}
+        return {column for column in (*self.grouped, *beside) if column is not None}
 
 
 def column_named(file: str, headers: list[str], name: str, key: str) -> int:
@@ -167,12 +170,14 @@ def _likeliest(heading: Heading, stamped: list[Group], numbered: list[Group], di
         shapes = {row.shape(column) for row in heading.samples for column in group}
         return "moment" in shapes or {"date", "clock"} <= shapes, has_zone(heading.samples[0].at(group[-1]))
 
+    def is_one_each(groups: list[Group]) -> bool:
+        return not dialect.has_one_time and _is_one_for_each_tag(heading.headers, groups)
+
     for kind in (stamped, numbered):
-        if not dialect.has_one_time and _is_one_for_each_tag(heading.headers, kind):
+        if is_one_each(kind):
             return kind
         if advancing := [group for group in kind if _advances(heading, group)]:
-            is_one_each = not dialect.has_one_time and _is_one_for_each_tag(heading.headers, advancing)
-            return advancing if is_one_each else [max(advancing, key=merit)]
+            return advancing if is_one_each(advancing) else [max(advancing, key=merit)]
     named = [group for group in stamped if is_named(TIME, heading.headers[group[0]])]
     return [max(named or stamped, key=merit)] if stamped else numbered[:1]
 

@@ -10,9 +10,7 @@ import numpy as np
 from nptdms import TdmsFile
 
 from steadyrun.core.records import SECOND
-from steadyrun.recordings.sheets import Sheet
-
-_CELLS_AT_ONCE = 200_000
+from steadyrun.recordings.formats.sheets import CELLS_AT_ONCE, Sheet
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,7 @@ def _waveform_times(start: np.datetime64 | None, offset: float, step: float, len
 def _rows(columns: list[_Column]) -> Iterator[Sequence[object]]:
     yield [column.name for column in columns]
     yield [column.unit for column in columns]
-    step = max(_CELLS_AT_ONCE // max(len(columns), 1), 1)
+    step = max(CELLS_AT_ONCE // max(len(columns), 1), 1)
     for first in range(0, max((column.length for column in columns), default=0), step):
         parts = [column.read(first, min(first + step, column.length)) for column in columns]
         yield from zip_longest(*map(_values, parts))

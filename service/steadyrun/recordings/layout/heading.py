@@ -2,22 +2,22 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache, cached_property
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings import limits
-from steadyrun.recordings.dialects import Dialect
+from steadyrun.recordings.formats.dialects import Dialect
+from steadyrun.recordings.formats.tables import Row, Table, head
 from steadyrun.recordings.headers import STATUS, TIME, UNIT, VALUE, Names, is_named, word
 from steadyrun.recordings.numbers import is_number, is_reading
 from steadyrun.recordings.settings import TIME_NUMBERS, RecordingSettings
 from steadyrun.recordings.stamps import Shape, shape_of
-from steadyrun.recordings.stated_units import StatedUnit, known_unit, looks_like_a_unit, unit_in_header
-from steadyrun.recordings.tables import Table, head
+from steadyrun.recordings.stated_units import StatedUnit, known_unit, looks_like_a_unit
 
 SAMPLE_ROWS = 40
 _MOST_HEADER_ROWS = 12
@@ -79,13 +79,6 @@ class Heading:
         """What the column's first rows hold, without the blanks."""
         return [cell for row in self.data if (cell := row.at(column))]
 
-    def units_of(self, column: int) -> list[StatedUnit]:
-        """What the header and the row of units state, the surest first."""
-        in_header = unit_in_header(self.headers[column], self.headers)
-        in_row = StatedUnit.of(self.units[column]) if self.units[column].strip("-") else None
-        stated = [one for one in (in_header, in_row) if one]
-        return sorted(stated, key=lambda one: (one.unit is None, one.may_be_a_word))
-
 
 class _Merit(NamedTuple):
     """What speaks for a row as the header, the weightiest first."""
@@ -102,9 +95,8 @@ def find_heading(table: Table, dialect: Dialect, wanted: Collection[str], settin
     """`wanted` are the names of the columns or tags that will be asked for, if they are known."""
     pattern = settings.time_format if settings.time_format not in TIME_NUMBERS else None
     first_line = settings.header_line or 1
-    above = [SplitRow(line, table.cells(text)) for line, text in _rows_before(table, first_line)]
-    from_there = head(row for row in table.rows() if row[0] >= first_line)
-    rows = [SplitRow(line, table.cells(text), pattern) for line, text in from_there]
+    above = split_rows(table, takewhile(lambda row: row[0] < first_line, islice(table.rows(), limits.PREAMBLE_ROWS)))
+    rows = split_rows(table, head(row for row in table.rows() if row[0] >= first_line), pattern)
     later = _later_rows(rows)
     stamped = Counter(column for row in later for column in row.stamps)
     anchor = next((column for column, count in stamped.most_common(1) if count >= len(later) / 2), None)
@@ -141,11 +133,8 @@ def find_heading(table: Table, dialect: Dialect, wanted: Collection[str], settin
     )
 
 
-def _rows_before(table: Table, line: int) -> Iterator[tuple[int, str]]:
-    for row in islice(table.rows(), limits.PREAMBLE_ROWS):
-        if row[0] >= line:
-            return
-        yield row
+def split_rows(table: Table, rows: Iterable[Row], pattern: str | None = None) -> list[SplitRow]:
+    return [SplitRow(line, table.cells(text), pattern) for line, text in rows]
 
 
 def _later_rows(rows: list[SplitRow]) -> list[SplitRow]:

@@ -1,44 +1,57 @@
-"""The account of a file's columns: which were used, and for each of the others the setting that would use it."""
+"""The account of columns and settings: which were used, and for each of the others what would put it to use."""
 
-from steadyrun.recordings.account import Account, counted, listed, quoted, remedy
-from steadyrun.recordings.channel_reader import ChannelReader
-from steadyrun.recordings.headers import FRACTION, TIME, ZONE, is_named
-from steadyrun.recordings.layout import Layout, splitting_columns
+from collections.abc import Sequence
+from itertools import chain
+
+from steadyrun.recordings.account import MOST_ACCOUNTED, Account, counted, listed, quoted, remedy
+from steadyrun.recordings.headers import FRACTION, TIME, ZONE, Names, is_named
+from steadyrun.recordings.layout.companions import ROLES
+from steadyrun.recordings.layout.long_form import splitting_columns
+from steadyrun.recordings.layout.recorded_file import RecordedFile
+from steadyrun.recordings.layout.roles import Layout
+from steadyrun.recordings.layout.statuses import MOST_CODES, has_status_hint, looks_like_statuses
 from steadyrun.recordings.numbers import is_reading
-from steadyrun.recordings.recorded_file import RecordedFile
 from steadyrun.recordings.settings import RecordingSettings
-from steadyrun.recordings.statuses import MOST_CODES, has_status_hint, looks_like_statuses
+from steadyrun.recordings.values.channel_reader import ChannelReader
 
-_MOST_NAMED = 100
+# The settings that may find nothing to act on, and what the files then lack. The others act or fail.
+_NEEDS = {
+    "sheet": "no file has sheets",
+    "delimiter": "no file is text",
+    "encoding": "no file is text",
+    "date_order": "no date could have either the day or the month first",
+    "timezone": "the files' times bring their own zone",
+    "origin": "the files' times have dates",
+    "repeated_times": "no time is repeated",
+    "value_column": "no file has a column of tags, which replay.tag_column would name",
+    "good_status": "no channel has a column of statuses, which replay.status_column would name",
+}
 
 
 def report_columns(reader: ChannelReader, settings: RecordingSettings, account: Account) -> None:
     file = reader.file
     layout = file.layout
-    places = reader.places.values()
-    read = {place.column for place in places}
-    statuses = sorted({status for column in read for status in layout.statuses.get(column, ())})
-    units = sorted({layout.units[column] for column in read if column in layout.units})
-    held = {place.held_column for place in places}
-    used = {*read, *statuses, *units, *held, *layout.times.used, *(layout.long.tags if layout.long else ())}
+    read = reader.columns
+    companions = {role: sorted({at for column in read for at in layout.beside(role, column)}) for role in ROLES}
+    held = {place.held_column for place in reader.places.values()}
+    used = {*read, *chain(*companions.values()), *held, *layout.times.used, *layout.tag_columns}
     unused = [at for at, header in enumerate(layout.headers) if at not in used and (header or layout.heading.cells(at))]
+
+    def titles(columns: list[int]) -> str:
+        return listed(map(layout.title, columns), most=MOST_ACCOUNTED)
+
     if layout.long:
-        labels = {place.label for place in places}
-        account.note(f"{file.name}: long form; used {len(labels)} of {counted(len(file.tags), 'tag')}.")
-        account.applied.add("value_column")
-        if others := [quoted(tag) for tag, number in file.tags.items() if number not in labels]:
-            account.note(f"{file.name}: no channel has as its `column` the tags {listed(others, most=_MOST_NAMED)}.")
+        _report_tags(reader, account)
+        setting = "replay.value_column"
     else:
         account.note(f"{file.name}: used {len(read)} of {counted(len(read) + len(unused), 'column')}.")
-    for role, columns in (("statuses", statuses), ("units", units)):
+        setting = "a channel's `column`"
+    for role, columns in companions.items():
         if columns:
-            account.note(f"{file.name}: took {role} from {listed(map(layout.title, columns), most=_MOST_NAMED)}.")
+            account.note(f"{file.name}: took {role.name} from {titles(columns)}.")
     if unused:
-        setting = "replay.value_column" if layout.long else "a channel's `column`"
-        account.note(
-            f"{file.name}: not read: {listed(map(layout.title, unused), most=_MOST_NAMED)}; {setting} reads one."
-        )
-    for stated, place in file.preamble.units.items():
+        account.note(f"{file.name}: not read: {titles(unused)}; {setting} reads one.")
+    for stated, place in file.statements.loose_units.items():
         account.note(
             f"{file.name}: {place} states the unit {quoted(stated.text)} for no column in particular; it was compared "
             "with the channels of its kind whose columns state none."
@@ -46,6 +59,15 @@ def report_columns(reader: ChannelReader, settings: RecordingSettings, account: 
     doubtful = [at for at in unused if at not in layout.ignored]
     for warning in _doubts(file, doubtful, is_time_given=settings.time_column is not None):
         account.warn(f"{file.name}: {warning}")
+
+
+def _report_tags(reader: ChannelReader, account: Account) -> None:
+    file = reader.file
+    read = {place.label for place in reader.places.values()}
+    account.note(f"{file.name}: long form; used {len(read)} of {counted(len(file.tags), 'tag')}.")
+    account.applied.add("value_column")
+    if others := [quoted(label.text) for label in file.labels if label not in read]:
+        account.note(f"{file.name}: no channel has as its `column` the tags {listed(others, most=MOST_ACCOUNTED)}.")
 
 
 def _looks_like_a_time(layout: Layout, column: int) -> bool:
@@ -77,7 +99,7 @@ def _doubts(file: RecordedFile, unused: list[int], *, is_time_given: bool) -> li
     """The unused columns that could change a result."""
     layout = file.layout
     headers = layout.headers
-    tags = layout.long.tags if layout.long else ()
+    tags = layout.tag_columns
     times = [at for at in unused if _looks_like_a_time(layout, at) and not is_time_given]
     candidates = sorted(set(unused).intersection(layout.values).difference(times))
     names = splitting_columns(headers, layout.heading.data, sorted(layout.times.used), tags, candidates)
@@ -98,3 +120,14 @@ def _doubts(file: RecordedFile, unused: list[int], *, is_time_given: bool) -> li
         setting = remedy("tag_column", [headers[at] for at in (*tags, *names)])
         add(names, "tags, whose readings were pooled", f"{setting}, and give each channel its tag as `column`")
     return doubts
+
+
+def report_idle_settings(files: Sequence[RecordedFile], settings: RecordingSettings, account: Account) -> None:
+    """After a reading to the end."""
+    applied = account.applied | ({"timezone"} if settings.start or settings.end else set())
+    for key, lack in _NEEDS.items():
+        if getattr(settings, key) != getattr(RecordingSettings, key) and key not in applied:
+            account.warn(f"replay.{key} has no effect: {lack}.")
+    for name in settings.ignore_columns:
+        if not any(Names(file.layout.headers).find(name) for file in files):
+            account.warn(f"replay.ignore_columns has no effect on {quoted(name)}: no file has that column.")

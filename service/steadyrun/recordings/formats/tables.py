@@ -13,9 +13,9 @@ from pathlib import Path
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings import limits
+from steadyrun.recordings.formats.sheets import FORMATS, SheetText, sheets_as_text
+from steadyrun.recordings.formats.text import SNIFFED_BYTES, detect_encoding, error_handler, is_other_script, mend
 from steadyrun.recordings.settings import DecimalMark
-from steadyrun.recordings.sheets import FORMATS, SheetText, sheets_as_text
-from steadyrun.recordings.text import SNIFFED_BYTES, detect_encoding, error_handler, is_other_script, mend
 
 Row = tuple[int, str]
 """A line's number and its text, without quotes."""
@@ -42,15 +42,11 @@ class Table:
     delimiter: str = ","
     gap: re.Pattern[str] | None = None  # if the columns are aligned by spaces, what is taken for the delimiter
     sheet_text: SheetText | None = None  # which is deleted when nothing refers to it any more
+    declared_mark: DecimalMark | None = None  # the decimal mark, if the file itself names it
     has_stray_bytes: bool = field(default=False, init=False)
     has_other_script: bool = field(default=False, init=False)
     unended_line: int | None = field(default=None, init=False)  # the last line, if it has no line end
     bytes_read: int = field(default=0, init=False)
-
-    @classmethod
-    def of(cls, table: "Table") -> "Table":
-        """A table as this class sees it."""
-        return table
 
     @property
     def sheet(self) -> str | None:
@@ -61,10 +57,6 @@ class Table:
 
     def cell(self, text: str) -> str:
         return text.replace(_INNER_DELIMITER, self.delimiter).strip()
-
-    def declared_mark(self) -> DecimalMark | None:
-        """The decimal mark, if the file itself names it."""
-        return None
 
     def form(self) -> str:
         if self.sheet_text:

@@ -11,12 +11,12 @@ from pydantic_core import from_json
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import Flags, Floats, Qualities, Times
 from steadyrun.recordings.account import quoted, remedy
-from steadyrun.recordings.bad_readings import BadReadings
+from steadyrun.recordings.formats.tables import Table
 from steadyrun.recordings.numbers import MARK_NAMES, OTHER_MARK, OVERLOAD, cause_of, parse_number, split_reading
 from steadyrun.recordings.settings import DecimalMark
 from steadyrun.recordings.stated_units import StatedUnit
-from steadyrun.recordings.tables import Table
-from steadyrun.recordings.unit_checks import UnitCheck
+from steadyrun.recordings.values.bad_readings import BadReadings
+from steadyrun.recordings.values.unit_checks import UnitCheck
 from steadyrun_drivers import Quality
 
 RowsByText = dict[str, list[int]]

@@ -7,9 +7,7 @@ from typing import Any
 import pyarrow
 import pyarrow.parquet
 
-from steadyrun.recordings.sheets import Sheet
-
-_CELLS_AT_ONCE = 200_000
+from steadyrun.recordings.formats.sheets import CELLS_AT_ONCE, Sheet
 
 
 def parquet_sheets(path: Path) -> Iterator[Sheet]:
@@ -23,7 +21,7 @@ def _rows(file: Any) -> Iterator[list[object] | tuple[object, ...]]:
     yield [field.name for field in fields]
     metadata = [field.metadata or {} for field in fields]
     yield [(keys.get(b"unit") or keys.get(b"units") or b"").decode(errors="replace") for keys in metadata]
-    for batch in file.iter_batches(batch_size=max(_CELLS_AT_ONCE // len(fields), 1)):
+    for batch in file.iter_batches(batch_size=max(CELLS_AT_ONCE // len(fields), 1)):
         yield from zip(*map(_values, batch.columns), strict=True)
 
 

@@ -1,21 +1,17 @@
 """Wall-clock times to UTC, across changes of daylight saving time."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import timedelta, timezone, tzinfo
 
 import numpy as np
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import SECOND, Times
 from steadyrun.recordings.account import Account, Lines, remedy
-from steadyrun.recordings.stamps import DAY, EPOCH, MICROSECOND
+from steadyrun.recordings.stamps import DAY, MICROSECOND, wall_clock
 from steadyrun.recordings.zone_names import offset_of
 
 _QUARTER_HOUR = 900 * SECOND  # every zone changes its clocks on a quarter of an hour
-
-
-def wall_clock(time: int) -> datetime:
-    return EPOCH + timedelta(microseconds=int(time))
 
 
 @dataclass

@@ -7,7 +7,7 @@ import numpy as np
 
 from steadyrun.core.records import Floats
 from steadyrun.core.units import Unit
-from steadyrun.recordings.account import Account, listed, quoted, toml_key
+from steadyrun.recordings.account import MOST_ACCOUNTED, Account, listed, quoted, toml_key
 from steadyrun.recordings.settings import Column
 from steadyrun.recordings.stated_units import (
     StatedUnit,
@@ -18,7 +18,6 @@ from steadyrun.recordings.stated_units import (
     units_clash,
 )
 
-_MOST_NAMED = 100
 _CONVERTED = "converted to the channel's unit"
 _OVERRULED = "overruled by the channel's unit_holds"
 _DOUBTFUL = 'not known, and so taken as the channel\'s unit, which its unit_holds = "plan" confirms'
@@ -150,6 +149,6 @@ def report_units(checks: list[UnitCheck], account: Account) -> None:
             by_outcome.setdefault(outcome, []).append(f"{quoted(text)} for {check.channel}")
     for outcome, statements in by_outcome.items():
         tell = account.warn if outcome == _DOUBTFUL else account.note
-        tell(f"Stated units, {outcome}: {listed(statements, most=_MOST_NAMED)}.")
+        tell(f"Stated units, {outcome}: {listed(statements, most=MOST_ACCOUNTED)}.")
     if idle := [check.channel for check in checks if check.is_settled_for_nothing]:
         account.warn(f"{listed(idle)}: `unit_holds` has no effect, since no file states another unit; remove it.")

@@ -8,18 +8,21 @@ import numpy as np
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import Floats, Qualities, Times
 from steadyrun.recordings.account import Account, listed, quoted, remedy, toml_key
-from steadyrun.recordings.bad_readings import BadReadings
-from steadyrun.recordings.cells import CellReader, rows_by_text
 from steadyrun.recordings.export_marks import HELD_SUFFIX, RAW_SUFFIX, WORKBOOK_TIME
-from steadyrun.recordings.headers import Names, split_brackets
+from steadyrun.recordings.formats.text import garbled
+from steadyrun.recordings.headers import Names
+from steadyrun.recordings.layout.companions import STATUSES, UNITS
+from steadyrun.recordings.layout.statements import Label
+from steadyrun.recordings.layout.statuses import StatusColumn
 from steadyrun.recordings.numbers import parse_number
-from steadyrun.recordings.recorded_file import RecordedFile, TimedRows
 from steadyrun.recordings.settings import Column, DecimalMark, RecordingSettings
-from steadyrun.recordings.sorter import Readings, places_of
 from steadyrun.recordings.stated_units import StatedUnit
-from steadyrun.recordings.statuses import StatusColumn
-from steadyrun.recordings.text import garbled
-from steadyrun.recordings.unit_checks import UnitCheck
+from steadyrun.recordings.times.sorter import Readings, places_of
+from steadyrun.recordings.times.timeline import TimedRows, Timeline
+from steadyrun.recordings.values.bad_readings import BadReadings
+from steadyrun.recordings.values.cells import CellReader, rows_by_text
+from steadyrun.recordings.values.decimal_mark import decimal_mark
+from steadyrun.recordings.values.unit_checks import UnitCheck
 from steadyrun_drivers import Quality
 
 
@@ -27,32 +30,31 @@ from steadyrun_drivers import Quality
 class Place:
     """Where one channel is in a file, and what the file says of it beside its numbers."""
 
-    label: int  # the number of its header or tag
-    series: int
-    column: int
+    label: Label
     held_column: int | None
     unit: StatedUnit | None  # of the readings that state none of their own
     check: UnitCheck
 
 
 class ChannelReader:
-    """The plan's channels in one file. `places` has them by their numbers; `labels` are the headers or tags."""
+    """The plan's channels in one file. `places` has them by their numbers."""
 
     def __init__(
         self,
-        file: RecordedFile,
+        timeline: Timeline,
         columns: Mapping[str, Column | None],
         checks: Mapping[str, UnitCheck],
         settings: RecordingSettings,
         account: Account,
     ) -> None:
-        self.file = file
-        self._layout = layout = file.layout
+        self.timeline = timeline
+        self.file = file = timeline.file
+        self._layout = file.layout
         self._settings = settings
-        self.labels = list(file.tags) if layout.long else layout.headers
-        times = set() if layout.long else {column for group in layout.times.groups for column in group}
-        self._names = Names("" if at in times else label for at, label in enumerate(self.labels))
-        self._garbled_names = Names(garbled(label, settings.encoding) for label in self.labels if settings.encoding)
+        self._names = Names("" if label.is_time else label.text for label in file.labels)
+        self._garbled_names = Names(
+            garbled(label.text, settings.encoding) for label in file.labels if settings.encoding
+        )
         self.places: dict[int, Place] = {}
         for channel, (name, column) in enumerate(columns.items()):
             if column is not None and (label := self._label_of(name, column)) is not None:
@@ -60,54 +62,50 @@ class ChannelReader:
         self._statuses = self._status_columns(account)
         self._mark: DecimalMark = "."
         if self.places:
-            self._mark = file.decimal_mark({place.column for place in self.places.values()}, account)
+            self._mark = settings.decimal or file.table.declared_mark or decimal_mark(file, self.columns, account)
         if self._mark == ",":
             account.note(f"{file.name}: numbers have a decimal comma.")
         self._check_export(account)
 
-    def _exactly(self, label: str) -> int | None:
-        return next((at for at in self._names.find(label) if self.labels[at].lstrip("'") == label), None)
+    @property
+    def columns(self) -> set[int]:
+        """Those that hold the channels' readings."""
+        return {place.label.column for place in self.places.values()}
 
-    def _label_of(self, name: str, column: Column) -> int | None:
+    def _exactly(self, text: str) -> Label | None:
+        found = (self.file.labels[at] for at in self._names.find(text))
+        return next((label for label in found if label.text.lstrip("'") == text), None)
+
+    def _label_of(self, name: str, column: Column) -> Label | None:
         """An export has a channel under its own name, whatever column it first came from."""
-        if (raw := self._exactly(name + RAW_SUFFIX)) is not None:
+        if raw := self._exactly(name + RAW_SUFFIX):
             return raw
-        found = self._names.find(column.header) or self._garbled_names.find(column.header)
-        found = [at for at in found if not self._layout.dialect.is_bookkeeping(self.labels[at])] or found
+        numbers = self._names.find(column.header) or self._garbled_names.find(column.header)
+        found = [self.file.labels[at] for at in numbers]
+        found = [label for label in found if not self._layout.dialect.is_bookkeeping(label.text)] or found
         if not found and self._is_export_like():
             return self._exactly(name)
         if len(found) > 1:
             raise SteadyrunError(
                 f"{self.file.name}: {quoted(column.header)} may be any of "
-                f"{listed(quoted(self.labels[at]) for at in found)}; give channels.{toml_key(name)}.column the exact "
+                f"{listed(quoted(label.text) for label in found)}; give channels.{toml_key(name)}.column the exact "
                 "name, and rename those that share one"
             )
         return found[0] if found else None
 
-    def _place(self, label: int, check: UnitCheck) -> Place:
-        layout = self._layout
-        column = layout.long.value if layout.long else label
-        stated = self.file.units_of(column, self.labels[label])
-        stated = stated or [one for one in self.file.preamble.units if check.is_of_the_planned_kind(one.unit)]
-        if not stated and (brackets := split_brackets(self.labels[label])[1]):
-            stated = [StatedUnit.of(brackets)]  # may be a unit that is not known
+    def _place(self, label: Label, check: UnitCheck) -> Place:
+        stated = self.file.statements.units_of(label, self.file.tags, check.is_of_the_planned_kind)
         for one in stated:
             check.note(self.file.name, one)
-        return Place(
-            label,
-            series=label if layout.long else layout.times.group_of.get(column, 0),
-            column=column,
-            held_column=None if layout.long else self._exactly(check.channel + HELD_SUFFIX),
-            unit=stated[0] if stated else None,
-            check=check,
-        )
+        held = None if self._layout.long else self._exactly(check.channel + HELD_SUFFIX)
+        return Place(label, held.column if held else None, stated[0] if stated else None, check)
 
     def _status_columns(self, account: Account) -> dict[int, StatusColumn]:
         """In a long file with several, replay.good_status is for the first."""
         layout = self._layout
         columns = {}
-        for value in {place.column for place in self.places.values()}:
-            for rank, column in enumerate(layout.statuses.get(value, ())):
+        for value in self.columns:
+            for rank, column in enumerate(layout.beside(STATUSES, value)):
                 good = None if layout.long and rank else self._settings.good_status
                 first_cells = [row.at(column) for row in layout.heading.data]
                 columns[column] = StatusColumn(layout.headers[column], first_cells, good)
@@ -124,7 +122,7 @@ class ChannelReader:
             place.check.channel
             for place in self.places.values()
             if place.check.column.unit is None or place.check.column.is_corrected
-            if self.labels[place.label].lstrip("'") == place.check.channel
+            if place.label.text.lstrip("'") == place.check.channel
         ]
         if converted and self._is_export_like():
             account.warn(
@@ -135,9 +133,9 @@ class ChannelReader:
 
     def readings(self, file: int, bad: BadReadings, *, as_scans: bool) -> Iterator[Readings]:
         """Whole rows of this file's channels, or else one reading a row. `file` is this file's number."""
-        codes = (*self._layout.dialect.overrange, *self.file.preamble.no_reading)
+        codes = self.file.statements.no_reading
         cells = CellReader(self.file.table, self._mark, self._settings.decimal is not None, codes, bad)
-        for rows in self.file.timed_rows():
+        for rows in self.timeline.rows():
             if self._layout.is_one_series:
                 scans = self._scans(file, rows, cells, bad)
                 yield scans if as_scans else self._singly(scans)
@@ -147,9 +145,9 @@ class ChannelReader:
     def _scans(self, file: int, rows: TimedRows, cells: CellReader, bad: BadReadings) -> Readings:
         places = list(self.places.values())
         values, quality, own_units = cells.read(
-            rows.texts, rows.lines, [place.column for place in places], [place.check for place in places]
+            rows.texts, rows.lines, [place.label.column for place in places], [place.check for place in places]
         )
-        has_companions = self._statuses or self._layout.units or any(place.held_column for place in places)
+        has_companions = self._statuses or self._layout.companions[UNITS] or any(place.held_column for place in places)
         split = [text.split(self.file.table.delimiter) for text in rows.texts] if has_companions else []
         for at, place in enumerate(places):
             self._judge(place, split, rows.lines, quality[:, at], bad)
@@ -170,10 +168,12 @@ class ChannelReader:
         rows_of_series = dict(rows.by_series())
         parts = []
         for channel, place in self.places.items():
-            if (own := rows_of_series.get(place.series)) is not None:
+            if (own := rows_of_series.get(place.label.series)) is not None:
                 split = [rows.cells[row] for row in own.tolist()]
                 lines = rows.lines[own]
-                values, quality, own_units = cells.read_cells([row[place.column] for row in split], lines, place.check)
+                values, quality, own_units = cells.read_cells(
+                    [row[place.label.column] for row in split], lines, place.check
+                )
                 self._judge(place, split, lines, quality, bad)
                 self._convert(place, split, own_units, values)
                 parts.append((own, np.full(len(own), channel), values, quality))
@@ -184,7 +184,7 @@ class ChannelReader:
 
     def _judge(self, place: Place, split: list[list[str]], lines: Times, quality: Qualities, bad: BadReadings) -> None:
         """Marks in `quality` what the file says of these readings in its other columns."""
-        for rank, column in enumerate(self._layout.statuses.get(place.column, ())):
+        for rank, column in enumerate(self._layout.beside(STATUSES, place.label.column)):
             meaning = self._statuses[column]
             for cell, rows in rows_by_text([row[column] for row in split]).items():
                 status = self.file.table.cell(cell)
@@ -208,8 +208,8 @@ class ChannelReader:
 
     def _convert(self, place: Place, split: list[list[str]], own_units: dict[str, list[int]], values: Floats) -> None:
         """Holds each reading's unit against the plan's, and converts `values` where the plan says so."""
-        if not own_units and (column := self._layout.units.get(place.column)) is not None:
-            own_units = rows_by_text([self.file.table.cell(row[column]) for row in split])
+        if not own_units and (beside := self._layout.beside(UNITS, place.label.column)):
+            own_units = rows_by_text([self.file.table.cell(row[beside[0]]) for row in split])
         as_written = values.copy() if own_units else values
         if place.unit:
             place.check.convert(self.file.name, place.unit, values)

@@ -1,6 +1,5 @@
 """The time cells of a file as microseconds in UTC."""
 
-import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -12,35 +11,14 @@ from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import SECOND, Flags, Times
 from steadyrun.recordings.account import Account, quoted
 from steadyrun.recordings.settings import DateOrder
-from steadyrun.recordings.stamps import DAY, Stamp, either_order, from_moment, parse_stamp
-from steadyrun.recordings.zones import LocalTime
+from steadyrun.recordings.stamps import COUNTS, DAY, Stamp, either_order, from_moment, parse_stamp, time_number
+from steadyrun.recordings.times.local_time import LocalTime
 
 _EARLIEST = -25_000 * DAY  # in 1901
 _LATEST = 100_000 * DAY  # in 2243
 _ISO = r"(?:19[7-9]|20\d)\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,6})?"
 _PLAIN_ISO = re.compile(rf"(?:{_ISO}\n)++|(?:{_ISO}Z\n)++", re.ASCII)
 ELAPSED = {"ms": SECOND // 1000, "s": SECOND, "min": 60 * SECOND, "h": 3600 * SECOND}
-
-
-@dataclass(frozen=True)
-class _Count:
-    """Time as a number: its name, microseconds for one, its zero, and the range in which it is recognised."""
-
-    name: str
-    size: float
-    zero: int
-    low: float
-    high: float
-
-
-COUNTS = {
-    "excel": _Count("Excel day numbers", DAY, -25_569 * DAY, 29_000, 73_000),
-    "unix": _Count("Unix seconds", SECOND, 0, 3e8, 2.7e9),
-    "labview": _Count("LabVIEW seconds since 1904", SECOND, -24_107 * DAY, 2.7e9, 4.8e9),
-    "unix_ms": _Count("Unix milliseconds", 1e3, 0, 3e11, 4e12),
-    "unix_us": _Count("Unix microseconds", 1, 0, 3e14, 4e15),
-    "unix_ns": _Count("Unix nanoseconds", 1e-3, 0, 3e17, 4e18),
-}
 
 
 @dataclass(frozen=True)
@@ -54,27 +32,6 @@ class TimeForm:
     decimals: int = 15  # of Excel day numbers
     is_zone_given: bool = False  # by replay.timezone
     is_stopwatch: bool = False  # its times of day count from the origin, not from midnight
-
-
-def time_number(text: str) -> float | None:
-    """A date and a time of day that are both numbers add up."""
-    try:
-        value = sum(float(part) for part in text.replace(",", ".").split(" ", 1))
-    except ValueError:
-        return None
-    return value if math.isfinite(value) else None
-
-
-def recognise_count(samples: Sequence[str]) -> str | None:
-    """The kind of number that makes these times fall in the decades around now."""
-    if all(re.fullmatch(r"(19|20)\d{12}", sample) for sample in samples):
-        return "%Y%m%d%H%M%S"
-    values = sorted(time_number(sample) or 0.0 for sample in samples)
-    low = values[(len(values) + 2) // 5]  # a few may be damaged
-    middle = values[len(values) // 2]
-    kind = next((kind for kind, count in COUNTS.items() if count.low <= low <= middle < count.high), None)
-    # Whole numbers of this size are as likely to be seconds since a start, or since midnight.
-    return None if kind == "excel" and all(value.is_integer() for value in values) else kind
 
 
 def decide_order(dates: Iterable[tuple[str, str]], account: Account) -> DateOrder:

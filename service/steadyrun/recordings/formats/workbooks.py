@@ -18,7 +18,7 @@ import xlrd
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings import limits
-from steadyrun.recordings.sheets import Percentage, Sheet
+from steadyrun.recordings.formats.sheets import Percentage, Sheet
 
 _MOST_ROWS = 1_048_576  # Excel's and LibreOffice's own limit
 _PERCENT_FORMAT = re.compile(r'[^"\\]*[0#] ?%')

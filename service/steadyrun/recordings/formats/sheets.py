@@ -13,6 +13,7 @@ from pathlib import Path
 
 from steadyrun.core.errors import SteadyrunError, suggest
 
+CELLS_AT_ONCE = 200_000  # of a format that is stored by columns
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
@@ -93,7 +94,7 @@ def sheets_as_text(path: Path, form: Format, title: str | None) -> list[SheetTex
 
 def _reader(path: Path, form: Format) -> Callable[[Path], Iterator[Sheet]]:
     try:
-        module = import_module(f"steadyrun.recordings.{form.module}")
+        module = import_module(f"{__package__}.{form.module}")
     except ImportError:
         if form.extra is None:
             raise

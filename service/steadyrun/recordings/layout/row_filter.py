@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings.account import Account, Lines, quoted
+from steadyrun.recordings.formats.tables import Row, Table
 from steadyrun.recordings.headers import short_name, simplified
-from steadyrun.recordings.layout import Layout
+from steadyrun.recordings.layout.roles import Layout
 from steadyrun.recordings.numbers import is_number
 from steadyrun.recordings.stated_units import known_unit
-from steadyrun.recordings.tables import Row, Table
 
 _REASONS = {
     "short": "cut short, with fewer cells than the header",

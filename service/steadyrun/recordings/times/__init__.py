@@ -1,0 +1,1 @@
+"""The time of each row in UTC, and the rows of several files in order."""
