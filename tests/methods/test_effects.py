@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 from steadyrun.core.records import SECOND
 from steadyrun.engine.period import Period
 from steadyrun.engine.statistics.correlation import Correlation
-from steadyrun.methods.effects import Effects, Scatter, mean_of_runs
+from steadyrun.methods.effects import Effects, Scatter, mean_of_runs, weighted_sum
 from tests.support.plans import engine_for, plan_from, scans_of
 
 PLAN = plan_from("""
@@ -85,3 +85,33 @@ def test_a_method_without_a_figure_for_the_test_gives_the_effective_one_alone():
     reading = PLAN.method_inputs.method.over_runs("measured.total_duty", [outcome, outcome]).reading("si")
     assert reading.uncertainty is None
     assert reading.effective_uncertainty == approx(1e-4 * reading.value, rel=1e-3)
+
+
+def test_runs_that_lie_closer_than_their_own_scatter_explains_are_pooled_with_it():
+    """The mean's variance is 3 by the runs' own 12 degrees of freedom, and 1/3 by the 2 between them."""
+    [part] = mean_of_runs([9, 10, 11], [Effects(random={"level": Scatter(3, 4)})] * 3).random.values()
+    assert (part.deviation**2, part.degrees) == approx(((12 * 3 + 2 / 3) / 14, 14))
+
+
+def test_the_faster_components_tell_how_far_to_allow_for_slow_noise():
+    """Slow noise has 0.302 of the mean's variance in the fifth, 0.0191 in the last, and 2.433 in the first four.
+
+    Where those two are equal, its odds are their geometric over their arithmetic mean: 0.4735.
+    """
+    series = np.array([1.0] * 5 + [0] * 18 + [1])
+    expected = (0.4735 * 2.433 + 4) / 1.4735
+    assert Effects(series=series).of_series.deviation == approx(math.sqrt(4 / expected), rel=1e-3)
+
+
+def test_series_add_with_their_weights():
+    ones = Effects(series=np.ones(24))
+    assert weighted_sum([(3, ones), (-1, ones)]).series.tolist() == [2] * 24
+
+
+@pytest.mark.parametrize(
+    ("part", "is_doubtful"),
+    [(Scatter(0.0674, 1), True), (Scatter(0.062, 1), False), (Scatter(5, 10), False), (Scatter(5, 1, True), False)],
+    ids=["widens by over a tenth", "by less", "enough readings", "a constant"],
+)
+def test_a_few_readings_make_a_stretch_too_short_only_where_they_matter(part, is_doubtful):
+    assert Effects(random={"known": Scatter(1), "other": part}).too_short == is_doubtful

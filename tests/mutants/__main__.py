@@ -34,8 +34,19 @@ PARTS = {
         [f"tests/conduct/test_{name}.py" for name in ("rules", "verdicts", "tests", "amendments", "following")],
     ),
     "uncertainty": (
-        ["methods/uncertainty.py", "methods/effects.py", "methods/hrsg/weighting.py", "methods/acc/runs.py"],
-        ["tests/methods"],
+        [
+            *(f"methods/{name}.py" for name in ("uncertainty", "effects", "suspects", "hrsg/weighting", "acc/runs")),
+            "engine/scatter.py",
+            "engine/statistics/correlation.py",
+            "physics/scatter.py",
+            "plan/error_sources.py",
+        ],
+        [
+            *(f"tests/methods/test_{name}.py" for name in ("uncertainty", "effects", "suspects")),
+            *(f"tests/methods/{name}.py" for name in ("hrsg/test_errors", "hrsg/test_weighting", "boiler/test_errors")),
+            "tests/engine/test_scatter.py",
+            "tests/plan/test_error_sources.py",
+        ],
     ),
 }
 SLOWEST_SECONDS = 2.0

@@ -8,6 +8,7 @@ from pytest import approx
 
 from steadyrun.core.errors import InputError
 from steadyrun.engine.period import Period
+from steadyrun.plan.error_sources import ErrorSources
 from tests.support.plans import engine_for, plan_from, scans_of
 
 PLAN = """
@@ -80,6 +81,43 @@ def test_two_grids_of_the_same_channels_have_one_error():
     assert effects_on(PINCH, PAIR + grids + twice, [265, 265], gas="@gas") == approx({"one": 0.3}, rel=1e-4)
 
 
+FOUR = PAIR + 'C = { unit = "degC", systematic = "0.3 K" }\nD = { unit = "degC", systematic = "0.3 K" }\n'
+
+
+@pytest.mark.parametrize(
+    ("grids", "mean", "effects"),
+    [
+        ('one.channels = ["A", "B"]', "one, A", {"one": 0.3}),
+        ('one.channels = ["A", "B"]\ntwo.channels = ["B", "C"]', "one, two", {"one": 0.3}),
+        ('x.channels = ["B", "C"]\none.channels = ["A", "B"]\ntwo.channels = ["C", "D"]', "x, one, two", {"x": 0.3}),
+        ('one.channels = ["A", "B"]\ntwo.channels = ["C", "D"]', "one, two", {"one": 0.15, "two": 0.15}),
+        ('unused.channels = ["A", "B"]', "A, B", {"A": 0.15, "B": 0.15}),
+        ('one = { channels = ["A", "B"], systematic = "1 K" }', "one, A", {"one": 0.5, "A": 0.15}),
+    ],
+    ids=["a point alone", "overlapping", "linked by a third", "apart", "a grid that no input uses", "its own error"],
+)
+def test_a_grid_s_sensors_err_together_wherever_they_serve(grids, mean, effects):
+    tables = f'{FOUR}[grids]\n{grids}\n[derived]\ngas = {{ expression = "mean({mean})", unit = "degC" }}\n'
+    assert effects_on(PINCH, tables, [265] * 4, gas="@gas") == approx(effects, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("unit", "expression", "shown_in", "share"),
+    [("barg", "P", "barg", 1), ("barg", "absolute(P)", "psia", 1), ("bara", "gauge(P)", "kPag", 0)],
+)
+@pytest.mark.parametrize("error", ['"5 kPa"', '"5 %rel"', '{ above = "5 kPa", below = "1 kPa" }'])
+def test_a_constant_barometer_s_error_passes_through_a_formula(unit, expression, shown_in, share, error):
+    """An absolute pressure that is made gauge and absolute again does not rest on the barometer at all."""
+    tables = f"""P = {{ unit = "{unit}", systematic = "0.05 bar" }}
+[derived]
+drum = {{ expression = "{expression}", unit = "{shown_in}" }}
+[uncertainty]
+barometric_pressure.systematic = {error}
+"""
+    effects = effects_on("saturation_temperature", tables, [40], pressure="@drum")
+    assert effects["barometric_pressure"] / effects["P"] == approx(share, abs=1e-3)
+
+
 def test_a_calibration_and_a_water_leg_are_sources_of_their_own():
     """Half a metre of cold water is 0.049 bar, and a leg stated too high lowers the pressure."""
     channel = """[channels.P]
@@ -118,6 +156,77 @@ def test_the_mean_of_two_flow_meters_has_no_spatial_term():
     tables = f'A = {meter}\nB = {meter}\n[grids.flow]\nchannels = ["A", "B"]'
     duty = outcome_of(tables, [7.55, 7.65], flow="@flow").estimates["measured.total_duty"]
     assert duty.uncertainty.total == approx(0.01 * duty.value)
+
+
+def effects_at(tables, name, **means):
+    """On a signal, in its own unit."""
+    signals = plan_with(tables).signals
+    return ErrorSources(signals, np.array([means.get(one, 1.0) for one in signals.index], float)).effects(name)
+
+
+def test_a_signal_s_own_percentage_raises_it_and_a_shared_one_is_a_gain():
+    tables = 'P = { unit = "kPag", systematic = "1 %rel" }\n[errors.span]\nsignals = ["P"]\nsystematic = "2 %rel"'
+    assert effects_at(tables, "P", P=-80) == approx({"P": 0.8, "span": -1.6})
+
+
+def test_errors_are_restated_in_the_unit_of_the_tip_and_of_the_grid():
+    """At one temperature, the tip moves just as the junction does."""
+    tables = """CJ = { unit = "degC", systematic = "1 K" }
+A = { unit = "degF", systematic = "0.5 K", thermocouple = { type = "J", cold_junction = "@CJ" } }
+B = { unit = "degC", systematic = "1.5 K" }
+[grids]
+both = { channels = ["A", "B"], areas = [3, 1], unit = "degC" }
+lone = { channels = ["B"] }
+"""
+    means = {"CJ": 25, "A": 77, "B": 25}
+    assert effects_at(tables, "A", **means) == approx({"A": 0.9, "CJ": 1.8})
+    assert effects_at(tables, "both", **means) == approx({"both": 0.75, "CJ": 0.75})
+    assert effects_at(tables, "lone", **means) == approx({"B": 1.5})
+
+
+def test_the_errors_of_a_gauge_and_a_vacuum_sensor_do_not_cancel_in_their_grid():
+    tables = 'A = { unit = "kPag", systematic = "1 kPa" }\nB = { unit = "inHg_vacuum", systematic = "3 kPa" }\n'
+    assert effects_at(f'{tables}[grids.both]\nchannels = ["A", "B"]', "both") == approx({"both": 2})
+
+
+@pytest.mark.parametrize(
+    ("stated", "unknown"),
+    [
+        ("", ["flow (meter)"]),
+        ('systematic = "1 %rel"', []),
+        ('[errors.x]\nsignals = "flow"\nsystematic = "1 %rel"', []),
+    ],
+)
+def test_a_meter_without_any_error_of_its_own_is_named(stated, unknown):
+    tables = f"""DP = {{ unit = "kPa", systematic = "1 %rel" }}
+[derived.flow]
+meter = "orifice_flange"
+fluid = "water"
+differential = "@DP"
+pressure = "50 bara"
+temperature = "100 degC"
+pipe_diameter = "100 mm"
+bore = "50 mm"
+pipe_expansion = "1e-5 1/K"
+bore_expansion = "1e-5 1/K"
+unit = "kg/s"
+{stated}
+"""
+    effects = effects_at(tables, "flow", DP=20)
+    assert [source for source, effect in effects.items() if math.isnan(effect)] == unknown
+
+
+@pytest.mark.parametrize(("mean", "error"), [(0, 1e-6), (1e9, 1e-6), (-1e9, 1e-6)])
+def test_a_formula_passes_on_an_error_however_small_beside_its_input(mean, error):
+    """Its input has one error that lowers it, and one that is stated as zero."""
+    tables = f"""A = {{ unit = "kW", systematic = "{error} kW" }}
+B = {{ unit = "kW", systematic = "0 kW" }}
+[derived]
+net = {{ expression = "B - A", unit = "kW" }}
+square = {{ expression = "net * (net + '3 kW') / '1 kW'", unit = "kW" }}
+"""
+    effects = effects_at(tables, "square", A=-mean, B=0, net=mean)
+    assert effects["A"] == approx(-error * (2 * mean + 3), rel=1e-4)
 
 
 def test_the_faults_of_shared_errors_come_all_at_once():

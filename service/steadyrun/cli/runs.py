@@ -121,7 +121,8 @@ def _print_test(test: TestDocument, name: str) -> None:
         line = f"  {result.title}: {_figure(result)}"
         if result.margin is not None:
             side = "worse" if result.margin < 0 else "better"
-            line += f", {figures.number(abs(result.margin), 4)} {side} than the guarantee"
+            size = figures.margin(result.margin, result.value, result.uncertainty, result.effective_uncertainty)
+            line += f", {size} {side} than the guarantee"
         print(line)
     lacking = [f"Lacking: {one.message} ({one.source}; rule {one.rule})" for one in test.lacking]
     waived = [f"Waived: {one.message} ({one.source}): {one.reason}" for one in test.waived]

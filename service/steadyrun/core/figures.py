@@ -56,6 +56,18 @@ def with_both(value: float, of_code: float | None, effective: float | None) -> t
     return written, spread and f"± {spread}"
 
 
+def like_result(figure: float, value: float, of_code: float | None, effective: float | None) -> str:
+    """A figure to the same place as a result: by the code's uncertainty, or else by the effective one."""
+    spread = effective if of_code is None else of_code
+    return supported(figure, spread) if matters(spread, value) else number(figure)
+
+
+def margin(distance: float, value: float, of_code: float | None, effective: float | None) -> str:
+    """The size of a result's distance from its guarantee. One that would round to zero keeps two digits."""
+    size = like_result(abs(distance), value, of_code, effective)
+    return size if float(size) else number(abs(distance), 2)
+
+
 def quantity(value: float | None, unit: str, digits: int = 4) -> str:
     return f"{number(value, digits)} {unit}".rstrip()
 

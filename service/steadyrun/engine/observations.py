@@ -26,6 +26,7 @@ from steadyrun.plan.error_sources import ErrorSources
 from steadyrun.plan.grids import Grid
 from steadyrun.plan.model import Plan
 
+_ENDS: tuple[Take, ...] = ("first", "last", "line_start", "line_end")
 _LIVE_SILENCE = 0.1
 """Live, an input is missing once it has been silent for this share of the window. Our choice; no code sets one."""
 
@@ -70,8 +71,9 @@ class InputTally:
         """Needs at least one scan."""
         grids = {name: self._coverage(name) for name in self._place if name in self._plan.signals.grids}
         means = self._means(grids)
+        sources = ErrorSources(self._plan.signals, means, self._method_inputs)
         observations = {
-            name: self._absence(name, grids.get(name)) or self._observe(name, grids, means)
+            name: self._absence(name, grids.get(name)) or self._observe(name, grids, means, sources)
             for name in self._method_inputs.signals
         }
         evaluation = Evaluation(self._method_inputs, observations, self._plan.system)
@@ -154,7 +156,9 @@ class InputTally:
             if part not in grids and not counts[self._place[part]]
         ]
 
-    def _observe(self, name: str, grids: Mapping[str, Coverage], means: Floats) -> Observation | str:
+    def _observe(
+        self, name: str, grids: Mapping[str, Coverage], means: Floats, sources: ErrorSources
+    ) -> Observation | str:
         coverage = grids.get(name)
         place = self._place[name]
         mean = float(means[self._plan.index[name]])
@@ -166,12 +170,28 @@ class InputTally:
         if not math.isfinite(mean):
             return "has no good reading"
         own = self._tally.own
+        seen = Observation(
+            unit=self._plan.columns[self._plan.index[name]].unit,
+            taken=self._taken(name, mean),
+            points=points,
+            readings=int(own.usable.count[place]),
+        )
+        seen = sources.added_to(seen, name, self._ends(name, means))
+        if coverage is not None and (by_fixed_point := self._scatter.by_fixed_point(seen, name, coverage, own)):
+            return by_fixed_point
+        if coverage is not None and coverage.traverses is not None:
+            return self._scatter.added_to_traverse(seen, name, own)
+        return self._scatter.added_to(seen, name, own)
+
+    def _taken(self, name: str, mean: float) -> dict[Take, float]:
+        place = self._place[name]
+        own = self._tally.own
         summary = own if own.usable.count[place] else self._tally.summary
         first_time = float(summary.first_time[place])
         last_time = float(summary.last_time[place])
         slope = figures.known(summary.slope[place]) or 0.0
         middle = float(summary.time.centre[place])
-        taken: dict[Take, float] = {
+        return {
             "mean": mean,
             "first": float(summary.first[place]),
             "last": float(summary.last[place]),
@@ -180,18 +200,16 @@ class InputTally:
             "span": last_time - first_time,
             **self._bearings.taken(name),
         }
-        seen = Observation(
-            unit=self._plan.columns[self._plan.index[name]].unit,
-            taken=taken,
-            points=points,
-            readings=int(own.usable.count[place]),
-        )
-        seen = ErrorSources(self._plan.signals, means).added_to(seen, name)
-        if coverage is not None and (by_fixed_point := self._scatter.by_fixed_point(seen, name, coverage, own)):
-            return by_fixed_point
-        if coverage is not None and coverage.traverses is not None:
-            return self._scatter.added_to_traverse(seen, name, own)
-        return self._scatter.added_to(seen, name, own)
+
+    def _ends(self, name: str, means: Floats) -> dict[Take, Floats]:
+        """For each end of a signal that an input takes: the values there of all signals behind it."""
+        takes = {slot.measured.take for slot in self._method_inputs.slots.values() if slot.signal == name}
+        ends = {take: means.copy() for take in _ENDS if take in takes}
+        for take, values in ends.items():
+            for other in self._plan.signals.behind(name):
+                column = self._plan.index[other]
+                values[column] = self._taken(other, float(means[column]))[take]
+        return ends
 
     def _points(
         self, name: str, grids: Mapping[str, Coverage], means: Floats
@@ -245,6 +263,6 @@ def design_results(plan: Plan, method_inputs: MethodInputs) -> Results:
             taken=dict.fromkeys(levels, plan.design[name]) | {"span": run},
             points=(plan.design[name],) * len(grid.points) if grid else (),
         )
-        observations[name] = ErrorSources(plan.signals, means).added_to(seen, name)
+        observations[name] = ErrorSources(plan.signals, means, method_inputs).added_to(seen, name)
     evaluation = Evaluation(method_inputs, observations, plan.system)
     return Results(0, evaluation.outcome(), evaluation.inputs, observations)

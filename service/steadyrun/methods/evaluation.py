@@ -31,6 +31,7 @@ class Observation:
     `series` has the cosine components that go with a take, as multiples of its `random`, so that both scale together.
     `points` are a grid's time means, which may be of `redundant` sensors. `systematic` is the signed 95 % effect of
     each error source behind it, or NaN for one of unknown size. `sources` has their stated sizes.
+    `systematic_at` has those effects for takes other than the mean, where an error of gain has another size.
     """
 
     unit: Unit
@@ -42,6 +43,7 @@ class Observation:
     series: Mapping[Take, Floats] = field(default_factory=dict, compare=False)
     sources: Mapping[str, Source] = field(default_factory=dict)
     redundant: bool = False
+    systematic_at: Mapping[Take, Mapping[str, float]] = field(default_factory=dict)
 
     def points_for(self, take: Take) -> tuple[float, ...]:
         """What fills an input: a grid's points, or one value."""
@@ -49,7 +51,8 @@ class Observation:
 
     def error_parts(self, take: Take) -> ErrorParts:
         """The error that the signal knows of by itself, in its own unit."""
-        instruments = {name: size for name, size in self.systematic.items() if math.isfinite(size)}
+        effects = self.systematic_at.get(take, self.systematic)
+        instruments = {name: size for name, size in effects.items() if math.isfinite(size)}
         random = self.random.get(take, 0.0) if self.random else None
         shared = [name for name, source in self.sources.items() if source.shared]
         return ErrorParts(instruments, random=random, readings=self.readings, shared=shared)
@@ -119,7 +122,8 @@ class Evaluation:
             outcome.warnings.append(
                 f"no uncertainty for {', '.join(unknown)}: it is at the edge of what can be calculated"
             )
-        if uncertainties and (unstated := self._unstated(outcome)):
+        unstated = self._unstated(outcome)
+        if uncertainties and unstated:
             outcome.warnings.append(f"the uncertainty is too low: no systematic part is known for {unstated}")
 
         concluding = Sheet()
@@ -127,12 +131,12 @@ class Evaluation:
         outcome.withheld |= concluding.withheld
         write_margins(self._method_inputs.guarantees, outcome)
         if uncertainties:
-            self._advise(outcome)
+            self._advise(outcome, unstated)
         return outcome
 
-    def _advise(self, outcome: Outcome) -> None:
+    def _advise(self, outcome: Outcome, unstated: str) -> None:
         checks = intermediate("cross-checks", lambda: list(self._method.cross_checks(self.inputs, outcome)))
-        outcome.disagreements = [] if isinstance(checks, Absent) else disagreements(checks, outcome)
+        outcome.disagreements = [] if isinstance(checks, Absent) else disagreements(checks, outcome, unstated)
         outcome.warnings += [disagreement.message for disagreement in outcome.disagreements]
 
         too_short = []

@@ -70,6 +70,7 @@ def _suspects(gap: _Gap, others: Sequence[_Gap], sources: Mapping[str, Source]) 
         for name, effect in gap.effects.systematic.items()
         if name in sources and abs(effect) > _ROUNDING * gap.allowed
     }
+    needed = {name: times for name, times in needed.items() if _is_possible(times, sources[name])}
     nearest = min(map(abs, needed.values()), default=0.0)
     needed = {name: times for name, times in needed.items() if abs(times) <= _FARTHEST * nearest}
 
@@ -84,6 +85,11 @@ def _suspects(gap: _Gap, others: Sequence[_Gap], sources: Mapping[str, Source]) 
     ranked = sorted(standing, key=rank)
     equally_borne_out = [name for name in ranked if rank(name)[0] == rank(ranked[0])[0]]
     return [_suspect(name, needed[name], sources[name]) for name in equally_borne_out[:_MOST_SUSPECTS]]
+
+
+def _is_possible(times: float, source: Source) -> bool:
+    """Nothing reads high by more than its whole reading."""
+    return not source.amount.relative or times * source.amount.size < 1
 
 
 def _suspect(name: str, times: float, source: Source) -> Suspect:
@@ -113,8 +119,11 @@ def _message(gap: _Gap, suspects: Sequence[Suspect], outcome: Outcome) -> str:
     return f"{explanation}. The evidence cannot tell these apart; the first needs the fewest of its uncertainties"
 
 
-def disagreements(checks: Iterable[CrossCheck], outcome: Outcome) -> list[Disagreement]:
-    """Of several checks with one subject, the one that fails worst speaks for all."""
+def disagreements(checks: Iterable[CrossCheck], outcome: Outcome, unstated: str) -> list[Disagreement]:
+    """Of several checks with one subject, the one that fails worst speaks for all.
+
+    `unstated` names the sources of unknown size, which cannot be ranked but may well be the cause.
+    """
     gaps = [gap for check in checks if (gap := _gap(check, outcome)) and gap.allowed]
     worst = {gap.check.subject: gap for gap in sorted(gaps, key=lambda gap: abs(gap.difference) / gap.allowed)}
     found = []
@@ -122,5 +131,8 @@ def disagreements(checks: Iterable[CrossCheck], outcome: Outcome) -> list[Disagr
         if abs(gap.difference) > gap.allowed:
             others = [other for other in worst.values() if other is not gap]
             suspects = _suspects(gap, others, outcome.sources)
-            found.append(Disagreement(gap.check.subject, _message(gap, suspects, outcome), tuple(suspects)))
+            message = _message(gap, suspects, outcome)
+            if unstated:
+                message += f". Not considered, for lack of a stated error: {unstated}"
+            found.append(Disagreement(gap.check.subject, message, tuple(suspects)))
     return found

@@ -4,21 +4,24 @@ A source has one signed effect on a signal: how far the signal moves when the so
 The effects of one source add with their signs. The effect of a source whose size nobody has stated is NaN.
 """
 
+import copy
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from steadyrun.core.records import Floats
+from steadyrun.core.schema import Take
 from steadyrun.core.units import Unit
 from steadyrun.methods.evaluation import Observation
+from steadyrun.methods.inputs import BAROMETER, MethodInputs
 from steadyrun.methods.outcome import Amount, Source
 from steadyrun.physics import accuracy, thermocouples
 from steadyrun.plan.accuracy_checks import checked_error
 from steadyrun.plan.channels import Thermocouple, WaterLeg
 from steadyrun.plan.grids import Grid
-from steadyrun.plan.signals import SignalPlan
+from steadyrun.plan.signals import BAROMETER_STEP, SignalPlan
 
 BySource = dict[str, float]
 
@@ -28,11 +31,17 @@ _USUAL_JUNCTION = 25.0  # degC; before the test, for a cold junction without a d
 
 
 class ErrorSources:
-    """The error sources of a plan's signals, at the `means` of all signals. Effects are in a signal's own unit."""
+    """The error sources of a plan's signals, at the `means` of all signals. Effects are in a signal's own unit.
 
-    def __init__(self, signals: SignalPlan, means: Floats) -> None:
+    `method_inputs` tell which grids are in use, and the error of a barometer that is a constant.
+    """
+
+    def __init__(self, signals: SignalPlan, means: Floats, method_inputs: MethodInputs | None = None) -> None:
         self._signals = signals
         self._means = means
+        self._signs = np.where(means < 0, -1.0, 1.0)
+        self._barometer = _barometer_errors(method_inputs) if method_inputs else {}
+        self._common_names = _common_names(signals, method_inputs.signals) if method_inputs else {}
         self._effects: dict[str, BySource] = {}
         self._sources: dict[str, Source] = {}
 
@@ -42,16 +51,32 @@ class ErrorSources:
                 self._effects[part] = self._find(part)
         return self._effects[name]
 
-    def added_to(self, seen: Observation, name: str) -> Observation:
-        """The observation of a signal, with its systematic parts."""
-        effects = self.effects(name)
+    def added_to(self, seen: Observation, name: str, ends: Mapping[Take, Floats] | None = None) -> Observation:
+        """The observation of a signal, with its systematic parts. `ends` has all signals' values for other takes."""
+        effects = self._joined(self.effects(name))
+        at_ends = {take: self._joined(self._at(values).effects(name)) for take, values in (ends or {}).items()}
         grid = self._signals.grids.get(name)
         return dataclasses.replace(
             seen,
             systematic=effects,
+            systematic_at=at_ends,
             sources={source: self._sources[source] for source in effects if source in self._sources},
             redundant=grid is not None and grid.is_redundant,
         )
+
+    def _at(self, values: Floats) -> "ErrorSources":
+        """The same sources at other values of the signals."""
+        other = copy.copy(self)
+        other._means = values
+        other._effects = {}
+        return other
+
+    def _joined(self, effects: BySource) -> BySource:
+        joined: BySource = {}
+        for source, effect in effects.items():
+            name = source if math.isnan(effect) else self._common_names.get(source, source)
+            joined[name] = joined.get(name, 0.0) + effect
+        return joined
 
     def _find(self, name: str) -> BySource:
         if name in self._signals.grids:
@@ -70,7 +95,10 @@ class ErrorSources:
         if amount is None:
             return {}
         self._sources[source] = Source(amount, self._unit(signal).name)
-        return {source: amount.at(self._mean(signal))}
+        if not amount.relative:
+            return {source: amount.size}
+        # An error of gain: it raises the mean, and so lowers a reading on the other side of zero.
+        return {source: amount.size * self._mean(signal) * float(self._signs[self._signals.index[signal]])}
 
     def _own(self, name: str) -> BySource:
         return self._stated(name, self._signals.stated.get(name), name)
@@ -118,10 +146,7 @@ class ErrorSources:
         """The analyser's errors at the point's mean. They are the same sources at every point that it reads."""
         means = self._means.copy()
         means[self._signals.index[analyser]] = self._mean(point)
-        at_point = ErrorSources(self._signals, means)
-        effects = at_point.effects(analyser)
-        self._sources |= at_point._sources
-        return effects | self._shared(point)
+        return self._at(means).effects(analyser) | self._shared(point)
 
     def _of_water_leg(self, name: str, leg: WaterLeg) -> BySource:
         """A height that is stated too great takes too much off the pressure."""
@@ -166,21 +191,15 @@ class ErrorSources:
         return (self._own(name) or self._of_sensors(name, grid, sizes)) | checks | effects
 
     def _of_sensors(self, name: str, grid: Grid, sizes: Floats) -> BySource:
-        """The mean of the points' own errors. Grids of the same channels have the one source."""
+        """The mean of the points' own errors."""
         known = np.isfinite(sizes)
         if not known.any():
             return {}
         size = float(np.average(sizes[known], weights=grid.weights[known]))
         if len(grid.points) == 1:
             return {grid.points[0]: math.copysign(size, grid.factors[0])}
-        points = set(grid.points)
-        source = next(
-            other_name
-            for other_name, other in self._signals.grids.items()
-            if set(other.points) == points and other.systematic is None
-        )
-        self._sources.setdefault(source, Source(Amount(size), self._unit(name).name))
-        return {source: size}
+        self._sources.setdefault(name, Source(Amount(size), self._unit(name).name))
+        return {name: size}
 
     def _of_derived(self, name: str) -> BySource:
         derived = self._signals.derived[name]
@@ -190,7 +209,16 @@ class ErrorSources:
             effects[f"{name} (meter)"] = math.nan
         for signal in derived.inputs:
             _add(effects, self._effects[signal], self._slope(name, signal))
+        if self._barometer and (slope := self._barometer_slope(name)):
+            _add(effects, self._barometer, slope)
         return effects | shared
+
+    def _barometer_slope(self, name: str) -> float:
+        """A derived signal's change for 1 Pa of the constant barometer."""
+        formulas = (self._signals.derived[name], self._signals.at_higher_barometer[name])
+        with np.errstate(all="ignore"):
+            before, after = (formula.evaluate(lambda other: np.array([self._mean(other)])) for formula in formulas)
+        return np.asarray(after - before).item() / BAROMETER_STEP
 
     def _slope(self, name: str, signal: str) -> float:
         """The partial derivative of a derived signal, over a step that is small beside the input's error."""
@@ -203,6 +231,35 @@ class ErrorSources:
                 lambda other: self._mean(other) + np.array([0.0, step if other == signal else 0.0])
             )
             return float((after - before) / step)
+
+
+def _barometer_errors(method_inputs: MethodInputs) -> BySource:
+    """In Pa, under the names that the constant's sources have as an input. A measured one is a signal like any."""
+    slot = method_inputs.slots.get(BAROMETER)
+    stated = method_inputs.stated.get(BAROMETER)
+    if slot is None or slot.signal is not None or len(slot.points) > 1 or stated is None:
+        return {}
+    errors = dict(stated.instruments)
+    if stated.above and stated.below:
+        errors[stated.signal or BAROMETER] = max(side.at(slot.points[0]) for side in (stated.above, stated.below))
+    return errors
+
+
+def _common_names(signals: SignalPlan, used: Iterable[str]) -> dict[str, str]:
+    """By grid or channel: the grid whose sensors' error it has.
+
+    A grid's sensors err together, also where one of them serves alone or in another grid. A grid that no input
+    rests on joins nothing, and neither does one that states an error of its own.
+    """
+    parts = {part for name in used for part in signals.parts(name)}
+    names: dict[str, str] = {}
+    for name, grid in reversed(signals.grids.items()):
+        if name in parts and grid.systematic is None and len(grid.points) > 1:
+            sensors = [point for point in grid.points if point in signals.stated]
+            overlapping = {names[sensor] for sensor in sensors if sensor in names}
+            members = [member for member, common in names.items() if common in overlapping]
+            names |= dict.fromkeys([name, *sensors, *members], name)
+    return names
 
 
 def _add(effects: BySource, more: BySource, slope: float) -> None:

@@ -17,6 +17,8 @@ from steadyrun.plan.signal_parts import Signal, read_signal_amount
 
 __all__ = ["ChannelSettings", "Grid", "Signal", "SignalPlan", "read_signals"]
 
+BAROMETER_STEP = 1.0  # Pa; small beside any barometer's error
+
 
 @dataclass(frozen=True, eq=False)
 class SignalPlan:
@@ -26,7 +28,8 @@ class SignalPlan:
     the last channels, and have no raw values.
 
     `derived` is in the order of calculation. `stated` holds the signals' own systematic uncertainties,
-    `calibrations` those of channels' calibrations, and `shared` those under [errors].
+    `calibrations` those of channels' calibrations, and `shared` those under [errors]. `at_higher_barometer` has the
+    derived signals again, with a constant barometer raised by `BAROMETER_STEP`, to find what its error does to them.
     """
 
     channels: dict[str, ChannelSettings]
@@ -34,6 +37,7 @@ class SignalPlan:
     index: dict[str, int]
     grids: dict[str, Grid]
     derived: dict[str, Derived]
+    at_higher_barometer: dict[str, Derived]
     stated: dict[str, Amount]
     calibrations: dict[str, Amount]
     shared: SharedErrors
@@ -127,6 +131,9 @@ def read_signals(
     derived = _new_names("derived", derived, signals, faults)
     signals |= {name: Signal(name, unit_of(table), "derived") for name, table in derived.items()}
     formulas = read_derived(derived, Scope(signals, read_grids, barometer, faults))
+    raised = formulas
+    if isinstance(barometer, float):
+        raised = read_derived(derived, Scope(signals, read_grids, barometer + BAROMETER_STEP, []))
     stated |= {name: formula.systematic for name, formula in formulas.items()}
     return SignalPlan(
         channels=settings,
@@ -134,6 +141,7 @@ def read_signals(
         index={name: column for column, name in enumerate(signals)},
         grids=read_grids,
         derived=formulas,
+        at_higher_barometer=raised,
         stated={name: margin for name, margin in stated.items() if margin is not None},
         calibrations={name: margin for name, margin in calibrations.items() if margin is not None},
         shared=SharedErrorReader(signals, read_grids, reader, faults).read(errors or {}),

@@ -46,17 +46,15 @@ def _as_tested(case: Case, headline: Headline, runs: list[RunAssessment]) -> flo
 
 def _like(figure: float | None, result: ResultReading) -> str:
     """To the digits that a result's uncertainty supports."""
-    spread = result.effective_uncertainty if result.uncertainty is None else result.uncertainty
-    if figure is None or not figures.matters(spread, result.value):
-        return number(figure)
-    return figures.supported(figure, spread)
+    if figure is None:
+        return NONE
+    return figures.like_result(figure, result.value, result.uncertainty, result.effective_uncertainty)
 
 
 def _margin(margin: float | None, result: ResultReading) -> Cell:
     if margin is None:
         return NONE
-    size = _like(abs(margin), result)
-    size = size if float(size) or not margin else number(abs(margin), 2)
+    size = figures.margin(margin, result.value, result.uncertainty, result.effective_uncertainty)
     return Flagged(f"{size} worse") if margin < 0 else f"{size} better" if margin else "equal"
 
 

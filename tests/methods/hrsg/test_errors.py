@@ -2,8 +2,13 @@
 
 import math
 
+import numpy as np
 import pytest
+import tomli_w
 from pytest import approx
+
+from steadyrun.engine.period import Period
+from tests.support.plans import engine_for, plan_from, scans_of
 
 NAME = "hp.corrected_capacity"
 HEATING_VALUE = "gas_turbine.fuel.lower_heating_value"
@@ -17,6 +22,28 @@ METERED_STEAM = {"streams.steam.flow_sum": None, "streams.steam.flow": "42 kg/s"
 
 def suspects(outcome):
     return {one.subject: [suspect.source for suspect in one.suspects] for one in outcome.disagreements}
+
+
+def observed(unit, changes, tables, *columns):
+    """The outcome of a plan whose channels read `columns`."""
+    plan = plan_from(tomli_w.dumps({"method": "hrsg", "inputs": unit.inputs(changes)} | tables))
+    period = Period(plan)
+    period.push(engine_for(plan).advance(scans_of(*columns)).signals)
+    return period.results().outcome
+
+
+@pytest.mark.parametrize("level", ["@LT", "@doubled"])
+@pytest.mark.parametrize(("error", "share"), [("10 %rel", 0.1), ("5 mm", 0)])
+@pytest.mark.parametrize("lowest", [1, -3, -5])
+def test_a_level_s_gain_error_stays_in_what_the_drum_stores_and_its_offset_cancels(unit, level, error, share, lowest):
+    drum = {"pressure": "65 bara", "diameter": "2 m", "length": "9 m", "level": level}
+    tables = {
+        "channels": {"LT": {"unit": "mm", "systematic": error}},
+        "derived": {"doubled": {"expression": "2 * LT", "unit": "mm"}},
+    }
+    changes = {"drums": {"hp": drum}, "streams.steam.flow_less": ["hp"]}
+    stored = observed(unit, changes, tables, np.linspace(lowest, lowest + 6, 10)).estimates["drums.hp.storage_rate"]
+    assert stored.uncertainty.systematic / stored.value == approx(share, abs=1e-3)
 
 
 def test_a_computed_heating_value_takes_a_stated_error(unit):
@@ -59,6 +86,21 @@ def test_taking_out_the_first_suspect_s_bias_brings_the_balances_together(unit, 
     mended = unit.outcome({"gas_turbine.fuel.flow": f"{flow * (1 - first.bias / 100)} kg/s"}, STATED)
     before, after = (one.estimates[f"agreement_ratio.{NAME}"].value for one in (outcome, mended))
     assert after < 0.1 * before  # the bias is found to first order
+
+
+def test_nothing_is_suspected_of_reading_high_by_more_than_its_reading(unit):
+    """Either way the turbine's 3 MW of loss would have to be off by over 4 MW, but a loss cannot be negative."""
+    stated = STATED | {"gas_turbine.heat_loss": {"systematic": "25 %rel"}}
+    high, low = (unit.outcome({"gas_turbine.fuel.flow": f"{5.4 * share} kg/s"}, stated) for share in (1.05, 0.95))
+    assert "gas_turbine.heat_loss" in suspects(high)["the two heat balances"]
+    assert "gas_turbine.heat_loss" not in suspects(low)["the two heat balances"]
+
+
+def test_the_suspects_say_which_instruments_could_not_be_considered(unit):
+    stated = {key: entry for key, entry in STATED.items() if "fuel" not in key}
+    tables = {"channels": {"FT": {"unit": "kg/s"}}, "uncertainty": stated}
+    [disagreement] = observed(unit, {"gas_turbine.fuel.flow": "@FT"}, tables, np.full(10, 5.6)).disagreements
+    assert "Not considered, for lack of a stated error: FT" in disagreement.message
 
 
 def test_a_water_balance_that_closes_clears_the_water_meters(unit):

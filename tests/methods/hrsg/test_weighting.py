@@ -35,6 +35,7 @@ def test_balances_that_disagree_are_flagged_but_still_weighted(unit):
     assert outcome.estimates[f"agreement_ratio.{NAME}"].value > 1
     assert 0 < outcome.estimates[f"hrsg_weight.{NAME}"].value < 1
     assert [breach.rule.name for breach in outcome.breaches] == ["agreement"]
+    assert NAME in outcome.breaches[0].message
     assert sum("disagree" in warning for warning in outcome.warnings) == 2
 
 
@@ -44,14 +45,19 @@ def test_balances_that_disagree_are_flagged_but_still_weighted(unit):
         {},
         {"gas_turbine.fuel.flow": {"random": "0.1 %rel", "signal": "fuel"}},
         {"stack_temperature": {"systematic": "1 delta_degC"}},
+        {"stack_temperature": {"systematic": "1 delta_degC"}, "gas_turbine.power": {"random": "1 MW", "signal": "MW"}},
     ],
-    ids=["none", "live scatter alone", "one balance alone"],
+    ids=["none", "live scatter alone", "one balance alone", "the other by scatter alone"],
 )
 def test_without_systematic_parts_for_both_the_hrsg_balance_stands_unweighted(unit, stated):
     outcome = unit.outcome({}, stated)
     assert outcome.estimates[NAME] == outcome.estimates[f"hrsg_balance.{NAME}"]
     assert f"hrsg_weight.{NAME}" not in outcome.estimates
     assert "unweighted" in outcome.warnings[0]
+
+
+def test_a_calculation_from_constants_is_weighted_by_whatever_it_states(unit):
+    assert f"hrsg_weight.{NAME}" in unit.outcome({}, {"gas_turbine.fuel.flow": {"random": "0.1 %rel"}}).estimates
 
 
 def test_a_test_with_one_balance_takes_it_without_a_flag(unit):

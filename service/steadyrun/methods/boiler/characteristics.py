@@ -17,6 +17,7 @@ from steadyrun.methods.tables import given, stated
 
 _METERED_FEEDWATER = PTC_4_1.measured("Feedwater flow", kinds.MASS_FLOW, "§4.13")
 _METERED_STEAM = PTC_4_1.measured("Main steam flow", kinds.MASS_FLOW, "§4.17")
+_STEAM_METER = PTC_4_1.measured("Main steam flow by its own meter", kinds.MASS_FLOW, "§4.17")
 _STEAM_BY_FEEDWATER = PTC_4_1.step(
     "Main steam flow",
     kinds.MASS_FLOW,
@@ -72,6 +73,8 @@ def _main_flows(inputs: Inputs, sheet: Sheet) -> None:
         return
     if inputs.feedwater.flow is not None:
         sheet.result("feedwater_flow", _METERED_FEEDWATER, lambda: output.governing_flow(inputs))
+        if inputs.main_steam.flow is not None:
+            sheet.result("metered_steam_flow", _STEAM_METER, lambda: stated(inputs.main_steam.flow))
         if inputs.feed_tanks or (drum is not None and drum.stores):
             sheet.result("stored_water_flow", _STORED, lambda: output.storage_rate(inputs))
     _spray(inputs, "superheater_spray", sheet)

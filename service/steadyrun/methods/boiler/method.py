@@ -80,7 +80,8 @@ class Boiler(Method[Inputs]):
         return {"fuel.higher_heating_value": Computed(kinds.SPECIFIC_ENERGY, "higher_heating_value")}
 
     def cross_checks(self, inputs: Inputs, outcome: Outcome) -> Iterable[CrossCheck]:
-        return [CrossCheck("the two efficiencies", "input_output_efficiency", "heat_loss_efficiency")]
+        yield CrossCheck("the two efficiencies", "input_output_efficiency", "heat_loss_efficiency")
+        yield CrossCheck("water in and water out", "main_steam_flow", "metered_steam_flow")
 
     def with_runs(self, outcome: Outcome, runs: Mapping[str, Sequence[float]]) -> None:
         super().with_runs(outcome, agreeing_values(runs))
