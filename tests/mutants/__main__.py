@@ -44,6 +44,7 @@ PARTS = {
         [
             *(f"tests/methods/test_{name}.py" for name in ("uncertainty", "effects", "suspects")),
             *(f"tests/methods/{name}.py" for name in ("hrsg/test_errors", "hrsg/test_weighting", "boiler/test_errors")),
+            "tests/methods/air_heater/test_checks.py",
             "tests/engine/test_scatter.py",
             "tests/plan/test_error_sources.py",
         ],

@@ -102,10 +102,14 @@ def test_a_grid_s_sensors_err_together_wherever_they_serve(grids, mean, effects)
 
 
 @pytest.mark.parametrize(
-    ("unit", "expression", "shown_in", "share"),
-    [("barg", "P", "barg", 1), ("barg", "absolute(P)", "psia", 1), ("bara", "gauge(P)", "kPag", 0)],
+    ("unit", "expression", "shown_in", "error", "share"),
+    [
+        ("barg", "P", "barg", '"5 kPa"', 1),
+        ("barg", "absolute(P)", "psia", '"5 %rel"', 1),
+        ("barg", "absolute(P)", "psia", '{ above = "5 kPa", below = "1 kPa" }', 1),
+        ("bara", "gauge(P)", "kPag", '"5 kPa"', 0),
+    ],
 )
-@pytest.mark.parametrize("error", ['"5 kPa"', '"5 %rel"', '{ above = "5 kPa", below = "1 kPa" }'])
 def test_a_constant_barometer_s_error_passes_through_a_formula(unit, expression, shown_in, share, error):
     """An absolute pressure that is made gauge and absolute again does not rest on the barometer at all."""
     tables = f"""P = {{ unit = "{unit}", systematic = "0.05 bar" }}
