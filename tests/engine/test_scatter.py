@@ -60,9 +60,13 @@ def test_a_traverse_s_mean_scatters_by_its_points_own_scatter():
     """PTC 4.3 eq. 5-2-7. The points' means scatter by 1 and 3 K, and weigh three to one."""
     scans = engine_for(PLAN).advance(scans_of([60, 60], [99, 101], [206.6, 217.4])).signals
     seen = Observation(unit=PLAN.signals.grids["plane"].unit, taken={}, points=(100, 100))
-    seen = InputScatter(PLAN, PLAN.method_inputs, PLAN.index).added_to_traverse(seen, "plane", extended(None, scans))
+    scatter = InputScatter(PLAN, PLAN.method_inputs, PLAN.index)
+    summary = extended(None, scans)
+    seen = scatter.added_to_traverse(seen, "plane", summary)
     assert seen.random == approx({"mean": math.hypot(0.75 * 1, 0.25 * 3)})
     assert seen.readings - 1 == 2
+    lone = Observation(unit=seen.unit, taken={}, points=(100, math.nan))
+    assert scatter.added_to_traverse(lone, "plane", summary).random == approx({"mean": 1})
 
 
 def test_a_line_s_ends_move_in_opposite_directions_by_root_three_of_the_mean_s_scatter():

@@ -118,6 +118,11 @@ def test_a_fixed_point_gives_the_scatter_of_under_six_readings(tmp_path, passes,
     assert "fixed_point" not in " ".join(run.results.outcome.warnings)
 
 
+def test_a_fixed_point_s_scatter_is_taken_in_its_own_unit(tmp_path):
+    run = STEADY.run(tmp_path, FIXED | {"channels.stack": channel("degF")}, traversed(2) | SWINGING)
+    assert run.estimate("a.gas_outlet.temperature").uncertainty.random == approx(1 / 1.8 / 11, rel=0.01)
+
+
 def test_two_traverses_without_a_fixed_point_draw_a_warning(tmp_path):
     run = STEADY.run(tmp_path, readings=traversed(2))
     assert run.verdict == "valid" and "grids.gas_out.fixed_point" in " ".join(run.results.outcome.warnings)

@@ -60,6 +60,26 @@ def test_a_calculation_from_constants_is_weighted_by_whatever_it_states(unit):
     assert f"hrsg_weight.{NAME}" in unit.outcome({}, {"gas_turbine.fuel.flow": {"random": "0.1 %rel"}}).estimates
 
 
+@pytest.mark.parametrize("band", [0.0001, 0.05])
+def test_an_agreed_band_stands_for_a_balance_s_uncertainty_only_where_it_is_wider(unit, band):
+    found = unit.outcome({"agreed_bands": {NAME: f"{100 * band} %"}}, STATED).estimates
+    hrsg, turbine = (found[f"{at}_balance.{NAME}"] for at in ("hrsg", "gas_turbine"))
+    own = math.hypot(hrsg.uncertainty.total, turbine.uncertainty.total)
+    allowed = math.sqrt(2) * band * found[NAME].value if band > 0.01 else own
+    assert found[f"agreement_ratio.{NAME}"].value == approx(abs(hrsg.value - turbine.value) / allowed)
+
+
+@pytest.mark.parametrize(("doubted", "surer"), [("stack_temperature", "gas_turbine"), ("gas_turbine.power", "hrsg")])
+def test_the_corrected_steam_temperature_is_that_of_the_surer_balance(unit, doubted, surer):
+    curve = {"x": [150, 450], "y": [5, -5], "x_unit": "kg/s", "y_unit": "delta_degC"}
+    changes = {
+        "reference.levels.hp.steam_temperature": "480 degC",
+        "reference.levels.hp.temperature_curves": {"exhaust_flow": curve},
+    }
+    found = unit.outcome(changes, {doubted: {"systematic": "1 %rel"}}).estimates
+    assert found["hp.corrected_steam_temperature"] == found[f"{surer}_balance.hp.corrected_steam_temperature"]
+
+
 def test_a_test_with_one_balance_takes_it_without_a_flag(unit):
     outcome = unit.outcome({"stack_temperature": None, "heat_loss": None}, STATED)
     assert outcome.estimates[NAME] == outcome.estimates[f"gas_turbine_balance.{NAME}"]
