@@ -45,10 +45,10 @@ def begin(journal, width=3, text="the plan", second=0):
     return journal.begin_plan(at(second), text, names(width), names(width), SECOND)
 
 
-def fill(folder, count=100, width=3):
+def fill(folder, count=100, width=3, text="the plan"):
     """Ten scans at a time, each ten with an assessment, a trend and a note."""
     with Journal(folder) as journal:
-        begin(journal, width)
+        begin(journal, width, text)
         for first in range(0, count, 10):
             journal.write(
                 scans=scans(first, 10, width),

@@ -4,11 +4,12 @@ import shutil
 import pytest
 
 from steadyrun.cli import main
-from steadyrun.core.events import Event
+from steadyrun.core.events import Event, RunStarted
 from steadyrun.journal import FILE_NAME, NOT_NEEDED, Cursor, Journal, JournalReader, backup, retention, verify
 from steadyrun.journal.format import EMPTY_CHAIN, TABLES, checksum, linked
 from tests.journal.support import at, begin, fill, held_seconds, scans, sql
 
+RETENTION = 'journal.retention = "1 s"'
 TAMPERING = {
     "a value": (f"UPDATE scans SET body = zeroblob(20) WHERE time = {at(50)}", "scans, is changed"),
     "a time": (f"UPDATE scans SET time = time + 1 WHERE time = {at(50)}", "scans, is changed"),
@@ -92,8 +93,14 @@ def test_an_older_file_put_back_is_found(tmp_path):
     assert "are missing" in verify(data).problems[0]
 
 
+def with_run(folder, start, end):
+    with Journal(fill(folder, text=RETENTION)) as journal:
+        journal.write(events=[RunStarted(at(99), run=1, start=at(start), end=at(end), author="", message="")])
+    return folder
+
+
 def test_retention_spares_runs_and_what_is_not_forwarded(tmp_path):
-    reader = JournalReader(fill(tmp_path))
+    reader = JournalReader(with_run(tmp_path, 25, 34))
     keep = [(at(20), at(34)), (at(25), at(30)), (at(200), at(300))]
     with Journal(tmp_path) as journal:
         assert journal.prune(at(90), keep, ["history"]) == 0
@@ -108,14 +115,14 @@ def test_retention_spares_runs_and_what_is_not_forwarded(tmp_path):
             pass
         assert held_seconds(tmp_path) == [*range(20, 35), *range(90, 100)]
         assert [each.time for each in reader.assessments()] == [at(29), at(99)]
-        assert (journal.scans_stored, len(reader.events(Event))) == (100, 10)
+        assert (journal.scans_stored, len(reader.events(Event))) == (100, 11)
     outcome = verify(tmp_path)
     assert (outcome.ok, outcome.scans, outcome.pruned) == (True, 25, 75)
     assert "Retention has removed 75 scans" in outcome.notes[0]
 
 
 def test_a_digest_from_a_pruned_time_still_guards_the_kept_run(tmp_path):
-    digest = JournalReader(fill(tmp_path)).digest()
+    digest = JournalReader(with_run(tmp_path, 20, 29)).digest()
     with Journal(tmp_path) as journal:
         journal.write(scans=scans(100, 50))
         while journal.prune(at(140), [(at(20), at(29))], []):

@@ -162,7 +162,7 @@ def _find(arguments: argparse.Namespace) -> None:
     choices = [run_document(_numbered(each, place), test.case, plan.system) for place, each in enumerate(found, 1)]
     in_time = sorted(found, key=lambda each: each.run.start)
     as_marked = [_numbered(each, number) for number, each in enumerate(in_time, len(judgement.runs) + 1)]
-    with_them = case_document(assess_test(test.case, test.plan, own + as_marked), plan.system)
+    with_them = case_document(assess_test(test.case, test.plan, own + as_marked, record.remarks()), plan.system)
     marked = []
     for each in sorted(choices, key=lambda each: from_iso(each.start)) if arguments.mark else ():
         fields = {"start": each.start, "end": each.end, "case": plan.terms.case, "author": arguments.author}

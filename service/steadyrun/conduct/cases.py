@@ -89,7 +89,8 @@ def judge(record: Record, runs: Sequence[RunAssessment], live: Plan | None = Non
     for group in groups:
         plan = _with_guarantees_of(group.standing, _newest_terms(record, group))
         name = _name(plan, tests)
-        tests[name] = assess_test(name, plan, group.runs, [*_why_apart(plan, tests), *_on_references(group)])
+        remarks = [*record.remarks(), *_why_apart(plan, tests), *_on_references(group)]
+        tests[name] = assess_test(name, plan, group.runs, remarks)
     newest = next((test for test in tests.values() if runs and runs[-1].run.number in test.marked), None)
     return Judgement(tuple(runs), tests, newest or next(iter(tests.values())))
 

@@ -132,6 +132,11 @@ class Record:
             if one.start <= end and start <= one.end + max(one.channels.values()) * SECOND
         ]
 
+    def remarks(self) -> list[str]:
+        """What every verdict must say of the journal that it rests on."""
+        missing = self.reader.missing()
+        return [] if missing is None else [f"{missing.message}. {missing.advice}"]
+
     def plan_of(self, run: Run) -> Plan:
         """The plan in force at its end, under its terms. Raises `InputError` if they do not fit that plan."""
         return self.plans.at(run.end, run.terms)

@@ -5,19 +5,22 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from pathlib import Path
+from time import monotonic
 from typing import Literal, Self, TypeVar
 
 from steadyrun.core.events import Event, EventClasses, kinds_of
 from steadyrun.core.records import Assessment, Finding, Scans
 from steadyrun.journal import database, encoding, plots
+from steadyrun.journal.completeness import shortfall
 from steadyrun.journal.cursors import Cursor, Cursors
 from steadyrun.journal.errors import JournalDamaged
-from steadyrun.journal.format import EARLIEST, LATEST, Head, Row, digest_text, is_intact, read_head
+from steadyrun.journal.format import EARLIEST, LATEST, Head, Row, digest_text, is_intact, read_head, read_witness
 from steadyrun.journal.stored import AssessedSeries, StoredPlan, TrendSeries
 
 _BLOCK_CELLS = 500_000
 _BLOCK_ROWS = 20_000
 _ASSESSMENTS_AT_ONCE = 200
+_COUNT_HOLDS = 600.0  # seconds; a service asks with every verdict, and counting a month's scans reads their index
 log = logging.getLogger(__name__)
 Wanted = TypeVar("Wanted", bound=Event)
 
@@ -40,6 +43,7 @@ class JournalReader:
         self.folder = Path(folder)
         self.cursors = Cursors(self.folder)
         self.damage: Finding | None = None
+        self._counted: tuple[float, Finding | None] | None = None
         self._plans: dict[int, StoredPlan] = {}
         self._layouts: dict[int, encoding.AssessmentLayout] = {}
         database.require_journal(self.folder)
@@ -61,6 +65,24 @@ class JournalReader:
         """Stands for everything written so far; `verify` confirms it later."""
         head = self.head()
         return digest_text(head.records, head.chain)
+
+    def missing(self) -> Finding | None:
+        """Says so if records are gone that retention did not remove. It does not look for changed ones."""
+        if self._counted is None or monotonic() - self._counted[0] > _COUNT_HOLDS:
+            self._counted = monotonic(), self._count()
+        return self._counted[1]
+
+    def _count(self) -> Finding | None:
+        witness = read_witness(self.folder)  # before the head, which a running service moves on
+        try:
+            with database.reading(self.folder) as connection:
+                lacking = shortfall(connection, read_head(connection, self.folder), witness)
+        except JournalDamaged as damage:
+            lacking = damage.cause
+        if lacking is None:
+            return None
+        message = f"Records are missing from the journal ({lacking}), so this verdict may be wrong"
+        return Finding("journal", "missing", message, "`steadyrun verify` lists them.")
 
     def plans(self) -> list[StoredPlan]:
         with database.reading(self.folder) as connection:

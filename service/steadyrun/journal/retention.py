@@ -2,14 +2,33 @@
 
 import heapq
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from steadyrun.core.events import RunEvent, RunStarted, RunStopped, kinds_of
 from steadyrun.journal.cursors import Cursor
-from steadyrun.journal.encoding import PRUNED, PRUNING_HEADER, TREND_HEADER
+from steadyrun.journal.encoding import PRUNED, PRUNING_HEADER, TREND_HEADER, decode_event
 from steadyrun.journal.format import EARLIEST, LATEST, Draft, Row, is_intact
 
+PRUNED_TABLES = ("scans", "assessments", "trends")
 _MOST_RECORDS = 2000
 _MOST_BYTES = 8 * 2**20
+
+
+def run_marks(connection: sqlite3.Connection) -> list[RunEvent]:
+    """The events that start, mark or stop a run, in the order written."""
+    query = "SELECT * FROM events WHERE kind IN (?, ?) ORDER BY number"
+    rows = map(Row._make, connection.execute(query, kinds_of((RunStarted, RunStopped))))
+    events = (decode_event(row) for row in rows if is_intact("events", row))
+    return [event for event in events if isinstance(event, RunEvent)]
+
+
+def marked_periods(marks: Iterable[RunEvent]) -> dict[int, tuple[int, int]]:
+    """Each run's period as it was marked, which retention never touches. An open run has no end."""
+    periods: dict[int, tuple[int, int]] = {}
+    for mark in marks:
+        start = periods[mark.run][0] if mark.run in periods else mark.start
+        periods[mark.run] = start, LATEST if mark.end is None else mark.end
+    return periods
 
 
 def _open_periods(before: int, keep: Sequence[tuple[int, int]]) -> Iterator[tuple[int, int]]:
@@ -28,6 +47,8 @@ def remove(
 
     Every page that is freed passes through the write-ahead log, which has `room` bytes for that.
     """
+    # The caller may not yet know of a run that has just been marked.
+    keep = [*keep, *marked_periods(run_marks(connection)).values()]
     most_bytes = min(_MOST_BYTES, room // 8)
     sent_scan = min((cursor.scan for cursor in cursors), default=LATEST)
     sent_assessment = min((cursor.assessment for cursor in cursors), default=LATEST)
@@ -64,12 +85,17 @@ def _batch(
     return rows
 
 
+def is_well_formed(pruning: Row) -> bool:
+    entries = len(pruning.body) - PRUNING_HEADER.size
+    return entries > 0 and entries % PRUNED.size == 0
+
+
 def removed_records(connection: sqlite3.Connection) -> Iterator[tuple[int, str, bytes]]:
     """Number, table and checksum of all that retention has removed, by number, a few batches in memory."""
     firsts = sorted(
         (PRUNED.unpack_from(row.body, PRUNING_HEADER.size)[0], row.number)
         for row in map(Row._make, connection.execute("SELECT * FROM prunings"))
-        if is_intact("prunings", row)
+        if is_intact("prunings", row) and is_well_formed(row)
     )
     waiting: list[tuple[int, str, bytes]] = []
     for first, pruning in firsts:

@@ -5,6 +5,7 @@ import re
 import sqlite3
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -25,6 +26,7 @@ from steadyrun.journal.format import (
     read_head,
     read_witness,
 )
+from steadyrun.journal.prunings import false_prunings
 
 _MOST_PROBLEMS = 50
 _ROWS_AT_ONCE = 100
@@ -113,10 +115,13 @@ class _Walk:
             self.tell(f"records {self.last + 1} to {number - 1} are missing")
 
     def tell(self, problem: str) -> None:
+        self.add(problem if self.end is None else f"{problem} (after {iso(self.end)})")
+
+    def add(self, problem: str) -> None:
         if len(self.problems) == _MOST_PROBLEMS:
             self.unlisted += 1
         else:
-            self.problems.append(problem if self.end is None else f"{problem} (after {iso(self.end)})")
+            self.problems.append(problem)
 
 
 def _parse(digest: str) -> tuple[int, bytes]:
@@ -149,6 +154,8 @@ def _verify(
         walk.take(entry)
     is_witnessed = witness is not None and witness.identity == head.identity
     walk.skip_to(max(head.records, witness.records if witness and is_witnessed else 0) + 1)
+    for problem in _pruning_problems(connection, head, walk.noted_records):
+        walk.add(problem)
     problems = walk.problems + ([f"and {walk.unlisted} more"] if walk.unlisted else [])
     scans, pruned = walk.counts["scans", "intact"], walk.counts["scans", "pruned"]
     if not problems and (walk.chain != head.chain or scans + pruned != head.scans):
@@ -174,6 +181,11 @@ def _verify(
     )
 
 
+def _pruning_problems(connection: sqlite3.Connection, head: Head, noted_records: int | None) -> Iterator[str]:
+    with suppress(sqlite3.DatabaseError):  # broken pages are told with the structure
+        yield from false_prunings(connection, head, noted_records=noted_records)
+
+
 def _structure_problems(connection: sqlite3.Connection, head: Head) -> Iterator[str]:
     """What the chain cannot show: rows outside it, and indexes that would hide records from a reader."""
     if not database.has_our_schema(connection):
@@ -193,7 +205,8 @@ def _structure_problems(connection: sqlite3.Connection, head: Head) -> Iterator[
 def _notes(connection: sqlite3.Connection, pruned: int) -> Iterator[str]:
     if pruned:
         rows = map(Row._make, connection.execute("SELECT * FROM prunings WHERE kind = 'scans'"))
-        periods = [encoding.PRUNING_HEADER.unpack_from(row.body) for row in rows if is_intact("prunings", row)]
+        sound = (row for row in rows if is_intact("prunings", row) and retention.is_well_formed(row))
+        periods = [encoding.PRUNING_HEADER.unpack_from(row.body) for row in sound]
         first, last = min(period[0] for period in periods), max(period[1] for period in periods)
         yield f"Retention has removed {pruned} scans between {iso(first)} and {iso(last)}"
     for row in map(Row._make, connection.execute("SELECT * FROM events WHERE kind = ?", kinds_of(JournalRecovered))):

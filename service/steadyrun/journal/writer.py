@@ -148,7 +148,7 @@ class Journal:
     def prune(self, before: int, keep: Sequence[tuple[int, int]], outputs: Sequence[str]) -> int:
         """Remove a bounded batch of scans, assessments and trends older than `before`; 0 when none is left.
 
-        Nothing goes that lies in a period of `keep` (ends inclusive), or that one of `outputs` has yet to send.
+        Nothing goes in a run or a period of `keep` (ends inclusive), or that one of `outputs` has yet to send.
         """
         cursors = [Cursors(self.folder).get(output) or Cursor() for output in outputs]
         removed = 0

@@ -198,7 +198,8 @@ def gather(reader: JournalReader, later: PlanAmended | None, system: System | No
 def check_journal(evidence: Evidence, *, any_size: bool) -> Integrity:
     """Call it last, so that it knows of any damage that reading has met."""
     reader = evidence.reader
-    if any_size or reader.damage or (reader.folder / FILE_NAME).stat().st_size <= _QUICK_TO_VERIFY:
+    is_small = (reader.folder / FILE_NAME).stat().st_size <= _QUICK_TO_VERIFY
+    if any_size or is_small or reader.damage or reader.missing():
         verification = verify(reader.folder, evidence.digest)
         return Integrity(True, verification.problems, verification.notes)
     return Integrity(False, (), ())
