@@ -1,5 +1,6 @@
 """The answers that only other versions of InfluxDB, or a proxy, give: from a scripted server, for both APIs."""
 
+import base64
 import threading
 
 import pytest
@@ -36,6 +37,8 @@ def taken_lines(receiver):
         (500, False, 0),
         ((503, b"", {"Retry-After": "30"}), False, 30),
         ((429, b"", {"Retry-After": "Fri, 31 Dec 2027 23:59:59 GMT"}), False, 0),
+        ((422, b'{"error": "a new database would exceed limit of 5 databases"}', {}), True, 0),
+        ((500, b'{"error": "partial write"}', {}), False, 0),
         (401, True, 0),
         (403, True, 0),
         (404, True, 0),
@@ -61,7 +64,9 @@ def test_data_is_kept_until_acknowledged(make_logger, receiver, settings, answer
 def test_a_refused_body_is_never_sent_again_unchanged(make_logger, receiver, settings, status):
     logger = make_logger(settings)
     logger.scan(100)
-    receiver.answer = lambda body: (status, b'{"message": "no t0ken"}', {}) if b"value=77.0" in body else 204
+    receiver.answer = lambda body: (
+        (status, b'{"message": "unable to parse t0ken"}', {}) if b"value=77.0" in body else 204
+    )
     drain(output := output_of(logger))
     bodies = [request.body for request in receiver.requests]
     assert len(set(bodies)) == len(bodies)
@@ -77,6 +82,63 @@ def test_a_server_that_refuses_everything_is_not_asked_line_by_line(make_logger,
     receiver.answer = lambda body: 422
     drain(output := output_of(logger))
     assert len(receiver.requests) < 200 and output.refused == 4000
+
+
+OWN_FAULT = (400, b'{"error": "the log cannot be written"}', {})
+
+
+@pytest.mark.parametrize("earlier", [0, 2], ids=["from the start", "later"])
+def test_a_fault_of_the_server_under_400_loses_nothing(make_logger, receiver, settings, earlier):
+    logger = make_logger(settings)
+    output = output_of(logger)
+    for _ in range(earlier):
+        logger.scan()
+        output.step()
+    logger.scan(50)
+    receiver.answer = lambda body: OWN_FAULT
+    for _ in range(3):
+        with pytest.raises(NotTaken, match="the log cannot be written"):
+            drain(output)
+    receiver.answer = lambda body: 204
+    drain(output)
+    assert (len(set(taken_lines(receiver))), output.refused) == (2 * (50 + earlier), 0)
+
+
+def test_a_server_that_recovers_during_the_trial_gets_the_line(make_logger, receiver, settings):
+    logger = make_logger(settings)
+    logger.scan()
+    receiver.answer = lambda body: OWN_FAULT if len(receiver.requests) < 2 else 204
+    drain(output := output_of(logger))
+    assert (len(set(taken_lines(receiver))), output.refused) == (2, 0)
+
+
+@pytest.mark.parametrize("disliked", [b"value=0.0", b"value=7.0"])
+def test_a_line_refused_in_unknown_words_is_set_aside(make_logger, receiver, settings, disliked):
+    logger = make_logger(settings)
+    logger.scan(20)
+    receiver.answer = lambda body: (400, b'{"error": "no"}', {}) if disliked in body else 204
+    drain(output := output_of(logger))
+    set_aside = [line for line in output.refused_file.read_bytes().splitlines() if not line.startswith(b"#")]
+    assert set_aside and all(disliked in line for line in set_aside)
+    assert len(set(taken_lines(receiver))) + len(set_aside) == 40
+
+
+def test_points_refused_under_500_hold_up_nothing(make_logger, receiver, settings):
+    logger = make_logger(settings)
+    logger.scan(100)
+    too_old = (500, b'{"message": "writing: partial write: points beyond retention policy dropped=1"}', {})
+    receiver.answer = lambda body: too_old if b"value=77.0" in body else 204
+    drain(output := output_of(logger))
+    assert (len(set(taken_lines(receiver))), output.refused, output.backlog()) == (199, 1, 0)
+
+
+def test_a_quoted_authorization_is_masked(make_logger, receiver):
+    credentials = {"username": "logger", "password": "made-up"}
+    logger = make_logger({"kind": "influxdb", "url": receiver.url, "database": "tests"} | credentials)
+    logger.scan()
+    receiver.answer = lambda body: (401, b"expired: Basic " + base64.b64encode(b"logger:made-up"), {})
+    with pytest.raises(NotTaken, match=r"\(expired: Basic \*\*\*\)"):
+        drain(output_of(logger))
 
 
 def test_a_full_disk_does_not_cause_resending(make_logger, receiver, tmp_path):

@@ -136,13 +136,14 @@ class Probe:
         try:
             reading = await driver.read()
         except LinkError as error:
-            self.failures[device] = str(error)
+            self.failures[device] = self.devices[device].masked(str(error))
             for check in checks:
                 check.raw, check.quality, check.detail, check.response_ms = None, Quality.DEVICE_DOWN, None, None
             return
         for index, check in enumerate(checks):
             quality = Quality(reading.quality[index])
-            check.raw, check.detail = figures.known(reading.values[index]), reading.details.get(index)
+            check.raw = figures.known(reading.values[index])
+            check.detail = self.devices[device].masked(reading.details.get(index, "")) or None
             check.quality = Quality.GOOD if quality.usable else quality
 
     def _scan(self) -> Scans:
@@ -160,7 +161,7 @@ class Probe:
             looks_wrong = check.absurd or not (check.quality.usable or check.quality in _BEYOND_EXPLAINING)
             if name in self._to_explain or (looks_wrong and allowance > 0):
                 allowance -= 1
-                check.explanation = await driver.explain(index)
+                check.explanation = [self.devices[device].masked(line) for line in await driver.explain(index)]
 
 
 def _channel_document(check: ChannelCheck) -> ProbedChannel:

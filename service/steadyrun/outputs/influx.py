@@ -12,7 +12,8 @@ from steadyrun.core.events import Event, ImportEvent, LateReadings
 from steadyrun.core.records import Finding
 from steadyrun.journal import Cursor
 from steadyrun.outputs import lines
-from steadyrun.outputs.influx_http import TOO_LARGE, InfluxServer, Refusal
+from steadyrun.outputs.influx_answers import TOO_LARGE
+from steadyrun.outputs.influx_http import InfluxServer, Refusal
 from steadyrun.outputs.output import Output, OutputContext, OutputPosition
 from steadyrun.plan.outputs import InfluxSettings
 
@@ -21,6 +22,7 @@ _EVENTS_AT_ONCE = 500
 # How often one batch is halved in search of refused lines. After a partial write the good ones are already
 # stored, and the search only keeps them out of the file.
 _MOST_SPLITS, _MOST_SPLITS_AFTER_PARTIAL = 1000, 64
+_MOST_TRIAL_LINES = 24  # both ends of each part that halving a batch leaves
 _LARGEST_REFUSED_FILE = 8 * 2**20
 _REFUSAL_SHOWN = 3600.0  # seconds
 log = logging.getLogger(__name__)
@@ -40,6 +42,10 @@ def _halves(body: bytes) -> tuple[bytes, bytes]:
     return body[:middle], body[middle:]
 
 
+def _outer_lines(body: bytes) -> tuple[bytes, bytes]:
+    return body[: body.index(b"\n") + 1], body[body.rfind(b"\n", 0, -1) + 1 :]
+
+
 class InfluxOutput(Output):
     def __init__(self, settings: InfluxSettings, context: OutputContext) -> None:
         self._name, self._reader, self._logger = context.name, context.reader, settings.logger
@@ -51,6 +57,7 @@ class InfluxOutput(Output):
         self._batch: _Batch | None = None
         self._turn = 0
         self._largest_body: int | None = None
+        self._taken_line: bytes | None = None
         self._last_refusal: tuple[str, float] | None = None
 
     def backlog(self) -> int:
@@ -144,8 +151,11 @@ class InfluxOutput(Output):
             batch.bodies.extendleft(reversed(_halves(batch.bodies.popleft())))
             return
         refusal = self._server.write(body)
+        if refusal is not None and refusal.is_unclear and not (is_divisible and batch.splits < _MOST_SPLITS):
+            refusal = self._confirmed(refusal, batch)
         batch.bodies.popleft()
         if refusal is None:
+            self._taken_line = _outer_lines(body)[1]
             return
         if is_divisible and refusal.status == TOO_LARGE:
             self._largest_body = len(body) // 2
@@ -155,6 +165,21 @@ class InfluxOutput(Output):
             self._set_aside(body, refusal)
             return
         batch.bodies.extendleft(reversed(_halves(body)))
+
+    def _confirmed(self, refusal: Refusal, batch: _Batch) -> Refusal | None:
+        """Lines are to blame for an unclear refusal only if the server takes others, and then refuses them again.
+
+        The line that it took last is the best trial. Raises `NotTaken` if it takes none.
+        """
+        others = (line for body in batch.bodies for line in _outer_lines(body) if line != batch.bodies[0])
+        trials = [self._taken_line] if self._taken_line else list(dict.fromkeys(others))[:_MOST_TRIAL_LINES]
+        for line in trials:
+            answer = self._server.write(line)
+            if answer is None:
+                self._taken_line = line
+            if answer is None or not answer.is_unclear:
+                return self._server.write(batch.bodies[0])
+        raise self._server.own_fault(refusal)
 
     def _set_aside(self, body: bytes, refusal: Refusal) -> None:
         if not self.findings():

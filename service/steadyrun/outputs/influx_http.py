@@ -1,4 +1,4 @@
-"""The two write APIs of InfluxDB, and what their answers mean."""
+"""The two write APIs of InfluxDB, and what follows from their answers."""
 
 import json
 import re
@@ -11,22 +11,29 @@ from urllib.parse import urlencode
 import urllib3
 
 from steadyrun.outputs.http import describe_http_failure
+from steadyrun.outputs.influx_answers import TOO_LARGE, Blame, blame, dropped_points
 from steadyrun.outputs.output import NotTaken
 from steadyrun.plan.outputs import InfluxSettings
+from steadyrun.plan.secrets import masked
 
 _CONNECT_TIMEOUT, _READ_TIMEOUT = 5.0, 30.0
 _CONTENT_TYPE = "text/plain; charset=utf-8"
-TOO_LARGE = 413
+_LONGEST_REASON = 300
+_SERVERS_FAULT = "it takes no line at all, so check the server and its log"
 
 
 @dataclass(frozen=True)
 class Refusal:
-    """The body must not be sent again as it is. If `is_partial`, its good lines were stored."""
+    """The body must not be sent again as it is. If `is_partial`, its good lines were stored.
+
+    If `is_unclear`, the answer names no fault of the lines, and the fault may be the server's own.
+    """
 
     status: int
     reason: str
     is_partial: bool
     dropped: int | None
+    is_unclear: bool
 
 
 class _Api(Protocol):
@@ -105,15 +112,22 @@ class InfluxServer:
         if 200 <= status < 300 and not is_foreign:
             return None
         reason = self._reason(text)
-        if status == TOO_LARGE or (status in (400, 422) and not is_foreign):
-            dropped = re.search(rb"dropped=(\d{1,9})", text)
-            is_partial = status == 422 or reason.startswith("partial write:")
-            return Refusal(status, reason or f"status {status}", is_partial, int(dropped[1]) if dropped else None)
+        blamed = Blame.SERVER if is_foreign and status != TOO_LARGE else blame(status, text)
+        if blamed is not Blame.SERVER:
+            is_partial = status == 422 or "partial write:" in reason
+            is_unclear = blamed is Blame.UNCLEAR
+            return Refusal(status, reason or f"status {status}", is_partial, dropped_points(text), is_unclear)
         told = f"{settings.endpoint} answered {status}" + (f" ({reason})" if reason and not is_foreign else "")
         if status in (408, 429) or status >= 500:
             delay = headers.get("Retry-After", "")
             raise NotTaken(told, retry_after=float(delay) if delay.isdecimal() else 0.0)
-        raise NotTaken(f"{told}; {self._advice(status)}", needs_person=True)
+        advice = _SERVERS_FAULT if status in (400, 422) and not is_foreign else self._advice(status)
+        raise NotTaken(f"{told}; {advice}", needs_person=True)
+
+    def own_fault(self, refusal: Refusal) -> NotTaken:
+        """For an unclear refusal that has turned out to meet every line."""
+        told = f"{self._settings.endpoint} answered {refusal.status} ({refusal.reason})"
+        return NotTaken(f"{told}; {_SERVERS_FAULT}", needs_person=True)
 
     def close(self) -> None:
         if self._api is not None:
@@ -134,6 +148,4 @@ class InfluxServer:
         with suppress(ValueError, AttributeError):
             document = json.loads(reason)
             reason = str(document.get("error") or document.get("message") or reason)
-        for secret in filter(None, (self._settings.token, self._settings.password)):
-            reason = reason.replace(secret, "***")
-        return " ".join(reason.split())[:300]
+        return " ".join(masked(reason, self._settings).split())[:_LONGEST_REASON]

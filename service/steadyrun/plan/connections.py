@@ -8,7 +8,7 @@ from typing import Any
 from steadyrun.core.errors import Fault, Faults, suggest
 from steadyrun.core.schema import KeyPath, Reader, fields_of
 from steadyrun.plan.outputs import OUTPUT_SETTINGS
-from steadyrun.plan.secrets import with_environment
+from steadyrun.plan.secrets import masked, with_environment
 from steadyrun.plan.settings import Tables
 from steadyrun.plan.signals import ChannelSettings
 from steadyrun_drivers import PROTOCOLS, Driver, DriverContext, DriverKind, driver_kind
@@ -39,6 +39,10 @@ class Device:
 
     def create_driver(self, context: DriverContext) -> Driver:
         return driver_kind(self.protocol).create(self.settings, self.channels, context)
+
+    def masked(self, message: str) -> str:
+        """A driver's message may quote the device, which may quote our password."""
+        return masked(message, self.settings)
 
 
 def _known_keys(table: Mapping[str, Any], known: list[str], path: KeyPath, faults: list[Fault]) -> None:

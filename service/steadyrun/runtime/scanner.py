@@ -35,6 +35,7 @@ class Poller:
 
     def __init__(self, device: Device, driver: Driver, plan: Plan, clock: Clock) -> None:
         self.name, self._driver, self._clock = device.name, driver, clock
+        self._masked = device.masked
         self.channels = list(device.channels)
         self._columns = np.array([plan.index[name] for name in self.channels], np.intp)
         polling = device.polling
@@ -73,7 +74,8 @@ class Poller:
             if not isinstance(error, LinkError) and self.error is None:
                 log.exception("The driver of %s failed", self.name)
             self.reading = None
-            self.error = str(error) if isinstance(error, LinkError) else f"its driver raised {type(error).__name__}"
+            told = str(error) if isinstance(error, LinkError) else f"its driver raised {type(error).__name__}"
+            self.error = self._masked(told)
         else:
             self.reading, self.answered, self.error, self._is_new = reading, self._clock.now(), None, True
             self.response_time = time.monotonic() - started
@@ -100,7 +102,8 @@ class Poller:
 
     def details(self) -> dict[str, str]:
         """What the device said about its bad channels."""
-        return {self.channels[index]: text for index, text in self.reading.details.items()} if self.reading else {}
+        details = self.reading.details if self.reading else {}
+        return {self.channels[index]: self._masked(text) for index, text in details.items()}
 
     async def close(self) -> None:
         if self._task is not None:
