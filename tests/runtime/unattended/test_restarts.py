@@ -142,7 +142,7 @@ def test_retention_spares_a_run_and_what_is_not_yet_forwarded(make_logger):
     outputs = {"history": {"kind": "influxdb", "url": receiver.url, "database": "tests"}}
     logger = make_logger(window="200 ms", journal={"retention": "1 s"}, outputs=outputs)
     logger.start()
-    logger.stores(40)
+    logger.stores(80)  # more than the lead-in that retention keeps before a run
     start = from_iso(logger.service.post("/runs/start")["data"]["start"])
     logger.stores(10)
     end = from_iso(logger.service.post("/runs/stop")["data"]["end"])
