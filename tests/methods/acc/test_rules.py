@@ -53,15 +53,12 @@ ROWS = [
     Row("air_in_leakage", "the limit is 10 m3/h", {"inputs.air_in_leakage.flow": "10.5 m3/h"}),
     Row("anemometer", "wind.speed", {"inputs.wind": None}),
     Row("anemometer", "no anemometer", {"inputs.wind.speed": "2 m/s"}),
-    Row("wind_direction", "wind.direction", {"inputs.wind.direction": None}),
     Row("anemometer_height", "wind.measurement_height", {"inputs.wind.measurement_height": "4 m"}),
     Row("pressure_taps", "(signal exhaust) has 3 of the 4", {"grids.exhaust.channels": ["PX1", "PX2", "PX3"]}),
     Row("pressure_taps", "has 4 of the 8", {"inputs.exhaust_steam.exhausts": 2}),
     Row("absolute_transducers", "PX1", {f"channels.PX{tap}.unit": "kPag" for tap in range(1, 5)}),
     Row("air_sensors", "(signal TA01) has 1 of the 12", {"inputs.inlet_air_temperature": "@TA01"}),
     Row("air_sensors", "has 12 of the 15", {"inputs.fans.motors.all.count": 15}),
-    Row("steam_temperature", "exhaust_steam.temperature", {"inputs.exhaust_steam.temperature": None}),
-    Row("condensate_temperature", "condensate.temperature", {"inputs.condensate.temperature": None}),
     Row("makeup", "makeup.flow", {"inputs.makeup": None}),
     Row("makeup", "reference.makeup_flow", {"inputs.reference.makeup_flow": None}),
     Row("makeup_temperature", "makeup.temperature", {"inputs.makeup.temperature": None}),
@@ -105,6 +102,15 @@ def test_the_starting_plan_makes_a_complete_test(tmp_path):
 )
 def test_what_the_code_allows_is_not_lacking(changes, tmp_path):
     assert STEADY.objections(tmp_path, Row("makeup", "", changes))[0] == []
+
+
+def test_readings_on_which_nothing_rests_are_on_the_checklist(tmp_path):
+    keys = ("wind.direction", "exhaust_steam.temperature", "condensate.temperature", "makeup.temperature")
+    changes = {f"inputs.{key}": None for key in keys}
+    bare, _ = STEADY.conduct(tmp_path / "bare", changes, periods=STEADY.periods)
+    full, _ = STEADY.conduct(tmp_path / "full")
+    assert bare.lacking == ()
+    assert len(set(bare.checklist) - set(full.checklist)) == len(keys)
 
 
 def test_a_missing_anemometer_is_said_once(tmp_path):
@@ -167,7 +173,9 @@ def test_the_limit_on_in_leakage_is_that_of_table_3_2_2(condenser, steam, limit)
     assert any("air_in_leakage.limit" in warning for warning in calculation.warnings) == (limit is None)
 
 
-@pytest.mark.parametrize(("flow", "is_too_much"), [("5.8 cfm", False), ("6 cfm", True), ("10 m3/h", False)])
+@pytest.mark.parametrize(
+    ("flow", "is_too_much"), [("5.8 scfm", False), ("6 scfm", True), ("6 cfm", True), ("10 Sm3/h", False)]
+)
 def test_in_leakage_in_other_units(condenser, flow, is_too_much):
     assert bool(condenser.calculate({"air_in_leakage.flow": flow}).outcome.breaches) == is_too_much
 

@@ -32,6 +32,7 @@ TRAVERSE = {
 }
 INLET = f"{A}.gas_inlet"
 COMPOSITE = {f"{INLET}.traverse": TRAVERSE, f"{INLET}.oxygen": "@OGI5", f"{INLET}.composite": True}
+EIGHT_POINTS = {"grids.gas_in.channels": ["TGI[1-8]"]}
 ROWS = [
     Row("grid_density", "has 9 points, and a duct of", {f"{INLET}.duct": {"width": "9 ft", "height": "9.1 ft"}}),
     Row("traverse_probe", "gas_inlet.traverse", COMPOSITE | {f"{INLET}.traverse.pitch": None}),
@@ -43,7 +44,7 @@ ROWS = [
     Row("composite_sample", "needs weighting", COMPOSITE | {f"{INLET}.traverse.oxygen": ["3 %", "3.5 %", "4 %"] * 3}),
     Row("superheat", "coil c", BARELY_SUPERHEATED),
     Row("grid_points", "gas_outlet.oxygen (signal OGO5) has one point", {f"{A}.gas_outlet.oxygen": "@OGO5"}),
-    Row("grid_points", "(signal gas_in) has 8 points", {"grids.gas_in.channels": ["TGI[1-8]"]}),
+    Row("grid_density", "(signal gas_in) has 8 points", EIGHT_POINTS | {f"{INLET}.duct": {"area": "80 ft2"}}),
     Row("grid_points", "heaters.a.air_inlet.temperature has one", {f"{A}.air_inlet.temperature": "85 degF"}),
     Row("fuel_analysis", "routine", ROUTINE),
     Row("measured_leakage", "heaters.a.leakage", {f"{A}.leakage": "7 %", f"{A}.gas_outlet.oxygen": None}),
@@ -81,6 +82,12 @@ def test_the_starting_plan_makes_a_complete_test(tmp_path):
         "corrected_leakage",
         "corrected_air_outlet_temperature",
     ]
+
+
+def test_under_nine_points_in_a_small_duct_are_only_a_warning(tmp_path):
+    test, runs = STEADY.conduct(tmp_path, EIGHT_POINTS | {f"{INLET}.duct": {"area": "70 ft2"}}, periods=STEADY.periods)
+    assert test.lacking == ()
+    assert any("has 8 points" in warning for warning in runs[0].results.outcome.warnings)
 
 
 def test_a_composite_sample_with_its_traverse_stands_for_a_grid(tmp_path):

@@ -42,7 +42,7 @@ ROWS = [
     Row("second_balance", "stack_temperature", {"inputs.stack_temperature": None}),
     Row("independent_grids", "inlet grid", {"inputs.gas_turbine.exhaust_temperature": None}),
     Row("independent_grids", "TE103", {"inputs.gas_turbine.exhaust_temperature": ["@TE103", "@turbine_exhaust"]}),
-    Row("grid_points", "12 points, read singly, not 9", {"grids.exhaust.channels": ["TE10*"]}),
+    Row("grid_points", "exhaust_temperature has one point", {"inputs.exhaust_temperature": "@TE101"}),
     Row("grid_points", "stack_temperature", {"inputs.stack_temperature": "@TE201"}),
     Row("drum_levels", "level hp", {"inputs.streams.hp_steam.flow_less": None}),
     Row("flow_meters", "is 0.60 %, and may be 0.5 %", {"channels.feedwater_flow.systematic": "0.6 %rel"}),
@@ -72,6 +72,12 @@ def test_the_rule_is_broken(row, tmp_path):
 @pytest.mark.parametrize("row", {row.rule: row for row in ROWS}.values(), ids=lambda row: row.rule)
 def test_the_rule_is_waived(row, tmp_path):
     assert_waived(METHOD, PLANT, tmp_path, row)
+
+
+def test_fewer_inlet_points_than_recommended_are_only_a_warning(tmp_path):
+    runs, test = judged(METHOD, PLANT, tmp_path, {"grids.exhaust.channels": ["TE10*"]})
+    assert test.lacking == ()
+    assert any("has 9 working points" in warning for warning in runs[0].results.outcome.warnings)
 
 
 def test_the_starting_plan_makes_a_complete_test(tmp_path):

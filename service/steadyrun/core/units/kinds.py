@@ -95,6 +95,8 @@ DRAFT = Kind("pressure difference", "kPa", "inH2O", difference=True)
 MASS_FLOW = Kind("mass flow", "kg/s", "lb/h")
 VOLUME_FLOW = Kind("volume flow", "m3/h", "ft3/h")
 GAS_FLOW = replace(VOLUME_FLOW, of_gas=True)
+STANDARD_FLOW = replace(GAS_FLOW, name="standard volume flow")
+"""One that is only compared with another, and so needs no standard conditions."""
 HEAT_FLOW = Kind("power", "kW", "MMBtu/h")
 POWER = Kind("power", "kW", "kW")
 HEAT_FLUX = Kind("heat flux", "W/m2", "Btu/h/ft2")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from steadyrun.methods.acc.inputs import Inputs
-from steadyrun.methods.requirements import ChecklistItem
+from steadyrun.methods.requirements import ChecklistItem, constant
 
 _ALWAYS = (
     ("The parties' agreements are in a written test plan", "§3-2"),
@@ -23,7 +23,7 @@ _ALWAYS = (
 
 
 def checklist(inputs: Inputs) -> Iterator[ChecklistItem]:
-    for text, paragraph in (*_ALWAYS, *_by_arrangement(inputs)):
+    for text, paragraph in (*_ALWAYS, *_by_arrangement(inputs), *_logged_elsewhere(inputs)):
         yield ChecklistItem(text, f"PTC 30.1 {paragraph}")
 
 
@@ -37,3 +37,15 @@ def _by_arrangement(inputs: Inputs) -> Iterator[tuple[str, str]]:
         yield "Each other stream at the tank was shut or is an input; design values stand only under 3 %", "§4-3.8"
     if inputs.condensate.dissolved_oxygen is not None:
         yield "The dissolved oxygen was sampled as Appendix F describes", "§4-3.11"
+
+
+def _logged_elsewhere(inputs: Inputs) -> Iterator[tuple[str, str]]:
+    """The readings that the code wants on record, and that the plan does without."""
+    if inputs.wind is None or inputs.wind.direction is None:
+        yield "The wind's direction was read from a vane, and recorded", "§4-4.6"
+    if inputs.exhaust_steam.temperature is None:
+        yield "The exhaust's temperature was recorded, and confirms that the steam is saturated", "§4-3.3"
+    if inputs.condensate.temperature is None:
+        yield "The temperature in the condensate tank was recorded", "§3-5.1(i), §4-3.9"
+    if inputs.makeup is not None and constant(inputs.makeup.flow) != 0 and inputs.makeup.temperature is None:
+        yield "The makeup's temperature was recorded", "§3-5.1(g), §4-3.9"

@@ -1,8 +1,9 @@
 """The air that leaks into the steam side, against its limit (PTC 30.1 Table 3-2.2). Volumes are standard ones."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
-from steadyrun.core.quantities import VolumeFlow
+from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
 from steadyrun.core.units.table import HOUR
 from steadyrun.methods.declarations import PTC_30_1
@@ -15,6 +16,7 @@ AIR_IN_LEAKAGE = OwnRule(
     "air_in_leakage", "run", "The air in-leakage is within its limit", "PTC 30.1 §3-4.1(d), Table 3-2.2"
 )
 
+_StandardFlow = Annotated[float, Measured(kinds.STANDARD_FLOW, 0)]
 _LIMITS = {15: 4.0, 30: 8.0, 60: 9.0, 125: 10.0, 250: 13.0, 375: 16.0}
 """The table's SI columns: standard m³/h, up to so many kg/s of steam."""
 _ZERO_ERROR = 0.5 / HOUR  # m³/s: our allowance for a meter that has nothing to measure
@@ -29,8 +31,8 @@ _LIMIT = PTC_30_1.step(
 class AirInLeakage:
     """What the air removal equipment discharges. `limit` is an agreed one, in place of the code's."""
 
-    flow: VolumeFlow
-    limit: VolumeFlow | None = None
+    flow: _StandardFlow
+    limit: _StandardFlow | None = None
 
     def limit_at(self, design_flow: float) -> float | None:
         """m³/s for this kg/s of steam. The table has none for the largest units."""

@@ -1,4 +1,4 @@
-"""What PTC 30.1 makes mandatory and a plan can lack."""
+"""What PTC 30.1 makes mandatory and a plan can lack. A reading on which nothing rests is in the checklist."""
 
 from collections.abc import Iterator
 
@@ -14,18 +14,15 @@ ANEMOMETER = OwnRule("anemometer", "setup", "The wind's speed is measured", "PTC
 ANEMOMETER_HEIGHT = OwnRule(
     "anemometer_height", "setup", "The anemometer stands at least 5 m above grade", "PTC 30.1 §4-3.7"
 )
-WIND_DIRECTION = OwnRule("wind_direction", "setup", "The wind's direction is measured", "PTC 30.1 §4-4.6")
 PRESSURE_TAPS = OwnRule("pressure_taps", "setup", "Each turbine exhaust has four pressure taps", "PTC 30.1 §4-3.2")
 ABSOLUTE_TRANSDUCERS = OwnRule(
     "absolute_transducers", "setup", "The exhaust pressure is read by absolute transducers", "PTC 30.1 §4-4.1"
 )
 AIR_SENSORS = OwnRule("air_sensors", "setup", "The inlet air has a sensor for each fan, and 12", "PTC 30.1 §4-3.6")
-STEAM_TEMPERATURE = OwnRule("steam_temperature", "setup", "The exhaust's temperature is measured", "PTC 30.1 §4-3.3")
-CONDENSATE_TEMPERATURE = OwnRule(
-    "condensate_temperature", "setup", "The condensate's temperature is measured", "PTC 30.1 §3-5.1(i)"
-)
 MAKEUP = OwnRule("makeup", "setup", "The makeup's flow and its design value are known", "PTC 30.1 §3-5.1(f)")
-MAKEUP_TEMPERATURE = OwnRule("makeup_temperature", "setup", "The makeup's temperature is known", "PTC 30.1 §3-5.1(g)")
+MAKEUP_TEMPERATURE = OwnRule(
+    "makeup_temperature", "setup", "The condensate's temperature allows for the makeup's", "PTC 30.1 §3-5.1(g)"
+)
 TANK_LEVEL = OwnRule("tank_level", "setup", "The condensate tank's level is measured", "PTC 30.1 §4-4.7")
 INSTRUMENT_ACCURACY = OwnRule(
     "instrument_accuracy", "setup", "Each instrument is as accurate as the code asks", "PTC 30.1 §4-4"
@@ -38,12 +35,9 @@ GUARANTEE = OwnRule("guarantee", "setup", "Each stated guarantee can be judged",
 RULES = (
     ANEMOMETER,
     ANEMOMETER_HEIGHT,
-    WIND_DIRECTION,
     PRESSURE_TAPS,
     ABSOLUTE_TRANSDUCERS,
     AIR_SENSORS,
-    STEAM_TEMPERATURE,
-    CONDENSATE_TEMPERATURE,
     MAKEUP,
     MAKEUP_TEMPERATURE,
     TANK_LEVEL,
@@ -85,8 +79,6 @@ def shortfalls(inputs: Inputs, measurements: Measurements) -> Iterator[Breach]:
 def _wind(inputs: Inputs, measurements: Measurements) -> Iterator[Breach]:
     if inputs.wind is None or "wind.speed" not in measurements:
         yield Breach(ANEMOMETER, "no anemometer is read, so the wind's limits are not judged; give wind.speed a signal")
-    if inputs.wind is not None and inputs.wind.direction is None:
-        yield Breach(WIND_DIRECTION, "no vane is read; give wind.direction")
     if inputs.wind is not None and inputs.wind.measurement_height < LOWEST_ANEMOMETER:
         least = kinds.LENGTH.show_both(LOWEST_ANEMOMETER)
         yield Breach(ANEMOMETER_HEIGHT, f"wind.measurement_height is less than {least} above grade")
@@ -102,10 +94,6 @@ def _few_stations(inputs: Inputs, measurements: Measurements) -> Iterator[Breach
 
 
 def _water_side(inputs: Inputs) -> Iterator[Breach]:
-    if inputs.exhaust_steam.temperature is None:
-        yield Breach(STEAM_TEMPERATURE, "nothing confirms that the steam is saturated; give exhaust_steam.temperature")
-    if inputs.condensate.temperature is None:
-        yield Breach(CONDENSATE_TEMPERATURE, "the tank's temperature is not measured; give condensate.temperature")
     if inputs.exhaust_steam.flow is None and not inputs.condensate_tank.has_trend:
         yield Breach(TANK_LEVEL, "the steam flow lacks what the tank stores; give condensate_tank.level")
     if inputs.makeup is None:
@@ -113,8 +101,11 @@ def _water_side(inputs: Inputs) -> Iterator[Breach]:
     elif constant(inputs.makeup.flow) != 0:
         if constant(inputs.reference.makeup_flow) is None:
             yield Breach(MAKEUP, "the makeup is not held to its design value; give reference.makeup_flow")
-        if inputs.makeup.temperature is None:
-            yield Breach(MAKEUP_TEMPERATURE, "the makeup's temperature is not known; give makeup.temperature")
+        is_needed = inputs.condensate.temperature is not None and not inputs.makeup.deaerated
+        if is_needed and inputs.makeup.temperature is None:
+            yield Breach(
+                MAKEUP_TEMPERATURE, "the condensate's temperature rests on the makeup's; give makeup.temperature"
+            )
 
 
 def _instruments(measurements: Measurements) -> Iterator[Breach]:

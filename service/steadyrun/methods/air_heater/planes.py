@@ -299,7 +299,7 @@ def _write_statistics(grid: Grid, sheet: Sheet, *, composite: bool) -> None:
     sheet.put(f"{prefix}.distribution_index", distribution_index(grid.points), grid.declare(_DISTRIBUTION_INDEX))
     sheet.put(f"{prefix}.spatial_uncertainty", grid.spatial_uncertainty(), grid.declare(_SPATIAL_UNCERTAINTY))
     if len(grid.points) < FEWEST_POINTS:
-        sheet.warn(f"{grid.name} has {len(grid.points)} points; PTC 4.3 §4-3.1 asks for at least {FEWEST_POINTS}")
+        sheet.warn(f"{grid.name} has {len(grid.points)} points; PTC 4.3 §4-3.1 recommends at least {FEWEST_POINTS}")
     if grid.plane.profile is not None:
         sheet.attempt(f"{prefix}.weighted_mean", lambda: _write_weighting(grid, sheet, composite=composite))
 

@@ -10,7 +10,7 @@ from steadyrun.methods.requirements import Breach, Measurements, OwnRule, consta
 from steadyrun.methods.sheet import intermediate
 from steadyrun.methods.tables import given
 
-GRID_POINTS = OwnRule("grid_points", "setup", "Each plane has a grid of at least nine points", "PTC 4.3 §4-3.1")
+GRID_POINTS = OwnRule("grid_points", "setup", "Each plane is read at several points", "PTC 4.3 §4-3.1, §4-5.5")
 GRID_DENSITY = OwnRule("grid_density", "setup", "No point stands for too much of its duct", "PTC 4.3 §4-3.1.1")
 TRAVERSE_PROBE = OwnRule("traverse_probe", "setup", "A pretest traverse has yaw and pitch", "PTC 4.3 §3-2.5")
 PROBE_BLOCKAGE = OwnRule("probe_blockage", "setup", "A probe covers at most 5 % of its duct", "PTC 4.3 §4-6.4")
@@ -58,6 +58,7 @@ def shortfalls(inputs: Inputs, measurements: Measurements) -> Iterator[Breach]:
 
 
 def _few_points(place: Place, quantity: str, measurements: Measurements) -> Iterator[Breach]:
+    """The code demands a grid, and limits the area for a point in a rectangular duct. Nine points it only advises."""
     grid = Grid(f"{place.name}.{quantity}", place.plane, quantity)
     subject = f"{place.key}.{'traverse.' if grid.is_composite else ''}{quantity}"
     count = len(grid.surveyed.points)
@@ -65,9 +66,8 @@ def _few_points(place: Place, quantity: str, measurements: Measurements) -> Iter
         count = measurement.points
         subject += f" (signal {measurement.signal})"
     duct = place.plane.duct
-    if count < FEWEST_POINTS:
-        found = "one point in place of a grid" if count == 1 else f"{count} points"
-        yield Breach(GRID_POINTS, f"{subject} has {found}, and needs {FEWEST_POINTS}")
+    if count == 1:
+        yield Breach(GRID_POINTS, f"{subject} has one point in place of a grid; {FEWEST_POINTS} or more are advised")
     elif duct and duct.diameter is None and constant(duct.section) and count < duct.points_needed():
         size = kinds.AREA.show_both(duct.section)
         yield Breach(GRID_DENSITY, f"{subject} has {count} points, and a duct of {size} needs {duct.points_needed()}")

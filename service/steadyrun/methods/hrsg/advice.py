@@ -10,12 +10,12 @@ from steadyrun.methods.hrsg.idle import idle_keys
 from steadyrun.methods.hrsg.inputs import GIVEN_EXHAUST, Inputs
 from steadyrun.methods.hrsg.requirements import headlines
 from steadyrun.methods.hrsg.roles import is_blowdown, open_role, open_streams
-from steadyrun.methods.hrsg.shortfalls import FEWEST_INLET_POINTS
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.sheet import intermediate
 from steadyrun.physics import moist_air, scatter
 from steadyrun.physics.customary import from_fahrenheit
 
+_FEWEST_INLET_POINTS = 12  # §4-3.3.2, for the smallest duct behind an axial exhaust; a plan does not know the duct
 _TYPICAL_STACK_POINTS = 12
 _COOLED_INLET = 3.0  # K below the dry bulb: more than two thermometers should differ by
 _OPEN_BLOWDOWN = 0.01  # kg/s
@@ -99,7 +99,7 @@ def _psychrometer(inputs: Inputs) -> str | None:
 def _inlet_grid(inputs: Inputs) -> str | None:
     """A single temperature is taken to be the mean of a grid that was averaged elsewhere."""
     count = len(scatter.working(inputs.exhaust_temperature))
-    if len(inputs.exhaust_temperature) == 1 or count >= FEWEST_INLET_POINTS:
+    if len(inputs.exhaust_temperature) == 1 or count >= _FEWEST_INLET_POINTS:
         return None
     return f"the HRSG inlet grid has {count} working points; PTC 4.4 §4-3.3.2 recommends at least 12"
 

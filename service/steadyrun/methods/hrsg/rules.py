@@ -12,7 +12,7 @@ SECOND_BALANCE = OwnRule("second_balance", "setup", "The plan has both heat bala
 INDEPENDENT_GRIDS = OwnRule(
     "independent_grids", "setup", "The turbine's outlet and the HRSG's inlet have their own sensors", "PTC 4.4 §4-3.3.2"
 )
-GRID_POINTS = OwnRule("grid_points", "setup", "Each duct is sampled at enough points", "PTC 4.4 §4-3.3.2")
+GRID_POINTS = OwnRule("grid_points", "setup", "Each duct is sampled at several points", "PTC 4.4 §4-3.3.2")
 DRUM_LEVELS = OwnRule("drum_levels", "setup", "Steam found from water allows for its drum's level", "PTC 4.4 §4-5.1")
 FLOW_METERS = OwnRule("flow_meters", "setup", "Steam and burner fuel are metered well enough", "PTC 4.4 Table 4-5.2-1")
 STREAM_ROLES = OwnRule("stream_roles", "setup", "Water that joins the steam has a role", "PTC 4.4 Table 3-5.3-1")

@@ -11,9 +11,6 @@ from steadyrun.methods.hrsg.scan_flows import Streams, terms
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import Breach, Measurements
 
-FEWEST_INLET_POINTS = 12
-"""The code's least, for the smallest duct behind an axial exhaust (§4-3.3.2). A plan does not know the duct."""
-_FEWEST_STACK_POINTS = 2  # several are required, and 12 are only said to be typical
 _HP_METER = 0.005
 _OTHER_METER = 0.01
 _BURNER_METER = 0.0075
@@ -49,12 +46,15 @@ def _balances(inputs: Inputs, measurements: Measurements) -> Iterator[Breach]:
 
 
 def _grid_points(inputs: Inputs, measurements: Measurements) -> Iterator[Breach]:
-    for key, fewest in (("exhaust_temperature", FEWEST_INLET_POINTS), ("stack_temperature", _FEWEST_STACK_POINTS)):
+    """§4-3.3.2 demands several points, and only recommends how many."""
+    for key in ("exhaust_temperature", "stack_temperature"):
         if (grid := getattr(inputs, key)) is None:
             continue
         count = measurements[key].points if key in measurements else len(grid)
-        if count < fewest:
-            yield Breach(rules.GRID_POINTS, f"inputs.{key} needs at least {fewest} points, read singly, not {count}")
+        if count == 1:
+            yield Breach(
+                rules.GRID_POINTS, f"inputs.{key} has one point in place of a grid whose points are read singly"
+            )
 
 
 def _behind(streams: Streams, name: str) -> set[str]:
