@@ -180,3 +180,31 @@ def test_a_plan_that_used_these_units_as_labels_still_loads():
     signals = plan_from(tomli_w.dumps({"channels": channels, "derived": derived})).signals
     assert signals.derived["in_bar"].evaluate(lambda _: 10.0) == approx(9.80665)
     assert signals.derived["thousands"].evaluate(lambda _: 3000.0) == approx(3)
+
+
+GAS_HEATER = Variants(method_named("air_heater"), HEATER.inputs | {"fuel": {"kind": "gas"}, "residue": {}})
+METHANE = {"fuel.composition": {"methane": "100 %"}, "fuel.higher_heating_value": "55500 kJ/kg"}
+BY_VOLUME = [
+    (GAS, "fuel", "volume_flow", {}),
+    (HRSG, "gas_turbine.fuel", "standard_volume_flow", {}),
+    (GAS_HEATER, "fuel", "volume_flow", METHANE),
+]
+
+
+def test_an_air_heater_takes_its_gas_by_volume():
+    changes = METHANE | {"fuel.volume_flow": "36000 Nm3/h"}
+    assert GAS_HEATER.values(changes | AT_0_C)["fuel_flow"] == approx(10 * METHANE_PER_NM3, rel=1e-4)
+    assert "fuel.standard_pressure" in GAS_HEATER.faults(changes)
+
+
+@pytest.mark.parametrize(("plant", "fuel", "key", "more"), BY_VOLUME, ids=["boiler", "hrsg", "air_heater"])
+@pytest.mark.parametrize("pressure", ["15.025 psia", "29.4 psia"])
+def test_a_standard_pressure_that_nobody_uses_is_named(plant, fuel, key, more, pressure):
+    table = {"flow": None, key: "140000 scfh", "standard_temperature": "60 degF", "standard_pressure": pressure}
+    warnings = plant.calculate(more | {f"{fuel}.{name}": value for name, value in table.items()}).warnings
+    assert any("standard_pressure" in warning for warning in warnings) == (pressure == "29.4 psia")
+
+
+def test_the_hrsg_says_which_basis_it_assumes():
+    changes = {"gas_turbine.fuel.flow": None, "gas_turbine.fuel.standard_volume_flow": "46000 m3/h"}
+    assert any("has no standard_temperature" in warning for warning in HRSG.calculate(changes).warnings)

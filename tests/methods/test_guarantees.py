@@ -53,6 +53,16 @@ def test_the_margin_of_a_temperature_is_a_difference_with_the_results_uncertaint
     assert calculation.results[f"test.margin.{EXIT_GAS}"].value == pytest.approx(7)
 
 
+def test_a_gauge_pressure_is_guaranteed_against_a_constant_barometer():
+    guarantees = {"main_steam_pressure": {"at_least": "590 psig"}}
+    changes = {"barometric_pressure": "12.2 psia", "main_steam.pressure": "600 psig"}
+    results = boilers.calculate(CORRECTED, changes, guarantees=guarantees).results
+    assert results["margin.main_steam_pressure"].value == pytest.approx(10)
+    live = {"channels.barometer": {"unit": "psia"}, "inputs.barometric_pressure": "@barometer"}
+    with pytest.raises(InputError, match="needs a constant"):
+        planned(live | {"guarantees": guarantees})
+
+
 def test_a_guarantee_that_cannot_be_judged_is_withheld_with_the_reason():
     guarantees = {"losses": {"dry_gas": {"at_most": "5 %"}}}
     assert (

@@ -54,3 +54,17 @@ def test_variables_that_only_move_together_are_refused():
 def test_two_results_for_one_point_are_refused():
     with pytest.raises(Impossible, match="runs 1 and 3 have the same variables"):
         surface([[1], [2], [1]], lambda _: np.array([5, 6, 5.1]))
+
+
+def test_a_base_run_that_is_repeated_to_other_digits_bends_nothing():
+    points = [*product((3200, 3400, 3600), (1090, 1120, 1150)), (3400, 1120.02)]
+    fitted = surface(points, lambda a, b: a * (b - 600) / 4083 + 0.1 * (b == 1120.02))
+    assert fitted.at({"a": 3420, "b": 1126})["z"] == pytest.approx(3420 * 526 / 4083, rel=1e-4)
+    with pytest.raises(Impossible, match="runs 5 and 10 have the same variables"):
+        surface(points, lambda a, b: a * (b - 600) / 4083 + 7 * (b == 1120.02))
+
+
+def test_a_dense_table_is_met_everywhere():
+    fitted = surface([[a] for a in np.linspace(0.7, 1.3, 200)], lambda a: curved(a, a, 1))
+    for a in np.linspace(0.7, 1.3, 37):
+        assert fitted.at({"a": a})["z"] == pytest.approx(curved(a, a, 1), rel=1e-4)

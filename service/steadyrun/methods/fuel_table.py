@@ -16,11 +16,11 @@ from steadyrun.core.quantities import (
 )
 from steadyrun.core.units import UnitError, kinds, parse_quantity
 from steadyrun.methods.sheet import intermediate
+from steadyrun.methods.standard_volumes import STANDARD_CONDITIONS
 from steadyrun.methods.tables import given, given_or, needs, one_of, stated
 from steadyrun.physics import fuels
 
 _GAS_CONSTANT = 8314.462618  # J/kmol/K
-STANDARD_CONDITIONS = ("standard_temperature", "standard_pressure")
 LABORATORY_KEYS = ("dry_analysis", "dry_heating_value", "moisture", "volumetric_heating_value")
 ANALYSED = tuple(f"fuel.{key}" for key in ("higher_heating_value", "analysis", "composition", *LABORATORY_KEYS))
 """How the keys of the inputs that a fuel's sample gives begin."""

@@ -11,9 +11,10 @@ from steadyrun.core.units import UnitError, parse_quantity
 from steadyrun.methods.catalogue import declared_results
 from steadyrun.methods.declarations import Declaration
 from steadyrun.methods.guarantees import Guarantee
-from steadyrun.methods.inputs import MethodInputs, agreed_amount
+from steadyrun.methods.inputs import REFERENCE_BAROMETER, MethodInputs, agreed_amount
 from steadyrun.methods.requirements import Headline
 from steadyrun.methods.tables import one_of
+from steadyrun.physics import scatter
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,9 @@ def read_guarantees(table: Mapping[str, Any], method_inputs: MethodInputs, fault
             before = len(faults)
             entry = Reader(faults).read(_Entry, written, ("guarantees", name))
             if entry is not None and len(faults) == before:
-                guarantees.append(_guarantee(name, entry, declarations[name], headlines.get(name)))
+                guarantees.append(
+                    _guarantee(name, entry, declarations[name], headlines.get(name), _barometer(method_inputs))
+                )
         except UnitError as error:
             faults.append(Fault(f"guarantees.{name}", str(error)))
     return replace(method_inputs, guarantees=tuple(guarantees))
@@ -61,12 +64,22 @@ def _entries(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield prefix + name, value
 
 
-def _guarantee(name: str, entry: _Entry, declaration: Declaration, headline: Headline | None) -> Guarantee:
+def _barometer(method_inputs: MethodInputs) -> float | None:
+    """In Pa: that which a gauge pressure under [inputs.reference] takes, if it is a constant."""
+    slot = method_inputs.slots.get(method_inputs.barometer_for("reference."))
+    return None if slot is None or slot.signal is not None else scatter.mean(slot.points)
+
+
+def _guarantee(
+    name: str, entry: _Entry, declaration: Declaration, headline: Headline | None, barometer: float | None
+) -> Guarantee:
     kind = declaration.kind
     quantity = parse_quantity(entry.at_most if entry.at_least is None else entry.at_least)
     value = kind.to_si(quantity)
     if quantity.unit.datum == "gauge" and not kind.difference:
-        raise UnitError("a gauge pressure would move with the barometer; give an absolute one")
+        if barometer is None:
+            raise UnitError(f"a gauge pressure needs a constant inputs.{REFERENCE_BAROMETER}; or give an absolute one")
+        value += barometer
     if entry.agreed_difference is not None and agreed_amount(entry.agreed_difference, kind).size <= 0:
         raise UnitError("its agreed_difference must be greater than zero")
     guarantee = Guarantee(

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from steadyrun.core.errors import Faults
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
-from steadyrun.methods.tables import above_zero, given, needs
+from steadyrun.methods.tables import above_zero, given, needs, stated
 
 # A level may be negative: it is often read from the normal level.
 _Level = Annotated[float, Measured(kinds.LENGTH)]
@@ -15,14 +15,33 @@ _EndLevel = Annotated[float, Measured(kinds.LENGTH, take="line_end")]
 _Duration = Annotated[float, Measured(kinds.DURATION, 0, take="span")]
 
 TREND = ("level_start", "level_end", "duration")
+_PERCENT_TREND = ("start_percent", "end_percent", "duration")
 
 
-def with_level_spelt_out(vessel: dict[str, Any]) -> dict[str, Any]:
-    """A written vessel in which `level = "@signal"` has become the ends and the length of the signal's line."""
-    level = vessel.get("level")
-    if not (isinstance(level, str) and level.startswith("@")) or vessel.keys() & TREND:
+def with_level_spelt_out(
+    vessel: dict[str, Any], short: str = "level", trend: tuple[str, ...] = TREND
+) -> dict[str, Any]:
+    """A written vessel in which a signal under the `short` key has become the ends and the length of its line."""
+    level = vessel.get(short)
+    if not (isinstance(level, str) and level.startswith("@")) or vessel.keys() & trend:
         return vessel
-    return {key: value for key, value in vessel.items() if key != "level"} | dict.fromkeys(TREND, level)
+    return {key: value for key, value in vessel.items() if key != short} | dict.fromkeys(trend, level)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Span:
+    """The heights at which a level gauge reads 0 % and 100 %."""
+
+    low: _Level
+    high: _Level
+
+    def height(self, share: float) -> float:
+        """In m."""
+        return self.low + share * (self.high - self.low)
+
+    def faults(self) -> Faults:
+        if self.high <= self.low:
+            yield "high", "must be above low; a height below the centre line is negative"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,3 +64,37 @@ class Vessel:
         elif trend:
             yield from needs(self, "for the change of level", *TREND)
         yield from above_zero(self, "duration")
+
+
+@dataclass(frozen=True, kw_only=True)
+class GaugedVessel(Vessel):
+    """A vessel whose level may instead be read in per cent of a `span`."""
+
+    span: Span | None = None
+    start_percent: Annotated[float, Measured(kinds.PERCENT, take="line_start")] | None = None
+    end_percent: Annotated[float, Measured(kinds.PERCENT, take="line_end")] | None = None
+
+    @property
+    def has_trend(self) -> bool:
+        return super().has_trend or self.span is not None
+
+    @property
+    def rise(self) -> float:
+        """In m."""
+        if self.span is not None:
+            return self.span.height(stated(self.end_percent)) - self.span.height(stated(self.start_percent))
+        return stated(self.level_end) - stated(self.level_start) if self.has_trend else 0.0
+
+    def faults(self) -> Faults:
+        if not given(self, "span", "start_percent", "end_percent"):
+            yield from super().faults()
+            return
+        yield from needs(self, "for a level in per cent", "span", *_PERCENT_TREND)
+        for key in given(self, "level", "level_start", "level_end"):
+            yield key, "is a height; with a span, give level_percent, or start_percent and end_percent"
+        yield from above_zero(self, "duration")
+
+
+def with_gauge_spelt_out(vessel: dict[str, Any]) -> dict[str, Any]:
+    """A written `GaugedVessel` without its shorthand, `level` or `level_percent`."""
+    return with_level_spelt_out(with_level_spelt_out(vessel), "level_percent", _PERCENT_TREND)

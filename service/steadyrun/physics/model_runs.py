@@ -18,6 +18,9 @@ _LEAST_INDEPENDENCE = 0.05
 _LEAST_NOVELTY = 0.2
 """Our choice: a square or a product is fitted only if so much of it is beyond the terms before it."""
 _SAME_RESULT = 1e-4
+_NEAR = 0.06
+"""Our choice, 3 % of each variable's range: between nearer runs, a slope is mostly the rounding of their results."""
+_NEAR_RESULT = 1e-3  # our choice: the rounding of a table with three digits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +73,7 @@ class ModelRuns:
 
 
 class Surface:
-    """Results between the runs: it passes through each, and is smooth, so that sensitivities hold.
+    """Results between the runs: it passes through each that stands apart, and is smooth, so that sensitivities hold.
 
     It is a quadratic with those terms that the runs can determine, plus a cubic spline of what that leaves.
     Variables are scaled so that the runs span -1 to 1.
@@ -83,16 +86,34 @@ class Surface:
             raise Impossible("no variable differs between the runs")
         self.variables = tuple(variables)
         self.results = tuple(results)
-        points, values = _distinct_runs(np.column_stack([*variables.values()]), np.column_stack([*results.values()]))
+        points = np.column_stack([*variables.values()])
+        all_values = np.column_stack([*results.values()])
         self._low = points.min(axis=0)
         self._high = points.max(axis=0)
-        scaled = self._scaled(points)
+        all_scaled = self._scaled(points)
+        stand_ins = _stand_ins(all_scaled)
+        kept = np.unique(stand_ins)
+        scaled = all_scaled[kept]
+        values = all_values[kept]
         self._check_independence(scaled)
         self._base = np.median(scaled, axis=0)
         self._pairs = _determined_pairs(scaled)
         terms = _terms(scaled, self._pairs)
         self._coefficients = np.linalg.lstsq(terms, values, rcond=None)[0]
         self._remainder = RBFInterpolator(scaled, values - terms @ self._coefficients, kernel="cubic", degree=1)
+        self._check_near_runs(all_scaled, all_values, stand_ins)
+
+    def _check_near_runs(self, scaled: Floats, values: Floats, stand_ins: Sequence[int]) -> None:
+        """The runs that were left out of the fit must bear it out."""
+        is_repeat = (scaled == scaled[stand_ins]).all(axis=1, keepdims=True)
+        allowed = np.where(is_repeat, _SAME_RESULT, _NEAR_RESULT) * np.abs(values).max(axis=0)
+        differs = (np.abs(values - self._values(scaled)) > allowed).any(axis=1)
+        if differs.any():
+            run = int(np.argmax(differs))
+            raise Impossible(
+                f"runs {stand_ins[run] + 1} and {run + 1} have the same variables, or nearly, but other results; add "
+                "the variable in which they differ, or leave one out"
+            )
 
     def _scaled(self, points: Floats) -> Floats:
         scaled: Floats = 2 * (points - self._low) / (self._high - self._low) - 1
@@ -132,17 +153,21 @@ class Surface:
         return float(sum(effects[first] * effects[second] for first, second in unknown))
 
 
-def _distinct_runs(points: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """A table may repeat its base run in each group of runs."""
-    distinct, first, places = np.unique(points, axis=0, return_index=True, return_inverse=True)
-    differs = ~np.isclose(values, values[first][places.ravel()], rtol=_SAME_RESULT, atol=0).all(axis=1)
-    if differs.any():
-        run = int(np.argmax(differs))
-        raise Impossible(
-            f"runs {first[places.ravel()[run]] + 1} and {run + 1} have the same variables but other results; add the "
-            "variable in which they differ"
-        )
-    return distinct, values[first]
+def _stand_ins(scaled: Floats) -> list[int]:
+    """For each run, the one that the fit takes: itself, or an earlier one that is near it.
+
+    A table may repeat its base run in each group of runs, and not always to the same digits.
+    """
+    stand_ins: list[int] = []
+    kept: list[int] = []
+    for run, point in enumerate(scaled):
+        near = np.flatnonzero(np.abs(scaled[kept] - point).max(axis=1) < _NEAR)
+        if near.size:
+            stand_ins.append(kept[near[0]])
+        else:
+            stand_ins.append(run)
+            kept.append(run)
+    return stand_ins
 
 
 def _terms(scaled: Floats, pairs: Sequence[tuple[int, int]]) -> Floats:

@@ -163,3 +163,8 @@ def test_a_faulty_traverse_is_refused_by_its_key(inputs, changes, key):
     with pytest.raises(InputError) as caught:
         calculate(inputs, {f"{INLET}.{name}": value for name, value in changes.items()})
     assert [fault.key for fault in caught.value.faults] == [f"inputs.{INLET}.{key}"]
+
+
+def test_an_absolute_static_pressure_is_refused():
+    with pytest.raises(InputError, match="above the barometer"):
+        values(PLAIN, {f"{INLET}.traverse": traverse(static_pressure="97 kPa")})

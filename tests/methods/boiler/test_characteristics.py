@@ -90,6 +90,15 @@ def test_a_live_drum_level_that_ends_high_is_named():
     assert any("drum.level ends" in text and "not allowed for" in text for text in run["warnings"])
 
 
+def test_a_drum_level_in_per_cent_is_a_share_of_its_span():
+    drum = {"level_percent": "@level", "span": {"low": "-10 in", "high": "20 in"}}
+    (run,) = conduct({"channels.level": {"unit": "%"}, "inputs.drum": drum}, {"level": lambda hour: 40 + 5 * hour})[
+        "runs"
+    ]
+    assert run["results"]["drum_level_rise"]["value"] == approx(0.2 * 30 / 12, rel=1e-3)
+    assert "drum.span" in PACKAGE.faults({"drum": {"start_percent": "40 %", "end_percent": "50 %", "duration": "1 h"}})
+
+
 def test_the_other_guarantees_of_a_contract():
     changes = {
         "draft_losses": {"bank": {"difference": "4.2 inH2O"}, "heater": {"inlet": "-5 inH2O", "outlet": "-8 inH2O"}},

@@ -208,3 +208,13 @@ def test_an_agreed_band_lets_runs_and_balances_agree_and_moves_no_result(tmp_pat
     assert (test.runs, test.lacking) == ((1, 2), ())
     assert after[0].estimate(CAPACITY).value == first.value
     assert "widened by agreement" in "".join(after[0].results.outcome.warnings)
+
+
+def test_a_balance_without_any_uncertainty_is_not_taken_as_the_surer(unit):
+    changes = {
+        f"{HP}.steam_temperature": "500 degC",
+        f"{HP}.temperature_curves.exhaust_flow": line([150, 450], "kg/s", [10, -10], "K"),
+    }
+    results = unit.outcome(changes, {"stack_temperature": {"systematic": "2 K"}}).estimates
+    assert results["gas_turbine_balance.hp.corrected_steam_temperature"].uncertainty.total == 0
+    assert results["hp.corrected_steam_temperature"].uncertainty.total > 0

@@ -8,6 +8,7 @@ from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.heating_values import USUAL_AIR
 from steadyrun.methods.requirements import constant
 from steadyrun.methods.sheet import Absent, Sheet, intermediate
+from steadyrun.methods.standard_volumes import odd_conditions
 from steadyrun.methods.tables import given
 
 _ROUNDED_TOTAL = 0.001
@@ -15,7 +16,12 @@ _BALANCE_ONLY = ("radiation_loss", "other_losses", "other_credits", "auxiliary_p
 
 
 def advise(inputs: Inputs, sheet: Sheet) -> None:
-    for message in (*_assumptions(inputs), *_unused_inputs(inputs), *_of_ducts(inputs)):
+    for message in (
+        *_assumptions(inputs),
+        *_unused_inputs(inputs),
+        *_of_ducts(inputs),
+        *odd_conditions("fuel", inputs.fuel),
+    ):
         sheet.warn(message)
 
 
@@ -88,8 +94,9 @@ def _overruled(inputs: Inputs) -> Iterator[tuple[str, list[str]]]:
     boiler = inputs.boiler
     balance = [key for key in _BALANCE_ONLY if isinstance(value := getattr(boiler, key), Absent) or value]
     balance += given(boiler, "tempering_air")
-    if inputs.fuel.flow is not None:
-        yield "fuel.flow", [f"boiler.{key}" for key in given(boiler, "output", "efficiency") + balance]
+    if inputs.fuel.metered is not None:
+        displaced = given(boiler, "output", "efficiency") + balance
+        yield f"fuel.{inputs.fuel.flow_key}", [f"boiler.{key}" for key in displaced]
     elif boiler.efficiency is not None:
         yield "boiler.efficiency", [f"boiler.{key}" for key in balance]
     if inputs.humidity_ratio is not None:

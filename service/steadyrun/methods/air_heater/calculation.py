@@ -41,7 +41,12 @@ _THEORETICAL_AIR = PTC_4_3.step(
     "§5-3.4, eq. 5-3-38",
     "11.51 × carbon burned + 34.29 H + 4.31 S × (1 + sulfur capture / 2) − 4.32 O",
 )
-_METERED_FUEL = PTC_4_3.measured("Fuel flow", kinds.MASS_FLOW, "§5-3.6")
+_METERED_FUEL = {
+    "flow": PTC_4_3.measured("Fuel flow", kinds.MASS_FLOW, "§5-3.6"),
+    "volume_flow": PTC_4_3.step(
+        "Fuel flow", kinds.MASS_FLOW, "§4-7.4", "standard volume flow × the ideal gas's density"
+    ),
+}
 
 _UNIT_GAS_FLOW = PTC_4_3.step("Gas flow entering the heaters", kinds.MASS_FLOW, "§5-4", "sum over the heaters")
 _UNIT_AIR_FLOW = PTC_4_3.step(
@@ -115,11 +120,11 @@ def _routine(survey: Survey) -> tuple[Mapping[str, Exchange], Pretest]:
 def _fire(survey: Survey) -> tuple[Mapping[str, Exchange], Pretest]:
     inputs = survey.inputs
     sheet = survey.sheet
-    declaration = _FUEL_FLOW if inputs.fuel.flow is None else _METERED_FUEL
+    declaration = _FUEL_FLOW if inputs.fuel.metered is None else _METERED_FUEL[inputs.fuel.flow_key]
     flow = sheet.result("fuel_flow", declaration, lambda: firing.fuel_flow(survey))
     fired = firing.Firing(survey, flow)
     heat = sheet.result("fuel_input", _FUEL_INPUT, lambda: flow * heating_value(inputs))
-    if inputs.fuel.flow is None:
+    if inputs.fuel.metered is None:
         sheet.result("boiler_efficiency", _BOILER_EFFICIENCY, lambda: stated(inputs.boiler.output) / heat)
     sheet.result("theoretical_air", _THEORETICAL_AIR, lambda: fired.burning.theoretical_air)
     with suppress(Impossible):  # the results that need the fuel are withheld with the same reason

@@ -134,6 +134,8 @@ def fuel_flow(survey: Survey) -> float:
     """As measured, or from the boiler's output (eqs. 5-3-102 to 5-3-104)."""
     inputs = survey.inputs
     boiler = survey.inputs.boiler
+    if (volume_flow := inputs.fuel.volume_flow) is not None:
+        return positive("fuel.volume_flow", volume_flow, kinds.VOLUME_FLOW) * inputs.fuel.standard_density()
     if inputs.fuel.flow is not None:
         return positive("fuel.flow", inputs.fuel.flow, kinds.MASS_FLOW)
     output = positive("boiler.output", boiler.output, kinds.HEAT_FLOW)

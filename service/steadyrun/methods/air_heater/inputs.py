@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, fields
 from typing import Annotated, Literal
 
 from steadyrun.core.errors import Faults, suggest
-from steadyrun.core.quantities import MassFlow, MassRatio, Percent, Power, Temperature
+from steadyrun.core.quantities import GasFlow, MassFlow, MassRatio, Percent, Power, Temperature
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
 from steadyrun.methods import fuel_table, tables
 from steadyrun.methods.air_heater.equipment import Coil, Heater
 from steadyrun.methods.air_heater.planes import Plane
 from steadyrun.methods.air_heater.reference import Ratio, Reference
-from steadyrun.methods.tables import given, needs, under
+from steadyrun.methods.tables import given, needs, one_of, under
 
 ANALYSIS_TOLERANCE = 0.005
 _NO_ANALYSIS = "has no use without a fuel analysis; add fuel.analysis or fuel.composition, or remove it"
@@ -28,6 +28,20 @@ def plain_name(name: str) -> str:
 @dataclass(frozen=True, kw_only=True)
 class Fuel(fuel_table.Fuel):
     heating_value_basis: Literal["constant_pressure", "constant_volume"] = "constant_pressure"
+    volume_flow: GasFlow | None = None
+
+    @property
+    def has_volume(self) -> bool:
+        return super().has_volume or self.volume_flow is not None
+
+    @property
+    def flow_key(self) -> str:
+        return "flow" if self.volume_flow is None else "volume_flow"
+
+    @property
+    def metered(self) -> float | None:
+        """The meter's reading, by mass or by standard volume."""
+        return self.flow if self.volume_flow is None else self.volume_flow
 
     @property
     def analysed(self) -> bool:
@@ -36,6 +50,10 @@ class Fuel(fuel_table.Fuel):
     def faults(self) -> Faults:
         yield from super().faults()
         yield from self.idle_condition_faults()
+        yield from one_of(self, "flow", "volume_flow", required=False)
+        if self.volume_flow is not None:
+            yield from needs(self, "for a volume_flow, which is a gas's", "composition")
+            yield from self.basis_faults()
         if self.analysed:
             yield from needs(self, "for the combustion", "kind", "higher_heating_value")
             yield from self.total_faults(ANALYSIS_TOLERANCE)
@@ -221,7 +239,7 @@ class Inputs(tables.Ambient):
     def _code_faults(self) -> Faults:
         for name, heater in self.heaters.items():
             yield from under(f"heaters.{name}", heater.code_faults())
-        if self.fuel.flow is None and self.boiler.output is None:
+        if self.fuel.metered is None and self.boiler.output is None:
             yield "fuel.flow", "missing; give it or boiler.output"
         for key in given(self.routine, "leakage_factor", "gas_moisture"):
             yield f"routine.{key}", "serves only a test without a fuel analysis; remove it"

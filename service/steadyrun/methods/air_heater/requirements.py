@@ -88,14 +88,14 @@ def limits(inputs: Inputs) -> Iterator[Limit]:
 def _firing_limits(inputs: Inputs, *, coal: bool) -> Iterator[Limit]:
     """Either the steam or the fuel flow must be held (Note 3). The mill air only hints at a cause (Note 7)."""
     # Note 6: the fuel flow's limits are for furnaces and for oil and gas, not for a coal-fired boiler.
-    fuel_flow = None if coal and inputs.boiler.output is not None else inputs.fuel.flow
+    fuel_flow = None if coal and inputs.boiler.output is not None else inputs.fuel.metered
     fuel_is_held = fuel_flow is not None and math.isnan(fuel_flow)
     steam_limits = ("4 %rel", "3 %rel") if coal else ("2 %rel", "1 %rel")
     yield from _row("steam_flow", None, *steam_limits, mandatory=not fuel_is_held)
     if coal:
         yield from _row("mill_air", None, _TEN_DEGREES, _TEN_DEGREES, mandatory=False)
     if fuel_flow is not None:
-        yield from _row("fuel_flow", "fuel.flow", "2 %rel", "1 %rel", mandatory=False)
+        yield from _row("fuel_flow", f"fuel.{inputs.fuel.flow_key}", "2 %rel", "1 %rel", mandatory=False)
 
 
 def headlines(inputs: Inputs) -> Iterator[Headline]:

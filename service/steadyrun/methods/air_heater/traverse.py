@@ -19,6 +19,7 @@ _Coefficient = Annotated[float, Measured(kinds.NUMBER, 0.2, 2)]
 _MolarMass = Annotated[float, Measured(kinds.NUMBER, 18, 44)]
 _Heads = Annotated[Points, Measured(kinds.DRAFT, 0)]
 _Drafts = Annotated[Points, Measured(kinds.DRAFT)]
+_MOST_STATIC = 50e3  # Pa; ours, and the least that a barometer reads: more is an absolute pressure
 _BY_POINT = ("temperature", "static_pressure", "oxygen", "yaw", "pitch", "pitch_pressure", "blockage")
 
 
@@ -81,6 +82,8 @@ class Traverse:
         for key in given(self, *_BY_POINT):
             if (entries := len(getattr(self, key))) not in (1, count):
                 yield key, f"has {entries} entries for {count} velocity pressures; give one for each, or one for all"
+        if any(abs(pressure) > _MOST_STATIC for pressure in self.static_pressure):
+            yield "static_pressure", "is too large for a duct; give it above the barometer, and not as absolute"
         yield from one_of(self, "probe_coefficient", "velocity_pressure_coefficient", "pitch_calibration")
         if given(self, "pitch_pressure", "pitch_calibration"):
             yield from needs(self, "for a five-hole probe", "pitch_pressure", "pitch_calibration")

@@ -11,11 +11,11 @@ from steadyrun.methods.boiler.inputs import DRAWN_OFF, SIDE_WATER, Inputs
 from steadyrun.methods.boiler.output import main_steam_state
 from steadyrun.methods.boiler.rules import LIQUID_STEAM, METER_ACCURACY, OUTPUT_METER
 from steadyrun.methods.boiler.tables import RADIATION_KEYS
-from steadyrun.methods.fuel_table import STANDARD_CONDITIONS
 from steadyrun.methods.heating_values import misfit
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import Breach
 from steadyrun.methods.sheet import Sheet, intermediate
+from steadyrun.methods.standard_volumes import STANDARD_CONDITIONS, odd_conditions
 from steadyrun.methods.tables import given
 from steadyrun.physics import steam
 from steadyrun.physics.curves import within
@@ -160,6 +160,8 @@ def _gas_density(test: Balance, sheet: Sheet) -> None:
 
 
 def _gas_basis(test: Balance, sheet: Sheet) -> None:
+    for message in odd_conditions("fuel", test.firing.inputs.fuel):
+        sheet.warn(message)
     if assumed := test.firing.inputs.fuel.assumed_conditions:
         sheet.warn(
             f"fuel.volume_flow has no {' or '.join(assumed)}, so the code's 68 degF and 14.7 psia stand in (PTC 4.1 "

@@ -11,6 +11,7 @@ from steadyrun.core.quantities import GasDensity, GasFlow, Number, SpecificHeat
 from steadyrun.core.units import kinds
 from steadyrun.methods import fuel_table
 from steadyrun.methods.guards import fraction, positive
+from steadyrun.methods.standard_volumes import STANDARD_CONDITIONS
 from steadyrun.methods.tables import above_zero, given, given_or, needs, one_of
 from steadyrun.physics import fuels
 from steadyrun.physics.customary import BTU_PER_POUND, BTU_PER_POUND_DEGREE, PSI, from_fahrenheit, to_fahrenheit
@@ -119,7 +120,7 @@ class Fuel(fuel_table.Fuel):
         if self.volume_flow is not None and self.kind != "gas":
             yield from needs(self, "to turn the volume_flow into mass", "density")
         if self.kind != "gas" or not self.has_volume or self.density is not None:
-            for key in given(self, *fuel_table.STANDARD_CONDITIONS):
+            for key in given(self, *STANDARD_CONDITIONS):
                 yield key, "applies only to the volume_flow of a gas without a density; remove it"
 
     def replaced_by(self, design: "Fuel | None") -> "Fuel":

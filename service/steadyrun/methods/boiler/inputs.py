@@ -10,7 +10,7 @@ from steadyrun.methods.boiler import tables
 from steadyrun.methods.boiler.fuel import TOTAL_TOLERANCE, Fuel
 from steadyrun.methods.boiler.storage import Drum, FeedTank
 from steadyrun.methods.fuel_table import with_heating_value_by_volume
-from steadyrun.methods.levels import with_level_spelt_out
+from steadyrun.methods.levels import with_gauge_spelt_out
 from steadyrun.methods.tables import Stream, given, given_or, needs, one_of, under
 from steadyrun.physics.customary import PSI
 
@@ -222,8 +222,8 @@ def spelt_out(written: dict[str, Any]) -> dict[str, Any]:
     if isinstance(reference := spelt.get("reference"), dict):
         spelt = spelt | {"reference": with_heating_value_by_volume(reference)}
     if isinstance(drum := spelt.get("drum"), dict):
-        spelt = spelt | {"drum": with_level_spelt_out(drum)}
+        spelt = spelt | {"drum": with_gauge_spelt_out(drum)}
     if isinstance(tanks := spelt.get("feed_tanks"), dict):
-        tables_only = {name: with_level_spelt_out(tank) for name, tank in tanks.items() if isinstance(tank, dict)}
+        tables_only = {name: with_gauge_spelt_out(tank) for name, tank in tanks.items() if isinstance(tank, dict)}
         spelt = spelt | {"feed_tanks": tanks | tables_only}
     return spelt

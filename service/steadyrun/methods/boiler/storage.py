@@ -6,13 +6,13 @@ from steadyrun.core.errors import Faults
 from steadyrun.core.quantities import Area, Pressure, Temperature
 from steadyrun.core.units import kinds
 from steadyrun.methods.guards import positive
-from steadyrun.methods.levels import Vessel
+from steadyrun.methods.levels import GaugedVessel
 from steadyrun.methods.tables import above_zero, needs, stated
 from steadyrun.physics import steam
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Upright(Vessel):
+class _Upright(GaugedVessel):
     """A vessel whose water surface keeps its area over the levels of a run."""
 
     surface_area: Area | None = None
@@ -20,11 +20,6 @@ class _Upright(Vessel):
     def faults(self) -> Faults:
         yield from super().faults()
         yield from above_zero(self, "surface_area")
-
-    @property
-    def rise(self) -> float:
-        """In m."""
-        return stated(self.level_end) - stated(self.level_start) if self.has_trend else 0.0
 
     @property
     def stores(self) -> bool:

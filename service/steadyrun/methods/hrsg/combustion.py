@@ -10,6 +10,7 @@ from steadyrun.methods.guards import not_negative, positive
 from steadyrun.methods.heating_values import misfit
 from steadyrun.methods.hrsg.firing_inputs import WORST_TOTAL, Fuel
 from steadyrun.methods.sheet import Sheet, intermediate
+from steadyrun.methods.standard_volumes import odd_conditions
 from steadyrun.methods.tables import given, given_or
 from steadyrun.physics import fuels, gases, natural_gas
 from steadyrun.physics.customary import BTU_PER_POUND, FOOT, POUND, PSI, from_fahrenheit, to_fahrenheit
@@ -126,6 +127,7 @@ def fire(name: str, fuel: Fuel, humidity: float, sheet: Sheet, turbine: Firing |
     if fuel.kind == "gas":
         write("higher_heating_value", _GAS_HIGHER, lambda: _gas_heating_value(fractions, higher=True))
     intermediate("a check", lambda: _check_heating_value(name, fuel, lower, sheet))
+    _check_basis(name, fuel, sheet)
     net = write("net_heating_value", _declare_net(fuel), lambda: lower + sensible_heat(fuel))
     heat_input = write("heat_input", _HEAT_INPUT, lambda: flow * net)
     burn: Callable[[Moles, float], Moles] = _burn_gas if fuel.kind == "gas" else _burn_oil
@@ -139,6 +141,16 @@ def _check_heating_value(name: str, fuel: Fuel, lower: float, sheet: Sheet) -> N
         higher = lower + _LATENT_HEAT * fuel.mass_fractions()["hydrogen"]
         for message in misfit(f"{name}.fuel.{key}", fuel, higher):
             sheet.warn(message)
+
+
+def _check_basis(name: str, fuel: Fuel, sheet: Sheet) -> None:
+    for message in odd_conditions(f"{name}.fuel", fuel):
+        sheet.warn(message)
+    if fuel.standard_volume_flow is not None and fuel.standard_pressure is None:
+        sheet.warn(
+            f"{name}.fuel.standard_volume_flow has no standard_temperature or standard_pressure, so the code's 60 degF "
+            "and 14.696 psia stand in (PTC 4.4 §5-2.2.4); 14.73 psia gives 0.2 % more fuel, and 0 degC 5.7 %"
+        )
 
 
 def _declare_flow(fuel: Fuel) -> Declaration:

@@ -23,6 +23,7 @@ from steadyrun.core.quantities import (
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
 from steadyrun.methods import fuel_table, tables
+from steadyrun.methods.standard_volumes import STANDARD_CONDITIONS
 from steadyrun.methods.tables import given, needs, one_of, under
 from steadyrun.physics.customary import BTU_PER_HOUR, FOOT
 
@@ -66,7 +67,7 @@ class Fuel(fuel_table.Fuel):
     def faults(self) -> Faults:
         yield from super().faults()
         yield from self.idle_condition_faults()
-        if given(self, *fuel_table.STANDARD_CONDITIONS):
+        if given(self, *STANDARD_CONDITIONS):
             yield from self.basis_faults()
         yield from self.total_faults(WORST_TOTAL)
         yield from one_of(self, "flow", "standard_volume_flow", "meter")

@@ -10,6 +10,7 @@ from steadyrun.core.quantities import Length, MassFlow, Pressure, SpecificHeat, 
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
 from steadyrun.methods import tables
+from steadyrun.methods.levels import Span
 from steadyrun.methods.tables import given, needs, one_of, stated
 
 Duration = Annotated[float, Measured(kinds.DURATION, 0, take="span")]
@@ -80,18 +81,6 @@ class Stream(tables.Stream):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Span:
-    """The heights above a drum's centre line at which its gauge reads 0 % and 100 %."""
-
-    low: Annotated[float, Measured(kinds.LENGTH)]
-    high: Annotated[float, Measured(kinds.LENGTH)]
-
-    def faults(self) -> Faults:
-        if self.high <= self.low:
-            yield "high", "must be above low; a height below the centre line is negative"
-
-
-@dataclass(frozen=True, kw_only=True)
 class Drum:
     """A horizontal cylinder. Levels are above its centre line, or in per cent of a `span`.
 
@@ -112,7 +101,7 @@ class Drum:
         """In m above the centre line, at the start and at the end."""
         if (span := self.span) is None:
             return [stated(self.start_level), stated(self.end_level)]
-        return [span.low + stated(share) * (span.high - span.low) for share in (self.start_percent, self.end_percent)]
+        return [span.height(stated(share)) for share in (self.start_percent, self.end_percent)]
 
     def faults(self) -> Faults:
         if given(self, "span", "start_percent", "end_percent"):

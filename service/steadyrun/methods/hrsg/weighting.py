@@ -97,8 +97,9 @@ def write_steam_temperatures(inputs: Inputs, outcome: Outcome) -> None:
         if not found:
             outcome.withheld[name] = outcome.withheld[next(iter(keys.values()))]
             continue
-        totals = {balance: one.uncertainty.total if one.uncertainty else math.inf for balance, one in found.items()}
-        surer = min(totals, key=totals.__getitem__)
+        # A balance without any uncertainty is not the surer: nothing is known of its error.
+        totals = {balance: one.uncertainty.total for balance, one in found.items() if one.uncertainty}
+        surer = min(found, key=lambda balance: totals.get(balance) or math.inf)
         title = f"Corrected {spoken(level)} steam temperature"
         outcome.estimates[name] = _from_one_balance(title, surer, found[surer])
 
