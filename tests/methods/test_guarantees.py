@@ -1,6 +1,7 @@
 """[guarantees]: any result of any method, in calculations, plans and cases."""
 
 import json
+import math
 
 import pytest
 import tomli_w
@@ -113,6 +114,20 @@ def test_a_guaranteed_result_must_repeat():
     assert [one["rule"] for one in test["lacking"]] == ["repeatability"]
     agreed = {f"guarantees.{EXIT_GAS}": {"at_most": "325 degF", "agreed_difference": "7 degF"}}
     assert conduct(agreed, runs=warmer)["test"]["complete"]
+
+
+def test_three_runs_that_do_not_repeat_may_give_the_precision():
+    """Student's t is 4.303 for two degrees of freedom, and 320, 326 and 332 have a standard deviation of 6."""
+    runs = [{f"TE10{point}": exit_gas for point in range(1, 5)} for exit_gas in (320, 326, 332)]
+    changes = {f"guarantees.{EXIT_GAS}": {"at_most": "330 degF"}, "conduct.agreed_difference": "1 %"}
+    agreed = changes | {"conduct.precision_from_runs": True}
+    assert not conduct(changes, runs=runs)["test"]["complete"]
+    assert not conduct(agreed, runs=runs[:2])["test"]["complete"]
+    listing = conduct(agreed, runs=runs)
+    systematic = listing["runs"][0]["results"][EXIT_GAS]["uncertainty"]  # the readings are still
+    assert listing["test"]["complete"]
+    expected = math.hypot(systematic, 4.303 * 6 / math.sqrt(3))
+    assert listing["test"]["results"][EXIT_GAS]["uncertainty"] == pytest.approx(expected, rel=2e-3)
 
 
 def test_a_guarantee_whose_sensor_is_dead_is_lacking_but_voids_no_run():

@@ -7,11 +7,12 @@ from itertools import combinations
 from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.days import count_days
 from steadyrun.conduct.rules import SETUP_RULES, TEST_RULES, Objection, objections, rule_names
-from steadyrun.conduct.rules.repetition import CountedRuns, TestResult, disagreements
+from steadyrun.conduct.rules.repetition import CountedRuns, TestResult, disagreements, gives_precision
 from steadyrun.core import figures
 from steadyrun.core.errors import suggest
 from steadyrun.methods.outcome import Estimate
 from steadyrun.methods.requirements import ChecklistItem
+from steadyrun.methods.uncertainty import precision_from_runs
 from steadyrun.plan.model import Plan
 
 Runs = Mapping[int, RunAssessment]
@@ -81,7 +82,13 @@ def assess_test(case: str, plan: Plan, runs: Sequence[RunAssessment], remarks: I
         results=tuple(test.results),
         lacking=tuple(objection for objection in found if objection.waiver is None),
         waived=tuple(dict.fromkeys([*waived, *_switched_off(plan, counted)])),
-        remarks=(*said, *_on_side_results(test), *_waived_too_late(plan, runs), *unknown_waivers(plan)),
+        remarks=(
+            *said,
+            *_on_precision(test),
+            *_on_side_results(test),
+            *_waived_too_late(plan, runs),
+            *unknown_waivers(plan),
+        ),
     )
 
 
@@ -120,7 +127,11 @@ def _results(plan: Plan, counted: Runs) -> Iterator[TestResult]:
     for headline in plan.agreement.headlines:
         if by_run := _estimates(counted, headline.name):
             outcomes = [results.outcome for number in by_run if (results := counted[number].results)]
-            yield TestResult(headline, plan.method_inputs.method.over_runs(headline.name, outcomes), by_run)
+            mean = plan.method_inputs.method.over_runs(headline.name, outcomes)
+            if mean.uncertainty and mean.uncertainty.by_run and gives_precision(plan, headline, by_run):
+                values = [estimate.value for estimate in by_run.values()]
+                mean = replace(mean, uncertainty=precision_from_runs(values, mean.uncertainty))
+            yield TestResult(headline, mean, by_run)
 
 
 def _plans(plan: Plan, counted: Runs) -> list[Plan]:
@@ -150,6 +161,15 @@ def _switched_off(plan: Plan, counted: Runs) -> Iterator[Objection]:
     for own in _plans(plan, counted):
         for name in own.disabled:
             yield Objection(f"the criterion {name} is not judged", f"criteria.{name}", "the plan", waiver=SWITCHED_OFF)
+
+
+def _on_precision(test: CountedRuns) -> Iterator[str]:
+    names = [one.headline.name for one in test.results if gives_precision(test.plan, one.headline, one.by_run)]
+    if names:
+        yield (
+            f"By agreement the runs need not repeat in {figures.listed(names)}: their scatter is the random part of "
+            "the test's uncertainty (PTC 4.4 §3-6.2)."
+        )
 
 
 def _on_side_results(test: CountedRuns) -> Iterator[str]:

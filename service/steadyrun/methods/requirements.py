@@ -79,7 +79,8 @@ class Conduct:
     `repeatability`: "intervals" asks that each run lie within every other's uncertainty; "agreed" that two
     runs differ by no more than the plan's `agreed_difference`. Without `after_upset`, the stabilisation is all
     the wait. `load` names the result that must be alike in a test's runs, within `load_band` of their mean.
-    With `within_checks`, a thermometer whose mean lies outside its table of check points has failed.
+    With `within_checks`, a thermometer whose mean lies outside its table of check points has failed. With
+    `precision_from_runs`, enough runs give the random part by their scatter, and need not lie within their intervals.
     """
 
     stabilisation: timedelta
@@ -95,6 +96,7 @@ class Conduct:
     load_band: float = 0.0
     needs_uncertainty: bool = False
     within_checks: bool = False
+    precision_from_runs: bool = False
     sources: dict[str, str]
 
 

@@ -155,3 +155,28 @@ def of_mean(values: Sequence[float], runs: Sequence[Uncertainty | None]) -> Unce
         return None
     least_certain = max(known, key=lambda run: run.total)
     return replace(least_certain, effects=mean_of_runs(values, [run.effects for run in known]), by_run=True)
+
+
+def with_scatter_of_runs(
+    values: Sequence[float], base: Uncertainty | None, effects: Effects, total: float
+) -> Uncertainty:
+    """For the mean of runs: the systematic part of `base`, and S/√N of the runs in place of their own random parts."""
+    random = scatter.deviation(values) / math.sqrt(len(values))
+    shares = [Share(share.instrument, share.systematic, 0.0) for share in (base.budget if base else ())]
+    shares.append(Share("scatter between runs", 0.0, random))
+    return Uncertainty(
+        total=total,
+        systematic=base.systematic if base else 0.0,
+        random=random,
+        above=total,
+        below=total,
+        degrees_of_freedom=len(values) - 1,
+        budget=ranked(shares),
+        effects=effects,
+    )
+
+
+def precision_from_runs(values: Sequence[float], by_run: Uncertainty) -> Uncertainty:
+    """U = √(B² + (t·S/√N)²), in place of what `of_mean` gave (PTC 4.4 §3-6.2)."""
+    precision = scatter.student(len(values) - 1) * scatter.deviation(values) / math.sqrt(len(values))
+    return with_scatter_of_runs(values, by_run, by_run.effects, math.hypot(by_run.systematic, precision))

@@ -35,6 +35,7 @@ class ConductSettings:
     runs: int | None = None
     days: int | None = None
     within_checks: bool | None = None
+    precision_from_runs: bool | None = None
     pause: str | None = None
     agreed_difference: str | float | None = None
     uncertainty_targets: dict[str, str | float] = field(default_factory=dict)

@@ -31,6 +31,8 @@ def _rule_value(plan: Plan, name: str) -> str:
     match name:
         case "repeatability" | "agreed_difference" if agreement.agreed_difference is not None:
             return f"within {agreement.agreed_difference}"
+        case "repeatability" if agreement.rules.precision_from_runs:
+            return "from three runs on, their scatter is the random part"
         case "repeatability":
             return _REPEATABILITY.get(agreement.rules.repeatability or "", "not asked for")
         case "uncertainty_target":

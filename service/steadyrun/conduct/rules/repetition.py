@@ -15,6 +15,8 @@ from steadyrun.methods.requirements import Headline
 from steadyrun.plan.criteria import AGREED
 from steadyrun.plan.model import Plan
 
+_FEWEST_FOR_PRECISION = 3  # PTC 4.4 §3-6.2 asks for more runs than the two that failed to repeat
+
 
 @dataclass(frozen=True)
 class TestResult:
@@ -80,9 +82,16 @@ def load(test: CountedRuns) -> Iterator[Objection]:
         )
 
 
+def gives_precision(plan: Plan, headline: Headline, by_run: Mapping[int, Estimate]) -> bool:
+    """Whether the runs' scatter is, by agreement, this result's random part. An agreed difference goes before that."""
+    is_agreed = plan.agreement.rules.precision_from_runs and _as_agreed(plan, headline) is None
+    are_enough = len(by_run) >= _FEWEST_FOR_PRECISION and all(estimate.uncertainty for estimate in by_run.values())
+    return is_agreed and headline.repeat and are_enough
+
+
 def disagreements(plan: Plan, headline: Headline, by_run: Mapping[int, Estimate]) -> dict[tuple[int, int], str]:
     """Each pair of runs that does not repeat in this result, with the reason."""
-    if not headline.repeat:
+    if not headline.repeat or gives_precision(plan, headline, by_run):
         return {}
     pairs = {pair: _disagreement(plan, headline, *(by_run[run] for run in pair)) for pair in combinations(by_run, 2)}
     return {pair: reason for pair, reason in pairs.items() if reason}

@@ -7,8 +7,8 @@ from steadyrun.core.units import kinds
 from steadyrun.methods.acc.requirements import CAPABILITY_TARGET, CONDUCT
 from steadyrun.methods.declarations import PTC_30_1, Declaration
 from steadyrun.methods.effects import Effects, mean_of_runs
-from steadyrun.methods.outcome import Estimate, Outcome, Share, Uncertainty
-from steadyrun.methods.uncertainty import ranked
+from steadyrun.methods.outcome import Estimate, Outcome
+from steadyrun.methods.uncertainty import with_scatter_of_runs
 from steadyrun.physics import scatter
 
 Declare = Callable[[Declaration], Declaration]
@@ -26,23 +26,10 @@ def _of_test(values: Sequence[float], runs: Sequence[Estimate], base: Estimate, 
     freedom that step 13 allows.
     """
     effects = [run.uncertainty.effects if run.uncertainty else Effects() for run in runs]
-    degrees = len(values) - 1
     random = scatter.deviation(values) / math.sqrt(len(values))
     systematic = base.uncertainty.systematic if base.uncertainty else 0.0
-    of_run = base.uncertainty.budget if base.uncertainty else ()
-    total = scatter.student(degrees) * math.hypot(systematic / 2, random)
-    shares = [Share(share.instrument, share.systematic, 0.0) for share in of_run]
-    shares.append(Share("scatter between runs", 0.0, random))
-    uncertainty = Uncertainty(
-        total=total,
-        systematic=systematic,
-        random=random,
-        above=total,
-        below=total,
-        degrees_of_freedom=degrees,
-        budget=ranked(shares),
-        effects=mean_of_runs(values, effects),
-    )
+    total = scatter.student(len(values) - 1) * math.hypot(systematic / 2, random)
+    uncertainty = with_scatter_of_runs(values, base.uncertainty, mean_of_runs(values, effects), total)
     return Estimate(scatter.mean(values), declare(base.declaration), uncertainty)
 
 
