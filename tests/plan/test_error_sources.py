@@ -185,7 +185,18 @@ lone = { channels = ["B"] }
     means = {"CJ": 25, "A": 77, "B": 25}
     assert effects_at(tables, "A", **means) == approx({"A": 0.9, "CJ": 1.8})
     assert effects_at(tables, "both", **means) == approx({"both": 0.75, "CJ": 0.75})
+    assert effects_at(tables, "both", **means | {"B": math.nan}) == approx({"both": 0.5, "CJ": 1})
     assert effects_at(tables, "lone", **means) == approx({"B": 1.5})
+
+
+@pytest.mark.parametrize("actual", [[50.9, 150.9], [49.1, 149.1]])
+def test_accuracy_checks_count_in_the_grid_s_unit_and_by_their_share_of_its_points(actual):
+    """Two of three points are 0.9 degF off, which PTC 4.3 III-2.2 pools to √2 times that."""
+    point = f'{{ unit = "degF", accuracy_check = {{ indicated = [50, 150], actual = {actual} }} }}'
+    tables = f'A = {point}\nB = {point}\nC.unit = "degF"\n[grids.all]\nchannels = ["*"]\nunit = "degF"'
+    assert effects_at(tables, "all", A=100, B=100)["all (accuracy check)"] == approx(0.9 * math.sqrt(2) * 2 / 3)
+    in_kelvin = effects_at(tables.removesuffix('"degF"') + '"degC"', "all", A=100, B=100)
+    assert in_kelvin["all (accuracy check)"] == approx(0.5 * math.sqrt(2) * 2 / 3)
 
 
 def test_the_errors_of_a_gauge_and_a_vacuum_sensor_do_not_cancel_in_their_grid():
