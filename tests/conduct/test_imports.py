@@ -118,3 +118,10 @@ def test_an_import_that_lacks_a_part_changes_nothing(tmp_path, command):
     with pytest.raises(SteadyrunError, match="1 of the import's 2 parts"):
         act(folder, imports.ImportReadings, batch="b", after=0, parts=2, files={"a.csv": ""}, channels={"t1": 1})
     assert "777.5" not in command("export", "--data", folder)
+
+
+def test_an_export_in_two_parts_loses_no_reading_at_the_seam(tmp_path, command):
+    folder = replayed(command, tmp_path / "run", UNREAD, [(second, "flow", "Bad") for second in range(0, 1001, 10)])
+    late = [(second, "flow", 7.0) for second in range(0, 1001, 10)]
+    imported(command, folder, late[:50])
+    assert "51 late readings" in imported(command, folder, late[40:])

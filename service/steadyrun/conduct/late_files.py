@@ -16,6 +16,7 @@ from steadyrun.core.events import UnitConflict
 from steadyrun.core.readings import is_usable
 from steadyrun.core.records import FOREVER, SECOND, Flags, Scans, iso
 from steadyrun.engine.conversion.columns import name_under
+from steadyrun.plan.model import JITTER
 from steadyrun.plan.recorded_channels import recorded_columns, unit_conflict
 from steadyrun.recordings.recording import open_recording
 from steadyrun_drivers import Quality
@@ -82,30 +83,41 @@ class LateFiles:
         return SingleReadings(scans.times[rows], channels, scans.values[rows, channels], scans.quality[rows, channels])
 
     def _are_vacant(self, readings: SingleReadings) -> Flags:
-        """A channel has a value from one scan until the next is due, unless it is held for longer than a run allows.
+        """A channel has room where it has no value, and throughout a pause that is longer than a run allows.
 
         A manual channel has room for a reading at any time but that of another.
         """
-        longest_hold = self._plan.reading_interval
-        is_vacant = np.ones(len(readings), bool)
+        longest_pause = round(JITTER * self._plan.reading_interval)
+        times = readings.times
+        channels = readings.channels
+        is_in_use = np.ones(len(readings), bool)
+        has_value = np.zeros(len(readings), bool)
+        read_before = np.full(len(readings), -FOREVER)
+        read_after = np.full(len(readings), FOREVER)
         last_read = np.full(len(self._names), -FOREVER)
-        holds = np.array([0 if self._plan.is_manual(name) else longest_hold for name in self._names])
         other_names = self._record.plans.other_names()
-        for plan, raw in RawScans(self._record, int(readings.times[0]) - longest_hold).blocks(int(readings.times[-1])):
+        for plan, raw in RawScans(self._record, int(times[0]) - longest_pause).blocks(int(times[-1]) + longest_pause):
             own_names = [name_under(plan, name, other_names) for name in self._names]
             is_in_plan = np.array([name in plan.signals.channels for name in own_names])
             quality = raw.quality[:, [plan.index[name] if name in plan.signals.channels else 0 for name in own_names]]
-            read_times = np.where((quality == Quality.GOOD) & is_in_plan, raw.times[:, None], last_read)
-            read_at = np.maximum.accumulate(read_times)
-            last_read = read_at[-1]
+            is_read = (quality == Quality.GOOD) & is_in_plan
+            latest = np.maximum.accumulate(np.where(is_read, raw.times[:, None], last_read))
+            coming = np.minimum.accumulate(np.where(is_read, raw.times[:, None], FOREVER)[::-1])[::-1]
+            last_read = latest[-1]
 
-            reached = slice(int(readings.times.searchsorted(raw.times[0])), None)
-            times = readings.times[reached]
-            channels = readings.channels[reached]
-            rows = raw.times.searchsorted(times, "right") - 1
-            has_value = is_usable(quality[rows, channels]) & (times - raw.times[rows] < plan.interval)
-            is_recent = times - read_at[rows, channels] <= holds[channels]
-            is_vacant[reached] = is_in_plan[channels] & ~(has_value & is_recent)
+            reached = times >= raw.times[0]
+            rows = raw.times.searchsorted(times[reached], "right") - 1
+            is_fresh = times[reached] - raw.times[rows] < plan.interval
+            is_in_use[reached] = is_in_plan[channels[reached]]
+            has_value[reached] = is_usable(quality[rows, channels[reached]]) & is_fresh
+            read_before[reached] = latest[rows, channels[reached]]
+
+            passed = times <= raw.times[-1]
+            rows = raw.times.searchsorted(times[passed])
+            read_after[passed] = np.minimum(read_after[passed], coming[rows, channels[passed]])
+        allowed = np.array([0 if self._plan.is_manual(name) else longest_pause for name in self._names])
+        is_covered = has_value & (read_after <= read_before + allowed[channels])
+        is_vacant: Flags = is_in_use & ~is_covered
         return is_vacant
 
     def digests(self) -> dict[str, str]:
