@@ -88,3 +88,41 @@ def test_a_frozen_sensor_keeps_a_run_from_starting():
     scans = good_scans([at(60 * minute) for minute in MINUTES], frozen(1, 340))
     seen = outlook(engine_for(plan).advance(scans).snapshot, None)
     assert ([blocker.subject for blocker in seen.blockers], seen.earliest_start) == (["b"], None)
+
+
+def test_a_freeze_since_the_log_began_shows_by_the_habit_after_it(tmp_path):
+    assert [(one.rule, one.signal) for one in assessed(tmp_path, frozen(1, 0, 320)).broken] == [("frozen", "b")]
+
+
+def with_b(keys):
+    return PLAN.replace('b = { unit = "degC" }', f'b = {{ unit = "degC", {keys} }}')
+
+
+def test_a_moving_cold_junction_hides_no_freeze(tmp_path):
+    values = frozen(1, 300)
+    values[:, 1] /= 25  # mV
+    values[:, 3] -= 460
+    run = assessed(tmp_path, values, with_b('thermocouple = { type = "K", cold_junction = "@spare" }'))
+    assert [(one.rule, one.signal) for one in run.broken] == [("frozen", "b")]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "calibration = { offset = 0.3 }",
+        "calibration = { indicated = [0, 500], actual = [0.3, 500] }",
+        "calibration = { polynomial = [0.3, 1.001] }",
+    ],
+)
+def test_a_calibrated_meter_that_rests_at_zero_is_not_frozen(tmp_path, keys):
+    values = lively()
+    values[MINUTES > 240, 1] = 0
+    assert assessed(tmp_path, values, with_b(keys)).broken == ()
+
+
+def test_a_counter_that_settles_at_one_rate_is_not_frozen(tmp_path):
+    meter = 'spare = { unit = "kg/s", counter = { per_count = "1 kg", rollover = 99999999 } }'
+    plan = PLAN.replace('spare = { unit = "degC" }', meter).replace('"steam", rule', '"spare", rule')
+    values = frozen(3, 280)
+    values[:, 3] = np.cumsum(np.round(10 * values[:, 3]))
+    assert assessed(tmp_path, values, plan.replace('"5 degC"', '"5 kg/s"')).broken == ()

@@ -115,7 +115,7 @@ class RunAssessor:
     def _read_on(self, run: Run) -> None:
         for block in self._history.blocks(run.end):
             signals = self._history.under_plan(block, self._plan)
-            self._freezes.push(signals)
+            self._freezes.push(block, signals)
             if len(before := signals.between(None, run.start)):
                 self._lead_in.push(before.select(self._lead_in.columns))
             if len(during := signals.between(run.start, None)):

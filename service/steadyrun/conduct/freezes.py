@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from steadyrun.conduct.history import History
+from steadyrun.conduct.history import Block, History
 from steadyrun.conduct.record import Record
 from steadyrun.core.records import SECOND, Scans
+from steadyrun.engine.conversion.columns import rearranged
 from steadyrun.engine.health.blocks import Blocks
 from steadyrun.engine.health.freezes import Freeze, FreezeDetector, can_freeze
 from steadyrun.plan.model import Plan
@@ -22,7 +23,8 @@ class RunFreezes:
     """The search for freezes among the channels that a run rests on, as its scans and those just before it come.
 
     Those scans show the habit of nearly every channel. If one rests for long before its habit is known, the
-    search starts again, once, from before that rest.
+    search starts again, once, from before that rest. A rest that nothing came before is judged by the habit after it.
+    A channel that a measured cold junction or drift checks keep moving is judged by its raw numbers.
     """
 
     def __init__(self, record: Record, plan: Plan, start: int) -> None:
@@ -31,6 +33,8 @@ class RunFreezes:
         self._start = start
         self._names = [name for name in plan.judged_channels if can_freeze(plan.signals, name)]
         self._columns = np.array([plan.index[name] for name in self._names], np.intp)
+        channels = plan.signals.channels
+        self._by_raw = [name for name in self._names if channels[name].junction_channel or channels[name].drift_checks]
         self._learning = max(_HOUR, _LEARNING_SCANS * plan.interval)
         self._has_looked_back = False
         self._begin()
@@ -38,36 +42,54 @@ class RunFreezes:
     def _begin(self) -> None:
         plan = self._plan
         self._blocks = Blocks(len(self._names), plan.interval, plan.window)
-        self._detector = FreezeDetector(plan.signals, self._names, plan.interval, plan.window)
+        self._detector = FreezeDetector(plan.signals, self._names, plan.interval, plan.window, self._by_raw)
         self._found: dict[str, Freeze] = {}
         self._unexplained: dict[str, Freeze] = {}
+        self._repeats: dict[str, int] = {}
 
     def found(self) -> list[Freeze]:
         """Each channel's first."""
-        return list(self._found.values())
+        explained = {
+            name: rest
+            for name, rest in self._unexplained.items()
+            if self._detector.outlasts_habit(self._names.index(name), self._repeats[name])
+        }
+        return list((self._found | explained).values())
 
-    def push(self, signals: Scans) -> None:
+    def push(self, block: Block, signals: Scans) -> None:
+        """`signals` are the block's, under the run's plan."""
         if not self._names:
             return
-        self._search(signals)
+        self._search(block, signals)
         if self._unexplained and not self._has_looked_back:
             self._has_looked_back = True
             periods = list(self._periods_to_learn_from(int(signals.times[-1])))
             self._begin()
             for start, end in periods:
-                for earlier in History(self._record, start, self._plan.terms).signals(self._plan, end):
-                    self._search(earlier)
+                history = History(self._record, start, self._plan.terms)
+                for earlier in history.blocks(end):
+                    self._search(earlier, history.under_plan(earlier, self._plan))
 
-    def _search(self, signals: Scans) -> None:
+    def _as_sensed(self, stored: Block, signals: Scans) -> Scans:
+        readings = signals.select(self._columns)
+        if not self._by_raw:
+            return readings
+        raw = rearranged(stored.raw, list(stored.plan.signals.channels), self._names)
+        takes_raw = np.isin(self._names, self._by_raw) & ~np.isnan(raw.values)
+        return Scans(readings.times, np.where(takes_raw, raw.values, readings.values), readings.quality)
+
+    def _search(self, stored: Block, signals: Scans) -> None:
         with np.errstate(all="ignore"):
-            for block in self._blocks.completed_by(signals.select(self._columns)):
+            for block in self._blocks.completed_by(self._as_sensed(stored, signals)):
                 self._detector.update(block)
                 if (now := int(block.times[-1])) < self._start:
                     continue
                 for freeze in self._detector.frozen():
                     self._found.setdefault(freeze.signal.name, freeze)
-                for rest in () if self._has_looked_back else self._detector.unexplained(now):
-                    self._unexplained.setdefault(rest.signal.name, rest)
+                for rest in self._detector.unexplained(now):
+                    name = rest.signal.name
+                    if self._unexplained.setdefault(name, rest) == rest:
+                        self._repeats[name] = self._detector.repeats(self._names.index(name))
 
     def _periods_to_learn_from(self, now: int) -> Iterator[tuple[int, int]]:
         """In order and apart: around the beginning of each rest, and from before the run until now."""
@@ -83,7 +105,9 @@ class RunFreezes:
         yield start, min(end, now)
 
     def _last_change(self, rest: Freeze) -> int | None:
-        """About when a channel last read anything else, by the index of trends."""
+        """About when a channel last read anything else, by the index of trends, which has no raw numbers."""
+        if rest.is_raw:
+            return rest.since
         for span in (_LONGEST_LOOK_BACK // 50, _LONGEST_LOOK_BACK):
             trend = self._record.reader.trend(rest.signal.name, rest.since - span, rest.since)
             distances = np.fmax(np.abs(trend.low - rest.value), np.abs(trend.high - rest.value))

@@ -6,7 +6,7 @@ hops say nothing of its habit. A channel is frozen when its rest is several time
 Both are counted in new readings, so a source that updates more slowly than it is polled simply has longer stays.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 from steadyrun.core.readings import is_new, is_usable
 from steadyrun.core.records import SECOND, Flags, Floats, Scans, iso
 from steadyrun.engine.carry import carried_down
+from steadyrun.physics.calibration import CorrectionTable
+from steadyrun.plan.channels import Calibration
 from steadyrun.plan.signals import Signal, SignalPlan
 
 Counts = NDArray[np.int64]
@@ -32,15 +34,17 @@ _TURNS_TO_RENEW = 20
 
 @dataclass(frozen=True)
 class Freeze:
-    """A channel that has read exactly `value` since a time."""
+    """A channel that has read exactly `value` since a time. That `is_raw` if it is the number that the device sent."""
 
     signal: Signal
     value: float
     since: int
+    is_raw: bool = False
 
     def __str__(self) -> str:
-        reading = f"{self.value:.6g} {self.signal.unit.name}".strip()
-        return f"{self.signal.name} has read exactly {reading} since {iso(self.since)}, and moved before"
+        unit = "(raw)" if self.is_raw else self.signal.unit.name
+        reading = f"{self.value:.6g} {unit}".strip()
+        return f"{self.signal.name} has read exactly {reading} since {iso(self.since)}, and moved at other times"
 
 
 def can_freeze(signals: SignalPlan, name: str) -> bool:
@@ -48,6 +52,15 @@ def can_freeze(signals: SignalPlan, name: str) -> bool:
     channel = signals.channels.get(name)
     is_selector = any(name == sampler.selector for sampler in signals.samplers.values())
     return channel is not None and not (channel.constant or name in signals.spot or is_selector)
+
+
+def _calibrated_zero(calibration: Calibration | None) -> float:
+    """What a channel reads while its instrument indicates nothing."""
+    if calibration is None:
+        return 0.0
+    if calibration.actual:
+        return float(CorrectionTable(calibration.indicated, calibration.actual).correction(np.zeros(1))[0])
+    return calibration.polynomial[0] if calibration.polynomial else calibration.offset or 0.0
 
 
 def shortest_freeze(interval: int, window: int) -> int:
@@ -84,12 +97,22 @@ class _Habits:
 
 
 class FreezeDetector:
-    """The search for frozen ones among the channels `names`, whose readings are the first columns of each block."""
+    """The search for frozen ones among the channels `names`, whose readings are the first columns of each block.
 
-    def __init__(self, signals: SignalPlan, names: Sequence[str], interval: int, window: int) -> None:
+    Those among `raw` come as the device sent them.
+    """
+
+    def __init__(
+        self, signals: SignalPlan, names: Sequence[str], interval: int, window: int, raw: Collection[str] = ()
+    ) -> None:
         width = len(names)
+        channels = [signals.channels[name] for name in names]
+        self._is_raw = [name in raw for name in names]
+        self._zeros = np.array([_calibrated_zero(channel.calibration) for channel in channels])
         self._signals = [signals.signals[signals.index[name]] for name in names]
         self._can_freeze = np.array([can_freeze(signals, name) for name in names], bool)
+        # A counter that gives one rate over and over is counting.
+        self._can_freeze &= np.array([channel.counter is None for channel in channels], bool)
         self._in_percent = np.array([signal.unit.name == "%" for signal in self._signals], bool)
         self._shortest = shortest_freeze(interval, window)
         self._habits = _Habits(width)
@@ -145,7 +168,8 @@ class FreezeDetector:
 
     def _is_at_end_of_scale(self) -> Flags:
         """A flow that is shut off, a calm, saturated air or a valve wide open."""
-        at_end: Flags = (self._last == 0) | (self._in_percent & (self._last == 100))
+        is_zero = (self._last == 0) | (self._last == self._zeros)
+        at_end: Flags = is_zero | (self._in_percent & (self._last == 100))
         return at_end
 
     def _rests_too_long(self, now: int) -> Flags:
@@ -166,12 +190,22 @@ class FreezeDetector:
         doubtful = self._is_long_rest(now) & ~self._habits.known & ~self._is_frozen
         return self._freezes(doubtful)
 
+    def repeats(self, column: int) -> int:
+        """How often a channel's present value has been repeated."""
+        return int(self._repeats[column])
+
+    def outlasts_habit(self, column: int, repeats: int) -> bool:
+        """Whether an earlier rest of so many repeats was a freeze, by what the channel has shown since."""
+        return bool(self._habits.known[column] and repeats >= _TIMES_HABIT * self._habits.longest_stay[column])
+
     def frozen(self) -> list[Freeze]:
         """As of the last block. A channel without a usable reading has an alert of its own, and is not among them."""
         return self._freezes(self._is_frozen)
 
     def _freezes(self, chosen: Flags) -> list[Freeze]:
         return [
-            Freeze(self._signals[column], float(self._last[column]), int(self._still_since[column]))
+            Freeze(
+                self._signals[column], float(self._last[column]), int(self._still_since[column]), self._is_raw[column]
+            )
             for column in np.flatnonzero(chosen & self._is_usable).tolist()
         ]
