@@ -68,3 +68,10 @@ def test_a_gap_that_was_filled_with_a_line_is_marked_and_the_readings_around_it_
 )
 def test_real_readings_are_left_alone(values):
     assert (quality_of(values) == Q.GOOD).all()
+
+
+def test_long_lines_in_two_decimals_are_recognised_and_rough_readings_beside_them_still_count():
+    lines = np.interp(ROWS, 100 * np.arange(7), [500, 501.1, 500.3, 500.9, 499.7, 500.6, 499.4])
+    values = np.round(np.append(lines, 500 + NOISE[:200]), 2)
+    new = is_new(quality_of(values)[:, 0])
+    assert (new[:600].sum(), new[600:].sum()) == (pytest.approx(6, abs=2), pytest.approx(200, abs=2))

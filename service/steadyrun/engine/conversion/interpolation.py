@@ -8,6 +8,9 @@ A channel is recognised by either of two patterns:
 - three sloping lines in a row, which meet in sharp corners of different sizes;
 - one long and nearly level line in a channel that is otherwise rough: a gap that was filled.
 
+Long lines in few decimals slope too little in one step to be told from a smooth signal, so a wider search looks at
+every so many scans only.
+
 In a recognised channel, each value on a line is estimated and not new. A corner shows only in the value after it,
 so that value is counted in the real point's place.
 """
@@ -38,6 +41,8 @@ _FILLED_STEPS = 30  # of a line across a gap
 _FEWEST_ROUGH = 20  # sharp corners in a rough channel,
 _ROUGH_SHARE = 0.1  # and their share of its readings
 _NEARLY_LEVEL = 0.25  # a step of a filled gap, as a share of the channel's mean sharp corner
+_STRIDE = 8  # scans in a step of the wider search,
+_LONG_STRIDES = 8  # and its steps in a long line
 _FEWEST_REMARKED = 10  # interpolated values
 
 
@@ -54,7 +59,7 @@ class _Line:
         return self.last - self.first + 1
 
 
-def _are_drawn(lines: list[_Line], rounding: float) -> bool:
+def _are_drawn(lines: list[_Line], rounding: float, long_steps: int) -> bool:
     """Whether three lines meet in sharp corners. Those of a triangle wave or a sawtooth are all alike."""
     if len(lines) < 3 or any(line.length < _FEWEST_STEPS for line in lines):
         return False
@@ -63,7 +68,7 @@ def _are_drawn(lines: list[_Line], rounding: float) -> bool:
     smaller, larger = sorted(abs(later.step - line.step) for line, later in pairwise(lines))
     if not are_joined or smaller <= _SHARP * rounding or larger - smaller <= _SLOPING * rounding:
         return False
-    are_long = min(lines[0].length, lines[1].length) >= _LONG_STEPS
+    are_long = min(lines[0].length, lines[1].length) >= long_steps
     return are_long or not _are_few_counts(smaller, larger, rounding)
 
 
@@ -78,7 +83,8 @@ def _are_few_counts(smaller: float, larger: float, rounding: float) -> bool:
 class _Search:
     """The search for the two patterns in some columns. `rounding` is by how much equal steps may differ in each."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, long_steps: int) -> None:
+        self._long_steps = long_steps
         self.found = np.zeros(width, bool)
         self.rounding = np.ones(width)
         self._last_digit = np.ones(width)
@@ -135,7 +141,7 @@ class _Search:
             else:
                 lines[:] = [*lines[-2:], _Line(number - _UNSEEN_STEPS, number, step)]
             length = lines[-1].length
-            if length == _FEWEST_STEPS and _are_drawn(lines, rounding):
+            if length == _FEWEST_STEPS and _are_drawn(lines, rounding, self._long_steps):
                 return True
             if length >= _FILLED_STEPS and abs(step) < filled_step:
                 return True
@@ -172,6 +178,24 @@ class _Marker:
         self._on_line = on_line[-2:]
 
 
+class _WideMarker:
+    """The marking of a channel whose corners show only in strides. `fine` tells its lines from its rough stretches."""
+
+    def __init__(self) -> None:
+        self.fine = _Marker()
+        self._strided = _Marker()
+        self._scans = 0
+
+    def mark(self, values: Floats, quality: Qualities, rounding: float) -> None:
+        strided = slice(-self._scans % _STRIDE, None, _STRIDE)
+        self._scans += len(values)
+        of_strides = quality[strided].copy()
+        self._strided.mark(values[strided], of_strides, rounding)
+        self.fine.mark(values, quality, rounding)
+        quality[is_estimated(quality)] = Quality.ESTIMATED_HELD
+        quality[strided] = of_strides
+
+
 class Interpolation:
     """The step that marks interpolated values among the channels `names`.
 
@@ -183,9 +207,11 @@ class Interpolation:
     def __init__(self, signals: SignalPlan, names: Collection[str]) -> None:
         searched = [name for name in names if not signals.channels[name].manual and not signals.channels[name].counter]
         self._columns = np.array([signals.index[name] for name in searched], np.intp)
-        self._search = _Search(len(searched))
+        self._search = _Search(len(searched), _LONG_STEPS)
+        self._wider = _Search(len(searched), _LONG_STRIDES)
+        self._scans_searched = 0
         self._searched_until: int | None = None
-        self._markers: dict[int, _Marker] = {}
+        self._markers: dict[int, _WideMarker] = {}
 
     def search(self, raw: Scans) -> None:
         """Scans that were searched before are passed over."""
@@ -198,14 +224,23 @@ class Interpolation:
         with np.errstate(all="ignore"):
             for start in range(0, len(raw), rows):
                 part = raw[start : start + rows].select(self._columns)
-                self._search.push(part.values, is_new(part.quality) & np.isfinite(part.values))
+                new = is_new(part.quality) & np.isfinite(part.values)
+                self._search.push(part.values, new)
+                if len(part) >= _STRIDE:  # not live scans, which are no historian's and must stay cheap
+                    strided = slice(-self._scans_searched % _STRIDE, None, _STRIDE)
+                    self._wider.push(part.values[strided], new[strided])
+                self._scans_searched += len(part)
 
     def mark(self, raw: Scans, quality: Qualities) -> None:
         """Changes `quality`, which is that of the same scans' converted channels."""
-        for place in np.flatnonzero(self._search.found).tolist():
+        for place in np.flatnonzero(self._search.found | self._wider.found).tolist():
             column = self._columns[place]
-            marker = self._markers.setdefault(place, _Marker())
-            marker.mark(raw.values[:, column], quality[:, column], float(self._search.rounding[place]))
+            rounding = float(self._search.rounding[place])
+            marker = self._markers.setdefault(place, _WideMarker())
+            if self._search.found[place]:
+                marker.fine.mark(raw.values[:, column], quality[:, column], rounding)
+            else:
+                marker.mark(raw.values[:, column], quality[:, column], rounding)
 
 
 class InterpolatedShares:
