@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from steadyrun.core import figures
-from steadyrun.core.records import SECOND, Flags, Floats, Scans
+from steadyrun.core.records import SECOND, Finding, Flags, Floats, Scans
 from steadyrun.core.schema import Take
 from steadyrun.engine.bearings import Bearings
 from steadyrun.engine.coverage import ENOUGH, Coverage, coverage_of
@@ -27,6 +27,7 @@ from steadyrun.plan.grids import Grid
 from steadyrun.plan.model import Plan
 
 _ENDS: tuple[Take, ...] = ("first", "last", "line_start", "line_end")
+_REASONS_NAMED = 3
 _LIVE_SILENCE = 0.1
 """Live, an input is missing once it has been silent for this share of the window. Our choice; no code sets one."""
 
@@ -39,6 +40,13 @@ class Results:
     outcome: Outcome
     inputs: object
     observations: dict[str, Observation | str]
+
+    def findings(self) -> list[Finding]:
+        """For the alert that results are withheld."""
+        if not (reasons := self.outcome.reasons()):
+            return []
+        message = "Results are withheld: " + "; ".join(reasons[:_REASONS_NAMED])
+        return [Finding("result", "results", message, "Check the inputs that are named.")]
 
 
 class InputTally:
@@ -60,7 +68,8 @@ class InputTally:
         self._scatter = InputScatter(plan, method_inputs, self._place)
         self._bearings = Bearings(method_inputs, self._place)
         self._is_spot = np.array([name in plan.signals.spot for name in self._place], bool)
-        self._tally = WeighingTally(len(self.columns), plan.interval, plan.longest_standing)
+        integrators = [place for name, place in self._place.items() if name in plan.signals.integrators]
+        self._tally = WeighingTally(len(self.columns), plan.interval, plan.longest_standing, integrators)
 
     def push(self, scans: Scans) -> None:
         self._tally.push(scans)
@@ -118,8 +127,13 @@ class InputTally:
             if coverage.working.any() and (coverage.working.all() or not self._live):
                 means[signals.index[name]] = _mean_of_points(signals.grids[name], coverage.working, means)
         # Spot readings are taken at different times, so a formula of them has no readings of its own.
+        # Nor has a traverse a value at each scan, but a meter's root must still be taken before the mean.
+        by_means = set(traversed)
         for name, derived in signals.derived.items():
-            if name in signals.spot and name in self._place:
+            is_of_traverse = derived.meter is None and not by_means.isdisjoint(derived.inputs)
+            if is_of_traverse:
+                by_means.add(name)
+            if name in self._place and (name in signals.spot or is_of_traverse):
                 with np.errstate(all="ignore"):
                     (mean,) = derived.evaluate(lambda source: means[[signals.index[source]]])
                 means[signals.index[name]] = mean

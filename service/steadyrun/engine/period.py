@@ -135,7 +135,12 @@ class Period:
         )
 
     def _traverses(self, name: str) -> int | None:
-        return self.coverage(name).traverses if name in self._plan.signals.grids else None
+        """Of a traversed grid, or of a formula of such grids alone."""
+        signals = self._plan.signals
+        if name in signals.derived:
+            counts = [self._traverses(source) for source in signals.derived[name].inputs]
+            return None if None in counts else min((count or 0 for count in counts), default=None)
+        return self.coverage(name).traverses if name in signals.grids else None
 
     def _count(self, name: str) -> int:
         """A formula of spot readings is read once when each of them is."""

@@ -115,7 +115,11 @@ class Plan:
     @cached_property
     def watched(self) -> tuple[str, ...]:
         """The signals whose readings the rules watch: those that are judged, and spot readings behind those."""
-        return tuple(dict.fromkeys([*self._judged, *spot_channels_behind(self._judged, self.signals)]))
+        return tuple(dict.fromkeys([*self._judged, *self._spot_behind]))
+
+    @cached_property
+    def _spot_behind(self) -> dict[str, Sampling]:
+        return spot_channels_behind(self._judged, self.signals, self.settings.conduct)
 
     @cached_property
     def _judged(self) -> tuple[str, ...]:
@@ -142,7 +146,7 @@ class Plan:
         """The watched signals that need not be read as often as the rules of conduct ask, with what each needs."""
         asked = asked_by_signal(self.method_inputs, self.measurements, self.settings.conduct)
         judged = sampling_of(self._judged, asked, self.signals, self.formed, self.agreement)
-        return spot_channels_behind(self._judged, self.signals) | judged
+        return self._spot_behind | judged
 
     @cached_property
     def on_spot_readings(self) -> frozenset[str]:

@@ -11,6 +11,7 @@ from steadyrun.plan.settings import ConductSettings
 from steadyrun.plan.signals import SignalPlan
 
 _OF_ITS_OWN = Sampling(1, None, "steadyrun's rule: a run rests on its own readings")
+_OF_A_TRAVERSE = Sampling(2, None, "PTC 4.3 §3-3.2, which steadyrun takes for any traverse")
 
 
 def of_spot_readings(agreement: Agreement) -> Sampling:
@@ -68,8 +69,9 @@ def _fed_by(formed: FormedSignal, signals: SignalPlan) -> Iterator[str]:
     return (signals.signals[feed.column].name for feed in formed.feeds if feed.column is not None)
 
 
-def spot_channels_behind(names: Sequence[str], signals: SignalPlan) -> dict[str, Sampling]:
+def spot_channels_behind(names: Sequence[str], signals: SignalPlan, agreed: ConductSettings) -> dict[str, Sampling]:
     """The spot readings that logged signals are derived with, such as a barometer's behind a meter."""
     mixed = [name for name in names if name in signals.derived and name not in signals.spot]
     parts = (part for name in mixed for part in signals.parts(name))
-    return {part: _OF_ITS_OWN for part in parts if part in signals.spot and part not in signals.derived}
+    spot = (part for part in parts if part in signals.spot and part not in signals.derived)
+    return {part: _as_agreed(_OF_A_TRAVERSE, agreed) if part in signals.grids else _OF_ITS_OWN for part in spot}

@@ -58,6 +58,13 @@ class SignalPlan:
                 names.add(name)
         return frozenset(names)
 
+    @cached_property
+    def integrators(self) -> frozenset[str]:
+        """The counters that are read by hand and give a rate, which is that of the time before each reading."""
+        counters = {name: one.counter for name, one in self.channels.items() if one.manual and one.counter}
+        sizes = {name: counter.size(self.signals[self.index[name]].unit) for name, counter in counters.items()}
+        return frozenset(name for name, (_, is_rate) in sizes.items() if is_rate)
+
     def sources(self, name: str) -> tuple[str, ...]:
         """The channels behind a signal, measured cold junctions included."""
         named = [

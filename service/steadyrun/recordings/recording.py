@@ -94,7 +94,15 @@ class Recording:
             self._survey(reader, zone)
         if not self._steps:
             raise SteadyrunError("no row has a time from replay.start to replay.end; check them, and the time zone")
-        self.interval = min((step for steps in self._steps.values() if (step := steps.step)), default=SECOND)
+        self.interval = self._scan_interval() or SECOND
+
+    def _scan_interval(self) -> int | None:
+        """That of the series with most rows. Any that is quicker is so only in bursts, as a traverse point is."""
+        if self._is_aligned:
+            return self._steps[0].step
+        most = max(steps.rows for steps in self._steps.values())
+        paces = (steps.pace for steps in self._steps.values() if steps.rows == most)
+        return min(filter(None, paces), default=None)
 
     def _check_complete(self, *, partial: bool) -> None:
         found = {channel for reader in self._readers for channel in reader.places}
@@ -153,6 +161,8 @@ class Recording:
         if self._settings.max_age is not None:
             return np.full(len(self._columns), microseconds(self._settings.max_age))
         steps = {channel: step for channel, own in self._steps.items() if (step := own.median_step)}
+        if not self._is_aligned:
+            steps = {channel: max(step, self._steps[channel].pace or 0) for channel, step in steps.items()}
         longest = max(steps.values(), default=self.interval)
         return np.array([STEPS_HELD * steps.get(channel, longest) for channel in range(len(self._columns))])
 

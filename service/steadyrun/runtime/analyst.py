@@ -118,21 +118,14 @@ class Analyst:
 
     def _withheld(self, snapshot: Snapshot, results: Results | None) -> list[Finding]:
         """A dead device has its own alert, which already says it all."""
-        reasons = results.outcome.reasons() if results else []
-        if not reasons or any(alert.kind == "device" for alert in self._recorder.alerts):
+        findings = results.findings() if results else []
+        if not findings or any(alert.kind == "device" for alert in self._recorder.alerts):
             self._withheld_since = None
             return []
         self._withheld_since = self._withheld_since or snapshot.time
         if snapshot.time - self._withheld_since < snapshot.plan.longest_gap:
             return []
-        return [
-            Finding(
-                "result",
-                "results",
-                "Results are withheld: " + "; ".join(reasons[:3]),
-                "Check the inputs that are named.",
-            )
-        ]
+        return findings
 
     def _store(self, assessment: Assessment) -> None:
         """Every so often, and whenever a verdict changes or a result comes or goes."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from steadyrun.core import figures
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.events import Replayed, UnitConflict
+from steadyrun.core.events import Event, Replayed, UnitConflict
 from steadyrun.core.records import Assessment, Scans, iso
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.engine import Engine, Snapshot
@@ -45,22 +45,27 @@ class Replay:
             self.period.push(advance.signals)
             for event in advance.events:
                 self.timeline.add(event)
+            assessments = []
+            alerts: list[Event] = []
+            if self._is_due():
+                assessment, alerts = self._assess(engine, advance.snapshot, is_stored=journal is not None)
+                assessments.append(assessment)
             if journal is not None:
                 if last is None:
                     self._begin(journal, int(raw.times[0]))
-                assessments = [self._assess(advance.snapshot)] if self._is_due() else []
-                events = [*advance.events, *self._new_conflicts(int(raw.times[-1]))]
+                events = [*advance.events, *alerts, *self._new_conflicts(int(raw.times[-1]))]
                 journal.write(scans=raw, events=events, trends=advance.trends, assessments=assessments)
             last = advance.snapshot
         if last is None:
             raise SteadyrunError("the recording has no rows of readings")
+        assessment, alerts = self._assess(engine, last, is_stored=journal is not None)
         self.timeline.close(last.time)
         if journal is not None:
             note = Replayed(last.time, message=" ".join(self.recording.account()))
             journal.write(
-                events=[*self._new_conflicts(last.time), note],
+                events=[*alerts, *self._new_conflicts(last.time), note],
                 trends=engine.buckets.close(),
-                assessments=[self._assess(last)],
+                assessments=[assessment],
             )
 
     def _slices(self, converter: Converter, show_progress: Callable[[float], None]) -> Iterator[Scans]:
@@ -99,11 +104,14 @@ class Replay:
         self._assessed = self._progress if due else self._assessed
         return due and self._progress < 1
 
-    def _assess(self, snapshot: Snapshot) -> Assessment:
-        results = window_results(self.plan, snapshot.window)
-        return Assessment(
-            snapshot.time, snapshot.state, snapshot.criteria, results.outcome.readings() if results else {}
-        )
+    def _assess(self, engine: Engine, snapshot: Snapshot, *, is_stored: bool) -> tuple[Assessment, list[Event]]:
+        """The live results, and the alert if any are withheld. Only stored ones need their uncertainty."""
+        results = window_results(self.plan, snapshot.window, with_uncertainty=is_stored)
+        alerts = engine.alerts.watch(snapshot.time, "results", results.findings() if results else [])
+        for event in alerts:
+            self.timeline.add(event)
+        readings = results.outcome.readings() if results else {}
+        return Assessment(snapshot.time, snapshot.state, snapshot.criteria, readings), alerts
 
     def document(self) -> ReplayDocument:
         """What `replay --json` prints."""

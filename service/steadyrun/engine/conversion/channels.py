@@ -167,7 +167,9 @@ def _grouped(settings: Mapping[int, Any], key: Callable[[Any], object]) -> dict[
     return groups
 
 
-def _steps(plan: SignalPlan, channels: Channels, interval: int, log: FindingLog, totals: Totals) -> Iterator[Step]:
+def _steps(
+    plan: SignalPlan, channels: Channels, interval: int, log: FindingLog, totals: Totals, run_start: int | None
+) -> Iterator[Step]:
     """What follows scaling for some channels, in order."""
     if transmitters := _having(channels, "transmitter"):
         yield Transmitters(transmitters)
@@ -176,7 +178,8 @@ def _steps(plan: SignalPlan, channels: Channels, interval: int, log: FindingLog,
     for of_one_type in _grouped(_having(channels, "thermocouple"), lambda one: one.type).values():
         yield Thermocouples(plan, of_one_type)
     for column, counter in _having(channels, "counter").items():
-        yield PulseCounter(column, counter, plan.signals[column], _LONGEST_COUNTER_PAUSE * interval, totals)
+        own_start = run_start if channels[column].manual else None  # a logged rate is a scan's reading like any other
+        yield PulseCounter(column, counter, plan.signals[column], _LONGEST_COUNTER_PAUSE * interval, totals, own_start)
     if tops := _having(channels, "full_scale"):  # the top itself is invalid, however it was rounded
         margins = {column: _FULL_SCALE_MARGIN * (abs(top) or 1) for column, top in tops.items()}
         yield _Limits({column: (-np.inf, top - margins[column]) for column, top in tops.items()})
@@ -192,13 +195,13 @@ def _steps(plan: SignalPlan, channels: Channels, interval: int, log: FindingLog,
 class Conversion:
     """All the steps for all channels, in order. Thermocouples with a measured cold junction come last."""
 
-    def __init__(self, plan: SignalPlan, interval: int, log: FindingLog, totals: Totals) -> None:
+    def __init__(self, plan: SignalPlan, interval: int, log: FindingLog, totals: Totals, run_start: int | None) -> None:
         channels = dict(enumerate(plan.channels.values()))
         self._steps: list[Step] = [_Scaling(channels)]
         groups = _grouped(channels, lambda channel: channel.junction_channel is not None)
         for needs_junction in (False, True):
             if needs_junction in groups:
-                self._steps += _steps(plan, groups[needs_junction], interval, log, totals)
+                self._steps += _steps(plan, groups[needs_junction], interval, log, totals, run_start)
 
     def apply(self, buffer: ScanBuffer) -> None:
         for step in self._steps:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyrun.core.readings import inherited, is_usable
+from steadyrun.core.readings import inherited, is_excluded, is_usable
 from steadyrun.core.records import Floats, Qualities, Scans
 from steadyrun.core.units import unit_or_label
+from steadyrun.engine.carry import carried_down
 from steadyrun.engine.conversion.columns import in_unit
 from steadyrun.engine.conversion.grids import Carried
 from steadyrun.engine.conversion.pipeline import Pipeline
@@ -75,17 +76,18 @@ class Converter:
         self._run = run
         self._plan = plan
         self._exclusions = exclusions
+        self._holds_excluded = np.zeros(len(plan.signals.channels))  # 1 where the latest reading is excluded
         self.pipeline = Pipeline(plan.signals, plan.interval, plan.window, carried, plan.judged_channels, turned, run)
         for reading in manual:
             self.enter(reading)
 
     def enter(self, reading: ManualReading) -> None:
         channel = self._plan.signals.channels.get(reading.channel)
-        is_excluded = any(
+        is_left_out = any(
             exclusion.channel == reading.channel and exclusion.touches(reading.time, reading.time)
             for exclusion in self._exclusions
         )
-        if channel is not None and channel.manual and not is_excluded:
+        if channel is not None and channel.manual and not is_left_out:
             self.pipeline.enter(reading.channel, self._due(reading.time), reading.raw_under(channel))
 
     def _due(self, time: int) -> int:
@@ -110,7 +112,7 @@ class Converter:
         start = int(raw.times[0])
         end = int(raw.times[-1])
         exclusions = [exclusion for exclusion in self._exclusions if exclusion.touches(start, end)]
-        if not exclusions:
+        if not exclusions and not (self._exclusions and self._holds_excluded.any()):
             return raw
         marked = Scans(raw.times, raw.values, raw.quality.copy())
         for exclusion in exclusions:
@@ -119,7 +121,20 @@ class Converter:
                 period[:] = Quality.EXCLUDED
             elif exclusion.channel in self._plan.signals.channels:
                 period[:, self._plan.index[exclusion.channel]] = Quality.EXCLUDED
+        self._exclude_copies(raw, marked)
         return marked
+
+    def _exclude_copies(self, raw: Scans, marked: Scans) -> None:
+        """An excluded reading is not held beyond the exclusion. A seldom read channel just awaits its next."""
+        is_held = raw.quality == Quality.HELD
+        latest = carried_down(self._holds_excluded, is_excluded(marked.quality).astype(float), ~is_held)
+        self._holds_excluded = latest[-1]
+        is_copy = (marked.quality == Quality.HELD) & (latest[1:] > 0)
+        plan = self._plan
+        for column in np.flatnonzero(is_copy.any(axis=0)).tolist():
+            name = plan.columns[column].name
+            is_seldom = plan.is_manual(name) or plan.is_seldom_read(name)
+            marked.quality[is_copy[:, column], column] = Quality.NO_DATA if is_seldom else Quality.EXCLUDED
 
 
 def _formed(formed: FormedSignal, signals: Scans) -> tuple[Floats, Qualities]:

@@ -12,6 +12,7 @@ from steadyrun.plan.signals import Signal
 from steadyrun_drivers import Quality
 
 _HALF_A_PULSE = 0.5  # a smaller change is rounding
+_SHARE_BEFORE_RUN = 0.1  # of a rate's time; our choice: an integrator is read a little before a run starts
 
 
 class Totals:
@@ -56,10 +57,13 @@ class PulseCounter:
 
     A count that goes back by less than half its range is a reset or a glitch, not a roll-over; the next
     count tells which. No rate is formed across a bad reading or a pause in the scans of more than
-    `longest_pause`, which may hide whole turns.
+    `longest_pause`, which may hide whole turns. Nor is one formed from a count that was read well before `run_start`.
     """
 
-    def __init__(self, column: int, counter: Counter, signal: Signal, longest_pause: int, totals: Totals) -> None:
+    def __init__(
+        self, column: int, counter: Counter, signal: Signal, longest_pause: int, totals: Totals, run_start: int | None
+    ) -> None:
+        self._run_start = run_start
         self._signal = signal
         self._totals = totals
         self._column = column
@@ -106,11 +110,19 @@ class PulseCounter:
             return np.nan, quality
         if quality == Quality.HELD:
             return self._value, max(self._quality, Quality.HELD)
+        if self._is_rate and self._began_before_run(time):
+            self._bases = []
         self._value, self._quality = self._advance(time, count)
         stepped_back = self._quality == Quality.OUT_OF_RANGE
         before_step = self._bases[:1] if stepped_back else []
         self._bases = [(time, count), *before_step]
         return self._value, self._quality
+
+    def _began_before_run(self, time: int) -> bool:
+        if self._run_start is None or time < self._run_start or not self._bases:
+            return False
+        base_time, _ = self._bases[0]
+        return self._run_start - base_time > _SHARE_BEFORE_RUN * (time - base_time)
 
     def _advance(self, time: int, count: float) -> tuple[float, int]:
         if not self._bases:

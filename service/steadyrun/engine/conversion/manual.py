@@ -21,12 +21,13 @@ class _Entries:
     A reading that a file gave is among the raw values. It is held in the same way, until a later one of either kind.
     """
 
-    def __init__(self, column: int, max_age: timedelta) -> None:
+    def __init__(self, column: int, max_age: timedelta, *, is_count: bool) -> None:
         self.column = column
         self._max_age = microseconds(max_age)
         self._times: list[int] = []
         self._values: list[float] = []
         self._last_used = -FOREVER
+        self._needs_its_time = is_count
         self._recorded_time = -FOREVER
         self._recorded_value = np.nan
 
@@ -51,6 +52,10 @@ class _Entries:
         self._recorded_value = float(recorded_values[-1])
 
         read_at = np.maximum(entry_times, recorded_times)
+        if self._needs_its_time and read_at[0] < times[0]:
+            # A count from before the first scan would be given that scan's time, and make the next rate too high.
+            self._last_used = int(read_at[0])
+        self._needs_its_time = False
         is_new = read_at != np.append(self._last_used, read_at[:-1])
         self._last_used = int(read_at[-1])
         if run_start is not None:
@@ -78,7 +83,7 @@ class ManualReadings:
 
     def __init__(self, channels: Mapping[str, ChannelSettings]) -> None:
         self._entries = {
-            name: _Entries(column, channel.max_age or SPOT_MAX_AGE)
+            name: _Entries(column, channel.max_age or SPOT_MAX_AGE, is_count=channel.counter is not None)
             for column, (name, channel) in enumerate(channels.items())
             if channel.manual
         }

@@ -74,7 +74,7 @@ class Pipeline:
         self._signal_count = len(signals.signals)
         self._manual = ManualReadings(signals.channels)
         self._ages = AgeLimits(signals.channels)
-        self._conversion = Conversion(signals, interval, self.log, self.totals)
+        self._conversion = Conversion(signals, interval, self.log, self.totals, self._run_start)
         self._interpolation = Interpolation(signals, judged)
         self._samplers = [SamplerVisits(sampler, signals, interval) for sampler in signals.samplers.values()]
         scans_in_window = window // max(interval, 1)
@@ -108,12 +108,13 @@ class Pipeline:
         channels.quality[:] = raw.quality
         self._manual.fill(channels.times, channels.values, channels.quality, self._run_start)
         self._ages.apply(channels.times, channels.quality)
+        unconverted = channels.quality.copy() if self._run else channels.quality
         self._conversion.apply(channels)
         self._interpolation.mark(raw, channels.quality)
         for sampler in self._samplers:
             sampler.apply(channels, self._run_start)
         if self._run:
-            self._run.reach_back(self._signals, channels)
+            self._run.reach_back(self._signals, channels, unconverted)
         if self._grids:
             self._grids.apply(buffer)
         self._derived.apply(buffer)

@@ -32,7 +32,8 @@ class RunBounds:
     end: int | None
     first_readings: Mapping[str, FirstReading] = field(default_factory=dict)
 
-    def reach_back(self, signals: SignalPlan, buffer: ScanBuffer) -> None:
+    def reach_back(self, signals: SignalPlan, buffer: ScanBuffer, unconverted: Qualities) -> None:
+        """The count that opens an integrator's first rate was read too, so it is a reading, with that rate."""
         for name, reading in self.first_readings.items():
             if name in signals.channels and buffer.times[0] < reading.time:
                 column = signals.index[name]
@@ -40,7 +41,8 @@ class RunBounds:
                 rows = is_before & _is_between_readings(buffer.quality[:, column])
                 value = float(in_unit(np.array(reading.value), reading.unit, signals.signals[column].unit))
                 buffer.values[rows, column] = value
-                buffer.quality[rows, column] = Quality.NO_DATA if np.isnan(value) else Quality.HELD
+                quality = np.where(is_new(unconverted[rows, column]), Quality.GOOD, Quality.HELD)
+                buffer.quality[rows, column] = Quality.NO_DATA if np.isnan(value) else quality
 
 
 def _is_between_readings(quality: Qualities) -> Flags:

@@ -89,8 +89,10 @@ class PeriodCriteria:
         self._steps = {number: Steps(criteria[number].every) for number in self._judge.stepped()}
         self._low = np.full((1, len(criteria)), np.nan)
         self._high = np.full((1, len(criteria)), np.nan)
-        self._tally = WeighingTally(len(self.columns), plan.interval, plan.longest_standing)
-        self._is_spot = np.array([plan.columns[column].name in plan.signals.spot for column in self.columns], bool)
+        names = [plan.columns[column].name for column in self.columns]
+        integrators = [place for place, name in enumerate(names) if name in plan.signals.integrators]
+        self._tally = WeighingTally(len(names), plan.interval, plan.longest_standing, integrators)
+        self._is_spot = np.array([name in plan.signals.spot for name in names], bool)
         self._is_seldom = np.array([plan.is_seldom_read(criterion.signal) for criterion in criteria], bool)
         self._is_averaged = np.array([criterion.average > 0 for criterion in criteria], bool)
 

@@ -1,5 +1,7 @@
 """A period's means, which rest on its own readings however evenly those were taken."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from steadyrun.core.readings import is_held, is_new
@@ -43,10 +45,12 @@ class WeighingTally(Tally):
     """A tally that also gives means, for which it weighs each value by the time until the next scan.
 
     After a pause longer than `longest_pause` nobody knows what the value stood for, and it gets one `interval`.
+    In the columns of `integrators`, each reading is a rate for the time since the one before it.
     """
 
-    def __init__(self, width: int, interval: int, longest_pause: int) -> None:
+    def __init__(self, width: int, interval: int, longest_pause: int, integrators: Sequence[int] = ()) -> None:
         super().__init__()
+        self._amounts = dict.fromkeys(integrators, 0.0)
         self._interval = interval
         self._longest_pause = longest_pause
         self._seconds = np.zeros(width)
@@ -56,6 +60,7 @@ class WeighingTally(Tally):
 
     def push(self, scans: Scans) -> None:
         self._integrate(Scans.joined([self._newest, scans]) if self._newest else scans)
+        self._add_amounts(scans)
         self._note_steps(scans)
         super().push(scans)
 
@@ -67,6 +72,13 @@ class WeighingTally(Tally):
         with np.errstate(over="ignore", invalid="ignore"):
             self._seconds += np.einsum("i,ij->j", seconds, is_there)
             self._integrals += np.einsum("i,ij->j", seconds, np.where(is_there, values, 0.0))
+
+    def _add_amounts(self, scans: Scans) -> None:
+        for column in self._amounts:
+            rows = is_new(scans.quality[:, column])
+            start = self.summary.start if self._newest else scans.times[0]
+            seconds = np.diff(scans.times[rows], prepend=max(self._last_read[column], start)) / SECOND
+            self._amounts[column] += float(seconds @ scans.values[rows, column])
 
     def _note_steps(self, scans: Scans) -> None:
         new = is_new(scans.quality)
@@ -84,7 +96,7 @@ class WeighingTally(Tally):
     def means(self, is_spot: Flags) -> Floats:
         """The plain mean of even readings and of spot readings, and the mean over time of the rest.
 
-        A signal without a reading has the value that it held, if any.
+        An integrator has its total over its time. A signal without a reading has the value that it held, if any.
         """
         count = self.own.usable.count
         # The time before the first reading and that after the last add up to one more step at most.
@@ -94,4 +106,7 @@ class WeighingTally(Tally):
             over_time = np.clip(self._integrals / self._seconds, self.summary.low, self.summary.high)
         is_logged = (count >= _FEWEST_LOGGED) & (self._shortest_step < _QUICKEST_BY_HAND)
         means = np.where(is_even | (is_spot & ~is_logged), self.own.usable.mean, over_time)
+        for column, amount in self._amounts.items():
+            if count[column] > 1:
+                means[column] = amount * SECOND / (self._last_read[column] - self.summary.start)
         return np.where(count > 0, means, self.summary.usable.mean)

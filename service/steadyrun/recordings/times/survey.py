@@ -1,5 +1,6 @@
 """What a first reading of the times alone tells: the typical step, and where the order is broken."""
 
+import math
 from datetime import tzinfo
 
 import numpy as np
@@ -10,17 +11,21 @@ from steadyrun.recordings.account import Account, Lines, counted
 _HOUR = 3600 * SECOND
 
 
+_GAP_SHARE = 0.1  # our choice: the longest tenth of a series' steps may be gaps
+_BURST_RATIO = 3  # our choice: lost rows double or treble a logger's step, and more is a historian's habit
+
+
 class Steps:
     """The steps of one series: a wide file's rows, or one tag. Its earliest times stand for all."""
 
     def __init__(self, kept: int) -> None:
         self._kept = kept
         self._earliest: Times = np.empty(0, np.int64)
-        self._rows = 0
+        self.rows = 0
         self._repeats = 0
 
     def add(self, times: Times) -> None:
-        self._rows += len(times)
+        self.rows += len(times)
         self._repeats += int(np.count_nonzero(np.diff(times) == 0))
         if len(self._earliest) < self._kept or times.min() < self._earliest[-1]:
             self._earliest = np.union1d(self._earliest, times)[: self._kept]
@@ -28,7 +33,7 @@ class Steps:
     @property
     def is_coarse(self) -> bool:
         """Whether the stamps are coarser than the scans, as when a spreadsheet has dropped the seconds."""
-        return self._repeats >= max(5, 0.3 * self._rows)
+        return self._repeats >= max(5, 0.3 * self.rows)
 
     @property
     def median_step(self) -> int | None:
@@ -41,7 +46,18 @@ class Steps:
         if not len(steps):
             return None
         step = float(np.median(steps[steps <= 1.5 * np.quantile(steps, 0.3, method="higher")]))
-        return max(round(step * (1 - self._repeats / self._rows if self.is_coarse else 1)), 1)
+        return max(round(step * (1 - self._repeats / self.rows if self.is_coarse else 1)), 1)
+
+    @property
+    def pace(self) -> int | None:
+        """As `step`, but for a tag that is stored in bursts: the step in which it spends most of its time."""
+        if (step := self.step) is None or self.is_coarse:
+            return step
+        steps = np.sort(np.diff(self._earliest))
+        steps = steps[: math.ceil((1 - _GAP_SHARE) * len(steps))]
+        elapsed = np.cumsum(steps)
+        usual = int(steps[elapsed.searchsorted(elapsed[-1] / 2)])
+        return usual if usual > _BURST_RATIO * step else step
 
 
 class Disorder:
