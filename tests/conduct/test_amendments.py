@@ -173,3 +173,10 @@ def test_the_commands_record_what_the_report_previews(site, tmp_path, command):
     assert capacity("runs", "list") == pytest.approx(104)
     assert "Final figures" in command("report", "--data", site.folder)
     assert json.dumps(command("verify", "--data", site.folder, "--json")["problems"]) == "[]"
+
+
+def test_amend_names_each_run_whose_verdict_it_changes(site, tmp_path, command):
+    site.log(0, 990).act(actions.MarkRun, start=150, end=450, stored=True)
+    (later := tmp_path / "later.toml").write_text(plan_text('conduct.shortest_run = "6 min"'))
+    printed = command("amend", later, "--reason", "Contract", "--data", site.folder)
+    assert "Run 1 was valid, and is now invalid: the run is 5 min long" in printed

@@ -2,6 +2,7 @@
 
 import argparse
 
+from steadyrun.conduct.assessment import assess_run
 from steadyrun.cli.actions import act
 from steadyrun.cli.records import BASE_HELP
 from steadyrun.cli.terminal import add_data, add_plan, print_table
@@ -30,3 +31,14 @@ def run(arguments: argparse.Namespace) -> None:
     for stored in record.plans.stored():
         for remark in record.plans.remarks_on(stored):
             print(f"In the plan of {iso(stored.time)}, {remark}.")
+    _print_verdicts(record.without(record.logbook.amendments[-1:]), record)
+
+
+def _print_verdicts(before: Record, after: Record) -> None:
+    for run in after.logbook.runs.values():
+        was = assess_run(before, run)
+        now = assess_run(after, run)
+        if now.verdict != was.verdict:
+            causes = "".join(f": {objection}" for objection in now.broken[:1])
+            verdicts = f"was {was.verdict}, and is now {now.verdict}".replace("_", " ")
+            print(f"Run {run.number} {verdicts}{causes}.")

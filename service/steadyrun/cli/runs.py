@@ -112,6 +112,8 @@ def _print_run(plan: Plan, each: RunDocument, name: str) -> None:
         print(f"  Which instrument? Here {disagreement.message}")
     for remark in each.remarks:
         print(f"  {remark}")
+    for warning in each.warnings:
+        print(f"  Warning: {warning}")
 
 
 def _print_test(test: TestDocument, name: str) -> None:

@@ -11,7 +11,7 @@ from steadyrun.conduct.logbook import Run
 from steadyrun.conduct.record import Record
 from steadyrun.core.records import Scans
 from steadyrun.engine.conversion.converter import Exclusion
-from steadyrun.engine.statistics.thompson import Suspect, review
+from steadyrun.engine.statistics.thompson import SuspectReading, review
 from steadyrun.plan.model import Plan
 from steadyrun_drivers import Quality
 
@@ -22,7 +22,7 @@ _CELLS_AT_ONCE = 20_000_000
 class Review:
     """`suspects` are the farthest of the `flagged` readings, by channel; `standing_out` of them are beyond chance."""
 
-    suspects: tuple[tuple[str, Suspect], ...]
+    suspects: tuple[tuple[str, SuspectReading], ...]
     flagged: int
     standing_out: int
     readings: int
@@ -40,7 +40,7 @@ def review_run(record: Record, run: Run, most: int = 50) -> Review:
     span = record.reader.span()
     end = run.end or (span[1] if span else run.start)
     names = channels_in_use(judged_under)
-    suspects: list[tuple[str, Suspect]] = []
+    suspects: list[tuple[str, SuspectReading]] = []
     flagged = standing_out = readings = 0
     at_once = max(_CELLS_AT_ONCE // ((end - run.start) // judged_under.interval + 1), 1)
     for first in range(0, len(names), at_once):

@@ -143,7 +143,7 @@ class Analyst:
         plan = analysis.snapshot.plan
         current = next((each for each in analysis.judgement.runs if each.run.end is None), None)
         if current is None:
-            is_chosen = analysis.logbook.case == plan.terms.case or analysis.logbook.case not in plan.settings.cases
+            is_chosen = not plan.settings.cases or (plan.terms.case and plan.terms.case == analysis.logbook.case)
             is_wanted = analysis.judgement.test_under(plan).gains_by_run_at(analysis.snapshot.time)
             if is_chosen and is_wanted and not analysis.outlook.blockers:
                 self._act(lambda entries: entries.start_run(automatic=True))

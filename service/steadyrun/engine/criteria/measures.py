@@ -10,7 +10,7 @@ from steadyrun.methods.requirements import RuleName
 
 
 @dataclass(frozen=True)
-class Evidence:
+class SeriesFigures:
     """What a rule needs to know of a stretch of signals.
 
     `low` and `high` are the extremes of readings, trailing means or steps, by the rule.
@@ -24,9 +24,9 @@ class Evidence:
     lower_bound: Floats
     upper_bound: Floats
 
-    def of(self, criteria: Columns) -> "Evidence":
+    def of(self, criteria: Columns) -> "SeriesFigures":
         """For some of the criteria."""
-        return Evidence(
+        return SeriesFigures(
             mean=self.mean[:, criteria],
             low=self.low[:, criteria],
             high=self.high[:, criteria],
@@ -64,62 +64,62 @@ class Measure:
         self.lasting[:, criteria] = part.lasting
 
 
-def _against_limit(value: Floats, least: Floats, evidence: Evidence) -> Measure:
+def _against_limit(value: Floats, least: Floats, series: SeriesFigures) -> Measure:
     """`least` is the smallest that the value could yet become."""
-    limit = evidence.limit
+    limit = series.limit
     used = np.where(value == 0, 0.0, value / limit)
     return Measure(value, limit, excess=value - limit, used=used, lasting=least - limit)
 
 
-def _distance_from_mean(evidence: Evidence) -> Measure:
+def _distance_from_mean(series: SeriesFigures) -> Measure:
     """PTC 4.4 Table 3-5.3-1 on readings; PTC 4.3 §3-3.1 on trailing means. The mean may yet move to the middle."""
-    distance = np.maximum(evidence.high - evidence.mean, evidence.mean - evidence.low)
-    return _against_limit(distance, (evidence.high - evidence.low) / 2, evidence)
+    distance = np.maximum(series.high - series.mean, series.mean - series.low)
+    return _against_limit(distance, (series.high - series.low) / 2, series)
 
 
-def _step(evidence: Evidence) -> Measure:
+def _step(series: SeriesFigures) -> Measure:
     """PTC 4.3 §3-3.1, short-term fluctuation."""
-    return _against_limit(evidence.high, evidence.high, evidence)
+    return _against_limit(series.high, series.high, series)
 
 
-def _drift(evidence: Evidence) -> Measure:
+def _drift(series: SeriesFigures) -> Measure:
     """PTC 30.1 §3-8.3.2: a later drift the other way can always undo it."""
-    return _against_limit(np.abs(evidence.rise), np.zeros_like(evidence.rise), evidence)
+    return _against_limit(np.abs(series.rise), np.zeros_like(series.rise), series)
 
 
-def _range(evidence: Evidence) -> Measure:
-    width = evidence.high - evidence.low
-    return _against_limit(width, width, evidence)
+def _range(series: SeriesFigures) -> Measure:
+    width = series.high - series.low
+    return _against_limit(width, width, series)
 
 
-def _bounds(evidence: Evidence) -> Measure:
+def _bounds(series: SeriesFigures) -> Measure:
     """Reports the side that is nearer to its bound, or further beyond it."""
-    over = evidence.high - evidence.upper_bound
-    under = evidence.lower_bound - evidence.low
-    upper = (over >= under) | np.isinf(evidence.lower_bound)
+    over = series.high - series.upper_bound
+    under = series.lower_bound - series.low
+    upper = (over >= under) | np.isinf(series.lower_bound)
     excess = np.where(upper, over, under)
-    limit = np.where(upper, evidence.upper_bound, evidence.lower_bound)
-    half_band = (evidence.upper_bound - evidence.lower_bound) / 2
+    limit = np.where(upper, series.upper_bound, series.lower_bound)
+    half_band = (series.upper_bound - series.lower_bound) / 2
     allowance = np.where(np.isfinite(half_band), half_band, np.abs(limit))  # a lone bound is measured from zero
     used = np.maximum(1 + excess / allowance, 0)
-    value = np.where(upper, evidence.high, evidence.low)
+    value = np.where(upper, series.high, series.low)
     return Measure(value, limit, excess, used, lasting=excess)
 
 
 @dataclass(frozen=True)
-class Rule:
+class CriterionRule:
     """One kind of criterion: how it is measured, and what its value is called."""
 
-    measure: Callable[[Evidence], Measure]
+    measure: Callable[[SeriesFigures], Measure]
     meaning: str
     fewest_readings: int = 2
 
 
-RULES: dict[RuleName, Rule] = {
-    "deviation": Rule(_distance_from_mean, "largest distance from the mean"),
-    "step": Rule(_step, "largest step between readings"),
-    "running_mean": Rule(_distance_from_mean, "largest distance of a running mean from the mean"),
-    "drift": Rule(_drift, "drift"),
-    "range": Rule(_range, "range"),
-    "bounds": Rule(_bounds, "value", fewest_readings=1),
+RULES: dict[RuleName, CriterionRule] = {
+    "deviation": CriterionRule(_distance_from_mean, "largest distance from the mean"),
+    "step": CriterionRule(_step, "largest step between readings"),
+    "running_mean": CriterionRule(_distance_from_mean, "largest distance of a running mean from the mean"),
+    "drift": CriterionRule(_drift, "drift"),
+    "range": CriterionRule(_range, "range"),
+    "bounds": CriterionRule(_bounds, "value", fewest_readings=1),
 }

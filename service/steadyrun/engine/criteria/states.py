@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from steadyrun.core import figures
 from steadyrun.core.errors import Impossible
 from steadyrun.core.records import CriterionReading, CriterionState, Floats
-from steadyrun.engine.criteria.measures import RULES, Evidence, Measure
+from steadyrun.engine.criteria.measures import RULES, SeriesFigures, Measure
 from steadyrun.engine.statistics.rolling import Moments
 from steadyrun.methods.requirements import LineFit
 from steadyrun.plan.binding import Feed
@@ -104,7 +104,7 @@ class CriteriaCheck:
         count = moments.count[:, self.own]
         seconds = moments.first_age - moments.last_age
         shift = self._shifts(moments)
-        evidence = Evidence(
+        series = SeriesFigures(
             mean=mean + shift,
             low=np.where(self._on_mean, mean, low) + shift,
             high=np.where(self._on_mean, mean, high) + shift,
@@ -113,7 +113,7 @@ class CriteriaCheck:
             lower_bound=self._lower_bound,
             upper_bound=self._upper_bound,
         )
-        measure = self._measure(evidence)
+        measure = self._measure(series)
         slack = _ROUNDING * np.abs(mean)
         unknown = np.isnan(measure.excess) | (count < self._fewest)
         measure.value[unknown] = np.nan
@@ -134,12 +134,12 @@ class CriteriaCheck:
         limits: Floats = np.maximum(self._fixed, relative)
         return limits
 
-    def _measure(self, evidence: Evidence) -> Measure:
+    def _measure(self, series: SeriesFigures) -> Measure:
         """Each criterion by its own rule."""
-        whole = Measure.empty_like(evidence.mean)
+        whole = Measure.empty_like(series.mean)
         with np.errstate(all="ignore"):
             for rule, numbers in self._by_rule.items():
-                whole.put(numbers, RULES[rule].measure(evidence.of(numbers)))
+                whole.put(numbers, RULES[rule].measure(series.of(numbers)))
         return whole
 
     def _column(self, array: Floats) -> Callable[[int], Floats]:

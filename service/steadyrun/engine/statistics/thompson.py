@@ -20,7 +20,7 @@ _LARGEST = 1e150  # its square still fits a float64
 
 
 @dataclass(frozen=True)
-class Suspect:
+class SuspectReading:
     """A reading that the test sets aside.
 
     `distance` is in standard deviations from the mean of the readings that were left at its turn.
@@ -42,7 +42,7 @@ def critical_distance(count: Floats, significance: Floats | float = _SIGNIFICANC
     return tau
 
 
-def review(times: Times, values: Floats) -> list[Suspect]:
+def review(times: Times, values: Floats) -> list[SuspectReading]:
     """The readings that the test sets aside, in its order: the farthest first. NaN is no reading."""
     values = np.asarray(values, dtype=float)
     usable = np.flatnonzero(np.isfinite(values))
@@ -57,7 +57,7 @@ def review(times: Times, values: Floats) -> list[Suspect]:
     beyond &= from_median > _CONVERTER_STEPS * _resolution(ordered)
     stands_out = np.logical_or.accumulate(beyond[::-1])[::-1]  # a later one shows that it masked the earlier
     columns = (np.asarray(times)[order[places]], ordered[places], distances, taus, stands_out)
-    return [Suspect(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+    return [SuspectReading(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
 
 def _taus(count: int) -> Iterator[float]:

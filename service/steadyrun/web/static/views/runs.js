@@ -122,6 +122,8 @@ export function mount(root, _, reload) {
     const decision =
       run.decision &&
       badge(run.decision === "accepted" ? "good" : "bad", `${sentence(run.decision)} by ${run.decided_by}`);
+    const isAcceptanceInDoubt =
+      run.verdict === "invalid" && judged.tests[run.case].lacking.some((one) => one.rule === "acceptance");
     const tools = [
       h("a", { href: address("trends", { start: run.start, end: run.end }) }, "Trends"),
       button("Review outliers", () => toggleReview(run), { "aria-expanded": String(reviewed === run.number) }),
@@ -129,7 +131,7 @@ export function mount(root, _, reload) {
       action("Trim", () => trimRun(run)),
       run.end && run.decision !== "rejected" && action("Reject", () => rejectRun(run)),
       run.end &&
-        run.decision !== "accepted" &&
+        (run.decision !== "accepted" || isAcceptanceInDoubt) &&
         action("Accept", () => acceptRun(run), { class: run.verdict === "valid" && !run.decision ? "primary" : null }),
     ];
     const name = namesCases(judged) ? `Run ${run.number}, ${run.case} ` : `Run ${run.number} `;
