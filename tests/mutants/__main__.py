@@ -31,7 +31,10 @@ PARTS = {
             *(f"conduct/{name}.py" for name in ("stretch", "tests", "verdict")),
             "plan/amendments.py",
         ],
-        [f"tests/conduct/test_{name}.py" for name in ("rules", "verdicts", "tests", "amendments", "following")],
+        [
+            f"tests/conduct/test_{name}.py"
+            for name in ("rules", "verdicts", "tests", "amendments", "following", "second_thoughts")
+        ],
     ),
     "uncertainty": (
         [
