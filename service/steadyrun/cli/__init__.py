@@ -1,6 +1,8 @@
 """The `steadyrun` command. Each subcommand is a module with `configure(parser)` and `run(arguments)`.
 
 Only the chosen subcommand's module is imported, which keeps `--help` quick.
+
+Other rooms may use nothing of it.
 """
 
 import argparse

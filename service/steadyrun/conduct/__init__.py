@@ -1,1 +1,5 @@
-"""Conducting a test: runs judged by the rules of conduct, and what stands in the way of the next."""
+"""Conducting a test: the record with its log and plans, the one list of rules, runs, cases and tests.
+
+Other rooms may use `actions`, `amendments`, `assessment`, `cases`, `entries`, `history`, `imports`, `late_files`,
+`logbook`, `outlook`, `plans`, `record`, `review`, `rules`, `run_inputs`, `search`, `tests`, `traverses`.
+"""

@@ -1,4 +1,7 @@
-"""The record of a test: raw scans, plans, assessments and events in one SQLite file (docs/journal.md)."""
+"""The record of a test: raw scans, plans, assessments and events in one SQLite file (docs/journal.md).
+
+Other rooms may use the names below, `encoding`, `format`, `plots`.
+"""
 
 from steadyrun.journal.backups import backup
 from steadyrun.journal.cursors import NOT_NEEDED, Cursor, Cursors

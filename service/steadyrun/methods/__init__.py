@@ -33,4 +33,7 @@ Each method is a package with the same files:
     plan.toml        the plan that `steadyrun init` prints
 
 Its other modules are named for the code's subjects. A result is declared in the module that writes it.
+
+Other rooms may use `calculation`, `catalogue`, `charts`, `declarations`, `effects`, `evaluation`, `guarantee_table`,
+`inputs`, `method`, `outcome`, `requirements`, `standard_volumes`, `sweep`, `uncertainty`.
 """

@@ -6,4 +6,8 @@
 
 A formula that one test code prescribes belongs to that code's package in `steadyrun.methods`, whose docstring
 gives a method's layout. Import from the modules: the package itself exports nothing.
+
+Other rooms may use `accuracy`, `calibration`, `curves`, `customary`, `fuels`, `gases`, `grid_layout`,
+`metered_fluids`, `meters`, `model_runs`, `moist_air`, `natural_gas`, `pitot`, `rtds`, `scatter`, `steam`,
+`thermocouples`, `transmitters`, `water_legs`.
 """

@@ -23,4 +23,7 @@ and the terms of a reading:
     settings      what the plan says of its recordings
     limits        what a file may hold
     account       what was read, skipped and assumed; `unused` adds the columns and settings that did nothing
+
+Other rooms may use `account`, `export_marks`, `headers`, `holder`, `inventory`, `limits`, `numbers`, `preamble`,
+`recording`, `run_inputs`, `settings`, `side_tables`, `stamps`, `stated_units`, `toml`.
 """

@@ -1,6 +1,8 @@
 """The test report, as one self-contained HTML page or as JSON (docs/report.md).
 
 Its figures and verdicts are those of `conduct`; this package only arranges them.
+
+Other rooms may use the names below.
 """
 
 from steadyrun.report.calc_sheet import render_sheet

@@ -1,1 +1,4 @@
-"""The live service: the clock, the scan, and the threads that store and judge."""
+"""The live service: the clock, the scan, and the threads that store and judge. Also the replay of a file.
+
+Other rooms may use `analyst`, `replay`, `service`, `signals`, `status`, `system`, `tokens`.
+"""

@@ -1,1 +1,4 @@
-"""Simulated plants with known answers, behind real protocol servers."""
+"""Simulated plants with known answers, behind real protocol servers.
+
+Other rooms may use `demo`.
+"""

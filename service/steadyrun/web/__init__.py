@@ -1,1 +1,4 @@
-"""The HTTP API and the live page."""
+"""The HTTP API and the live page.
+
+Other rooms may use `server`.
+"""
