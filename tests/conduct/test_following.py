@@ -4,8 +4,10 @@ import pytest
 
 from steadyrun.conduct import actions, assessment
 from steadyrun.conduct.assessment import RunFollower
+from steadyrun.core.records import iso
 from steadyrun.journal import Journal
 from tests.conduct.site import during, plan_text
+from tests.support.plans import at
 
 
 def figures(runs):
@@ -66,3 +68,24 @@ def test_no_scan_is_read_twice_and_a_finished_run_is_left_alone(site, monkeypatc
     list(follower.assess(site.record))
     list(follower.assess(site.act(actions.StopRun).record))
     assert begun == [begun[0], *[begun[1]] * 3]
+
+
+def test_a_run_that_is_stopped_between_two_scans_keeps_the_reading_that_was_typed_at_its_end(site):
+    follower = RunFollower()
+    site.log(0, 500, plan_text('channels.gauge = { manual = true, unit = "kPa" }\ninputs.drop = "@gauge"'))
+    site.act(actions.EnterReading, channel="gauge", value=4, at=200, stored=True)
+    site.act(actions.EnterReading, channel="gauge", value=6, at=503, stored=True).act(actions.StartRun, at=150)
+    assert figures(follower.assess(site.record))[0][3]["drop"] == 4000
+    assert figures(follower.assess(site.act(actions.StopRun, at=505).record))[0][3]["drop"] == 5000
+
+
+def test_a_finished_run_takes_readings_that_are_imported_for_its_time(site, tmp_path, command):
+    follower = RunFollower()
+    site.log(0, 500, drop=float("nan")).mark(150)
+    assert "drop" not in figures(follower.assess(site.record))[0][3]
+    rows = "".join(f"{iso(at(second))},{4 + second % 20 / 1e4}\n" for second in range(0, 501, 10))
+    (sheet := tmp_path / "late.csv").write_text("time,drop\n" + rows)
+    command("log", "import", sheet, "--data", site.folder)
+    (run,) = follower.assess(site.record)
+    assert run.results.outcome.estimates["drop"].value == pytest.approx(4000, abs=1)
+    assert "It has late readings, from import 1: late.csv." in run.remarks

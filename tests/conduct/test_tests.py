@@ -238,3 +238,8 @@ def test_an_instrument_that_was_added_later_does_not_mend_an_earlier_run(site):
     site.log(0, 490, plan_text('inputs.outlet = "@t0"\nchannels.t0.systematic = "1 K"')).log(500, 1500).mark(150, 650)
     assert rules(site.test()["lacking"]) == ["outlet_grid"]
     assert site.act(actions.RejectRun, run=1, reason="One point").mark(1000).test()["complete"]
+
+
+def test_the_terms_of_the_newest_run_say_how_many_are_needed(site):
+    site.log(0, 490).log(500, 1000, plan_text("conduct.runs = 3", ["inputs.output"])).mark(150, 650)
+    assert site.test()["needed_runs"] == 3

@@ -255,3 +255,11 @@ empty = {}
         plan_with(PAIR + errors)
     keys = {"A", "lost.signals", "unfit.systematic", "empty.signals", "empty.systematic"}
     assert {fault.key for fault in raised.value.faults} == {f"errors.{key}" for key in keys}
+
+
+@pytest.mark.parametrize(("gas", "is_named"), [("@corrected", True), ("@duct", False)])
+def test_a_formula_that_hides_a_surveys_points_is_named(gas, is_named):
+    tables = "".join(f'{name} = {{ unit = "degC", systematic = "0.3 K" }}\n' for name in "ABCD")
+    tables += '[grids.duct]\nchannels = ["A", "B", "C", "D"]\n[derived.corrected]\nexpression = "duct"\nunit = "degF"\n'
+    warnings = outcome_of(tables, [260, 264, 268, 272], gas=gas).warnings
+    assert any("spatial part of grid duct" in line for line in warnings) == is_named

@@ -2,11 +2,11 @@
 
 import argparse
 
-from steadyrun.conduct.assessment import assess_run
 from steadyrun.cli.actions import act
 from steadyrun.cli.records import BASE_HELP
 from steadyrun.cli.terminal import add_data, add_plan, print_table
 from steadyrun.conduct.actions import Amend
+from steadyrun.conduct.assessment import assess_run
 from steadyrun.conduct.record import Record
 from steadyrun.core.records import iso
 from steadyrun.journal import JournalReader

@@ -28,6 +28,7 @@ from steadyrun.plan.model import Plan
 
 _ENDS: tuple[Take, ...] = ("first", "last", "line_start", "line_end")
 _REASONS_NAMED = 3
+_FEWEST_OF_A_SURVEY = 4  # points; the least that any of the codes takes for a duct (PTC 4.1 §5.04)
 _LIVE_SILENCE = 0.1
 """Live, an input is missing once it has been silent for this share of the window. Our choice; no code sets one."""
 
@@ -88,6 +89,8 @@ class InputTally:
         evaluation = Evaluation(self._method_inputs, observations, self._plan.system)
         outcome = evaluation.outcome(with_uncertainty=with_uncertainty)
         outcome.warnings += self._thin_grids(observations)
+        if with_uncertainty:
+            outcome.warnings += self._grids_behind_formulas()
         if with_uncertainty and not self._live:
             outcome.warnings += self._scatter.lacking_fixed_points(grids, self._tally.own)
         if not self._live:
@@ -104,6 +107,19 @@ class InputTally:
                 if failed > allowed:
                     warnings.append(f"grid {name} has {failed} failed points, and may have {allowed}")
         return warnings
+
+    def _grids_behind_formulas(self) -> list[str]:
+        """A method forms the spatial term from a survey's points, and a formula hands on only their mean."""
+        signals = self._plan.signals
+        return [
+            f"the uncertainty lacks the spatial part of grid {part}, because {name} is a formula of it; "
+            "give the grid itself as the input, and correct its channels"
+            for name in self._method_inputs.signals
+            if name in signals.derived
+            for part in signals.parts(name)
+            if part in signals.grids and len(signals.grids[part].points) >= _FEWEST_OF_A_SURVEY
+            if signals.grids[part].unit.dimension == self._plan.unit(name).dimension
+        ]
 
     def _coverage(self, name: str) -> Coverage:
         grid = self._plan.signals.grids[name]

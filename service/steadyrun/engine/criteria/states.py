@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from steadyrun.core import figures
 from steadyrun.core.errors import Impossible
 from steadyrun.core.records import CriterionReading, CriterionState, Floats
-from steadyrun.engine.criteria.measures import RULES, SeriesFigures, Measure
+from steadyrun.engine.criteria.measures import RULES, Measure, SeriesFigures
 from steadyrun.engine.statistics.rolling import Moments
 from steadyrun.methods.requirements import LineFit
 from steadyrun.plan.binding import Feed
