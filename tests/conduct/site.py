@@ -80,13 +80,13 @@ class Site:
         self.plan = plan = plan_from(plan or plan_text())
         seconds = np.array([time for time in range(first, last + 1, plan.interval // 10**6) if time not in lost])
         # Each has a ripple of its own that is far below every limit, so that none looks frozen or interpolated.
-        ripple = 1e-7 * np.random.default_rng(abs(first)).standard_normal((len(seconds), len(plan.signals.channels)))
+        ripple = 1e-9 * np.random.default_rng(abs(first)).standard_normal((len(seconds), len(plan.signals.channels)))
         columns = []
         for name in plan.signals.channels:
             reading = channels.get(name, STEADY.get(name, 1))
             usual = np.full(len(seconds), float(STEADY.get(name, 1)))
             columns.append(reading(seconds, usual) if callable(reading) else np.full(len(seconds), float(reading)))
-        self.scans = scans = scans_of(*(np.array(columns) + ripple.T), seconds=seconds.tolist())
+        self.scans = scans = scans_of(*(np.array(columns, float) * (1 + ripple.T)), seconds=seconds.tolist())
         if frozen_from is not None:  # the first channel
             scans.values[seconds >= frozen_from, 0] = 100.25
         scans.quality[:, [channel.manual for channel in plan.signals.channels.values()]] = Quality.NO_DATA

@@ -243,3 +243,27 @@ def test_an_instrument_that_was_added_later_does_not_mend_an_earlier_run(site):
 def test_the_terms_of_the_newest_run_say_how_many_are_needed(site):
     site.log(0, 490).log(500, 1000, plan_text("conduct.runs = 3", ["inputs.output"])).mark(150, 650)
     assert site.test()["needed_runs"] == 3
+
+
+@pytest.mark.parametrize("odd", [46, 54.5])
+def test_one_run_of_three_at_another_load_is_enough_to_lack_it(site, odd):
+    assert rules(runs_at(site, 100, 100, 100, output=during(500, 990, odd)).test()["lacking"]) == ["load"]
+
+
+def test_a_run_joins_a_test_only_if_it_is_of_one_point_with_all_of_its_runs(site):
+    """The second plan leaves the design air out, and so fits both others."""
+    site.log(0, 490).log(500, 990, plan_text("", ["inputs.reference.air"]))
+    site.log(1000, 1500, plan_text('inputs.reference.air = "20 degC"')).mark(150, 650, 1150)
+    assert [test["runs"] for test in site.listing()["tests"].values()] == [[1, 2], [3]]
+
+
+def test_a_rejected_run_sets_no_terms_and_does_not_count(site):
+    site.log(0, 490).log(500, 1000, plan_text("conduct.runs = 3", ["inputs.output"])).mark(150, 650)
+    judgement = site.act(actions.RejectRun, run=2, reason="No witness").judgement()
+    assert (judgement.test.plan.agreement.rules.runs, judgement.counts(1), judgement.counts(2)) == (2, True, False)
+
+
+def test_the_next_run_joins_the_test_of_its_own_guarantee(site):
+    judgement = site.log(0, 490).mark(150).judgement()
+    assert judgement.test_under(site.plan).runs == (1,)
+    assert judgement.test_under(plan_from(plan_text('inputs.reference.capacity = "50 kg/s"'))).runs == ()

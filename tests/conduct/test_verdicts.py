@@ -1,12 +1,17 @@
 """Where each rule for runs draws its line, and what a failed side measurement costs."""
 
+from datetime import timedelta
+
 import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from steadyrun.conduct import actions
+from steadyrun.core.records import iso
 from steadyrun.methods.method import METHODS
+from steadyrun.methods.requirements import Sampling
+from tests.conduct.cooler import Cooler
 from tests.conduct.site import POINTS, Site, during, every_point, plan_text, rules
 from tests.support.plans import at
 
@@ -231,3 +236,53 @@ def test_a_run_that_starts_with_nothing_blocking_is_valid_if_the_plant_holds(tmp
         )
         start = next((now for now in range(600, 900, 50) if not site.outlook(now).blockers), None)
         assert site.mark(start or 850).run()["verdict"] == ("invalid" if start is None else "valid")
+
+
+def test_each_subject_blocks_once_and_the_start_waits_for_the_last_of_them(site):
+    plan = plan_text('criteria.calm = { signal = "output", rule = "range", limit = 1 }')
+    ahead = site.log(plan=plan, flow=during(560, 560, 110), output=during(580, 580, 60)).outlook(600)
+    assert {one.subject: one.until for one in ahead.blockers} == {"flow": at(680), "calm": at(700)}
+    assert (len(ahead.blockers), ahead.earliest_start) == (2, at(700))
+
+
+def test_an_exclusion_of_all_channels_blocks_until_it_has_ended(site):
+    site.log().act(actions.Exclude, start=610, end=620, reason="Calibration")
+    assert site.outlook(600).earliest_start == at(620) + 1
+
+
+@pytest.mark.parametrize(("every", "found"), [(40, []), (50, ["reading_interval"])])
+def test_holding_a_value_does_not_meet_a_stated_reading_interval(site, every, found):
+    assert broken(site.log(plan=plan_text("conduct.fewest_readings = 2"), held=dict.fromkeys(POINTS, every))) == found
+
+
+@pytest.mark.parametrize(
+    ("need", "first", "last", "found"),
+    [
+        (Sampling(2, None, "§14", at_ends=True), 600, 900, []),
+        (Sampling(2, None, "§14", at_ends=True), 600, 700, ["fewest_readings"]),
+        (Sampling(2, None, "§14"), 600, 700, []),
+        (Sampling(3, None, "§14"), 600, 700, ["fewest_readings"]),
+        (Sampling(2, timedelta(minutes=3), "§14"), 650, 800, []),
+        (Sampling(2, timedelta(minutes=2), "§14"), 650, 800, ["reading_interval"]),
+    ],
+)
+def test_a_slow_input_is_held_to_what_its_code_asks_and_to_no_coverage(site, monkeypatch, need, first, last, found):
+    monkeypatch.setattr(Cooler, "sampling", lambda self, key, measurement: need if key == "outlet" else None)
+    plan = plan_text(f'title = "{need}"\ninputs.outlet = "@t0"')
+    assert broken(site.log(plan=plan, t0=lambda t, usual: np.where(np.isin(t, (first, last)), usual, NOTHING))) == found
+
+
+@pytest.mark.parametrize(("after", "found"), [(100.4, []), (100.6, ["greatest_drift"])])
+def test_an_analyser_may_drift_between_its_checks_by_what_was_agreed(site, after, found):
+    checks = ", ".join(
+        f"{{ time = {iso(at(time))}, indicated = [0, {shown}], actual = [0, 100] }}"
+        for time, shown in ((0, 100), (1000, after))
+    )
+    plan = plan_text(f"channels.flow.greatest_drift = 0.5\nchannels.flow.drift_checks = [{checks}]")
+    assert broken(site.log(plan=plan)) == found
+
+
+@pytest.mark.parametrize(("length", "found"), [(330, []), (320, ["shortest_run"])])
+def test_an_agreed_pause_does_not_count_in_a_runs_length(site, length, found):
+    site.log(plan=plan_text('channels.seals = {}\nconduct.pause = "seals"'), seals=lambda t, _: (t > 700) & (t <= 730))
+    assert broken(site, length=length) == found

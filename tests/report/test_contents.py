@@ -154,7 +154,7 @@ def test_a_changed_journal_is_said_on_the_first_page(tmp_path, statement):
 def test_a_large_journal_is_never_called_whole_without_verifying(tmp_path, monkeypatch):
     monkeypatch.setattr(evidence, "_QUICK_TO_VERIFY", 0)
     log_readings(tmp_path)
-    _tamper(tmp_path, "DELETE FROM scans WHERE time = ?")
+    _tamper(tmp_path, "UPDATE trends SET body = zeroblob(length(body)) WHERE time <= ?")  # no report reads these
     document, page = reported(tmp_path)
     assert document["journal"]["whole"] is None and "was not verified as a whole" in page.text("summary")
     assert "has been changed" in Page(render_html(JournalReader(tmp_path), verify_any_size=True)).text("summary")

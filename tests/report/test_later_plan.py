@@ -59,7 +59,7 @@ def test_a_late_fuel_analysis_gives_what_it_would_have_given_in_time(demos, tmp_
 
 def test_drift_checks_are_interpolated_in_value_and_time(demos, tmp_path):
     hours, zero_drift, span_drift = 12, 0.6, 0.05
-    points = [f"a_oxygen_out_{number:02}" for number in range(1, 10)]
+    points = ["a_oxygen_out_analyser"]
     end = START + hours * 3_600_000_000
 
     def drift(plan, raw):
@@ -84,7 +84,7 @@ def test_drift_checks_are_interpolated_in_value_and_time(demos, tmp_path):
     first, _, last = (run["results"]["a.leakage"] for run in document["changes"]["runs"])
     assert last["before"]["value"] - last["after"]["value"] > first["before"]["value"] - first["after"]["value"] > 0.5
     assert page.rows("changes", "The test is")[0][2:4] == ["not complete", "complete"]
-    assert ["a_oxygen_out_01", "2026-06-10 04:00:00 UTC", "%", "1 → 0.35; 10 → 8.9"] in page.rows("instruments")
+    assert ["a_oxygen_out_analyser", "2026-06-10 04:00:00 UTC", "%", "1 → 0.35; 10 → 8.9"] in page.rows("instruments")
 
 
 def test_a_tighter_limit_changes_the_verdict(tmp_path):

@@ -76,7 +76,8 @@ def test_the_corrected_steam_temperature_is_that_of_the_surer_balance(unit, doub
         "reference.levels.hp.steam_temperature": "480 degC",
         "reference.levels.hp.temperature_curves": {"exhaust_flow": curve},
     }
-    found = unit.outcome(changes, {doubted: {"systematic": "1 %rel"}}).estimates
+    slight = {key: {"systematic": "0.001 %rel"} for key in ("stack_temperature", "gas_turbine.power")}
+    found = unit.outcome(changes, slight | {doubted: {"systematic": "1 %rel"}}).estimates
     assert found["hp.corrected_steam_temperature"] == found[f"{surer}_balance.hp.corrected_steam_temperature"]
 
 
