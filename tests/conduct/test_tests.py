@@ -1,10 +1,15 @@
 """From runs to tests: margins, which runs count, repeatability, days and cases."""
 
+import dataclasses
+
 import pytest
 
 from steadyrun.conduct import actions
 from steadyrun.conduct.days import count_days
+from steadyrun.conduct.rules.repetition import disagreements
 from steadyrun.core.errors import SteadyrunError
+from steadyrun.methods.method import method_named
+from tests.conduct.cooler import Cooler
 from tests.conduct.site import DAY, during, every_point, plan_text, rules
 from tests.support.plans import at, plan_from
 
@@ -267,3 +272,39 @@ def test_the_next_run_joins_the_test_of_its_own_guarantee(site):
     judgement = site.log(0, 490).mark(150).judgement()
     assert judgement.test_under(site.plan).runs == (1,)
     assert judgement.test_under(plan_from(plan_text('inputs.reference.capacity = "50 kg/s"'))).runs == ()
+
+
+def test_a_run_without_an_uncertainty_cannot_be_compared(site):
+    first, second = (each.estimate("capacity") for each in runs_at(site, 100, 100).judgement().runs)
+    by_run = {1: first, 2: dataclasses.replace(second, uncertainty=None)}
+    found = disagreements(site.plan, site.plan.agreement.headlines[0], by_run)
+    assert found == {(1, 2): "without an uncertainty they cannot be compared"}
+
+
+@pytest.mark.parametrize(("by_intervals", "pairs"), [(False, []), (True, [(1, 2)])])
+def test_where_a_code_asks_no_repeatability_only_an_added_guarantee_must_repeat(site, by_intervals, pairs):
+    by_run = {each.run.number: each.estimate("capacity") for each in runs_at(site, 100, 105).judgement().runs}
+    agreement = site.plan.agreement
+    without = dataclasses.replace(agreement, rules=dataclasses.replace(agreement.rules, repeatability="none"))
+    headline = dataclasses.replace(agreement.headlines[0], by_intervals=by_intervals)
+    assert list(disagreements(dataclasses.replace(site.plan, agreement=without), headline, by_run)) == pairs
+
+
+def test_an_uncertainty_that_is_stated_for_an_input_is_enough(site):
+    without = (*(f"channels.{name}.systematic" for name in ("flow", "drop", "output")), "grids.outlet.systematic")
+    plan = plan_text('uncertainty.flow.systematic = "1 %rel"\nconduct.runs = 1', without)
+    assert runs_at(site, 100, plan=plan).test()["complete"]
+
+
+def test_a_code_without_uncertainty_lacks_none(site, monkeypatch):
+    usual = Cooler.conduct
+    monkeypatch.setattr(Cooler, "conduct", lambda *given: dataclasses.replace(usual(*given), needs_uncertainty=False))
+    without = (*(f"channels.{name}.systematic" for name in ("flow", "drop", "output")), "grids.outlet.systematic")
+    assert runs_at(site, 100, plan=plan_text('title = "No uncertainty"\nconduct.runs = 1', without)).test()["complete"]
+
+
+@pytest.mark.parametrize(("needed", "lacking"), [(2, ["uncertainty_target"]), (3, ["runs"])])
+def test_a_target_over_the_runs_waits_until_all_are_done(site, monkeypatch, needed, lacking):
+    monkeypatch.setattr(Cooler, "over_runs", lambda self, *given: method_named("acc").over_runs(*given))
+    plan = plan_text(f'conduct = {{ runs = {needed}, uncertainty_targets.capacity = "1.1 kg/s" }}')
+    assert rules(runs_at(site, 100, 100.8, plan=plan).test()["lacking"]) == lacking

@@ -286,3 +286,40 @@ def test_an_analyser_may_drift_between_its_checks_by_what_was_agreed(site, after
 def test_an_agreed_pause_does_not_count_in_a_runs_length(site, length, found):
     site.log(plan=plan_text('channels.seals = {}\nconduct.pause = "seals"'), seals=lambda t, _: (t > 700) & (t <= 730))
     assert broken(site, length=length) == found
+
+
+def test_a_criterion_that_cannot_be_judged_voids_the_run(site):
+    plan = plan_text('criteria.slow = { signal = "flow", rule = "deviation", limit = "1 %rel", of = "output" }')
+    assert broken(site.log(plan=plan, output=NOTHING)) == [
+        "reading_interval",
+        "fewest_readings",
+        "coverage",
+        "criteria.slow",
+    ]
+
+
+@pytest.mark.parametrize(("more", "found"), [("", ["frost"]), ("criteria.frost", []), ("switched off", [])])
+def test_a_criterion_with_the_name_of_a_methods_rule_takes_its_place(site, more, found):
+    criterion = (
+        f'criteria.frost = {{ signal = "outlet", rule = "bounds", low = -5, enabled = {more != "switched off"} }}'
+    )
+    assert broken(site.log(plan=plan_text(criterion.lower() * bool(more)), **every_point(-1))) == found
+
+
+@pytest.mark.parametrize(("target", "sources"), [("1.3 %rel", []), ("1.2 %rel", ["the plan"])])
+def test_a_share_of_a_temperature_is_of_the_figure_that_is_shown(site, target, sources):
+    """The outlet is at 40 degC, within 0.5 K."""
+    run = site.log(plan=plan_text(f'conduct.uncertainty_targets.outlet = "{target}"')).mark(600).run()
+    assert [one["source"] for one in run["broken_rules"]] == sources
+
+
+def test_a_missing_main_result_is_given_with_its_own_cause_alone(site):
+    run = site.log(flow=NOTHING, drop=NOTHING).mark(600).run()
+    causes = [one["message"] for one in run["broken_rules"] if one["rule"] == "results"]
+    assert causes == ["no capacity: input flow is missing: signal flow has no good reading"]
+
+
+def test_the_worst_criterion_is_named_first(site):
+    plan = plan_text('criteria.calm = { signal = "output", rule = "range", limit = 1 }')
+    run = site.log(plan=plan, flow=during(560, 560, 104), output=during(560, 560, 60)).mark(600).run()
+    assert [one["message"].partition(":")[0] for one in run["broken_rules"]] == ["output", "flow"]

@@ -82,7 +82,7 @@ def test_the_verification_page_is_current():
 def test_the_walk_through(tmp_path):
     """Each comment in its commands is something to wait for."""
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    with ServiceProcess(tmp_path / "site", "demo", "--speed", 150) as demo:
+    with ServiceProcess(tmp_path / "site", "demo", "--speed", 90) as demo:
         begun = from_iso(demo.status(lambda status: status["results"])["time"])
         waits = {
             "# when nothing blocks a run": lambda status: status["state"] == "stable" and not status["blockers"],

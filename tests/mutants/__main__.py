@@ -33,7 +33,7 @@ PARTS = {
         ],
         [
             f"tests/conduct/test_{name}.py"
-            for name in ("rules", "verdicts", "tests", "amendments", "following", "second_thoughts")
+            for name in ("rules", "verdicts", "tests", "amendments", "following", "second_thoughts", "own_readings")
         ],
     ),
     "uncertainty": (

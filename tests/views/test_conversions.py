@@ -34,7 +34,7 @@ def test_a_unit_is_restated(value, unit, system, restated, new_unit, difference_
 
 @pytest.mark.parametrize("system", ["si", "us"])
 def test_no_unit_changes_its_quantity_or_its_datum(system):
-    for unit in SIMPLE_UNITS.values():
+    for unit in map(unit_or_label, SIMPLE_UNITS):  # as a channel has it, for which a standard volume is a label
         found = conversion(unit, system)
         shown = unit_or_label(found.unit)
         assert (shown.dimension, shown.datum == "gauge") == (unit.dimension, unit.datum == "gauge")

@@ -46,7 +46,7 @@ def test_both_cases_are_conducted_and_one_run_gets_a_late_fuel_analysis(service,
     expect(heating_value).to_have_value("20560 Btu/lb")
     heating_value.fill("20480 Btu/lb")
     viewer.fill_in({"pasted": "Methane\t94.0\t%\nEthane\t3.6\t%", "reason": "The laboratory's analysis"})
-    expect(runs.get_by_role("region", name="Run 2")).to_contain_text(re.compile(r"own.*ethane = 3.6\s%.*20480"))
+    expect(runs.get_by_role("region", name="Run 2")).to_contain_text(re.compile(r"own.*20480.*ethane = 3.6\s%"))
 
     after = service.get("/runs")["tests"]
     assert after["unfired"] == before["unfired"]

@@ -73,7 +73,7 @@ def test_results_look_provisional_until_the_plant_is_stable(browser, tmp_path):
         page = viewer.open()
         expect(page.locator(".result").first).to_contain_text(re.compile(r"Capability\d+\.\d+ %± [\d.]+Provisional"))
         expect(page.locator(".state")).to_contain_text("Not known")
-        expect(page.locator(".run")).to_contain_text("still being gathered")
+        expect(page.locator(".run")).to_contain_text("not observed for so long")
         expect(viewer.view("Results").locator(".pictures")).to_contain_text(re.compile("Test point.*100 % flow", re.S))
         assert viewer.errors == []
 

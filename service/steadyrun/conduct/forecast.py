@@ -167,8 +167,11 @@ class Forecast(Stretch):
         last_row = len(scans) - 1
         if criterion.rule == "bounds":  # it needs a whole trailing mean to judge
             last_row = max(last_row - max(criterion.average, 0) // self.plan.interval, 0)
-        if not holds_from(last_row):
-            return None
+        # A tank's storage rate is mostly noise over the last few readings, so longer stretches are tried too.
+        while not holds_from(last_row):
+            if last_row == 0 or criterion.shift is None:
+                return None
+            last_row = max(2 * last_row - len(scans), 0)
         first_row = bisect_left(range(last_row), True, key=holds_from)
         return int(scans.times[max(first_row - 1, 0)]) + length
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from steadyrun.core.records import Floats
 from steadyrun.simulator.plant import Plant
-from steadyrun.simulator.story import channel_names
+from steadyrun.simulator.story import point_names
 
 
 class LoadChanges:
@@ -19,7 +19,7 @@ class LoadChanges:
     def _shifts_of(self, case: str | None) -> Floats:
         true = self._plant.cases.get(case or "", {})
         return np.array(
-            [true.get(one.name, one.true) - one.true for one in self._plant.instruments for _ in channel_names(one)]
+            [true.get(one.name, one.true) - one.true for one in self._plant.instruments for _ in point_names(one)]
         )
 
     def shifts(self, seconds: float, case: str | None) -> Floats:
