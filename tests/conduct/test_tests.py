@@ -9,6 +9,7 @@ from steadyrun.conduct.days import count_days
 from steadyrun.conduct.rules.repetition import disagreements
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.methods.method import method_named
+from tests.conduct import cooler
 from tests.conduct.cooler import Cooler
 from tests.conduct.site import DAY, during, every_point, plan_text, rules
 from tests.support.plans import at, plan_from
@@ -69,6 +70,7 @@ def test_an_accepted_run_without_the_main_result_is_left_out(site):
         ((100, 100.1, 100.2, 103, 103.1), [1, 2, 3, 4, 5], "person"),
         ((100, 100.1, 103, 106), [1, 2, 3, 4], "person"),
         ((100, 103, 106), [1, 2, 3], "person"),
+        ((100, 100.8, 101.6, 110), [1, 2, 3, 4], "person"),
     ],
 )
 def test_only_a_run_that_repeats_no_other_beside_a_majority_is_set_aside(site, flows, counted, remedy):
@@ -308,3 +310,33 @@ def test_a_target_over_the_runs_waits_until_all_are_done(site, monkeypatch, need
     monkeypatch.setattr(Cooler, "over_runs", lambda self, *given: method_named("acc").over_runs(*given))
     plan = plan_text(f'conduct = {{ runs = {needed}, uncertainty_targets.capacity = "1.1 kg/s" }}')
     assert rules(runs_at(site, 100, 100.8, plan=plan).test()["lacking"]) == lacking
+
+
+def test_no_odd_run_is_set_aside_once_any_of_them_is_accepted(site):
+    assert runs_at(site, 100, 100.1, 100.2, 103, 106).test()["runs"] == [1, 2, 3]
+    assert site.act(actions.AcceptRun, run=4).test()["runs"] == [1, 2, 3, 4, 5]
+
+
+def test_a_test_knows_when_its_runs_began_and_ended(site):
+    assert runs_at(site, 100, 100).judgement().test.periods == ((at(150), at(450)), (at(650), at(950)))
+
+
+def test_a_waiver_of_the_number_of_runs_makes_no_test_without_any(site):
+    test = site.log(plan=plan_text('conduct = { days = 2, waivers = { runs = "One", days = "One" } }')).test()
+    assert (rules(test["lacking"]), rules(test["waived"])) == (["runs"], ["days"])
+
+
+def test_a_difference_that_is_agreed_after_the_runs_mends_just_that(site, monkeypatch):
+    usual = Cooler.conduct
+    monkeypatch.setattr(Cooler, "conduct", lambda *given: dataclasses.replace(usual(*given), repeatability="agreed"))
+    one_point = 'title = "To be agreed"\ninputs.outlet = "@t0"\n'
+    runs_at(site, 100, 100, plan=plan_text(one_point))
+    assert rules(site.test()["lacking"]) == ["outlet_grid", "agreed_difference"]
+    site.log(1010, 1100, plan_text(one_point + 'conduct.agreed_difference = "1 %"'))
+    assert rules(site.test()["lacking"]) == ["outlet_grid"]
+
+
+def test_a_rule_of_the_set_up_that_only_readings_show_leaves_the_runs_valid_and_the_test_lacking(site, monkeypatch):
+    monkeypatch.setattr(cooler, "FROST", dataclasses.replace(cooler.FROST, stage="setup"))
+    test = runs_at(site, 100, 100, **every_point(-1)).test()
+    assert (test["runs"], set(rules(test["lacking"]))) == ([1, 2], {"frost"})

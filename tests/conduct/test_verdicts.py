@@ -11,7 +11,7 @@ from steadyrun.conduct import actions
 from steadyrun.core.records import iso
 from steadyrun.methods.method import METHODS
 from steadyrun.methods.requirements import Sampling
-from tests.conduct.cooler import Cooler
+from tests.conduct.cooler import FROST, Cooler
 from tests.conduct.site import POINTS, Site, during, every_point, plan_text, rules
 from tests.support.plans import at
 
@@ -323,3 +323,26 @@ def test_the_worst_criterion_is_named_first(site):
     plan = plan_text('criteria.calm = { signal = "output", rule = "range", limit = 1 }')
     run = site.log(plan=plan, flow=during(560, 560, 104), output=during(560, 560, 60)).mark(600).run()
     assert [one["message"].partition(":")[0] for one in run["broken_rules"]] == ["output", "flow"]
+
+
+def test_a_signal_whose_loss_would_break_a_rule_is_no_side_measurement(site, monkeypatch):
+    """So it is with the second heat balance, which changes no result but checks the first."""
+    usual = Cooler.calculate
+
+    def calculate(self, inputs, sheet):
+        usual(self, inputs, sheet)
+        if "output" in sheet.withheld:
+            sheet.breach(FROST, "unchecked")
+
+    monkeypatch.setattr(Cooler, "calculate", calculate)
+    assert broken(site.log(output=during(700, 750, NOTHING))) == ["reading_interval"]
+
+
+@pytest.mark.parametrize(("every", "found"), [(300, []), (20, ["stabilisation"])])
+def test_a_slow_inputs_old_reading_says_nothing_of_the_stabilisation(site, monkeypatch, every, found):
+    """It is too hot until the run starts. Read each 5 min, that was last seen before the wait began."""
+    need = Sampling(1, None, "§14")
+    monkeypatch.setattr(Cooler, "sampling", lambda self, key, measurement: need if key == "outlet" else None)
+    criterion = 'criteria.cool = { signal = "t0", rule = "bounds", high = 50 }'
+    plan = plan_text(f'title = "Slow"\ninputs.outlet = "@t0"\n{criterion}')
+    assert broken(site.log(plan=plan, held={"t0": every}, t0=during(0, 590, 60))) == found

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from steadyrun.core.records import Flags, Scans, Times
-from steadyrun.recordings.times.sorter import Readings
+from steadyrun.recordings.times.sorter import TimedReadings
 from steadyrun_drivers import Quality
 
 STEPS_HELD = 5  # of a channel's usual steps, without `max_age`; our choice: a few lost readings pass
@@ -21,7 +21,7 @@ class Holder:
         self._is_good = np.zeros(len(ages), bool)
         self.went_stale = np.zeros(len(ages), bool)
 
-    def scans(self, readings: Readings, most: int, *, fills_empty_cells: bool) -> Iterator[Scans]:
+    def scans(self, readings: TimedReadings, most: int, *, fills_empty_cells: bool) -> Iterator[Scans]:
         """Blocks of at most `most` scans, from single readings in the order of time."""
         times, rows = np.unique(readings.times, return_inverse=True)
         for start in range(0, len(times), most):

@@ -20,8 +20,8 @@ from steadyrun.recordings.holder import STEPS_HELD, Holder
 from steadyrun.recordings.layout.recorded_file import open_file
 from steadyrun.recordings.settings import Column, RecordingSettings
 from steadyrun.recordings.times.clock import decide_order
-from steadyrun.recordings.times.sorter import Readings, Sorter
-from steadyrun.recordings.times.survey import Disorder, Steps
+from steadyrun.recordings.times.sorter import Sorter, TimedReadings
+from steadyrun.recordings.times.survey import Disorder, RowSteps
 from steadyrun.recordings.times.timeline import Timeline
 from steadyrun.recordings.unused import report_columns, report_idle_settings
 from steadyrun.recordings.values.bad_readings import BadReadings
@@ -83,7 +83,7 @@ class Recording:
         self._settings = settings
         self._opening = account
         self._account = account
-        self._steps: dict[int, Steps] = {}
+        self._steps: dict[int, RowSteps] = {}
         self._earliest: list[list[int]] = []
         self._checks = {name: UnitCheck(name, column) for name, column in columns.items() if column}
         self._readers = [ChannelReader(one, columns, self._checks, settings, account) for one in timelines]
@@ -148,7 +148,7 @@ class Recording:
             for series, own in read:
                 disorder.add(series, rows.times[own], rows.lines[own])
                 for channel in channels[series]:
-                    self._steps.setdefault(channel, Steps(kept)).add(rows.times[own])
+                    self._steps.setdefault(channel, RowSteps(kept)).add(rows.times[own])
             if read:
                 earliest.append(min(int(rows.times[own].min()) for _, own in read))
         self._earliest.append(earliest)
@@ -198,7 +198,7 @@ class Recording:
         report_units(list(self._checks.values()), self._account)
         report_idle_settings(self._files, self._settings, self._account)
 
-    def _scans(self, readings: Readings, most: int, holder: Holder) -> Iterator[Scans]:
+    def _scans(self, readings: TimedReadings, most: int, holder: Holder) -> Iterator[Scans]:
         if not self._is_aligned:
             yield from holder.scans(readings, most, fills_empty_cells=self._settings.max_age is not None)
             return

@@ -7,12 +7,12 @@ from typing import Any
 import pyarrow
 import pyarrow.parquet
 
-from steadyrun.recordings.formats.sheets import CELLS_AT_ONCE, Sheet
+from steadyrun.recordings.formats.sheets import CELLS_AT_ONCE, WorkbookSheet
 
 
-def parquet_sheets(path: Path) -> Iterator[Sheet]:
+def parquet_sheets(path: Path) -> Iterator[WorkbookSheet]:
     with pyarrow.parquet.ParquetFile(path) as file:
-        yield Sheet("", _rows(file))
+        yield WorkbookSheet("", _rows(file))
 
 
 def _rows(file: Any) -> Iterator[list[object] | tuple[object, ...]]:

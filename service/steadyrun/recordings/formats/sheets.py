@@ -25,7 +25,7 @@ class Percentage:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class WorkbookSheet:
     """One table of a file. Its rows of values are made only if they are asked for."""
 
     title: str
@@ -55,7 +55,7 @@ FORMATS = {
 class SheetText:
     """A sheet as tab-separated UTF-8, a line for each row. The file lasts as long as this object."""
 
-    def __init__(self, sheet: Sheet, kind: str) -> None:
+    def __init__(self, sheet: WorkbookSheet, kind: str) -> None:
         descriptor, name = tempfile.mkstemp(prefix="steadyrun-", suffix=".txt")
         self.title = sheet.title
         self.kind = kind
@@ -92,7 +92,7 @@ def sheets_as_text(path: Path, form: Format, title: str | None) -> list[SheetTex
     raise SteadyrunError(f"{path} is empty")
 
 
-def _reader(path: Path, form: Format) -> Callable[[Path], Iterator[Sheet]]:
+def _reader(path: Path, form: Format) -> Callable[[Path], Iterator[WorkbookSheet]]:
     try:
         module = import_module(f"{__package__}.{form.module}")
     except ImportError:
@@ -101,11 +101,11 @@ def _reader(path: Path, form: Format) -> Callable[[Path], Iterator[Sheet]]:
         raise SteadyrunError(
             f'{path} is a {form.name}; to read it, run pip install "steadyrun[{form.extra}]"'
         ) from None
-    read: Callable[[Path], Iterator[Sheet]] = getattr(module, form.function)
+    read: Callable[[Path], Iterator[WorkbookSheet]] = getattr(module, form.function)
     return read
 
 
-def _lines(sheet: Sheet) -> Iterator[str]:
+def _lines(sheet: WorkbookSheet) -> Iterator[str]:
     width = 0
     empty_rows = 0
     for row in sheet.rows:

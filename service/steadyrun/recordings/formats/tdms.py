@@ -10,7 +10,7 @@ import numpy as np
 from nptdms import TdmsFile
 
 from steadyrun.core.records import SECOND
-from steadyrun.recordings.formats.sheets import CELLS_AT_ONCE, Sheet
+from steadyrun.recordings.formats.sheets import CELLS_AT_ONCE, WorkbookSheet
 
 
 @dataclass(frozen=True)
@@ -21,10 +21,10 @@ class _Column:
     read: Callable[[int, int], Any]  # from one row up to another
 
 
-def tdms_sheets(path: Path) -> Iterator[Sheet]:
+def tdms_sheets(path: Path) -> Iterator[WorkbookSheet]:
     with TdmsFile.open(path) as file:
         for group in file.groups():
-            yield Sheet(group.name, _rows(_columns(group.channels())))
+            yield WorkbookSheet(group.name, _rows(_columns(group.channels())))
 
 
 def _columns(channels: Sequence[Any]) -> list[_Column]:

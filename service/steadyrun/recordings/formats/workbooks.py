@@ -18,7 +18,7 @@ import xlrd
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings import limits
-from steadyrun.recordings.formats.sheets import Percentage, Sheet
+from steadyrun.recordings.formats.sheets import Percentage, WorkbookSheet
 
 _MOST_ROWS = 1_048_576  # Excel's and LibreOffice's own limit
 _PERCENT_FORMAT = re.compile(r'[^"\\]*[0#] ?%')
@@ -29,7 +29,7 @@ _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _DURATION = re.compile(r"PT(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
-def zipped_sheets(path: Path) -> Iterator[Sheet]:
+def zipped_sheets(path: Path) -> Iterator[WorkbookSheet]:
     """Both .xlsx and .ods are ZIP archives, and are read row by row."""
     with path.open("rb") as file:
         archive = zipfile.ZipFile(file)
@@ -38,7 +38,7 @@ def zipped_sheets(path: Path) -> Iterator[Sheet]:
             yield from _ods_sheets(path, archive)
             return
         for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False).worksheets:
-            yield Sheet(sheet.title, _xlsx_rows(path, sheet), sheet.sheet_state == "visible")
+            yield WorkbookSheet(sheet.title, _xlsx_rows(path, sheet), sheet.sheet_state == "visible")
 
 
 def _check_archive(path: Path, archive: zipfile.ZipFile) -> None:
@@ -73,7 +73,7 @@ def _xlsx_rows(path: Path, sheet: Any) -> Iterator[list[object]]:
         yield [_as_shown(cell.value, cell.number_format or "") for cell in row]
 
 
-def xls_sheets(path: Path) -> Iterator[Sheet]:
+def xls_sheets(path: Path) -> Iterator[WorkbookSheet]:
     """The format holds 65,536 rows of 256 columns, and one sheet is in memory at a time."""
     limits.check_size(path, limits.WORKBOOK_INDEX_BYTES, "an .xls workbook")
     with xlrd.open_workbook(
@@ -82,7 +82,7 @@ def xls_sheets(path: Path) -> Iterator[Sheet]:
         for number in range(book.nsheets):
             sheet = book.sheet_by_index(number)
             rows = ([_xls_value(book, cell) for cell in row] for row in sheet.get_rows())
-            yield Sheet(sheet.name, rows, sheet.visibility == 0)
+            yield WorkbookSheet(sheet.name, rows, sheet.visibility == 0)
             book.unload_sheet(number)
 
 
@@ -98,7 +98,7 @@ def _xls_value(book: Any, cell: Any) -> object:
     return _as_shown(cell.value, number_format.format_str if number_format else "")
 
 
-def _ods_sheets(path: Path, archive: zipfile.ZipFile) -> Iterator[Sheet]:
+def _ods_sheets(path: Path, archive: zipfile.ZipFile) -> Iterator[WorkbookSheet]:
     hidden_styles = set()
     with archive.open("content.xml") as content:
         events = iterparse(content, ("start", "end"))
@@ -109,7 +109,7 @@ def _ods_sheets(path: Path, archive: zipfile.ZipFile) -> Iterator[Sheet]:
             elif event == "start" and element.tag == f"{_TABLE}table":
                 rows = _ods_rows(path, element, events)
                 is_visible = element.get(f"{_TABLE}style-name") not in hidden_styles
-                yield Sheet(element.get(f"{_TABLE}name", ""), rows, is_visible)
+                yield WorkbookSheet(element.get(f"{_TABLE}name", ""), rows, is_visible)
                 for _ in rows:  # those of a sheet that was not chosen
                     pass
 

@@ -76,7 +76,7 @@ def _plain_iso(texts: Sequence[str]) -> Times | None:
         return None
 
 
-class Clock:
+class TimeReader:
     """The reader of one file's times, chunk after chunk."""
 
     def __init__(self, name: str, form: TimeForm) -> None:

@@ -15,7 +15,7 @@ _LINE_BITS = 40
 
 
 @dataclass(frozen=True)
-class Readings:
+class TimedReadings:
     """Rows of readings: whole scans with `channels` all zero, or single readings of those channels."""
 
     times: Times
@@ -27,10 +27,12 @@ class Readings:
     def __len__(self) -> int:
         return len(self.times)
 
-    def __getitem__(self, rows: slice | Times | Flags) -> "Readings":
-        return Readings(self.times[rows], self.places[rows], self.channels[rows], self.values[rows], self.quality[rows])
+    def __getitem__(self, rows: slice | Times | Flags) -> "TimedReadings":
+        return TimedReadings(
+            self.times[rows], self.places[rows], self.channels[rows], self.values[rows], self.quality[rows]
+        )
 
-    def by_time(self) -> "Readings":
+    def by_time(self) -> "TimedReadings":
         return self if (np.diff(self.times) >= 0).all() else self[np.argsort(self.times, kind="stable")]
 
 
@@ -39,10 +41,10 @@ def places_of(file: int, lines: Times) -> Times:
     return lines + (file << _LINE_BITS)
 
 
-def join(parts: Sequence[Readings]) -> Readings:
+def join(parts: Sequence[TimedReadings]) -> TimedReadings:
     if len(parts) == 1:
         return parts[0]
-    return Readings(
+    return TimedReadings(
         np.concatenate([part.times for part in parts]),
         np.concatenate([part.places for part in parts]),
         np.concatenate([part.channels for part in parts]),
@@ -60,10 +62,10 @@ class Sorter:
         self._spacing = spacing
         self._repeats: dict[tuple[str, int], Lines] = {}
 
-    def merge(self, files: Sequence[Iterator[Readings]], earliest: Sequence[list[int]]) -> Iterator[Readings]:
+    def merge(self, files: Sequence[Iterator[TimedReadings]], earliest: Sequence[list[int]]) -> Iterator[TimedReadings]:
         """`earliest` has the first time of each chunk of each file, which tells when a row can be let go."""
         floors = [np.minimum.accumulate([_END, *reversed(times)]).tolist() for times in earliest]
-        waiting: list[Readings] = []
+        waiting: list[TimedReadings] = []
         while (floor := min(own[-1] for own in floors)) < _END:
             file = next(file for file, own in enumerate(floors) if own[-1] == floor)
             chunk = next(files[file], None)
@@ -81,7 +83,7 @@ class Sorter:
             if (ready := self._release(waiting, min(own[-1] for own in floors))) is not None:
                 yield ready
 
-    def _release(self, waiting: list[Readings], floor: int) -> Readings | None:
+    def _release(self, waiting: list[TimedReadings], floor: int) -> TimedReadings | None:
         cuts = [(part, int(np.searchsorted(part.times, floor))) for part in waiting]
         waiting[:] = [part[cut:] for part, cut in cuts if cut < len(part)]
         if not any(cut for _, cut in cuts):
@@ -92,7 +94,7 @@ class Sorter:
             waiting.append(ready[cut:])
         return ready[:cut]
 
-    def _separate(self, rows: Readings, floor: int) -> Readings:
+    def _separate(self, rows: TimedReadings, floor: int) -> TimedReadings:
         """Leaves each channel with one reading at a time."""
         if (np.diff(rows.times) > 0).all():
             return rows
@@ -112,7 +114,7 @@ class Sorter:
             times[own] = _spread(times[own], self._spacing or 1, floor)
         return replace(rows, times=times).by_time()
 
-    def _without(self, rows: Readings, dropped: Flags, why: str) -> Readings:
+    def _without(self, rows: TimedReadings, dropped: Flags, why: str) -> TimedReadings:
         self._count(why, rows.places[dropped])
         return rows[~dropped]
 
@@ -138,7 +140,7 @@ def _repeats(times: Times, channels: Times) -> Flags:
     return np.concatenate([[False], (np.diff(times) == 0) & (np.diff(channels) == 0)])
 
 
-def _copies(rows: Readings) -> Flags:
+def _copies(rows: TimedReadings) -> Flags:
     again = _repeats(rows.times, rows.channels)
     copies = np.zeros(len(rows), bool)
     seen: set[bytes] = set()

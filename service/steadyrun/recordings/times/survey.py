@@ -15,7 +15,7 @@ _GAP_SHARE = 0.1  # our choice: the longest tenth of a series' steps may be gaps
 _BURST_RATIO = 3  # our choice: lost rows double or treble a logger's step, and more is a historian's habit
 
 
-class Steps:
+class RowSteps:
     """The steps of one series: a wide file's rows, or one tag. Its earliest times stand for all."""
 
     def __init__(self, kept: int) -> None:

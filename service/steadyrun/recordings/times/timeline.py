@@ -16,7 +16,7 @@ from steadyrun.recordings.layout.recorded_file import RecordedFile
 from steadyrun.recordings.layout.row_filter import RowFilter
 from steadyrun.recordings.settings import DateOrder, RecordingSettings
 from steadyrun.recordings.stamps import either_order, time_number
-from steadyrun.recordings.times.clock import Clock
+from steadyrun.recordings.times.clock import TimeReader
 from steadyrun.recordings.times.timing import Timing
 
 
@@ -51,7 +51,7 @@ class Timeline:
         layout = file.layout
         self._samples = [file.time_text(row.cells, layout.times.groups[0]) for row in layout.heading.samples]
         self._timing = Timing(file, [*filter(None, self._samples)] or [""], settings, zone)
-        self._clock: Clock | None = None
+        self._clock: TimeReader | None = None
         self._filter = RowFilter(file.table, layout)
         self._row_count = 0
         self._outside_count = 0
@@ -70,7 +70,7 @@ class Timeline:
 
     def rows(self) -> Iterator[TimedRows]:
         """The rows from replay.start to replay.end."""
-        self._clock = clock = Clock(self.file.name, self._timing.form(self.order))
+        self._clock = clock = TimeReader(self.file.name, self._timing.form(self.order))
         self._filter = RowFilter(self.file.table, self.file.layout)
         self._row_count = 0
         self._outside_count = 0

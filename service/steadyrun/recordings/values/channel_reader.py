@@ -17,7 +17,7 @@ from steadyrun.recordings.layout.statuses import StatusColumn
 from steadyrun.recordings.numbers import parse_number
 from steadyrun.recordings.settings import Column, DecimalMark, RecordingSettings
 from steadyrun.recordings.stated_units import StatedUnit
-from steadyrun.recordings.times.sorter import Readings, places_of
+from steadyrun.recordings.times.sorter import TimedReadings, places_of
 from steadyrun.recordings.times.timeline import TimedRows, Timeline
 from steadyrun.recordings.values.bad_readings import BadReadings
 from steadyrun.recordings.values.cells import CellReader, rows_by_text
@@ -131,7 +131,7 @@ class ChannelReader:
                 "or export it with --raw."
             )
 
-    def readings(self, file: int, bad: BadReadings, *, as_scans: bool) -> Iterator[Readings]:
+    def readings(self, file: int, bad: BadReadings, *, as_scans: bool) -> Iterator[TimedReadings]:
         """Whole rows of this file's channels, or else one reading a row. `file` is this file's number."""
         codes = self.file.statements.no_reading
         cells = CellReader(self.file.table, self._mark, self._settings.decimal is not None, codes, bad)
@@ -142,7 +142,7 @@ class ChannelReader:
             elif (readings := self._by_series(file, rows, cells, bad)) is not None:
                 yield readings
 
-    def _scans(self, file: int, rows: TimedRows, cells: CellReader, bad: BadReadings) -> Readings:
+    def _scans(self, file: int, rows: TimedRows, cells: CellReader, bad: BadReadings) -> TimedReadings:
         places = list(self.places.values())
         values, quality, own_units = cells.read(
             rows.texts, rows.lines, [place.label.column for place in places], [place.check for place in places]
@@ -152,11 +152,11 @@ class ChannelReader:
         for at, place in enumerate(places):
             self._judge(place, split, rows.lines, quality[:, at], bad)
             self._convert(place, split, own_units.get(at, {}), values[:, at])
-        return Readings(rows.times, places_of(file, rows.lines), rows.series, values, quality)
+        return TimedReadings(rows.times, places_of(file, rows.lines), rows.series, values, quality)
 
-    def _singly(self, scans: Readings) -> Readings:
+    def _singly(self, scans: TimedReadings) -> TimedReadings:
         count = len(self.places)
-        return Readings(
+        return TimedReadings(
             np.repeat(scans.times, count),
             np.repeat(scans.places, count),
             np.tile(np.array(list(self.places), np.int64), len(scans)),
@@ -164,7 +164,7 @@ class ChannelReader:
             scans.quality.reshape(-1, 1),
         )
 
-    def _by_series(self, file: int, rows: TimedRows, cells: CellReader, bad: BadReadings) -> Readings | None:
+    def _by_series(self, file: int, rows: TimedRows, cells: CellReader, bad: BadReadings) -> TimedReadings | None:
         rows_of_series = dict(rows.by_series())
         parts = []
         for channel, place in self.places.items():
@@ -180,7 +180,9 @@ class ChannelReader:
         if not parts:
             return None
         own, channels, values, quality = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-        return Readings(rows.times[own], places_of(file, rows.lines[own]), channels, values[:, None], quality[:, None])
+        return TimedReadings(
+            rows.times[own], places_of(file, rows.lines[own]), channels, values[:, None], quality[:, None]
+        )
 
     def _judge(self, place: Place, split: list[list[str]], lines: Times, quality: Qualities, bad: BadReadings) -> None:
         """Marks in `quality` what the file says of these readings in its other columns."""
