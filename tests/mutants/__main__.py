@@ -32,8 +32,9 @@ PARTS = {
             "plan/amendments.py",
         ],
         [
-            f"tests/conduct/test_{name}.py"
-            for name in ("rules", "verdicts", "tests", "amendments", "following", "second_thoughts", "own_readings")
+            *(f"tests/conduct/test_{name}.py" for name in ("rules", "verdicts", "tests", "amendments", "following")),
+            *(f"tests/conduct/test_{name}.py" for name in ("second_thoughts", "own_readings")),
+            "tests/plan/test_amendments.py",
         ],
     ),
     "uncertainty": (
