@@ -6,6 +6,8 @@ import tomllib
 from collections import defaultdict
 from pathlib import Path
 
+import pytest
+
 from steadyrun.conduct.rules import RUN_RULES, SETUP_RULES, TEST_RULES
 
 PROJECT = Path(__file__).parents[1]
@@ -30,6 +32,7 @@ def used_from_outside():
     return used
 
 
+@pytest.mark.slow
 def test_each_face_names_just_what_other_rooms_use():
     used = used_from_outside()
     for face in SOURCE.glob("*/__init__.py"):

@@ -51,6 +51,7 @@ def own_inputs(folder):
     return {number: dict(run.terms.inputs) for number, run in runs.items() if run.terms.inputs}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", SHEETS)
 def test_each_run_gets_its_own_values(command, folder, tmp_path, layout):
     (sheet := tmp_path / "gas.csv").write_text(SHEETS[layout], encoding="utf-8")

@@ -49,6 +49,7 @@ def assessed(folder, values=None, plan=PLAN):
     return assess_run(whole, whole.logbook.run(1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("period", [(310, 330), (291, 311), (280, 300), (40, 360)], ids=str)
 def test_a_freeze_behind_a_criterion_voids_the_run_however_long_before_it_began(tmp_path, period):
     run = assessed(tmp_path, frozen(1, *period))

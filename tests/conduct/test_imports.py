@@ -23,6 +23,7 @@ def imported(command, folder, readings, **options):
     return command("log", "import", path, "--author", "Chemist", "--data", folder, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_importing_late_equals_replaying_together(tmp_path, command, monkeypatch, seed):
     """The flow comes by exception, and the points at times of their own. Small parts and blocks cut both anywhere."""

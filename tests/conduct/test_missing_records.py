@@ -10,6 +10,7 @@ from tests.releases import RELEASES
 COMMANDS = ["runs list", "runs list --json", "runs find --count 1", "report", "report --json"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", COMMANDS)
 def test_a_verdict_says_that_a_rejection_is_gone(tmp_path, command, words):
     shutil.unpack_archive(next(iter(RELEASES)) / "journals" / "live.zip", tmp_path)

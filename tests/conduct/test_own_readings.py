@@ -85,6 +85,7 @@ def test_even_scans_with_a_few_missing_keep_their_plain_mean(tmp_path, command):
     assert assessed(folder).results.inputs.steam.flow == pytest.approx(np.mean(within), rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_repeated_rows_held_values_and_readings_outside_change_no_figure(tmp_path, command, seed):
     random = np.random.default_rng(seed)

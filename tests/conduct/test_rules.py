@@ -105,6 +105,7 @@ RUN_ROWS = [
 each_run_row = pytest.mark.parametrize("row", RUN_ROWS, ids=lambda row: row.name)
 
 
+@pytest.mark.slow
 @each_run_row
 def test_it_voids_the_run_and_says_what_would_mend_it(site, row):
     listing = row.conducted(site).listing()
@@ -117,6 +118,7 @@ def test_it_voids_the_run_and_says_what_would_mend_it(site, row):
     assert listing["test"]["runs"] == []
 
 
+@pytest.mark.slow
 @each_run_row
 def test_it_blocks_a_run_if_it_can_be_foreseen(site, row):
     blocking = {blocker.rule for blocker in row.conducted(site).outlook(START).blockers}
@@ -124,6 +126,7 @@ def test_it_blocks_a_run_if_it_can_be_foreseen(site, row):
     assert row.blocks or not blocking
 
 
+@pytest.mark.slow
 @each_run_row
 def test_waived_it_neither_blocks_nor_voids_and_is_on_record(site, row):
     run = row.conducted(site, waived=True).run()
@@ -152,6 +155,7 @@ TEST_ROWS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", TEST_ROWS, ids=lambda row: row.name)
 @pytest.mark.parametrize("waived", [False, True])
 def test_the_test_lacks_it_until_it_is_waived(site, row, waived):

@@ -78,6 +78,7 @@ def broken(run):
     return [rule["rule"] for rule in run["broken_rules"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spoil", "start", "end", "rules"),
     [
@@ -183,6 +184,7 @@ def test_manual_readings_in_a_run_are_averaged_each_once(tmp_path, command):
     ).results.inputs.barometric_pressure == pytest.approx(102e3)
 
 
+@pytest.mark.slow
 def test_runs_must_repeat_and_the_result_is_the_mean_of_those_that_do(tmp_path, command):
     values = readings()
     values[500:1000, 0] += 0.12
@@ -210,6 +212,7 @@ def test_find_gives_the_quietest_valid_periods(tmp_path, command):
     assert [run["verdict"] for run in command("runs", "list", "--json")["runs"]] == ["valid", "valid"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "reason"),
     [

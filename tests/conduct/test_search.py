@@ -31,6 +31,7 @@ def test_runs_keep_clear_of_upsets_pauses_and_the_waits_after_them(site):
     assert sorted(starts(site, 5)) == [60, 490, 1090, 1390]
 
 
+@pytest.mark.slow
 def test_a_run_is_found_right_beside_periods_that_another_rule_voids(site):
     site.log(0, 1000, **every_point(lambda t, usual: np.where((t < 330) | (t > 570), np.nan, usual)))
     assert starts(site, 2) in ([290], [300], [310])

@@ -340,3 +340,11 @@ def test_a_rule_of_the_set_up_that_only_readings_show_leaves_the_runs_valid_and_
     monkeypatch.setattr(cooler, "FROST", dataclasses.replace(cooler.FROST, stage="setup"))
     test = runs_at(site, 100, 100, **every_point(-1)).test()
     assert (test["runs"], set(rules(test["lacking"]))) == ([1, 2], {"frost"})
+
+
+@pytest.mark.parametrize(("agreed", "is_advised"), [("", True), (', agreed_difference = "0.1 kPa"', False)])
+def test_an_added_guarantee_that_does_not_repeat_is_offered_an_agreed_difference_once(site, agreed, is_advised):
+    plan = plan_text(f'guarantees.drop = {{ at_most = "6 kPa"{agreed} }}', ["inputs.reference.drop"])
+    test = runs_at(site, 100, 100, plan=plan, drop=lambda t, usual: usual + (t >= 500)).test()
+    assert "drop does not repeat" in str(test)
+    assert ("give its guarantee an agreed_difference" in str(test)) == is_advised

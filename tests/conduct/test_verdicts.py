@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from steadyrun.conduct import actions
 from steadyrun.core.records import iso
 from steadyrun.methods.method import METHODS
-from steadyrun.methods.requirements import Sampling
+from steadyrun.methods.requirements import Headline, Sampling
 from tests.conduct.cooler import FROST, Cooler
 from tests.conduct.site import POINTS, Site, during, every_point, plan_text, rules
 from tests.support.plans import at
@@ -46,6 +46,7 @@ def test_the_log_must_reach_back_over_the_stabilisation_and_no_further(site, fir
     assert broken(site.log(first, plan=plan_text('window = "10 min"'))) == found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("readings", "found"),
     [
@@ -220,6 +221,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=30, phases=[Phase.generate])
 @given(
     st.lists(st.sampled_from(sorted(FAULTS)), min_size=1, max_size=2, unique=True),
@@ -346,3 +348,11 @@ def test_a_slow_inputs_old_reading_says_nothing_of_the_stabilisation(site, monke
     criterion = 'criteria.cool = { signal = "t0", rule = "bounds", high = 50 }'
     plan = plan_text(f'title = "Slow"\ninputs.outlet = "@t0"\n{criterion}')
     assert broken(site.log(plan=plan, held={"t0": every}, t0=during(0, 590, 60))) == found
+
+
+def test_a_failed_signal_voids_a_run_although_only_one_main_result_rests_on_it(site, monkeypatch):
+    headlines = [Headline("capacity", "Capacity"), Headline("drop", "Drop")]
+    monkeypatch.setattr(Cooler, "headlines", lambda *_: headlines)
+    run = site.log(plan=plan_text('title = "Two main results"'), drop=during(200, 400, np.nan)).mark(150).run()
+    assert run["verdict"] == "invalid"
+    assert "reading_interval" in rules(run["broken_rules"])

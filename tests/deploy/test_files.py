@@ -104,6 +104,7 @@ def test_grafana_is_given_what_its_provisioning_asks_for():
     assert f"../grafana/dashboards:{provider['options']['path']}:ro" in grafana["volumes"]
 
 
+@pytest.mark.slow
 def test_the_plans_additions_are_valid_with_the_containers_secrets(tmp_path, monkeypatch):
     for name in COMPOSE["steadyrun"]["environment"]:
         monkeypatch.setenv(name, "secret")

@@ -62,11 +62,13 @@ def test_the_python_example_prints_what_it_says(capsys):
     assert capsys.readouterr().out == example.rpartition("# ")[2]
 
 
+@pytest.mark.slow
 def test_the_readmes_replay():
     words = shlex.split(re.search(r"`steadyrun (replay .*?)`", text_of("README.md"))[1])
     assert steadyrun_json(words[0], *(PROJECT / word for word in words[1:]))["stable_periods"]
 
 
+@pytest.mark.slow
 def test_the_verification_page_is_current():
     made = subprocess.run(
         [sys.executable, "-X", "utf8", "-m", "tests.verification"],

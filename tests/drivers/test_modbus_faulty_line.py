@@ -74,6 +74,7 @@ async def poll(polled, addresses, account, pause, is_excused):
     return tally
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["rtu+tcp", "ascii+tcp"])
 def test_a_serial_reading_is_wrong_only_when_a_second_fault_hides_a_stray(play, scheme):
     """As the manual has it: one of the unit's replies is lost, or another frame overtakes that to the closing read."""
@@ -82,6 +83,7 @@ def test_a_serial_reading_is_wrong_only_when_a_second_fault_hides_a_stray(play, 
     assert tally["whole"] > tally["void"] > 10 * tally["excused"]
 
 
+@pytest.mark.slow
 def test_without_strays_of_its_own_id_a_serial_unit_is_never_misread(play):
     tally = play("rtu+tcp", dict.fromkeys(("foreign", "late", "cut", "lost"), 0.06))
     assert tally["wrong"] == 0

@@ -38,6 +38,7 @@ async def reconfigure(server, units):
         transport.abort()
 
 
+@pytest.mark.slow
 async def test_a_channel_stays_with_its_namespace_when_the_index_moves(connect, server, tmp_path):
     (tmp_path / "data").mkdir()
     channel = [{"node": "ns=2;s=PT"}]
@@ -58,6 +59,7 @@ async def test_a_channel_stays_with_its_namespace_when_the_index_moves(connect, 
     assert "no longer has that namespace" in reading.notices[0].message
 
 
+@pytest.mark.slow
 async def test_a_message_under_the_last_token_is_taken_although_the_servers_clock_is_behind(
     connect, server, monkeypatch
 ):
@@ -84,6 +86,7 @@ async def test_a_message_under_the_last_token_is_taken_although_the_servers_cloc
     assert driver._session.client is client
 
 
+@pytest.mark.slow
 async def test_a_node_that_was_set_aside_is_read_again_once_it_answers(connect, server, monkeypatch):
     read = server.iserver.attribute_service.read
 

@@ -59,6 +59,7 @@ def assert_same(count, results, changes):
     assert quick.reading().details == thorough.reading().details
 
 
+@pytest.mark.slow
 @given(st.lists(data_values, max_size=12) | nearly_alike())
 def test_a_reads_values_are_those_that_asyncua_finds(values):
     body = struct_to_binary(ua.ReadResponse(Results=values))

@@ -180,6 +180,7 @@ def test_a_series_shows_gaps_and_never_mixes_units(tmp_path):
     assert len(reader.series("capacity", "result", at(7), at(8)).times) == 0
 
 
+@pytest.mark.slow
 def test_a_long_series_is_thinned_evenly_and_keeps_its_ends(tmp_path):
     with Journal(tmp_path, durable=False) as journal:
         begin(journal)

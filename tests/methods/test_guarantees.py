@@ -116,6 +116,7 @@ def test_a_guaranteed_result_must_repeat():
     assert conduct(agreed, runs=warmer)["test"]["complete"]
 
 
+@pytest.mark.slow
 def test_three_runs_that_do_not_repeat_may_give_the_precision():
     """Student's t is 4.303 for two degrees of freedom, and 320, 326 and 332 have a standard deviation of 6."""
     runs = [{f"TE10{point}": exit_gas for point in range(1, 5)} for exit_gas in (320, 326, 332)]
@@ -147,6 +148,7 @@ def test_runs_under_other_guarantees_are_other_tests_and_a_case_can_drop_one():
     assert margins == {"case 1": pytest.approx(1000, abs=1), "low": pytest.approx(2000, abs=1), "free": None}
 
 
+@pytest.mark.slow
 def test_a_guarantee_can_be_stated_after_the_test(tmp_path):
     later = tmp_path / "later.toml"
     later.write_text(tomli_w.dumps(PLAN | {"guarantees": {EXIT_GAS: {"at_most": "318 degF"}}}), encoding="utf-8")

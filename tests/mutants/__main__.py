@@ -33,7 +33,7 @@ PARTS = {
         ],
         [
             *(f"tests/conduct/test_{name}.py" for name in ("rules", "verdicts", "tests", "amendments", "following")),
-            *(f"tests/conduct/test_{name}.py" for name in ("second_thoughts", "own_readings")),
+            *(f"tests/conduct/test_{name}.py" for name in ("second_thoughts", "own_readings", "stabilisation")),
             "tests/plan/test_amendments.py",
         ],
     ),
@@ -46,7 +46,7 @@ PARTS = {
             "plan/error_sources.py",
         ],
         [
-            *(f"tests/methods/test_{name}.py" for name in ("uncertainty", "effects", "suspects")),
+            *(f"tests/methods/test_{name}.py" for name in ("uncertainty", "effects", "suspects", "guarantees")),
             *(f"tests/methods/{name}.py" for name in ("hrsg/test_errors", "hrsg/test_weighting", "boiler/test_errors")),
             "tests/methods/air_heater/test_checks.py",
             "tests/engine/test_scatter.py",

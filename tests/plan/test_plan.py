@@ -195,6 +195,7 @@ JUNK = [
 STARTING_PLANS = [tomllib.loads(method_named(name).starting_plan()) for name in METHODS]
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(st.sampled_from(range(len(METHODS))), st.randoms(use_true_random=False), st.sampled_from(JUNK))
 def test_a_spoilt_plan_gives_a_plan_or_faults_and_never_a_traceback(number, random, junk):

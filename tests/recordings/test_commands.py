@@ -30,6 +30,7 @@ def test_the_listed_plan_applies_its_calibration(command):
     assert signals["TE103"]["bad"] == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "form", ["clean", "preamble", "units in headers", "workbook", "toa5", "benchlink", "labview", "long by tag"]
 )
@@ -51,6 +52,7 @@ def test_a_draft_puts_a_doubt_to_its_reader(tmp_path, command):
     assert [signal["mean"] for signal in command("replay", plan, path, "--json")["signals"].values()] == [1, 2, 3, 4]
 
 
+@pytest.mark.slow
 @needs_public_data
 @pytest.mark.parametrize("name", PUBLIC)
 def test_public_recordings_have_the_counts_and_means_that_pandas_reads(tmp_path, command, name):

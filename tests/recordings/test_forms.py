@@ -14,6 +14,7 @@ VALUES = np.array([[cell.replace("Bad Input", "nan") for cell in row[1:]] for ro
 UNITS = dict(zip(HEADER[1:], ["degF"] * 4 + ["klb/h", "psia"], strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_the_sample_survives(tmp_path, form):
     result = read(save_form(tmp_path, form), HEADER[1:], CHICAGO, UNITS)

@@ -62,12 +62,14 @@ def try_recording(path, names, zone):
         assert "channels" in tomllib.loads(draft_plan(path))
 
 
+@pytest.mark.slow
 @settings(max_examples=EXAMPLE_COUNT)
 @given(st.sampled_from(sorted(FORMS)), EDITS)
 def test_damaged_recordings(folder, form, edits):
     try_recording(save(folder, damaged(start_of(form), edits)), HEADER[1:3], CHICAGO)
 
 
+@pytest.mark.slow
 @settings(max_examples=EXAMPLE_COUNT)
 @given(TABLES | st.binary(max_size=200), st.sampled_from([UTC, CHICAGO]))
 def test_arbitrary_recordings(folder, content, zone):
@@ -82,6 +84,7 @@ def test_damaged_plans(folder, edits):
         assert isinstance(expand(document, folder, []), dict)
 
 
+@pytest.mark.slow
 @settings(max_examples=EXAMPLE_COUNT)
 @given(TABLES | EDITS.map(lambda edits: damaged((EXAMPLES / "instruments.csv").read_bytes(), edits)))
 def test_arbitrary_attachments(folder, content):

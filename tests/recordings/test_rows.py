@@ -69,6 +69,7 @@ def test_bad_readings_are_counted_by_cause(tmp_path):
     assert "2 bad readings: overload" in result.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mark", ".,")
 def test_text_that_comes_and_goes_in_a_long_file(tmp_path, mark):
     def cells(second):
@@ -210,6 +211,7 @@ def test_refusals(tmp_path, content, message):
         read(save(tmp_path, content))
 
 
+@pytest.mark.slow
 def test_limits_on_size_and_disorder(tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(3 * limits.MEGABYTE))
@@ -222,6 +224,7 @@ def test_limits_on_size_and_disorder(tmp_path, monkeypatch):
         read(log(tmp_path, ((-second, 1) for second in range(50_000))))
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_a_sorted_file(tmp_path):
     names = [f"c{number}" for number in range(100)]
 

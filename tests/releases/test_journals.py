@@ -71,10 +71,12 @@ def test_its_runs_have_the_same_results(stored, command):
     stored.assert_same_results("results", command("runs", "list", "--data", stored.folder, "--json"))
 
 
+@pytest.mark.slow
 def test_its_report_has_the_same_results(stored, command):
     stored.assert_same_results("reported", command("report", "--data", stored.folder, "--json"))
 
 
+@pytest.mark.slow
 def test_its_log_and_its_printed_report_give_every_reason(stored, command):
     log = command("log", "list", "--data", stored.folder)
     report = command("report", "--data", stored.folder)
@@ -86,6 +88,7 @@ def test_its_export_has_the_same_signals(stored, command):
     stored.assert_same(stored.noted["signals"], column_totals(command("export", "--data", stored.folder)))
 
 
+@pytest.mark.slow
 async def test_the_service_continues_it_and_changes_no_run(stored, command):
     plan = plan_from(f'units = "{stored.noted["units"]}"\n{LATER_PLAN}')
     async with running(plan, stored.folder) as service:

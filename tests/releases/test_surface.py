@@ -49,6 +49,7 @@ def test_every_route_has_its_parameters_and_keys(release):
         assert set(keys) - set(today[route]) == set(), route
 
 
+@pytest.mark.slow
 def test_every_command_prints_its_json_keys(release, command, tmp_path):
     for archive in release.glob("journals/*.zip"):
         shutil.unpack_archive(archive, tmp_path / archive.stem)

@@ -8,6 +8,8 @@ from steadyrun.methods.requirements import ChecklistItem
 from tests.report.reading import at, log_readings, reported
 from tests.support.conducted import act, later_plan, simulate
 
+pytestmark = pytest.mark.slow
+
 CAPACITY, TITLE = "hp.corrected_capacity", "Corrected HP capacity"
 HEATING_VALUE = "gas_turbine.fuel.lower_heating_value"
 GUARANTEES = {"summer": 500_000, "winter": 600_000, "spare": 400_000}

@@ -11,6 +11,8 @@ from tests.report.reading import Page, at, log_readings
 from tests.support.conducted import good_scans, later_plan
 from tests.support.service import steadyrun, steadyrun_json
 
+pytestmark = pytest.mark.slow
+
 
 def flat(document, path=""):
     if not isinstance(document, dict):

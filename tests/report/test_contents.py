@@ -16,6 +16,8 @@ from steadyrun.report import evidence, render_html
 from tests.report.reading import LOGGER, Page, at, log_readings, reported
 from tests.support.conducted import act, simulate
 
+pytestmark = pytest.mark.slow
+
 
 def test_an_exclusion_is_listed_with_its_effect_until_it_is_undone(demos, tmp_path):
     folder = shutil.copytree(demos("hrsg_profile").folder, tmp_path / "data")

@@ -9,6 +9,8 @@ from steadyrun.journal import JournalReader
 from tests.report.reading import at, log_readings, reported
 from tests.support.conducted import START, act, conduct, later_plan
 
+pytestmark = pytest.mark.slow
+
 
 def values(run):
     return {name: result["value"] for name, result in run["results"].items()}

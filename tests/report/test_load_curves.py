@@ -7,6 +7,8 @@ from steadyrun.report.evidence import gather
 from steadyrun.report.load_curves import load_charts
 from tests.support.boiler_runs import journal, steadyrun
 
+pytestmark = pytest.mark.slow
+
 CASES = {
     "cases.full.inputs.reference.efficiency": "83.5 %",
     "cases.half.inputs.reference.efficiency": "84.5 %",

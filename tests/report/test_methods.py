@@ -16,6 +16,8 @@ from steadyrun.methods.calculation import calculate_document
 from steadyrun.methods.method import METHODS
 from tests.report.reading import reported
 
+pytestmark = pytest.mark.slow
+
 RUNS_NEEDED = {"hrsg": 2, "air_heater": 2, "acc": 6, "boiler": 2, "hrsg_profile": 2}
 BROKEN_BY_THE_UPSET = {
     "hrsg": ("criteria.turbine_power", "PTC 4.4 Table 3-5.3-1"),

@@ -39,6 +39,7 @@ def test_pandas_reads_what_replay_reported(command, data, export):
         assert frame[name].mean() == pytest.approx(document["signals"][name]["mean"], rel=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["out.csv", "out.xlsx"])
 @pytest.mark.parametrize(("plan", "flags"), [("sample.toml", []), ("listed.toml", ["--raw"])])
 def test_an_export_replays_to_the_same_figures(tmp_path, command, data, name, plan, flags):

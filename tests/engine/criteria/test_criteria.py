@@ -61,6 +61,7 @@ RULES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 @given(seed=st.integers(0, 2**32), block=st.integers(1, 30))
 def test_each_rule_equals_its_definition_live_and_over_a_period(rule, seed, block):

@@ -25,6 +25,7 @@ def flags(values, quality=0):
     return {(one.time // SECOND, int(one.signal)) for one in detector(scans.values.shape[1]).update(scans)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", SOUND)
 def test_the_rates_on_a_million_readings(case):
     random = np.random.default_rng(3)

@@ -50,6 +50,7 @@ def test_scatter_never_rejects_a_run(hour):
     assert not violated(hour(air=20 + 4 * zigzag, pressure=14 + 2 * zigzag, condensate=111 + 15 * zigzag))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("readings", "broken"),
     [

@@ -75,6 +75,7 @@ def test_every_rule_has_a_row():
     assert {row.rule for row in ROWS} == {rule.name for rule in METHOD.rules}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", ROWS, ids=str)
 def test_a_rule_is_broken(row, tmp_path):
     STEADY.assert_breaks(tmp_path, row)

@@ -128,6 +128,7 @@ MODELLED = {"reference.x_ratio_correction": "model", "reference.gas_flow_correct
 SORBENT = {"sorbent": {"flow": "20 klb/h", "sulfur_capture": "80 %", "analysis": {"calcium_carbonate": "90 %"}}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("inputs", [changed(APPENDIX_A, MODELLED | SORBENT), ROUTINE, COIL])
 def test_any_input_may_be_lost_or_absurd_without_a_crash(inputs):
     every_result = set(values(inputs))

@@ -55,6 +55,7 @@ def test_every_rule_has_a_row():
     assert {name for name, _, _ in BREACHES} == {rule.name for rule in METHOD.rules}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "changes", "words"), BREACHES, ids=[name for name, _, _ in BREACHES])
 def test_a_rule_is_broken_until_it_is_waived(name, changes, words):
     (rule,) = (rule for rule in METHOD.rules if rule.name == name)

@@ -161,6 +161,7 @@ def test_a_missing_signal_withholds_only_what_depends_on_it(signal, kept, lost):
     assert f"signal {signal} has no reading" in outcome.withheld[lost]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("instrument", PLANT.instruments, ids=lambda instrument: instrument.name)
 def test_every_result_is_given_or_withheld_whatever_a_signal_reads(instrument):
     names = plant_outcome().estimates.keys()

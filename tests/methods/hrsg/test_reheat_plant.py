@@ -4,6 +4,7 @@ import tomllib
 from pathlib import Path
 
 import numpy as np
+import pytest
 from pytest import approx
 
 from tests.methods.hrsg import reheat_plant
@@ -41,6 +42,7 @@ def results(folder, readings):
     return {result.headline.name: result for result in test.results}
 
 
+@pytest.mark.slow
 def test_perfect_instruments_give_the_truth(tmp_path):
     """But for the superheat: steam that is 4 K hotter than predicted counts as 0.3 % more (§5-6.1)."""
     found = results(tmp_path, {name: true for name, (_, true, _) in INSTRUMENTS.items()})

@@ -64,11 +64,13 @@ def test_every_rule_has_a_row():
     assert {row.rule for row in ROWS} == {rule.name for rule in METHOD.rules}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row.rule)
 def test_the_rule_is_broken(row, tmp_path):
     assert_broken(METHOD, PLANT, tmp_path, row)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", {row.rule: row for row in ROWS}.values(), ids=lambda row: row.rule)
 def test_the_rule_is_waived(row, tmp_path):
     assert_waived(METHOD, PLANT, tmp_path, row)
@@ -86,6 +88,7 @@ def test_the_starting_plan_makes_a_complete_test(tmp_path):
     assert any("§3-3" in item.source for item in test.checklist)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "keys", "is_held", "is_named"),
     [
@@ -101,6 +104,7 @@ def test_a_swinging_spray_voids_the_run_and_an_open_role_is_named(name, keys, is
     assert any("has no role" in warning for warning in runs[0].results.outcome.warnings) == is_named
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("plan", "flow", "is_steady"),
     [

@@ -131,6 +131,7 @@ def test_a_burner_makes_up_what_a_weaker_exhaust_lacks(unit):
     assert more_heat == approx(1110 * (540 - 275.6), rel=0.02)
 
 
+@pytest.mark.slow
 def test_conditions_go_to_the_vendor_and_its_answer_completes_the_test(tmp_path, command):
     _, test = judged(METHOD, PLANT, tmp_path, {f"inputs.{CURVES}": None})
     assert [one.rule for one in test.lacking] == ["corrections"]

@@ -245,6 +245,7 @@ def test_the_starting_plan_replays(tmp_path, capsys):
     assert abs(document["results"]["steam_flow_deviation"]["value"]) < 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("phase", [None, "settling", "upset"])
 def test_the_simulated_plant_is_steady_unless_disturbed(tmp_path, capsys, phase):
     simulated, pulse = plant(), np.exp(-np.arange(721) / 60)
