@@ -65,3 +65,10 @@ def test_a_calibration_that_does_not_cover_the_run_is_named(site, more, named):
 @pytest.mark.parametrize(("length", "is_named"), [(600, False), (610, True)])
 def test_a_run_longer_than_advised_is_named(site, length, is_named):
     assert ("longer than the 10 min advised" in remarks(site.log(), length)) == is_named
+
+
+@pytest.mark.parametrize(("unit", "advice"), [("mPa", "MPa"), ("mW", "MW"), ("MPa", None), ("mPa*s", None)])
+def test_a_thousandth_where_a_plant_has_millions_is_named_by_check_and_with_the_run(site, unit, advice):
+    site.log(plan=plan_text(f'channels.spare.unit = "{unit}"'))
+    for said in (remarks(site), " ".join(map(str, site.plan.doubts))):
+        assert ("channels.spare.unit" in said) == (f"For a million, write {advice}" in said) == bool(advice)

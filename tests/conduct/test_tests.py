@@ -41,7 +41,7 @@ def test_a_rejected_run_does_not_count_and_an_accepted_one_does(site):
     site.act(actions.RejectRun, run=1, reason="A drain was open").act(actions.AcceptRun, run=3, reason="Long enough")
     test = site.test()
     assert (test["runs"], test["results"]["capacity"]["value"]) == ([2, 3], pytest.approx(100.6))
-    assert test["remarks"] == ["Run 3 was accepted although it broke rules."]
+    assert test["remarks"] == ["Run 3 breaks rules, and counts as accepted."]
 
 
 def test_a_run_says_how_long_it_is_and_what_sets_it_apart(site):

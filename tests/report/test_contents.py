@@ -111,7 +111,7 @@ def test_what_people_wrote_stays_text(tmp_path):
     assert not any(attributes.get("id") == "x" or tag == "i" for tag, attributes in page.tags)
     for section in ("summary", "terms", "runs", "readings", "instruments", "exclusions", "log"):
         assert odd in page.text(section), section
-    assert "\u202e" not in page.html and "Run 1 was accepted although it broke rules" in page.text("summary")
+    assert "\u202e" not in page.html and "Run 1 breaks rules, and counts as accepted" in page.text("summary")
 
 
 def test_secrets_stay_out(tmp_path):

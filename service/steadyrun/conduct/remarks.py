@@ -13,6 +13,7 @@ from steadyrun.core.units import Unit, kinds
 from steadyrun.engine.health.freezes import FEWEST_REPEATS, can_freeze
 from steadyrun.engine.statistics.summary import Summary
 from steadyrun.plan.accuracy_checks import checked_range, checks_around, is_temperature
+from steadyrun.plan.doubts import milli_for_mega
 from steadyrun.plan.model import Plan
 
 _ODD_KELVINS = 15.0
@@ -32,6 +33,7 @@ def remarks(stretch: RunStretch, verdict: Verdict) -> Iterator[str]:
     for objection in verdict.aside:
         cost = f"That costs only {figures.listed(sorted(objection.results))}" if objection.results else None
         yield f"On the side: {objection}. {cost or 'No main result rests on it'} (rule {objection.rule})."
+    yield from (f"{key}: {doubt}." for key, doubt in milli_for_mega(plan))
     if (summary := stretch.period.summary) is None:
         return
     longest = plan.agreement.rules.longest_run

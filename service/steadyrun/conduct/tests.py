@@ -53,7 +53,7 @@ class TestAssessment:
 def assess_test(case: str, plan: Plan, runs: Sequence[RunAssessment], remarks: Iterable[str] = ()) -> TestAssessment:
     said = list(remarks)
     counted = {each.run.number: each for each in runs if each.counts}
-    said += [f"Run {number} was accepted although it broke rules." for number, one in counted.items() if one.broken]
+    said += [f"Run {number} breaks rules, and counts as accepted." for number, one in counted.items() if one.broken]
     for number, name in _without_first_result(plan, counted):
         said.append(f"Run {number} has no {name}, and is left out.")
         del counted[number]

@@ -3,11 +3,17 @@
 To add one, write a function that yields a key and a message for each doubt, and list it in `_CHECKS`.
 """
 
+import re
+import tomllib
 from collections.abc import Callable
 
 from steadyrun.core.errors import Fault, Faults
 from steadyrun.plan.conduct import misfit_amounts
+from steadyrun.plan.documents import leaves
 from steadyrun.plan.model import Plan
+
+_MILLI_UNIT = re.compile(r"(?<![A-Za-z])m(Pa|W)\s*$")
+"""A plant's pressures and powers are hardly ever so small. A viscosity in mPa·s does not match."""
 
 
 def _no_criteria(plan: Plan) -> Faults:
@@ -24,9 +30,19 @@ def _misfit_amounts(plan: Plan) -> Faults:
     return misfit_amounts(plan.agreement, plan.method_inputs)
 
 
+def milli_for_mega(plan: Plan) -> Faults:
+    if "mPa" not in plan.text and "mW" not in plan.text:  # spares a large plan a second parsing
+        return
+    for key, value in leaves(tomllib.loads(plan.text)):
+        if isinstance(value, str) and (found := _MILLI_UNIT.search(value)):
+            unit = found[1]
+            yield key, f"m{unit} is read as a thousandth of a {unit}. For a million, write M{unit}"
+
+
 _CHECKS: tuple[Callable[[Plan], Faults], ...] = (
     _no_criteria,
     _misfit_amounts,
+    milli_for_mega,
     _channels_without_a_device,
 )
 
