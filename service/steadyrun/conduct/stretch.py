@@ -70,8 +70,8 @@ class Stretch(ABC):
         """When there will have been enough readings of a signal, or enough scans. Only a forecast knows."""
         return None
 
-    def side_results_on(self, signal: str) -> frozenset[str] | None:
-        """The headlines that rest on a signal, or None if a main result, a criterion or a rule does."""
+    def results_on(self, signal: str) -> frozenset[str] | None:
+        """The headlines that rest on a signal, or None if a criterion or a rule does, or there are no results."""
         plan = self.plan
         if not plan.watched or signal in self._behind_criteria:
             return None
@@ -89,9 +89,7 @@ class Stretch(ABC):
             or without.estimates[headline.name] != self._whole_outcome.estimates.get(headline.name)
         }
         breaks_more = len(without.breaches) > len(self._whole_outcome.breaches)
-        if breaks_more or any(headline.name in changed for headline in plan.agreement.main_results):
-            return None
-        return frozenset(changed)
+        return None if breaks_more else frozenset(changed)
 
     @cached_property
     def _behind_criteria(self) -> set[str]:

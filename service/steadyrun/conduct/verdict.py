@@ -20,14 +20,14 @@ class Verdict:
 
 def run_verdict(stretch: Stretch, rules: Sequence[Rule[Stretch]] = RUN_RULES) -> Verdict:
     main_results = {headline.name for headline in stretch.plan.agreement.main_results}
-    side_results: dict[str, frozenset[str] | None] = {}
+    resting: dict[str, frozenset[str] | None] = {}
     broken, aside, waived = [], [], []
     for objection in objections(rules, stretch, stretch.plan):
         costs = objection.results
         if (signal := objection.signal) is not None:
-            if signal not in side_results:
-                side_results[signal] = stretch.side_results_on(signal)
-            costs = side_results[signal]
+            if signal not in resting:
+                resting[signal] = stretch.results_on(signal)
+            costs = resting[signal]
         if objection.waiver is not None:
             waived.append(objection)
         elif costs is None or costs & main_results:
