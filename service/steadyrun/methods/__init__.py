@@ -4,6 +4,7 @@ The frame, which every method shares:
 
     method        what a method provides, and the registry
     inputs        a method's inputs and their stated errors, as read from a plan or a calculation file
+    input_titles  an input in words
     tables        input tables that several methods have
     fuel_table    the fuel's table; `heating_values` and `standard_volumes` check it
     levels        a vessel's level over a run
@@ -35,5 +36,5 @@ Each method is a package with the same files:
 Its other modules are named for the code's subjects. A result is declared in the module that writes it.
 
 Other rooms may use `calculation`, `catalogue`, `charts`, `declarations`, `effects`, `evaluation`, `guarantee_table`,
-`inputs`, `method`, `outcome`, `requirements`, `standard_volumes`, `sweep`, `uncertainty`.
+`input_titles`, `inputs`, `method`, `outcome`, `requirements`, `standard_volumes`, `sweep`, `uncertainty`.
 """

@@ -14,6 +14,7 @@ from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.model import Plan
 from steadyrun.plan.wording import limit_in_words, rule_in_words
 from steadyrun.views.conversions import UnitConversion, conversion
+from steadyrun.views.titles import titles_of
 
 Role = Literal["engineer", "witness"]
 Display = Literal["plan", "si", "us"]
@@ -51,6 +52,17 @@ class ResultDescription:
 
 
 @dataclass(frozen=True)
+class TitlesDescription:
+    """Titles in words, by name. A signal that is not listed has none."""
+
+    signals: dict[str, str]
+    criteria: dict[str, str]
+    results: dict[str, str]
+    inputs: dict[str, str]
+    rules: dict[str, str]
+
+
+@dataclass(frozen=True)
 class PlanDescription:
     """`role` is the caller's. `unbound` are the code's criteria that found no signal, each with its source.
 
@@ -79,6 +91,7 @@ class PlanDescription:
     protocols: dict[str, str]
     conversions: dict[Display, dict[str, UnitConversion]]
     results: dict[str, ResultDescription]
+    titles: TitlesDescription
 
 
 def revision(plan: Plan) -> str:
@@ -96,6 +109,12 @@ def _criterion(criterion: Criterion, plan: Plan) -> CriterionDescription:
         criterion.source,
         criterion.average / SECOND if criterion.average > 0 else None,
     )
+
+
+def _titles(plan: Plan) -> TitlesDescription:
+    titles = titles_of(plan)
+    inputs = {key: titles.input(key) for key in plan.method_inputs.slots} if plan.method_inputs else {}
+    return TitlesDescription(titles.signals, titles.criteria, titles.results, inputs, titles.rules)
 
 
 def plan_description(
@@ -129,4 +148,5 @@ def plan_description(
         results={
             name: ResultDescription(one.title, one.role, one.source, one.equation) for name, one in declared.items()
         },
+        titles=_titles(plan),
     )
