@@ -34,7 +34,7 @@ def defined(path):
 def test_each_file_of_the_spine_does_its_job(package):
     for module, names in SPINE.items():
         assert set(names) <= defined(files(package) / f"{module}.py"), module
-    assert (files(package) / "plan.toml").is_file()
+    assert (files(package) / "plan.toml.jinja").is_file()
 
 
 def test_the_package_holds_only_the_method(package):

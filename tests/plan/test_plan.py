@@ -12,7 +12,7 @@ from steadyrun.methods.method import METHODS, method_named
 from steadyrun.plan.loader import load_plan, read_plan, stored_plan
 from steadyrun.simulator.story import plant_for
 from steadyrun.simulator.wiring import demo_document
-from tests.support.plans import engine_for, plan_from, scans_of
+from tests.support.plans import engine_for, plan_from, scans_of, starting_document
 
 
 def faults_of(document):
@@ -192,7 +192,7 @@ JUNK = [
     {},
     {"x": {}},
 ]
-STARTING_PLANS = [tomllib.loads(method_named(name).starting_plan()) for name in METHODS]
+STARTING_PLANS = [starting_document(method_named(name)) for name in METHODS]
 
 
 @pytest.mark.slow

@@ -2,7 +2,6 @@
 
 import io
 import json
-import tomllib
 from contextlib import contextmanager, redirect_stdout
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -12,11 +11,11 @@ import tomli_w
 
 from steadyrun.cli import main
 from steadyrun.methods.boiler import METHOD
-from tests.support.plans import plan_from
+from tests.support.plans import plan_from, starting_document
 from tests.support.variants import changed
 
 START = datetime(2027, 5, 4, 6, tzinfo=UTC)
-PLAN = tomllib.loads(METHOD.starting_plan())
+PLAN = starting_document(METHOD)
 READINGS = {f"TE10{point}": 320 for point in range(1, 5)} | {f"AT10{point}": 3 for point in range(1, 5)}
 READINGS |= {"air": 75, "humidity": 50, "gas_flow": 6228, "feedwater_flow": 100, "feedwater_temperature": 230}
 READINGS |= {"steam_pressure": 600, "steam_temperature": 750}

@@ -1,6 +1,5 @@
 """A method's own rules, judged on its starting plan and a plant that holds still."""
 
-import tomllib
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +13,7 @@ from steadyrun.journal import Journal, JournalReader
 from steadyrun.plan.attachments import expand
 from steadyrun.plan.loader import read_plan
 from tests.support.conducted import START, act, good_scans
+from tests.support.plans import starting_document
 from tests.support.variants import changed
 
 MINUTE = 60 * SECOND
@@ -33,7 +33,7 @@ class Row:
 
 def judged(method, plant, folder, plan=None, readings=None):
     """Two runs and their test. A reading is a number, or an array with one for each of `MINUTES`."""
-    document = changed(tomllib.loads(method.starting_plan()), {"scan_interval": "1 min"} | (plan or {}))
+    document = changed(starting_document(method), {"scan_interval": "1 min"} | (plan or {}))
     return conducted(document, plant | (readings or {}), folder)
 
 

@@ -9,6 +9,7 @@ from steadyrun.core.records import SECOND, Scans, from_iso
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.engine import Engine
 from steadyrun.engine.health.alerts import AlertBook
+from steadyrun.plan.attachments import expand
 from steadyrun.plan.loader import read_plan
 from steadyrun_drivers import Quality
 
@@ -37,3 +38,10 @@ def engine_for(plan, alerts=None):
 
 def in_blocks(scans, size):
     return [scans[start : start + size] for start in range(0, len(scans), size)]
+
+
+def starting_document(method, **shape):
+    """A method's starting plan with its ranges written out, and without [design], so that a test can change signals."""
+    document = expand(tomllib.loads(method.starting_plan(shape)), Path(), [])
+    del document["design"]
+    return document

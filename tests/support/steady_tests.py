@@ -1,6 +1,5 @@
 """A method's starting plan, with a few keys changed, conducted on a plant that holds steady."""
 
-import tomllib
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from pathlib import Path
@@ -16,6 +15,7 @@ from steadyrun.journal import Journal, JournalReader
 from steadyrun.plan.loader import read_plan
 from steadyrun_drivers import Quality
 from tests.support.conducted import START, act, good_scans
+from tests.support.plans import starting_document
 from tests.support.variants import changed
 
 MINUTE = 60 * SECOND
@@ -43,7 +43,7 @@ class SteadyTests:
         self.periods = periods
 
     def plan(self, changes=None):
-        document = tomllib.loads(self.method.starting_plan()) | {"scan_interval": "1 min"}
+        document = starting_document(self.method) | {"scan_interval": "1 min"}
         return read_plan(changed(document, changes), "the plan", Path(), [])
 
     def store(self, folder, changes=None, readings=None, periods=None):

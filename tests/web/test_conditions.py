@@ -1,12 +1,11 @@
 """The test conditions for an HRSG's vendor, from the real service."""
 
-import tomllib
-
 import tomli_w
 
 from steadyrun.methods.hrsg import METHOD
 from tests.methods.hrsg.starting_plant import PLANT
 from tests.support.own_rules import judged
+from tests.support.plans import starting_document
 from tests.support.service import ModbusDevice, ServiceProcess
 
 
@@ -15,7 +14,7 @@ def test_the_route_gives_what_the_command_does(tmp_path, command):
     data.mkdir()
     judged(METHOD, PLANT, data)
     printed = command("runs", "conditions", "--data", data)
-    document = tomllib.loads(METHOD.starting_plan())
+    document = starting_document(METHOD)
     with ModbusDevice([0.0] * len(document["channels"])) as device:
         document["devices"]["daq"]["url"] = device.url
         plan = tmp_path / "plan.toml"

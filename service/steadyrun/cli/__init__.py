@@ -18,7 +18,7 @@ from steadyrun.core.errors import SteadyrunError
 
 COMMANDS = {
     "demo": "run a simulated plant, and the service on it",
-    "init": "print a commented plan to start from",
+    "init": "write a commented plan to start from",
     "check": "check a plan",
     "probe": "read every channel once: the loop check",
     "run": "run the service",

@@ -74,7 +74,8 @@ def fields_of(table: type) -> dict[str, tuple[Any, dataclasses.Field[Any]]]:
 
 
 @cache
-def _options(hint: Any) -> tuple[Any, ...]:
+def options_of(hint: Any) -> tuple[Any, ...]:
+    """The types that a key may have: the members of a union, without None."""
     options = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
     return tuple(option for option in options if option is not NoneType)
 
@@ -134,7 +135,7 @@ class Reader:
         self.fault(path, message)
 
     def _value(self, hint: Any, value: Any, path: KeyPath) -> Any:
-        options = _options(hint)
+        options = options_of(hint)
         fitting = [option for option in options if _fits(option, value)]
         if not fitting:
             return self._hole(path, self._mismatch(options, value))
@@ -199,7 +200,7 @@ class Reader:
 
     def _default(self, hint: Any, field: dataclasses.Field[Any], path: KeyPath) -> None:
         if field.default is dataclasses.MISSING and field.default_factory is dataclasses.MISSING:
-            self._hole(path, f"missing; add it as {self._wanted(_options(hint)[0])}")
+            self._hole(path, f"missing; add it as {self._wanted(options_of(hint)[0])}")
         elif self._signal_points is None:
             return
         elif get_origin(hint) is Annotated and isinstance(field.default, int | float):

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from importlib import import_module
-from importlib.resources import files
 from typing import Any, ClassVar, Generic, TypeVar
 
 from steadyrun.core.schema import KeyPath
@@ -24,6 +23,7 @@ from steadyrun.methods.requirements import (
     OwnRule,
     Sampling,
 )
+from steadyrun.methods.shapes import Feature, Shape, whole_shape
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.suspects import CrossCheck
 from steadyrun.methods.uncertainty import of_mean
@@ -81,6 +81,8 @@ class Method(ABC, Generic[Inputs]):
     """Whether a grid's random part comes from each point's scatter in time, rather than from the scans' means."""
     sampled: ClassVar[tuple[str, ...]] = ()
     """The tables in which a list of constants is a run's samples, whose scatter is that input's random part."""
+    features: ClassVar[tuple[Feature, ...]] = ()
+    """What makes up the shape of a plant, for its starting plan."""
 
     def prepare(self, written: dict[str, Any]) -> dict[str, Any]:
         """The [inputs] table, which may be malformed, with any live shorthand spelt out. Do not change it in place."""
@@ -161,9 +163,11 @@ class Method(ABC, Generic[Inputs]):
         """What to send to the vendor, for each point at which its prediction is wanted."""
         return {}
 
-    def starting_plan(self) -> str:
-        """The commented plan that `init` prints."""
-        return (files(METHODS[self.name]) / "plan.toml").read_text(encoding="utf-8")
+    def starting_plan(self, shape: Shape | None = None, channel_list: str | None = None) -> str:
+        """The commented plan that `init` gives. With a `channel_list`, it names that file in place of its channels."""
+        from steadyrun.methods.templates import filled_template  # Jinja is slow to load, and only `init` needs it
+
+        return filled_template(METHODS[self.name], whole_shape(self.features, shape or {}), channel_list)
 
 
 def method_named(name: str) -> Method[Any]:

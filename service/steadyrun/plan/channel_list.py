@@ -5,11 +5,10 @@ import re
 import tomllib
 from dataclasses import dataclass
 from datetime import date
-from types import NoneType, UnionType
-from typing import Any, Union, get_args, get_origin
+from typing import Any, get_origin
 
 from steadyrun.core.errors import Fault, SteadyrunError, suggest
-from steadyrun.core.schema import KeyPath, fields_of
+from steadyrun.core.schema import KeyPath, fields_of, options_of
 from steadyrun.plan.attached_files import Attached, Folder
 from steadyrun.plan.channels import ChannelSettings
 from steadyrun.recordings.account import listed, quoted
@@ -58,17 +57,12 @@ class ChannelList(Attached):
     ignore: tuple[str, ...] = ()
 
 
-def _options(hint: Any) -> list[Any]:
-    options = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
-    return [option for option in options if option is not NoneType]
-
-
 def _keys_of(table: type, path: KeyPath = ()) -> Keys:
     keys: Keys = {}
     for name, (hint, _) in fields_of(table).items():
         own = (*path, name)
         keys[letters("".join(own))] = own, hint
-        for option in _options(hint):
+        for option in options_of(hint):
             if isinstance(option, type) and dataclasses.is_dataclass(option):
                 keys |= _keys_of(option, own)
             elif option == tuple[float, float]:
@@ -190,7 +184,7 @@ def _channel(
             if path[-1] in table:
                 raise SteadyrunError(f"{sheet.name}, line {line}: `{path[-1]}` is given twice; keep one")
             text = _margin(cells[column], sheet.headers[column]) if path == ("systematic",) else cells[column]
-            table[path[-1]] = _value(sheet, line, text, _options(hint), is_prose=path[0] in _PROSE)
+            table[path[-1]] = _value(sheet, line, text, options_of(hint), is_prose=path[0] in _PROSE)
         except SteadyrunError as error:
             faults.append(Fault(".".join(("channels", name, *path)), str(error)))
     paired: dict[str, Any] = _with_pairs(channel)
@@ -214,7 +208,7 @@ def _with_pairs(value: Any) -> Any:
     return {key: _with_pairs(item) for key, item in value.items()}
 
 
-def _value(sheet: SideTable, line: int, text: str, options: list[Any], *, is_prose: bool) -> Any:
+def _value(sheet: SideTable, line: int, text: str, options: tuple[Any, ...], *, is_prose: bool) -> Any:
     """A cell as the type that its key takes. What fits none stays text, for the plan's own check to name."""
     if is_prose:
         return text

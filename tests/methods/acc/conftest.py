@@ -1,8 +1,7 @@
-import tomllib
-
 import pytest
 
 from steadyrun.methods.acc import METHOD
+from tests.support.plans import starting_document
 from tests.support.variants import Variants, changed
 
 
@@ -17,7 +16,7 @@ def condenser():
             "exhaust_steam": {"pressure": "14 kPa", "quality": 0.94},
             "condensate": {"flow": "110 kg/s"},
             "fans": {"power": "1500 kW"},
-            "reference": tomllib.loads(METHOD.starting_plan())["inputs"]["reference"],
+            "reference": starting_document(METHOD)["inputs"]["reference"],
         },
     )
 

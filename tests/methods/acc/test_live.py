@@ -1,11 +1,10 @@
-import tomllib
-
 import numpy as np
 import pytest
 
 from steadyrun.methods.acc import METHOD
 from steadyrun.physics import steam
 from steadyrun.simulator.plants.acc import plant
+from tests.support.plans import starting_document
 from tests.support.variants import changed, recorded_plant, replay, violated
 
 SCANS = 241
@@ -22,7 +21,7 @@ def hour(tmp_path, capsys):
     def run(air=20.0, pressure=14.0, plan=None, **readings):
         columns = {f"TA{point:02}": air for point in range(1, 13)} | {f"PX{point}": pressure for point in range(1, 5)}
         columns = {name: np.broadcast_to(values, SCANS) for name, values in (columns | STEADY | readings).items()}
-        return replay(tmp_path, capsys, changed(tomllib.loads(METHOD.starting_plan()), plan or {}), columns, 15)
+        return replay(tmp_path, capsys, changed(starting_document(METHOD), plan or {}), columns, 15)
 
     return run
 

@@ -12,6 +12,7 @@ READINGS = {
     "OGO*": 4.7,
     "coal": 103,
     "steam": 900,
+    "mill_air": 450,
     "gas_drop": 5,
     "air_drop": 4,
     "air_to_gas": 16,

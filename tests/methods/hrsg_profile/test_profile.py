@@ -1,5 +1,4 @@
 import math
-import tomllib
 
 import numpy as np
 import pytest
@@ -10,6 +9,7 @@ from steadyrun.methods.hrsg_profile import METHOD
 from steadyrun.physics import steam
 from steadyrun.simulator.plants.hrsg_profile import plant
 from tests.support.cases import assert_holds, at_truth
+from tests.support.plans import starting_document
 from tests.support.servers import SHARED
 from tests.support.variants import VERIFICATION, Variants, recorded_plant, replay, violated
 
@@ -235,7 +235,7 @@ def test_the_rules_of_conduct_are_those_of_the_hrsg_code():
 
 
 def test_the_starting_plan_replays(tmp_path, capsys):
-    plan = tomllib.loads(METHOD.starting_plan())
+    plan = starting_document(METHOD)
     readings = {"TE1": 540, "TE2": 290, "TE3": 203, "gas_flow": 118, "steam_flow": 14.9, "steam_pressure": 59}
     readings |= {"steam_temperature": 480, "drum": 61, "feedwater": 105, "economizer_outlet": 269}
     columns = {name: np.full(130, readings.get(name) or readings[name[:3]]) for name in plan["channels"]}

@@ -22,6 +22,7 @@ from steadyrun.methods.requirements import (
     Measurements,
     Sampling,
 )
+from steadyrun.methods.shapes import Feature
 from steadyrun.methods.sheet import Sheet
 
 _STATIONS = (("inlet_air_temperature",), ("exhaust_steam", "pressure"))
@@ -35,6 +36,7 @@ class AirCooledCondenser(Method[Inputs]):
     runs_source = "PTC 30.1 §5-10"
     runs_equation = "mean of the N runs that count, with U95 = t × √(b² + S² / N)"
     inputs_table = Inputs
+    features = (Feature("cells", "how many fan cells it has", range(1, 201), 12),)
     rules = requirements.RULES
 
     def calculate(self, inputs: Inputs, sheet: Sheet) -> None:

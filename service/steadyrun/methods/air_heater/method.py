@@ -22,6 +22,7 @@ from steadyrun.methods.requirements import (
     Measurements,
     Sampling,
 )
+from steadyrun.methods.shapes import Feature
 from steadyrun.methods.sheet import Sheet
 from steadyrun.physics import scatter
 
@@ -36,6 +37,10 @@ class AirHeater(Method[Inputs]):
     random_by_point = True
     sampled = ("fuel", "residue", "sorbent")
     inputs_table = Inputs
+    features = (
+        Feature("sectors", "3 if it also heats the primary air", (2, 3), 2),
+        Feature("fuel", "what the boiler burns", ("coal", "oil", "gas"), "coal"),
+    )
     rules = requirements.RULES
 
     def prepare(self, written: dict[str, Any]) -> dict[str, Any]:

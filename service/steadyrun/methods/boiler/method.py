@@ -23,6 +23,7 @@ from steadyrun.methods.requirements import (
     Measurements,
     Sampling,
 )
+from steadyrun.methods.shapes import Feature
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.suspects import CrossCheck
 from steadyrun.physics import scatter
@@ -38,6 +39,7 @@ class Boiler(Method[Inputs]):
     runs_source = "PTC 4.1 §3.04.4"
     runs_equation = "mean of the runs that count; in a calculation file, of the two whose efficiencies agree best"
     inputs_table = Inputs
+    features = (Feature("fuel", "what it burns", ("coal", "oil", "gas"), "gas"),)
     rules = rules.RULES
 
     def prepare(self, written: dict[str, Any]) -> dict[str, Any]:

@@ -31,6 +31,7 @@ from steadyrun.methods.requirements import (
     Measurements,
     Sampling,
 )
+from steadyrun.methods.shapes import Feature
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.suspects import CrossCheck
 from steadyrun.physics import scatter
@@ -43,6 +44,12 @@ class Hrsg(Method[Inputs]):
     window = timedelta(minutes=10)
     runs_source = "PTC 4.4 §3-6.2"
     inputs_table = Inputs
+    features = (
+        Feature("pressure_levels", "how many pressure levels it has", (1, 2, 3), 1),
+        Feature("reheat", "it has a reheater"),
+        Feature("burner", "it has a duct burner, and is tested fired and unfired"),
+        Feature("spray", "its HP steam has a metered spray"),
+    )
     rules = rules.RULES
 
     def calculate(self, inputs: Inputs, sheet: Sheet) -> None:
