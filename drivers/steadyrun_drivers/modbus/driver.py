@@ -27,7 +27,10 @@ class ModbusDriver:
         self._timeout, self._pause = device.timeout.total_seconds(), device.pause.total_seconds()
         self._layout = Layout(device, self._channels)
         self._backoff = Backoff()
-        self._link: Link = context.shared.setdefault(link_key(device.line), Link(device))
+        key = link_key(device.line)
+        if key not in context.shared or context.shared[key].line != device.line:  # a reload may change a line's speed
+            context.shared[key] = Link(device)
+        self._link: Link = context.shared[key]
         self._link.users += 1
         self._link.keep_open &= device.keep_open
         self._confirmation = Confirmation(self._ask, self._timeout)

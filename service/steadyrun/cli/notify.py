@@ -1,6 +1,7 @@
 """`steadyrun notify`: a trial message through each notify output, and a trial call of its heartbeat address."""
 
 import argparse
+from collections.abc import Iterator
 
 from steadyrun.cli.terminal import add_plan
 from steadyrun.core.errors import SteadyrunError
@@ -15,6 +16,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_plan(parser)
 
 
+def _each_address(outputs: dict[str, NotifySettings]) -> Iterator[tuple[str, NotifySettings]]:
+    for name, settings in outputs.items():
+        recipients = settings.recipients()
+        for number, recipient in enumerate(recipients, 1):
+            yield (f"{name} (address {number})" if len(recipients) > 1 else name), recipient
+
+
 def run(arguments: argparse.Namespace) -> None:
     plan = load_plan(arguments.plan)
     receivers = {name: each for name, each in plan.outputs.items() if isinstance(each, NotifySettings)}
@@ -23,7 +31,7 @@ def run(arguments: argparse.Namespace) -> None:
             f'{arguments.plan} has no output of kind "notify"; add one, with an Apprise address as url'
         )
     failures = []
-    for name, settings in receivers.items():
+    for name, settings in _each_address(receivers):
         try:
             Messenger(settings.url).send(messages.trial(plan.title))
             print(f"{name}: the trial message was taken")

@@ -107,9 +107,9 @@ class Engine:
         self._health.update(self._own(signals))
         self._carried = self.converter.pipeline.carried()
 
-    def take_over(self, previous: Snapshot) -> list[Event]:
-        """From an engine that knew less of what people have entered or excluded, once the past is recalled."""
-        changes = self._stability.take_over(previous.stability)
+    def take_over(self, previous: StabilityState) -> list[Event]:
+        """From an engine that had another plan, or knew less of what people have entered, once the past is recalled."""
+        changes = self._stability.take_over(previous)
         return changes + self._stability_notices(changes)
 
     def advance(self, raw: Scans) -> Advance:

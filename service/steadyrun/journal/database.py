@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from steadyrun.core.workers import stop_if_unwanted
 from steadyrun.journal.errors import JournalDamaged, JournalError, translated
 from steadyrun.journal.format import APPLICATION_ID, FILE_NAME, FORMAT_VERSION, PAGE_SIZE, SCHEMA, Head, Row, write_head
 
@@ -93,6 +94,7 @@ def _open_for_reading(path: Path) -> sqlite3.Connection:
 @contextmanager
 def reading(folder: Path) -> Iterator[sqlite3.Connection]:
     """One consistent view. Nothing stays open afterwards, so a rebuilt file is picked up by itself."""
+    stop_if_unwanted()
     with translated(folder), closing(_open_for_reading(folder / FILE_NAME)) as connection:
         yield connection
 
@@ -104,6 +106,7 @@ def read_rows(
 
     Numbers that lie on broken pages are told to `lost` and stepped over.
     """
+    stop_if_unwanted()
     query = f"SELECT * FROM {table} WHERE number BETWEEN ? AND ? ORDER BY number LIMIT ?"
     try:
         rows = list(map(Row._make, connection.execute(query, (first, last, most))))

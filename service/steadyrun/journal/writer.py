@@ -117,8 +117,12 @@ class Journal:
         events: Sequence[Event] = (),
         assessments: Sequence[Assessment] = (),
         trends: Sequence[Trend] = (),
+        under: StoredPlan | None = None,
     ) -> None:
-        """Store all of it or, raising `JournalError`, none. Only events alone may draw on the reserve."""
+        """Store all of it or, raising `JournalError`, none. Only events alone may draw on the reserve.
+
+        Trends have the signals of the plan in force, or of the earlier one that they were made `under`.
+        """
         layouts: dict[encoding.AssessmentLayout, int] = {}
 
         def change(connection: sqlite3.Connection, head: Head) -> Head:
@@ -131,9 +135,10 @@ class Journal:
             if assessments:
                 head = self._append_assessments(connection, head, assessments, layouts)
             if trends:
-                if any(len(trend.mean) != len(self._plan_in_force().signals) for trend in trends):
+                indexed = under or self.plan_in_force()
+                if any(len(trend.mean) != len(indexed.signals) for trend in trends):
                     raise JournalError("a trend must hold one value for each signal of the plan in force")
-                head = append(connection, head, "trends", plan, map(encoding.encode_trend, trends))
+                head = append(connection, head, "trends", indexed.id, map(encoding.encode_trend, trends))
             if events:
                 head = append(connection, head, "events", plan, map(encoding.encode_event, events))
             return head
@@ -162,13 +167,13 @@ class Journal:
         self._commit(change, essential=True)
         return removed
 
-    def _plan_in_force(self) -> StoredPlan:
+    def plan_in_force(self) -> StoredPlan:
         if self._plan is None:
             raise JournalError("the journal has no plan yet; begin one first")
         return self._plan
 
     def _check_scans(self, scans: Scans, head: Head) -> None:
-        if not scans.values.shape == scans.quality.shape == (len(scans), len(self._plan_in_force().channels)):
+        if not scans.values.shape == scans.quality.shape == (len(scans), len(self.plan_in_force().channels)):
             raise JournalError("a scan must hold a value and a quality for each channel of the plan in force")
         if head.last_scan_time is not None and scans.times[0] <= head.last_scan_time:
             raise JournalError(
@@ -185,7 +190,7 @@ class Journal:
         assessments: Sequence[Assessment],
         new_layouts: dict[encoding.AssessmentLayout, int],
     ) -> Head:
-        plan, drafts = self._plan_in_force().id, []
+        plan, drafts = self.plan_in_force().id, []
         for assessment in assessments:
             layout = encoding.layout_of(assessment)
             if not (number := self._layouts.get(layout) or new_layouts.get(layout)):

@@ -8,6 +8,7 @@ from time import monotonic, time_ns
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import Finding, iso
+from steadyrun.core.workers import Worker
 from steadyrun.outputs.output import NotTaken, Output
 from steadyrun.views.status import OutputHealth
 
@@ -17,6 +18,7 @@ _PAUSE = 0.1  # seconds between rounds, so that fast scans travel together
 _POLL = 1.0
 _FIRST_DELAY = 0.25
 _LONGEST_RETRY_AFTER = 3600.0
+_PATIENCE = 120  # far beyond any timeout of a request
 log = logging.getLogger(__name__)
 
 
@@ -28,9 +30,15 @@ class _Failure:
 
 
 class Follower:
-    def __init__(self, name: str, output: Output) -> None:
+    """One destination of the output `name`. Where that has several, `address` tells them apart in messages."""
+
+    def __init__(self, name: str, output: Output, address: str = "") -> None:
         self.name, self.output = name, output
-        self._thread = threading.Thread(target=self._run, name=f"output {name}", daemon=True)
+        self._address = address
+        self._label = name + address
+        advice = "Check the receiver, which neither finishes its answer nor hangs up. Nothing is lost meanwhile."
+        alert = Finding("worker", f"output {self._label}", f"Output {name} sends nothing", advice)
+        self.worker = Worker(alert.subject, alert, _PATIENCE)
         self._woken, self._stopping = threading.Event(), threading.Event()
         self._deadline = 0.0
         self._failure: _Failure | None = None
@@ -39,7 +47,7 @@ class Follower:
 
     def start(self) -> None:
         self._caught_up = monotonic()
-        self._thread.start()
+        self.worker.start(self._run)
 
     def wake(self) -> None:
         self._woken.set()
@@ -51,28 +59,27 @@ class Follower:
 
     def join(self) -> None:
         """A thread that hangs on the network is left behind; its cursor is safe."""
-        if self._thread.is_alive():
-            self._thread.join(max(0.0, self._deadline - monotonic()))
+        self.worker.join(self._deadline - monotonic())
 
     def health(self) -> OutputHealth:
         backlog, failure = self._count_backlog(), self._failure
         if failure is not None:
-            return OutputHealth(backlog, str(failure.error), self.output.refused, failure.since_text)
+            return OutputHealth(backlog, f"{failure.error}{self._address}", self.output.refused, failure.since_text)
         return OutputHealth(backlog, next((each.message for each in self.output.findings()), None), self.output.refused)
 
     def findings(self) -> list[Finding]:
         failure, found = self._failure, self.output.findings()
         waiting = f"{self._backlog} records wait in the journal"
         if failure is not None and failure.error.needs_person:
-            message = f"Output {self.name} is blocked since {failure.since_text}: {failure.error}"
+            message = f"Output {self._label} is blocked since {failure.since_text}: {failure.error}"
             return [Finding("output", self.name, message, f"Nothing is lost until this is mended: {waiting}.")]
         if failure is not None and monotonic() - failure.since >= OUTAGE_ALERT:
-            message = f"Output {self.name} has taken nothing since {failure.since_text}: {failure.error}"
+            message = f"Output {self._label} has taken nothing since {failure.since_text}: {failure.error}"
             advice = f"Check the server and the network; {waiting}, and are sent when it is back."
             return [*found, Finding("backlog", self.name, message, advice)]
         if self._backlog and monotonic() - self._caught_up >= BEHIND_ALERT:
             advice = "If the number does not fall, check the server's load and the link's speed."
-            return [*found, Finding("backlog", self.name, f"Output {self.name} is behind: {waiting}", advice)]
+            return [*found, Finding("backlog", self.name, f"Output {self._label} is behind: {waiting}", advice)]
         return found
 
     def _count_backlog(self) -> int:
@@ -83,7 +90,9 @@ class Follower:
     def _run(self) -> None:
         while not self._stopping.is_set():
             self._woken.clear()
-            has_more = self._attempt()
+            has_more = False
+            with self.worker.job():
+                has_more = self._attempt()
             if self._failure is not None:
                 self._stopping.wait(self._delay(self._failure))
             elif not has_more:
@@ -112,7 +121,7 @@ class Follower:
             self._failed(NotTaken(f"unexpected {type(error).__name__}; please report it", needs_person=True))
         else:
             if self._failure is not None:
-                log.info("Output %s works again", self.name)
+                log.info("Output %s works again", self._label)
             self._failure = None
             return has_more
         return False
@@ -121,7 +130,7 @@ class Follower:
         earlier = self._failure
         self._count_backlog()
         if earlier is None or str(earlier.error) != str(error):
-            log.warning("Output %s: %s", self.name, error)
+            log.warning("Output %s: %s", self._label, error)
         if earlier is None:
             self._failure = _Failure(error, monotonic(), iso(time_ns() // 10**9 * 10**6))
         else:

@@ -46,9 +46,10 @@ class Messenger:
 
     @cached_property
     def _apprise(self) -> "Apprise":
-        from apprise import Apprise  # slow to load, so not while the service starts
+        from apprise import Apprise, AppriseAsset  # slow to load, so not while the service starts
 
-        return Apprise(self._url)
+        # Python's exit would wait for Apprise's own threads, and so for a receiver that never ends its answer.
+        return Apprise(self._url, asset=AppriseAsset(async_mode=False))
 
     def check(self) -> None:
         if not len(self._apprise):

@@ -29,12 +29,16 @@ class NotTaken(SteadyrunError):
 
 @dataclass(frozen=True)
 class OutputContext:
-    """What an output needs of the service. `status` gives the current /status document."""
+    """What an output needs of the service. `status` gives the current /status document.
+
+    `place` names its cursor, if that is not its own name.
+    """
 
     name: str
     reader: JournalReader
     title: str
     status: Callable[[], Mapping[str, Any]]
+    place: str | None = None
 
 
 class OutputPosition:
@@ -42,7 +46,7 @@ class OutputPosition:
 
     def __init__(self, context: OutputContext, destination: object, *, whole_history: bool) -> None:
         """Another journal or destination starts afresh: from the first record, or from the next event."""
-        self._cursors, self._name = context.reader.cursors, context.name
+        self._cursors, self._name = context.reader.cursors, context.place or context.name
         head = context.reader.head()
         target = sha256(json.dumps([head.identity, destination]).encode()).hexdigest()[:16]
         start = Cursor(target) if whole_history else Cursor(target, NOT_NEEDED, NOT_NEEDED, head.records)

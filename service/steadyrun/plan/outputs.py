@@ -1,7 +1,7 @@
 """The keys of a plan's `[outputs.NAME]` tables. No fault repeats an address, which may hold a secret."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from pathlib import PurePosixPath, PureWindowsPath
 
@@ -94,6 +94,12 @@ class NotifySettings:
     url: str = field(repr=False)
     heartbeat: timedelta | None = None
     heartbeat_url: str | None = field(default=None, repr=False)
+
+    def recipients(self) -> list["NotifySettings"]:
+        """One for each address in `url`, split as Apprise splits it. The first alone calls `heartbeat_url`."""
+        first, *others = re.split(r"[\s,;]+(?=[A-Za-z0-9]+://)", self.url)
+        heartbeat = None if self.heartbeat_url else self.heartbeat
+        return [replace(self, url=first), *(NotifySettings(url, heartbeat) for url in others)]
 
     def faults(self) -> Faults:
         if not re.match(r"[A-Za-z0-9+]+://", self.url):

@@ -1,4 +1,4 @@
 """The live service: the clock, the scan, and the threads that store and judge. Also the replay of a file.
 
-Other rooms may use `analyst`, `replay`, `service`, `signals`, `status`, `system`, `tokens`.
+Other rooms may use `analyst`, `backend`, `console`, `replay`, `service`, `signals`, `status`, `systemd`, `tokens`.
 """

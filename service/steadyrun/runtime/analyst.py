@@ -1,6 +1,5 @@
 """The slow thinking, in a thread of its own: results with their uncertainty, the runs' verdicts, the outlook."""
 
-import logging
 import threading
 import time
 from collections.abc import Callable
@@ -13,14 +12,17 @@ from steadyrun.conduct.cases import Judgement, judge
 from steadyrun.conduct.entries import EntryBuilder
 from steadyrun.conduct.logbook import Logbook
 from steadyrun.conduct.outlook import Outlook, outlook
+from steadyrun.conduct.record import Record
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import LogEntry
 from steadyrun.core.records import SECOND, Assessment, Finding, microseconds
+from steadyrun.core.workers import Worker
 from steadyrun.engine.engine import Snapshot
 from steadyrun.engine.observations import Results, window_results
 from steadyrun.runtime.recorder import Recorder
 
-log = logging.getLogger(__name__)
+_PATIENCE = 120
+ANALYSIS_ALERT = Finding("result", "analysis", "There are no results", "See the service's log.")
 PAUSE_SECONDS = 2.0
 _BUSY_SHARE = 0.2
 """The analyst rests long enough to use no more than this share of a processor."""
@@ -41,6 +43,12 @@ class LiveAnalysis:
     judgement: Judgement
 
 
+def analyse(snapshot: Snapshot, record: Record, runs: RunFollower) -> LiveAnalysis:
+    results = window_results(snapshot.plan, snapshot.window)
+    judgement = judge(record, list(runs.assess(record)), snapshot.plan)
+    return LiveAnalysis(snapshot, record.logbook, results, outlook(snapshot, results, record.exclusions), judgement)
+
+
 class Analyst:
     """`analysis` and `findings` are replaced whole, so other threads may read them at any time."""
 
@@ -49,25 +57,25 @@ class Analyst:
         self._on_change = on_change
         self._runs = RunFollower()
         self._woken, self._is_stopping = threading.Event(), False
-        self._thread = threading.Thread(target=self._work, name="analyst", daemon=True)
+        self.worker = Worker("analysis", ANALYSIS_ALERT, _PATIENCE)
         self._stored: Assessment | None = None
         self._withheld_since: int | None = None
-        self._failure: str | None = None
+        self._has_failed = False
         self.analysis: LiveAnalysis | None = None
         self.findings: list[Finding] | None = None
 
     def start(self) -> None:
-        self._thread.start()
+        self.worker.start(self._work)
 
     def stop(self) -> None:
+        """It writes nothing itself, so nobody waits for it."""
         self._is_stopping = True
         self._woken.set()
-        self._thread.join(timeout=5)
 
     def notice_change(self) -> None:
         """Wakes it early for the first scan, for a person's action, and when the plant's state changes."""
         analysis, snapshot = self.analysis, self._recorder.snapshot
-        if snapshot is None or self._failure:
+        if snapshot is None or self._has_failed:
             return
         if (
             analysis is None
@@ -85,17 +93,13 @@ class Analyst:
             if self._is_stopping:
                 return
             started = time.thread_time()
-            try:
+            self._has_failed = True
+            with self.worker.job():
                 self._analyse()
-                self._failure = None
-            except Exception as error:  # results are withheld, and logging goes on
-                if self._failure is None:
-                    log.exception("The analysis failed")
-                self._failure = str(error) if isinstance(error, SteadyrunError) else type(error).__name__
+                self._has_failed = False
+            if self._has_failed:  # results are withheld, and logging goes on
                 self.analysis = None
-                self.findings = [
-                    Finding("result", "analysis", f"There are no results: {self._failure}", "See the service's log.")
-                ]
+                self.findings = []
             self._on_change()
             pause = min(max(PAUSE_SECONDS, (time.thread_time() - started) / _BUSY_SHARE), 5 * PAUSE_SECONDS)
 
@@ -104,16 +108,13 @@ class Analyst:
         record = self._recorder.record
         if snapshot is None:
             return
-        plan = snapshot.plan
-        results = window_results(plan, snapshot.window)
-        judgement = judge(record, list(self._runs.assess(record)), plan)
-        ahead = outlook(snapshot, results, record.exclusions)
-        self.analysis = LiveAnalysis(snapshot, record.logbook, results, ahead, judgement)
+        self.analysis = analyse(snapshot, record, self._runs)
+        results = self.analysis.results
         self.findings = self._withheld(snapshot, results)
         self._store(
             Assessment(snapshot.time, snapshot.state, snapshot.criteria, results.outcome.readings() if results else {})
         )
-        if plan.agreement.auto_start:
+        if snapshot.plan.agreement.auto_start:
             self._conduct(self.analysis)
 
     def _withheld(self, snapshot: Snapshot, results: Results | None) -> list[Finding]:

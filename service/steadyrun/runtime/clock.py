@@ -12,6 +12,8 @@ STEP = 2 * SECOND
 """The system clock has stepped when it parts from ours by more than this."""
 _CAUGHT_UP = 10 * SECOND
 """A step back up to this is followed, by leaving out scans until the time is new again."""
+_GREATEST_SLEW = 500e-6
+"""How fast a smaller difference is followed: NTP's own limit (RFC 5905). Clocks on Windows part by some 30 ppm."""
 _SHOWN_FOR = 3600 * SECOND
 
 
@@ -31,8 +33,10 @@ class Clock:
         monotonic: Callable[[], float] = time.monotonic,
     ) -> None:
         self.speed, self._system, self._monotonic = speed, system, monotonic
-        self._leap, start = gap + 1, self._system_time()
-        self._anchor = start if after is None or after < start else after + self._leap, monotonic()
+        self.gap = gap
+        start = self._system_time()
+        self._anchor = start if after is None or after < start else after + gap + 1, monotonic()
+        self._checked = self._anchor[0]
         self._lead, self._reached = 0, self._anchor[0]
         self._last_step: ClockStep | None = None
 
@@ -61,15 +65,23 @@ class Clock:
             await asyncio.sleep(seconds)
 
     def check(self) -> ClockStep | None:
-        """Compares with the system clock, and gives an event if that has stepped."""
+        """Compares with the system clock, and gives an event if that has stepped. A drift is followed gradually."""
         if self.speed != 1:
             return None
         now, system = self._running_time(), self._system_time()
-        if abs(self._running_time() - now) > STEP // 2 or abs(step := system - now + self._lead) <= STEP:
-            return None  # in the first case we were held up between the two readings
+        if abs(self._running_time() - now) > STEP // 2:
+            return None  # we were held up between the two readings
+        step = system - now + self._lead
         self._reached = self.now()
-        start = system if system > now - _CAUGHT_UP else max(system, now + min(max(step, 0), self._leap))
+        greatest_slew = round(_GREATEST_SLEW * max(now - self._checked, 0))
+        self._checked = now
+        if abs(step) <= STEP:
+            start, started = self._anchor
+            self._anchor = start + max(-greatest_slew, min(step, greatest_slew)), started
+            return None
+        start = system if system > now - _CAUGHT_UP else max(system, now + min(max(step, 0), self.gap + 1))
         self._anchor, self._lead = (start, self._monotonic()), start - system
+        self._checked = start
         size = figures.duration(abs(step))
         message = (
             f"The system clock stepped forward by {size}, or the machine slept"

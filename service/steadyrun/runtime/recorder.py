@@ -1,9 +1,9 @@
-"""The one thread that writes: each scan goes to disk, then through the engine. People's actions queue too."""
+"""The thread that judges each stored scan, and records what it finds. People's actions queue here too."""
 
+import dataclasses
 import logging
 import queue
-import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from functools import partial
 
@@ -30,23 +30,23 @@ from steadyrun.core.events import (
     StateChanged,
     WordedEvent,
 )
-from steadyrun.core.records import SECOND, Assessment, Finding, Scans, Trend
+from steadyrun.core.records import SECOND, Assessment, Finding, Trend
+from steadyrun.core.workers import Worker
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.engine import Engine, Snapshot
 from steadyrun.engine.health.alerts import Alert, AlertBook
 from steadyrun.engine.statistics.buckets import BUCKET_SCANS, Buckets
-from steadyrun.journal import Journal, JournalReader
+from steadyrun.journal import Journal, JournalReader, StoredPlan
 from steadyrun.plan.model import Plan
-from steadyrun.runtime.scanner import Tick
 from steadyrun.runtime.storage import Storage
+from steadyrun.runtime.storer import Batch, most_queued
 
 log = logging.getLogger(__name__)
-_QUEUED_CELLS, _FEWEST_QUEUED = 10_000_000, 100
 _LONGEST_DELAY = 10 * SECOND
 _CHANGING_THE_PAST = (ReadingEntered, Excluded, ExclusionUndone, PlanAmended, ImportEvent)
-_ENGINE_FAULT = Finding(
-    "engine", "engine", "Scans are stored, but cannot be judged", "The service's log has the cause."
-)
+_PATIENCE = 30
+_ALERT = Finding("engine", "engine", "Scans are stored, but cannot be judged", "The service's log has the cause.")
+_Job = Batch | Callable[[], None]
 
 
 class Recorder:
@@ -64,19 +64,23 @@ class Recorder:
         findings: Callable[[], dict[str, list[Finding]]],
         on_change: Callable[[], None],
     ) -> None:
-        self._plan, self._journal, self._reader, self._storage = plan, journal, reader, storage
-        self._findings, self._on_change = findings, on_change
-        self._book, self._buckets = AlertBook(reader.events(AlertEvent)), Buckets(plan.longest_gap)
+        self.worker = Worker("judging", _ALERT, _PATIENCE)
+        self._plan = plan
+        self._journal = journal
+        self._reader = reader
+        self._storage = storage
+        self._findings = findings
+        self._on_change = on_change
+        self._book = AlertBook(reader.events(AlertEvent))
+        self._buckets = Buckets(plan.longest_gap)
         self._engine: Engine | None = None
-        self._most_queued = max(_QUEUED_CELLS // len(plan.columns), _FEWEST_QUEUED)
-        self._jobs: queue.SimpleQueue[Tick | Callable[[], None] | None] = queue.SimpleQueue()
-        self._thread = threading.Thread(target=self._work, name="recorder", daemon=True)
-        self._has_failed = False
+        self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
+        self._last = journal.last_scan_time
+        self._under: StoredPlan | None = None
         self.snapshot: Snapshot | None = None
         self.alerts: tuple[Alert, ...] = self._book.active
         self.record = Record.of(reader)
         self._live_plan = self.record.live_plan(plan)
-        self.dropped = 0
 
     @property
     def logbook(self) -> Logbook:
@@ -90,25 +94,25 @@ class Recorder:
 
     def start(self, now: int) -> None:
         message = f"steadyrun {__version__} started"
-        started = ServiceStarted(now, version=__version__, previous_scan=self._journal.last_scan_time, message=message)
-        self._jobs.put(lambda: self._record([started]))
-        self._thread.start()
+        self._record([ServiceStarted(now, version=__version__, previous_scan=self._last, message=message)])
+        self.worker.start(self._work)
 
-    def stop(self, now: int) -> None:
-        """Everything that is waiting is stored first."""
-        stopped = ServiceStopped(now, message="steadyrun stopped")
-        self._jobs.put(lambda: self._record([stopped], self._buckets.close()))
+    def stop(self, now: int, seconds: float) -> None:
+        """What is waiting gets so many seconds. It is all on disk already, and a report judges it afresh."""
+        self._jobs.put(self._close_buckets)
         self._jobs.put(None)
-        self._thread.join()
+        self.worker.join(seconds)
+        self._record([ServiceStopped(now, message="steadyrun stopped")])
 
-    def submit(self, tick: Tick) -> None:
-        if self._jobs.qsize() < self._most_queued:
-            self._jobs.put(tick)
-        else:
-            self.dropped += 1
+    def submit(self, batch: Batch) -> None:
+        """When too much is waiting, scans pass unjudged. The engine then refills its window from the journal."""
+        if self._jobs.qsize() * len(batch.ticks) < most_queued(batch.plan):
+            self._jobs.put(batch)
+        elif batch.events:
+            self._jobs.put(partial(self._record, batch.events))
 
     def assess(self, assessment: Assessment) -> None:
-        self._jobs.put(partial(self._storage.store, (), (), [assessment]))
+        self._jobs.put(lambda: self._storage.store_results(self._under, assessments=[assessment]))
 
     def act(self, decide: Callable[[ActionContext], ActionEvent]) -> "Future[ActionEvent]":
         """The event, once it is on disk."""
@@ -124,77 +128,111 @@ class Recorder:
         self._jobs.put(job)
         return future
 
+    def watch(self, now: int, watcher: str, findings: list[Finding]) -> list[Event]:
+        """For a watcher in another thread, which stores the events itself."""
+        if events := self._book.watch(now, watcher, findings):
+            self.alerts = self._book.active
+            for event in events:
+                _log(event)
+        return events
+
     def _work(self) -> None:
-        for job in self._batches():
-            try:
-                self._take(job) if isinstance(job, list) else job()
-            except Exception:
-                log.exception("The recorder failed")
+        for job in self._joined_jobs():
+            with self.worker.job():
+                self._take(job) if isinstance(job, Batch) else job()
             self.alerts = self._book.active
             self._on_change()
 
-    def _batches(self) -> Iterator[list[Tick] | Callable[[], None]]:
-        """Scans that have piled up behind a slow disk share one commit."""
-        ticks: list[Tick] = []
+    def _joined_jobs(self) -> Iterator[_Job]:
+        """Scans that have piled up go through the engine together, which is how it catches up."""
+        pile: list[Batch] = []
         while True:
             job = self._jobs.get()
-            if isinstance(job, Tick):
-                ticks.append(job)
-                if not self._jobs.empty() and len(ticks) < BUCKET_SCANS:
-                    continue
-            if ticks:
-                yield ticks
-                ticks = []
+            if pile and not (isinstance(job, Batch) and job.follows(pile[-1])):
+                yield Batch.joined(pile)
+                pile = []
             if job is None:
                 return
-            if not isinstance(job, Tick):
+            if not isinstance(job, Batch):
                 yield job
+                continue
+            pile.append(job)
+            if self._jobs.empty() or len(pile) == BUCKET_SCANS:
+                yield Batch.joined(pile)
+                pile = []
 
-    def _take(self, ticks: list[Tick]) -> None:
-        raw, previous = Scans.joined([tick.raw for tick in ticks]), self._journal.last_scan_time
-        self._storage.store_scans(raw)
-        now, events = int(raw.times[-1]), [event for tick in ticks for event in tick.events]
-        trends: list[Trend] = []
+    def _take(self, batch: Batch) -> None:
+        """Whatever goes wrong in judging the scans, the service's own alerts go on."""
+        events = list(batch.events)
         try:
-            self._engine = self._engine or self._new_engine(previous, trends)
-            advance = self._engine.advance(raw)
-            self.snapshot, self._has_failed = advance.snapshot, False
-            events, trends = events + advance.events, trends + advance.trends
-        except Exception:  # whatever goes wrong in judging, logging goes on
-            if not self._has_failed:
-                log.exception("The engine failed")
-            self._has_failed = True
-            self._engine = self._engine or Engine(self._plan, Converter(self._plan), self._book, self._buckets)
+            if self._engine is None or batch.plan is not self._plan or batch.previous != self._last:
+                events += self._begin_afresh(batch)
+            assert self._engine is not None
+            advance = self._engine.advance(batch.raw)
+            self.snapshot = advance.snapshot
+            events += advance.events
+            self._storage.store_results(batch.under, advance.trends)
+        finally:
+            self._last = int(batch.raw.times[-1])
+            self._under = batch.under
+            self._record(events + self._service_alerts(batch))
+
+    def _service_alerts(self, batch: Batch) -> list[Event]:
+        now = int(batch.raw.times[-1])
         found = self._findings()
         self._storage.tend(None if found.get("clock") else now, self.logbook)
         delay = min(2 * self._plan.interval, _LONGEST_DELAY)
-        for tick in ticks:
+        events: list[Event] = []
+        for tick in batch.ticks:
             events += self._book.watch(int(tick.raw.times[0]), "devices", tick.devices, delay, tick.undecided)
-        own = self._storage.findings() + ([_ENGINE_FAULT] if self._has_failed else [])
-        for watcher, findings in (found | {"service": own}).items():
+        for watcher, findings in found.items():
             events += self._book.watch(now, watcher, findings)
-        self._record(events, trends)
+        return events
 
-    def _record(self, events: list[Event], trends: Iterable[Trend] = ()) -> None:
-        self._storage.store(events, list(trends))
+    def _record(self, events: list[Event]) -> None:
+        self._storage.store_events(events)
         for event in events:
             _log(event)
 
+    def _close_buckets(self) -> None:
+        self._storage.store_results(self._under, self._buckets.close())
+
+    def _begin_afresh(self, batch: Batch) -> list[Event]:
+        """At the start, under a reloaded plan, and after scans that have passed unjudged."""
+        stability = None if self.snapshot is None else self.snapshot.stability
+        if stability is not None and batch.previous != self._last:  # nobody has seen the state hold meanwhile
+            stability = dataclasses.replace(stability, since=batch.raw.times)
+        self._close_buckets()
+        self._plan = self._storage.plan = batch.plan
+        self._buckets = Buckets(batch.plan.longest_gap)
+        # This one goes on if the past cannot be read.
+        self._engine = Engine(batch.plan, Converter(batch.plan), self._book, self._buckets)
+        self._live_plan = self.record.live_plan(batch.plan)
+        trends: list[Trend] = []
+        self._engine = self._new_engine(batch.previous, trends)
+        self._storage.store_results(batch.under, trends)
+        return [] if stability is None else self._engine.take_over(stability)
+
     def _new_engine(self, last: int | None, trends: list[Trend] | None = None) -> Engine:
-        """Refills the window from the journal. `trends` receives the buckets that a crash left unwritten."""
+        """Refills the window from the journal. `trends` receives the buckets that are still unwritten."""
         plan = self._live_plan
         if last is None:
             converter = Converter(plan, None, self.logbook.manual, self.logbook.exclusions)
             return Engine(plan, converter, self._book, self._buckets, self._plan)
         converter, past = lead_in(self.record, plan, last)
         engine = Engine(plan, converter, self._book, self._buckets, self._plan)
-        indexed = self._reader.trend(self._plan.columns[0].name, last - plan.lead_in).end
-        unindexed = int(indexed[-1]) + 1 if len(indexed) else None
+        unindexed = None if trends is None else self._first_unindexed(last - plan.lead_in)
         for signals in past:
             engine.recall(signals)
             if trends is not None and len(rest := signals.between(unindexed, None)):
                 trends += engine.index(rest)
         return engine
+
+    def _first_unindexed(self, start: int) -> int | None:
+        """Each bucket holds every signal of its plan, so one signal of each plan finds the newest."""
+        names = {plan.signals[0] for plan in self.record.plans.stored()}
+        ends = [int(end) for name in names for end in self._reader.trend(name, start).end[-1:]]
+        return max(ends) + 1 if ends else None
 
     def _act(self, decide: Callable[[ActionContext], ActionEvent]) -> ActionEvent:
         if self.snapshot is None:
@@ -214,8 +252,8 @@ class Recorder:
         if self._engine is not None and isinstance(event, ReadingEntered) and event.at >= now:
             self._engine.converter.enter(self.logbook.manual[-1])
         elif isinstance(event, _CHANGING_THE_PAST) or not is_same(judged_by, self._live_plan):
-            self._engine = self._new_engine(self._journal.last_scan_time)
-            self._record(self._engine.take_over(self.snapshot))
+            self._engine = self._new_engine(self._last)
+            self._record(self._engine.take_over(self.snapshot.stability))
         return event
 
 

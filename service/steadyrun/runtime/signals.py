@@ -5,20 +5,21 @@ from collections.abc import Iterable
 from steadyrun.core.figures import known
 from steadyrun.core.readings import is_held
 from steadyrun.core.records import SECOND
-from steadyrun.runtime.status import ServiceParts
+from steadyrun.runtime.backend import Backend
 from steadyrun.views.signals import SignalDocument
 from steadyrun_drivers import Quality
 
 _LABELS = {quality.value: "good" if quality is Quality.HELD else quality.label for quality in Quality}
 
 
-def signal_documents(parts: ServiceParts, columns: Iterable[int] | None = None) -> dict[str, SignalDocument]:
-    plan, snapshot = parts.plan, parts.current()
+def signal_documents(backend: Backend, columns: Iterable[int] | None = None) -> dict[str, SignalDocument]:
+    plan, snapshot = backend.plan, backend.current()
     chosen = range(len(plan.columns)) if columns is None else columns
     if snapshot is None:
         return {plan.columns[at].name: SignalDocument(None, plan.columns[at].unit.name, "no_data") for at in chosen}
     summary, raw = snapshot.window.summary, snapshot.raw.values[-1].tolist()
-    details = {name: text for poller in parts.scanner.pollers.values() for name, text in poller.details().items()}
+    pollers = backend.logger.scanner.pollers.values() if backend.logger else ()
+    details = {name: text for poller in pollers for name, text in poller.details().items()}
     values, quality = snapshot.signals.values[-1].tolist(), snapshot.signals.quality[-1].tolist()
     statistics = [
         array.tolist()

@@ -7,6 +7,7 @@ from steadyrun.conduct.assessment import RunVerdict
 from steadyrun.conduct.traverses import TraverseProgress
 from steadyrun.core.records import CriterionReading, PlantState
 from steadyrun.core.units import System
+from steadyrun.core.workers import WorkerState
 from steadyrun.methods.outcome import Disagreement
 from steadyrun.views.runs import ResultDocument
 
@@ -115,9 +116,10 @@ class Status:
 
 @dataclass(frozen=True)
 class Health:
-    """Whether scans are being stored."""
+    """Whether scans are being stored, and how each of the service's workers is."""
 
     storing: bool
+    workers: dict[str, WorkerState]
 
 
 @dataclass(frozen=True)

@@ -12,22 +12,23 @@ from steadyrun.conduct.imports import IMPORT_ACTIONS
 from steadyrun.conduct.review import review_run
 from steadyrun.conduct.run_inputs import constant_inputs, plan_of_run
 from steadyrun.runtime.analyst import LiveAnalysis
-from steadyrun.runtime.service import Service
+from steadyrun.runtime.backend import Backend
 from steadyrun.views.conditions import conditions_csv, conditions_document
 from steadyrun.views.log import EntryDocument, entry_document
 from steadyrun.views.runs import ReviewDocument, RunsDocument, review_document, runs_document
 from steadyrun.web.context import Running, Units
+from steadyrun.web.heavy import Heavy
 
 router = APIRouter(tags=["conducting"])
 _ANALYSIS_SECONDS = 60
 
 
-async def current_analysis(service: Service) -> LiveAnalysis:
+async def current_analysis(service: Backend) -> LiveAnalysis:
     """One that knows of every action so far, so that a caller reads back what it has just done."""
-    entered = len(service.parts.recorder.logbook.events)
+    entered = len(service.record.logbook.events)
     try:
         async with asyncio.timeout(_ANALYSIS_SECONDS):
-            while (analysis := service.parts.analyst.analysis) is None or len(analysis.logbook.events) < entered:
+            while (analysis := service.newest_analysis) is None or len(analysis.logbook.events) < entered:
                 await service.changed.wait()
     except TimeoutError:
         raise HTTPException(503, "the runs are still being judged; try again") from None
@@ -49,22 +50,24 @@ async def conditions(service: Running, system: Units) -> Response:
 
 
 @router.get("/runs/{number}/review")
-def review(service: Running, number: int, most: Annotated[int, Query(ge=1, le=1000)] = 50) -> ReviewDocument:
+async def review(
+    service: Running, heavy: Heavy, number: int, most: Annotated[int, Query(ge=1, le=1000)] = 50
+) -> ReviewDocument:
     """The run's suspect readings by the modified Thompson tau test, the farthest first."""
-    record = service.parts.recorder.record
-    return review_document(review_run(record, record.logbook.run(number), most))
+    record = service.record
+    return review_document(await heavy.do(lambda: review_run(record, record.logbook.run(number), most)))
 
 
 @router.get("/runs/{number}/inputs")
 def inputs(service: Running, number: int) -> dict[str, str]:
     """The run's constant inputs by dotted key, with its case and its own inputs applied."""
-    return constant_inputs(plan_of_run(service.parts.recorder.record, number))
+    return constant_inputs(plan_of_run(service.record, number))
 
 
 @router.get("/log")
 async def test_log(service: Running) -> list[EntryDocument]:
     """What people have done and noted, in the order in which it was entered."""
-    return [entry_document(event) for event in service.parts.recorder.logbook.events]
+    return [entry_document(event) for event in service.record.logbook.events]
 
 
 def _endpoint(kind: type[Action]) -> Callable[..., Coroutine[None, None, EntryDocument]]:

@@ -7,7 +7,7 @@ from fastapi.responses import JSONResponse
 from steadyrun import __version__
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.journal import JournalError
-from steadyrun.runtime.service import Service
+from steadyrun.runtime.backend import Backend
 from steadyrun.runtime.tokens import Tokens
 from steadyrun.web import (
     actions,
@@ -22,6 +22,7 @@ from steadyrun.web import (
     trends,
 )
 from steadyrun.web.access import Guard
+from steadyrun.web.heavy import HeavyQueue
 
 
 def _refuse(_: Request, error: Exception) -> JSONResponse:
@@ -33,11 +34,12 @@ def _refuse(_: Request, error: Exception) -> JSONResponse:
     )
 
 
-def create_app(service: Service, tokens: Tokens, *, remote: bool) -> FastAPI:
+def create_app(service: Backend, tokens: Tokens, *, remote: bool) -> FastAPI:
     app = FastAPI(
         title="steadyrun", version=__version__, docs_url=None, redoc_url=None, telemetry={"auto_configure": False}
     )
     app.state.service = service
+    app.state.heavy = HeavyQueue()
     app.add_middleware(Guard, tokens=tokens, remote=remote)
     app.add_exception_handler(SteadyrunError, _refuse)
     app.add_exception_handler(RequestValidationError, _refuse)

@@ -5,15 +5,15 @@ from typing import Annotated
 from fastapi import Depends, Query, Request
 
 from steadyrun.core.units import System
-from steadyrun.runtime.service import Service
+from steadyrun.runtime.backend import Backend
 
 
-async def _service(request: Request) -> Service:
-    service: Service = request.app.state.service
+async def _service(request: Request) -> Backend:
+    service: Backend = request.app.state.service
     return service
 
 
-Running = Annotated[Service, Depends(_service)]
+Running = Annotated[Backend, Depends(_service)]
 
 
 async def _system(

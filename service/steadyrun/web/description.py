@@ -11,6 +11,6 @@ router = APIRouter(tags=["viewing"])
 @router.get("/plan")
 def describe(request: Request, service: Running) -> PlanDescription:
     """The plan in outline, with its criteria and results in words. It has no addresses and no secrets."""
-    analysis = service.parts.analysis
+    analysis = service.analysis
     declarations = analysis.results.outcome.declarations if analysis and analysis.results else {}
     return plan_description(service.plan, request.state.role, declarations)

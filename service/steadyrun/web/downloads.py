@@ -9,8 +9,10 @@ from fastapi import APIRouter, Query
 from fastapi.responses import HTMLResponse, StreamingResponse
 
 from steadyrun.core.records import SECOND, moment_in
+from steadyrun.core.workers import stop_if_unwanted
 from steadyrun.views.export import Export, Selection, csv_chunks, write_workbook
 from steadyrun.web.context import Running, Units
+from steadyrun.web.heavy import Heavy
 
 router = APIRouter(tags=["downloads"])
 _MEDIA_TYPES = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
@@ -18,18 +20,22 @@ _CHUNK_BYTES = 1 << 18
 
 
 @router.get("/report", response_class=HTMLResponse)
-def report(service: Running, system: Units) -> HTMLResponse:
+async def report(service: Running, system: Units, heavy: Heavy) -> HTMLResponse:
     """The test report, as one self-contained file."""
-    from steadyrun.report import render_html
 
-    return HTMLResponse(render_html(service.reader, system=system))
+    def write() -> str:
+        from steadyrun.report import render_html
+
+        return render_html(service.reader, system=system)
+
+    return HTMLResponse(await heavy.do(write))
 
 
 def _workbook_chunks(export: Export) -> Iterator[bytes]:
     """It is written before the answer begins, so that a refusal can still be one."""
     file = tempfile.TemporaryFile()  # noqa: SIM115 - closed by its reader
     try:
-        write_workbook(export, file)
+        write_workbook(export, file, lambda _: stop_if_unwanted())
     except BaseException:
         file.close()
         raise
@@ -48,8 +54,9 @@ def _read_and_close(file: IO[bytes]) -> Iterator[bytes]:
     response_class=StreamingResponse,
     responses={200: {"content": {media_type: {} for media_type in _MEDIA_TYPES.values()}}},
 )
-def export(
+async def export(
     service: Running,
+    heavy: Heavy,
     file_format: Annotated[Literal["csv", "xlsx"], Query(alias="format")] = "csv",
     run: Annotated[int | None, Query(description="Only this run, in place of a period.")] = None,
     start: datetime | None = None,
@@ -60,9 +67,11 @@ def export(
     """The stored scans. A time without a zone is in the plan's."""
     first, last = (None if moment is None else moment_in(moment, service.plan.timezone) for moment in (start, end))
     average = None if average_seconds is None else round(average_seconds * SECOND)
-    chosen = Export(service.parts.recorder.record, Selection(start=first, end=last, run=run, raw=raw, average=average))
+    selection = Selection(start=first, end=last, run=run, raw=raw, average=average)
+    chunks_of = csv_chunks if file_format == "csv" else _workbook_chunks
+    chunks = await heavy.do(lambda: chunks_of(Export(service.record, selection)))
     return StreamingResponse(
-        csv_chunks(chosen) if file_format == "csv" else _workbook_chunks(chosen),
+        heavy.stream(chunks),
         media_type=_MEDIA_TYPES[file_format],
         headers={"Content-Disposition": f'attachment; filename="steadyrun.{file_format}"'},
     )

@@ -11,7 +11,7 @@ from steadyrun.core.readings import is_held, is_new
 from steadyrun.core.records import SECOND, Columns, Floats
 from steadyrun.engine.engine import Snapshot
 from steadyrun.plan.model import Plan
-from steadyrun.runtime.service import Service
+from steadyrun.runtime.backend import Backend
 from steadyrun.runtime.signals import signal_documents
 from steadyrun.views.signals import ChannelPage, ChannelRow, GridMap, grid_map
 from steadyrun.web.context import Running
@@ -44,7 +44,7 @@ def _matching(plan: Plan, search: str) -> Columns:
     return np.array(columns, np.intp)
 
 
-def _ages(service: Service, snapshot: Snapshot | None, columns: Columns) -> Floats:
+def _ages(service: Backend, snapshot: Snapshot | None, columns: Columns) -> Floats:
     """Seconds since each signal's last new reading: a held one grows old. NaN if the window has none."""
     if snapshot is None:
         return np.full(len(columns), np.nan)
@@ -55,12 +55,12 @@ def _ages(service: Service, snapshot: Snapshot | None, columns: Columns) -> Floa
         new = is_new(scans.quality)
         newest = scans.times[::-1][new[::-1].argmax(axis=0)]
         ages[held] = np.where(new.any(axis=0), (snapshot.time - newest) / SECOND, np.nan)
-    for reading in sorted(service.parts.recorder.logbook.manual, key=lambda reading: reading.time):
+    for reading in sorted(service.record.logbook.manual, key=lambda reading: reading.time):
         ages[columns == service.plan.index.get(reading.channel, -1)] = max(snapshot.time - reading.time, 0) / SECOND
     return ages
 
 
-def _ranks(service: Service, snapshot: Snapshot | None, columns: Columns, order: Order) -> Floats:
+def _ranks(service: Backend, snapshot: Snapshot | None, columns: Columns, order: Order) -> Floats:
     if order == "name":
         names = [service.plan.columns[column].name.casefold() for column in columns.tolist()]
         return np.argsort(np.argsort(names)).astype(float)
@@ -82,14 +82,14 @@ def channels(
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
 ) -> ChannelPage:
     """Channels, grids and derived signals: searched, sorted and paged."""
-    plan, snapshot = service.plan, service.parts.current()
+    plan, snapshot = service.plan, service.current()
     suspect = snapshot.signals.quality[-1] > Quality.HELD if snapshot else np.ones(len(plan.columns), bool)
     columns = _matching(plan, search)
     if not_good:
         columns = columns[suspect[columns]]
     ranks = _ranks(service, snapshot, columns, order)
     shown = columns[np.argsort(-ranks if descending else ranks, kind="stable")][offset : offset + limit]
-    readings, ages = signal_documents(service.parts, shown.tolist()).items(), _ages(service, snapshot, shown)
+    readings, ages = signal_documents(service, shown.tolist()).items(), _ages(service, snapshot, shown)
     rows = [
         ChannelRow(name, *_origin(plan, plan.index[name]), known(age), reading)
         for (name, reading), age in zip(readings, ages.tolist(), strict=True)
@@ -103,6 +103,6 @@ def grids(service: Running, offset: Offset = 0, limit: Annotated[int, Query(ge=1
     plan = service.plan
     names = list(plan.signals.grids)[offset : offset + limit]
     columns = {plan.index[signal] for name in names for signal in (name, *plan.signals.grids[name].points)}
-    readings = signal_documents(service.parts, columns)
-    carried = service.parts.recorder.record.carried_at(service.parts.clock.now(), plan)
+    readings = signal_documents(service, columns)
+    carried = service.record.carried_at(service.now(), plan)
     return [grid_map(plan, name, readings, dict(carried.get(name, {}))) for name in names]

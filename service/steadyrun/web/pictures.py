@@ -3,7 +3,7 @@
 from fastapi import APIRouter
 
 from steadyrun.engine.observations import Results
-from steadyrun.runtime.service import Service
+from steadyrun.runtime.backend import Backend
 from steadyrun.views.charts import ChartDocument, chart_document
 from steadyrun.views.runs import ShareDocument, budget_documents
 from steadyrun.web.context import Running, Units
@@ -11,9 +11,9 @@ from steadyrun.web.context import Running, Units
 router = APIRouter(tags=["viewing"])
 
 
-def _live_results(service: Service) -> Results | None:
-    analysis = service.parts.analysis
-    return analysis.results if analysis and service.parts.current() else None
+def _live_results(service: Backend) -> Results | None:
+    analysis = service.analysis
+    return analysis.results if analysis and service.current() else None
 
 
 @router.get("/charts")

@@ -12,9 +12,11 @@ from pathlib import Path
 import uvicorn
 
 from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.workers import DaemonExecutor
 from steadyrun.plan.model import Plan
+from steadyrun.runtime.console import flush_console, say, start_logging
 from steadyrun.runtime.service import Service, running
-from steadyrun.runtime.system import start_logging, tell_systemd
+from steadyrun.runtime.systemd import tell_systemd
 from steadyrun.runtime.tokens import ADDRESS_FILE, TOKEN_FILES, Tokens, choose_tokens, save_tokens
 from steadyrun.web.access import is_loopback
 from steadyrun.web.app import create_app
@@ -89,8 +91,7 @@ def _greet(service: Service, address: str, tokens: Tokens) -> None:
         way_in = f"open {address}/#token={tokens.by_role['engineer']}"
     else:
         way_in = f"use the token in {service.folder / TOKEN_FILES['engineer']}"
-    with suppress(OSError):  # the log may lie on the full disk too
-        print(f"{service.plan.title}: {address}/\nTo conduct the test, {way_in}", flush=True)
+    say(f"{service.plan.title}: {address}/\nTo conduct the test, {way_in}")
 
 
 async def _keep_watch(service: Service, leave_word: Callable[[], bool] | None) -> None:
@@ -102,7 +103,7 @@ async def _keep_watch(service: Service, leave_word: Callable[[], bool] | None) -
     first_scan_due = parts.clock.now() + service.plan.interval + service.plan.longest_gap
     tell_systemd("READY=1")
     while service.scanning is not None and not service.scanning.done():
-        if parts.is_storing or parts.current() is not None or parts.clock.now() < first_scan_due:
+        if parts.is_storing or service.current() is not None or parts.clock.now() < first_scan_due:
             tell_systemd("WATCHDOG=1")
         await asyncio.wait([service.scanning], timeout=_WATCHDOG_SECONDS)
         if leave_word is not None and leave_word():
@@ -136,7 +137,11 @@ def until_signalled(main: Coroutine[None, None, None], stop: asyncio.Event) -> N
     start_logging()
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
         loop = runner.get_loop()
+        loop.set_default_executor(DaemonExecutor())
         for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
             if hasattr(signal, name):
                 signal.signal(getattr(signal, name), lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stop.set))
-        runner.run(main)
+        try:
+            runner.run(main)
+        finally:
+            flush_console()

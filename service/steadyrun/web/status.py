@@ -7,8 +7,9 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, Proce
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from steadyrun.runtime.backend import Backend
 from steadyrun.runtime.signals import signal_documents
-from steadyrun.runtime.status import ServiceParts, status_document
+from steadyrun.runtime.status import status_document
 from steadyrun.views.signals import SignalDocument
 from steadyrun.views.status import Health, Status
 from steadyrun.web.context import Running, Units
@@ -19,21 +20,20 @@ router = APIRouter(tags=["monitoring"])
 @router.get("/status")
 async def status(service: Running, system: Units) -> Status:
     """The plant's state, criteria, results, alerts, and the logger's health."""
-    return status_document(service.parts, system)
+    return status_document(service, system)
 
 
 @router.get("/signals")
 def signals(service: Running) -> dict[str, SignalDocument]:
     """Every signal's newest reading, and its statistics over the window."""
-    return signal_documents(service.parts)
+    return signal_documents(service)
 
 
 @router.get("/healthz", responses={503: {"model": Health, "description": "Scans are not being stored"}})
 async def health(service: Running, response: Response) -> Health:
-    """200 while scans are being stored."""
-    storing = service.parts.is_storing
-    response.status_code = 200 if storing else 503
-    return Health(storing)
+    """200 while scans are being stored. A worker that has failed or stalled is named, and has an alert."""
+    response.status_code = 200 if (storing := service.is_storing) else 503
+    return Health(storing, service.logger.supervisor.states() if service.logger else {})
 
 
 def _gauge(name: str, purpose: str, label: str | None, values: dict[str, float | None]) -> Metric:
@@ -45,14 +45,14 @@ def _gauge(name: str, purpose: str, label: str | None, values: dict[str, float |
 
 
 class _StatusCollector(Collector):
-    def __init__(self, parts: ServiceParts) -> None:
-        self._parts = parts
+    def __init__(self, service: Backend) -> None:
+        self._service = service
 
     def collect(self) -> Iterator[Metric]:
-        now = status_document(self._parts)
+        now = status_document(self._service)
         yield CounterMetricFamily("steadyrun_scans_stored", "Scans on disk", now.scans.stored)
         yield CounterMetricFamily("steadyrun_scans_missed", "Scans that were not made or not stored", now.scans.missed)
-        yield _gauge("storing", "1 while scans are being stored", None, {"": self._parts.is_storing})
+        yield _gauge("storing", "1 while scans are being stored", None, {"": self._service.is_storing})
         yield _gauge(
             "state",
             "1 for the plant's state",
@@ -88,5 +88,5 @@ def metrics(service: Running) -> Response:
     """The status for Prometheus."""
     registry = CollectorRegistry()
     ProcessCollector(registry=registry)
-    registry.register(_StatusCollector(service.parts))
+    registry.register(_StatusCollector(service))
     return Response(generate_latest(registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -14,8 +14,8 @@ from fastapi.responses import StreamingResponse
 from pydantic import TypeAdapter
 
 from steadyrun.core.units import System
-from steadyrun.runtime.service import Service
-from steadyrun.runtime.status import ServiceParts, status_document
+from steadyrun.runtime.backend import Backend
+from steadyrun.runtime.status import status_document
 from steadyrun.views.description import revision
 from steadyrun.views.status import HeadlineDocument, Update
 from steadyrun.web.context import Running, Units
@@ -29,10 +29,10 @@ ROUTINE_SECONDS = 0.4
 _UPDATE = TypeAdapter(Update)
 
 
-def headline_documents(parts: ServiceParts, system: System) -> list[HeadlineDocument]:
-    analysis, documents = parts.analysis, []
+def headline_documents(service: Backend, system: System) -> list[HeadlineDocument]:
+    analysis, documents = service.analysis, []
     estimates = analysis.results.outcome.estimates if analysis and analysis.results else {}
-    for headline in parts.plan.agreement.headlines:
+    for headline in service.plan.agreement.headlines:
         guarantee = margin = None
         if (estimate := estimates.get(headline.name)) and headline.guarantee is not None:
             unit = estimate.kind.unit(system)
@@ -43,16 +43,16 @@ def headline_documents(parts: ServiceParts, system: System) -> list[HeadlineDocu
     return documents
 
 
-def _entries(parts: ServiceParts) -> int:
-    analysis = parts.analyst.analysis
+def _entries(service: Backend) -> int:
+    analysis = service.newest_analysis
     return len(analysis.logbook.events) if analysis else 0
 
 
-def _urgent(parts: ServiceParts) -> object:
+def _urgent(service: Backend) -> object:
     """What a viewer must learn at once."""
-    recorder = parts.recorder
-    alerts = [(alert.id, alert.acknowledged_by) for alert in recorder.alerts]
-    return recorder.snapshot and recorder.snapshot.state, alerts, len(recorder.logbook.events), _entries(parts)
+    snapshot = service.current()
+    alerts = [(alert.id, alert.acknowledged_by) for alert in service.alerts]
+    return snapshot and snapshot.state, alerts, len(service.record.logbook.events), _entries(service)
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class _Frame:
 class StatusFeed:
     """Use it on the event loop only."""
 
-    def __init__(self, service: Service) -> None:
+    def __init__(self, service: Backend) -> None:
         self._service = service
         self._frames: dict[System, _Frame] = {}
 
@@ -85,12 +85,12 @@ class StatusFeed:
                         await self._service.changed.wait()
 
     def _newest(self, system: System) -> _Frame:
-        parts, frame = self._service.parts, self._frames.get(system)
-        urgent = _urgent(parts)
+        service, frame = self._service, self._frames.get(system)
+        urgent = _urgent(service)
         if frame is None or frame.urgent != urgent or frame.seconds_left() <= 0:
-            status, headlines = status_document(parts, system), headline_documents(parts, system)
+            status, headlines = status_document(service, system), headline_documents(service, system)
             text = b"data: %b\n\n" % _UPDATE.dump_json(
-                Update(status, system, headlines, parts.is_storing, _entries(parts), revision(parts.plan))
+                Update(status, system, headlines, service.is_storing, _entries(service), revision(service.plan))
             )
             frame = self._frames[system] = _Frame(text, time.monotonic(), urgent, self._service.changed)
         return frame

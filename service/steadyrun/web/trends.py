@@ -11,7 +11,7 @@ from steadyrun.core.figures import known
 from steadyrun.core.records import SECOND, Floats, moment_in
 from steadyrun.core.units import parse_unit
 from steadyrun.runtime.analyst import STORED_EVERY
-from steadyrun.runtime.service import Service
+from steadyrun.runtime.backend import Backend
 from steadyrun.views.bands import live_band
 from steadyrun.views.plots import CriterionTrend, Figures, Line, ResultTrend, SignalTrend, milliseconds
 from steadyrun.views.trends import SignalSource, TrendCurve, assessed_curves
@@ -28,9 +28,10 @@ def _period(
     seconds: Annotated[float | None, Query(gt=0, le=1e9, description="The length, in place of a start.")] = None,
 ) -> tuple[int, int]:
     """By default the whole journal. A time without a zone is in the plan's."""
-    parts, zone = service.parts, service.plan.timezone
-    snapshot = parts.current()
-    last = moment_in(end, zone) if end else snapshot.time if snapshot else parts.clock.now()
+    zone = service.plan.timezone
+    last = service.end() if seconds is None and service.logger is None else service.now()
+    if end is not None:
+        last = moment_in(end, zone)
     if start is not None:
         if (first := moment_in(start, zone)) > last:
             raise SteadyrunError("the period ends before it starts")
@@ -51,17 +52,17 @@ def _line(curve: TrendCurve, factor: float = 1.0, offset: float = 0.0) -> Line:
     return Line([milliseconds(time) for time in curve.times.tolist()], mean, low, high)
 
 
-def _assessment_gap(service: Service) -> int:
+def _assessment_gap(service: Backend) -> int:
     """Assessments are paced by real time, which a demo outruns."""
-    return max(service.plan.longest_gap, round(3 * STORED_EVERY * max(service.parts.clock.speed, 1)))
+    return max(service.plan.longest_gap, round(3 * STORED_EVERY * max(service.speed, 1)))
 
 
 @router.get("/signal")
 def signal_trend(service: Running, name: str, span: Span) -> SignalTrend:
     """A signal in its own unit. Thinning keeps peaks and gaps."""
-    snapshot = service.parts.current()
+    snapshot = service.current()
     plan = snapshot.plan if snapshot else service.plan
-    source = SignalSource(service.parts.recorder.record, plan, snapshot.window if snapshot else None)
+    source = SignalSource(service.record, plan, snapshot.window if snapshot else None)
     if (unit := source.unit(name)) is None:
         raise SteadyrunError(f'"{name[:200]}" is not a signal; {suggest(name[:200], plan.index)}')
     line = _line(source.curve(name, unit, *span))
@@ -72,7 +73,7 @@ def signal_trend(service: Running, name: str, span: Span) -> SignalTrend:
 def result_trend(service: Running, name: str, span: Span, system: Units) -> ResultTrend:
     """A live result as it was stored. While it is withheld, it keeps its stored unit."""
     found = assessed_curves(service.reader, name, "result", *span, _assessment_gap(service))
-    analysis = service.parts.analyst.analysis
+    analysis = service.newest_analysis
     estimate = analysis.results.outcome.estimates.get(name) if analysis and analysis.results else None
     stored = shown = parse_unit(found.unit)
     if estimate and estimate.kind.unit(system).dimension == stored.dimension:
@@ -100,7 +101,7 @@ def criterion_trend(service: Running, name: str, span: Span) -> CriterionTrend:
     factor = 1.0 if found.unit == signal.unit else np.nan
     return CriterionTrend(
         **vars(signal),
-        band=live_band(criteria[name], service.parts.current()),
+        band=live_band(criteria[name], service.current()),
         measure=_line(found.value, factor),
         limit=_figures(found.beside * factor),
     )

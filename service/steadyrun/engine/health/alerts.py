@@ -1,6 +1,7 @@
 """The book of active alerts. Every change gives an event, and the events give the book back after a restart."""
 
 import dataclasses
+import threading
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -29,9 +30,13 @@ class Alert:
 
 
 class AlertBook:
-    """The alerts that are active. One of severity "info" is a notice: it takes a number, but is never active."""
+    """The alerts that are active. One of severity "info" is a notice: it takes a number, but is never active.
+
+    Several threads may use it, each for watchers of its own.
+    """
 
     def __init__(self, events: Iterable[AlertEvent] = ()) -> None:
+        self._lock = threading.RLock()
         self._active: dict[AlertKey, Alert] = {}
         self._changing: dict[str, dict[AlertKey, int]] = {}
         """By watcher, since when each alert has been waiting to be raised or cleared."""
@@ -41,12 +46,17 @@ class AlertBook:
 
     @property
     def active(self) -> tuple[Alert, ...]:
-        return tuple(self._active.values())
+        with self._lock:
+            return tuple(self._active.values())
 
     def of(self, watcher: str) -> dict[AlertKey, Alert]:
-        return {key: alert for key, alert in self._active.items() if alert.watcher == watcher}
+        return {(alert.kind, alert.subject): alert for alert in self.active if alert.watcher == watcher}
 
     def apply(self, event: AlertEvent) -> None:
+        with self._lock:
+            self._apply(event)
+
+    def _apply(self, event: AlertEvent) -> None:
         match event:
             case AlertRaised():
                 self._last_id = max(self._last_id, event.alert)
@@ -60,18 +70,19 @@ class AlertBook:
                         self._active[key] = dataclasses.replace(alert, acknowledged_by=event.author)
 
     def announce(self, time: int, watcher: str, finding: Finding, severity: Severity = "warning") -> AlertRaised:
-        event = AlertRaised(
-            time,
-            alert=self._last_id + 1,
-            alert_kind=finding.kind,
-            subject=finding.subject,
-            message=finding.message,
-            advice=finding.advice,
-            raised=time,
-            severity=severity,
-            watcher=watcher,
-        )
-        self.apply(event)
+        with self._lock:
+            event = AlertRaised(
+                time,
+                alert=self._last_id + 1,
+                alert_kind=finding.kind,
+                subject=finding.subject,
+                message=finding.message,
+                advice=finding.advice,
+                raised=time,
+                severity=severity,
+                watcher=watcher,
+            )
+            self.apply(event)
         return event
 
     def clear(self, time: int, key: AlertKey) -> AlertCleared:
@@ -94,7 +105,7 @@ class AlertBook:
 
     def acknowledgement(self, time: int, number: int, author: str) -> AlertAcknowledged:
         """The event, which takes effect through `apply` once it is stored."""
-        for alert in self._active.values():
+        for alert in self.active:
             if alert.id == number:
                 message = f"{author} acknowledged: {alert.message}"
                 return AlertAcknowledged(time, alert=number, author=author, message=message)
