@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from tests.bench import coverage, live, month, offline, opcua
+from tests.bench import coverage, exclusions, live, month, offline, opcua
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -22,6 +22,7 @@ BENCHMARKS = {
             live.budget,
         ),
         *(offline.replay, month.month, month.endurance, offline.start, coverage.coverage),
+        exclusions.exclusions,
     )
 }
 

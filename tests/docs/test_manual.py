@@ -56,8 +56,9 @@ def test_the_plan_example_is_a_plan():
     assert len(plan_from(blocks(text_of("docs/plan.md"), "toml")[0]).criteria) == 2
 
 
-def test_the_python_example_prints_what_it_says(capsys):
-    (example,) = blocks(text_of("docs/python.md"), "python")
+@pytest.mark.parametrize("example", blocks(text_of("docs/python.md"), "python"), ids=["journal", "calculation"])
+def test_a_python_example_prints_what_it_says(example, capsys, monkeypatch):
+    monkeypatch.chdir(PROJECT)
     exec(example, {})
     assert capsys.readouterr().out == example.rpartition("# ")[2]
 

@@ -1,6 +1,7 @@
 """`steadyrun report`."""
 
 import argparse
+import dataclasses
 import sys
 from pathlib import Path
 
@@ -9,13 +10,17 @@ from steadyrun.cli.terminal import add_data, add_json, json_text
 from steadyrun.conduct.record import Record
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.journal import JournalReader
-from steadyrun.report import render_html, report_document
+from steadyrun.report import document_of, page_of
+from steadyrun.report.evidence import gather
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_data(parser)
     add_later_plan(parser)
     add_json(parser)
+    parser.add_argument(
+        "--each-exclusion", action="store_true", help="assess each exclusion's effect in full, however many there are"
+    )
     parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="default: standard output")
 
 
@@ -23,11 +28,12 @@ def run(arguments: argparse.Namespace) -> None:
     reader = JournalReader(arguments.data)
     if arguments.output is not None:
         _check_output(arguments.output, arguments.data, arguments.plan)
-    later = previewed(Record.of(reader), arguments)
+    evidence = gather(reader, previewed(Record.of(reader), arguments), None)
+    evidence = dataclasses.replace(evidence, assesses_each_exclusion=arguments.each_exclusion)
     if arguments.json:
-        text = json_text(report_document(reader, later, verify_any_size=True)) + "\n"
+        text = json_text(document_of(evidence, verify_any_size=True)) + "\n"
     else:
-        text = render_html(reader, later, verify_any_size=True)
+        text = page_of(evidence, verify_any_size=True)
     if arguments.output is None:
         sys.stdout.write(text)
     else:

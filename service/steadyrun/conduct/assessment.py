@@ -16,10 +16,11 @@ from steadyrun.conduct.traverses import TraverseProgress, traverses_of
 from steadyrun.conduct.verdict import run_verdict
 from steadyrun.core import figures
 from steadyrun.core.errors import InputError
-from steadyrun.core.records import FOREVER
+from steadyrun.core.records import FOREVER, Scans
 from steadyrun.engine.conversion.run_bounds import FirstReadings, RunBounds
 from steadyrun.engine.criteria.states import CriteriaStates
 from steadyrun.engine.observations import Results
+from steadyrun.engine.pauses import Pauses
 from steadyrun.engine.period import Period
 from steadyrun.engine.statistics.summary import Summary
 from steadyrun.methods.outcome import Estimate
@@ -34,6 +35,7 @@ class RunAssessment:
     """A run with its figures and the rules that it breaks. Those `aside` cost it only side results.
 
     `summary` has a column for each of the plan's `columns`; without scans it, `criteria` and `results` are None.
+    `bounds` kept out of it what was read before.
     """
 
     run: Run
@@ -47,6 +49,7 @@ class RunAssessment:
     waived: tuple[Objection, ...]
     remarks: tuple[str, ...]
     traverses: dict[str, TraverseProgress]
+    bounds: RunBounds
 
     @property
     def verdict(self) -> RunVerdict:
@@ -149,6 +152,7 @@ class RunAssessor:
             verdict.waived,
             remarks=(*remarks(stretch, verdict), *self._remarks_on_the_record(run)),
             traverses=traverses_of(stretch),
+            bounds=self._bounds,
         )
 
     def _remarks_on_the_record(self, run: Run) -> Iterator[str]:
@@ -168,6 +172,16 @@ class RunAssessor:
 
 def assess_run(record: Record, run: Run) -> RunAssessment:
     return RunAssessor(record, run).assess(run)
+
+
+def signals_of(record: Record, each: RunAssessment) -> Iterator[Scans]:
+    """The very signals that an assessment's figures rest on, in the columns of its plan."""
+    run = each.run
+    history = History(record, LeadIn(each.plan, run.start).needed_from, run.terms, each.bounds)
+    pauses = Pauses(each.plan)
+    for signals in history.signals(each.plan, run.start + each.length):
+        if len(during := signals.between(run.start, None)):
+            yield pauses.taken_out_of(during, run.start)
 
 
 class RunFollower:

@@ -1,16 +1,13 @@
-"""Helps the engineer to decide on exclusions: a run's suspect readings, and what each exclusion changes."""
+"""Helps the engineer to decide on exclusions: a run's suspect readings."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from steadyrun.conduct.assessment import RunAssessment, assess_run
 from steadyrun.conduct.history import History
 from steadyrun.conduct.logbook import Run
 from steadyrun.conduct.record import Record
 from steadyrun.core.records import Scans
-from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.engine.statistics.thompson import SuspectReading, review
 from steadyrun.plan.model import Plan
 from steadyrun_drivers import Quality
@@ -60,12 +57,3 @@ def review_run(record: Record, run: Run, most: int = 50) -> Review:
                 suspects + [(name, suspect) for suspect in found[:most]], key=lambda pair: -pair[1].distance
             )[:most]
     return Review(tuple(suspects), flagged, standing_out, readings)
-
-
-def without_each_exclusion(record: Record, assessment: RunAssessment) -> Iterator[tuple[Exclusion, RunAssessment]]:
-    """For each exclusion that touches a run, the run as it would be without that one."""
-    run = assessment.run
-    exclusions = record.logbook.exclusions
-    for exclusion in exclusions:
-        if exclusion.touches(run.start, run.start + assessment.length):
-            yield exclusion, assess_run(record.with_exclusions(one for one in exclusions if one != exclusion), run)

@@ -126,13 +126,30 @@ class Evaluation:
         if uncertainties and unstated:
             outcome.warnings.append(f"the uncertainty is too low: no systematic part is known for {unstated}")
 
+        self._conclude(outcome)
+        if uncertainties:
+            self._advise(outcome, unstated)
+        return outcome
+
+    def as_uncertain_as(self, known: Outcome) -> Outcome:
+        """The values with the uncertainties of a calculation close by, which saves finding each sensitivity."""
+        outcome = Outcome(
+            system=self._system,
+            withheld=dict(self._sheet.withheld),
+            systematic_stated=known.systematic_stated,
+            from_signals=known.from_signals,
+        )
+        for name, value in self._sheet.values.items():
+            uncertainty = known.estimates[name].uncertainty if name in known.estimates else None
+            outcome.estimates[name] = Estimate(value, self._sheet.declarations[name], uncertainty)
+        self._conclude(outcome)
+        return outcome
+
+    def _conclude(self, outcome: Outcome) -> None:
         concluding = Sheet()
         concluding.attempt("final results", lambda: self._method.conclude(self.inputs, outcome))
         outcome.withheld |= concluding.withheld
         write_margins(self._method_inputs.guarantees, outcome)
-        if uncertainties:
-            self._advise(outcome, unstated)
-        return outcome
 
     def _advise(self, outcome: Outcome, unstated: str) -> None:
         checks = intermediate("cross-checks", lambda: list(self._method.cross_checks(self.inputs, outcome)))

@@ -3,22 +3,21 @@
 import copy
 from functools import reduce
 
-from steadyrun import __version__
 from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.history import History
 from steadyrun.core.events import PlanAmended
-from steadyrun.core.records import CriterionReading, iso, iso_or_none
+from steadyrun.core.records import CriterionReading, iso
 from steadyrun.core.units import System
 from steadyrun.engine.statistics.summary import Summary, extended
 from steadyrun.journal import JournalReader
 from steadyrun.report.amendments import Amendment, amendments, plan_remarks
 from steadyrun.report.changes import changes_of_run, changes_of_tests
 from steadyrun.report.evidence import Case, Evidence, check_journal, gather, outcome_of
+from steadyrun.report.exclusions import exclusion_documents, exclusion_effects, together_document
 from steadyrun.report.repetition import calculation_text
 from steadyrun.views.periods import PeriodDocument, period_document, signal_statistics
 from steadyrun.views.report import (
     AmendmentDocument,
-    ExclusionDocument,
     JournalDocument,
     PlanChanges,
     ReportDocument,
@@ -38,13 +37,16 @@ def report_document(
     verify_any_size: bool = False,
 ) -> ReportDocument:
     """A `later` plan is previewed. A large journal is verified as a whole only with `verify_any_size`."""
-    evidence = gather(reader, later, system)
+    return document_of(gather(reader, later, system), verify_any_size=verify_any_size)
+
+
+def document_of(evidence: Evidence, *, verify_any_size: bool) -> ReportDocument:
     periods = {case.name: _period(case) for case in evidence.cases}
     figures = copy.deepcopy(periods[evidence.test.case])
     recorded, preview = amendments(evidence)
     judged = runs_document(evidence, evidence.system)
     calculations = _calculations(evidence)
-    exclusions = _exclusions(evidence)
+    effects = exclusion_effects(evidence)
     changes = None if preview is None else _changes(evidence, preview)
     integrity = check_journal(evidence, any_size=verify_any_size)
     figures.warnings.extend(f"the journal is changed or damaged: {problem}" for problem in integrity.problems)
@@ -52,7 +54,7 @@ def report_document(
     return ReportDocument(
         title=evidence.newest_plan.title,
         method=evidence.newest_plan.settings.method,
-        version=__version__,
+        version=evidence.version,
         digest=evidence.digest,
         whole_journal=evidence.whole_journal,
         **vars(figures),
@@ -63,7 +65,8 @@ def report_document(
         calculations=calculations,
         amendments=[_amendment(evidence, one) for one in recorded],
         plan_remarks=list(plan_remarks(evidence)),
-        exclusions=exclusions,
+        exclusions=list(exclusion_documents(evidence, effects)),
+        estimated_together=together_document(evidence, effects),
         changes=changes,
         plan=evidence.newest_plan.text,
         journal=JournalDocument(whole, list(integrity.problems), list(integrity.notes)),
@@ -117,30 +120,6 @@ def _worst_criteria(runs: list[RunAssessment]) -> dict[str, CriterionReading]:
 
 def _calculations(evidence: Evidence) -> dict[str, str]:
     return {str(each.run.number): text for each in evidence.runs if (text := calculation_text(evidence, each))}
-
-
-def _exclusions(evidence: Evidence) -> list[ExclusionDocument]:
-    effects: dict[int, list[RunChange]] = {}
-    for exclusion, each, without in evidence.without_exclusions:
-        results = changes_of_run(without, each, evidence.system)
-        changed = {name: change for name, change in results.items() if change.is_change}
-        effect = RunChange(each.run.number, VerdictChange(without.verdict, each.verdict), changed)
-        effects.setdefault(exclusion.number, []).append(effect)
-    return [
-        ExclusionDocument(
-            number=one.number,
-            channel=one.channel,
-            start=iso_or_none(one.start),
-            end=iso_or_none(one.end),
-            author=one.author,
-            reason=one.reason,
-            test=tests[evidence.test.case],
-            tests=tests,
-            effects=effects.get(one.number, []),
-        )
-        for one in evidence.logbook.exclusions
-        for tests in (changes_of_tests(evidence.without(one), evidence, evidence.system),)
-    ]
 
 
 def _run_change(before: RunAssessment, after: RunAssessment, system: System) -> RunChange:

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 
 from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.cases import Judgement
+from steadyrun.conduct.exclusion_estimates import EstimatedEffect
 from steadyrun.conduct.tests import TestAssessment
 from steadyrun.core.records import ResultReading
 from steadyrun.report.amendments import Amendment
 from steadyrun.report.changes import changes_of_run, changes_of_tests
-from steadyrun.report.evidence import Evidence
-from steadyrun.report.tables import Cell, Flagged, Table, capped, local, signed, value_and_uncertainty
+from steadyrun.report.evidence import Evidence, outcome_of
+from steadyrun.report.exclusions import Estimates, Undone, exclusion_effects
+from steadyrun.report.tables import NONE, Cell, Flagged, Table, capped, local, signed, value_and_uncertainty
 from steadyrun.views.report import ResultChange
 
 _HEADER = ("Unit", ">Before", ">After", ">Change")
@@ -141,16 +144,59 @@ def _run_rows(
     return [["Verdict", *_verdict_change(before, after)], *changed]
 
 
-def exclusion_effects(evidence: Evidence) -> list[Table]:
-    """For each exclusion that touches a run: the results of those runs' tests, and those of each run that change."""
-    tables = []
+@dataclass(frozen=True)
+class ExclusionTables:
+    """A table for each exclusion that is `assessed` in full, and for each run one of those that are `estimated`."""
+
+    assessed: list[Table]
+    estimated: list[Table]
+    together: Table | None
+
+
+def exclusion_tables(evidence: Evidence) -> ExclusionTables:
+    effects = exclusion_effects(evidence)
+    channels = {one.number: one.channel for one in evidence.logbook.exclusions}
+    assessed = [
+        _undone_table(evidence, undone, f"The effect of exclusion {number}, with any others in force", channels[number])
+        for number, undone in effects.assessed.items()
+    ]
+    if effects.together is None:
+        return ExclusionTables(assessed, [], None)
+    caption = f"The effect of those {len(effects.estimated)} exclusions together, assessed in full"
+    estimated = [_estimates_table(evidence, each, effects.estimated, channels) for each in evidence.runs]
+    return ExclusionTables(assessed, estimated, _undone_table(evidence, effects.together, caption))
+
+
+def _undone_table(evidence: Evidence, undone: Undone, caption: str, channel: str | None = None) -> Table:
+    """The results of the tests that are touched, and those of each run that change."""
+    parts = _test_rows(evidence, undone.judgement, evidence, [each.run.number for _, each in undone.runs])
+    parts |= {evidence.heading(each): _run_rows(evidence, kept, each, channel) for kept, each in undone.runs}
     header = ("", "", "Unit", ">Readings kept", ">Readings excluded", ">Change")
-    for exclusion in evidence.logbook.exclusions:
-        touched = [(kept, each) for one, each, kept in evidence.without_exclusions if one == exclusion]
-        if not touched:
-            continue
-        parts = _test_rows(evidence, evidence.without(exclusion), evidence, [each.run.number for _, each in touched])
-        parts |= {evidence.heading(each): _run_rows(evidence, kept, each, exclusion.channel) for kept, each in touched}
-        caption = f"The effect of exclusion {exclusion.number}, with any others in force"
-        tables.append(Table(caption, header, _under_headings(parts)))
-    return tables
+    return Table(caption, header, _under_headings(parts))
+
+
+def _estimates_table(
+    evidence: Evidence, each: RunAssessment, estimated: Mapping[int, Estimates], channels: Mapping[int, str | None]
+) -> Table:
+    """A row for each, however many: its readings, and how it moves its channel's mean and the main results."""
+    estimates = outcome_of(each).estimates
+    headlines = [one for one in each.plan.agreement.main_results if one.name in estimates]
+    units = [estimates[one.name].kind.unit(evidence.system) for one in headlines]
+    rows = []
+    for number, effects in estimated.items():
+        for effect in (effect for run, effect in effects if run is each):
+            channel = channels[number]
+            row = [str(number), channel or "all", str(effect.readings), _mean_change(each, effect)]
+            for headline, unit in zip(headlines, units, strict=True):
+                value = estimates[headline.name].value
+                row.append(signed((value - effect.results.get(headline.name, value)) / unit.scale, 2))
+            rows.append(row)
+    titles = [f">{one.title}, {unit.name}".rstrip(", ") for one, unit in zip(headlines, units, strict=True)]
+    header = ("Exclusion", "Channel", ">Readings", ">Its mean", *titles)
+    return Table(f"{evidence.heading(each)}: the change that each makes, estimated", header, rows)
+
+
+def _mean_change(each: RunAssessment, effect: EstimatedEffect) -> str:
+    if effect.channel is None or effect.shift is None:
+        return NONE
+    return f"{signed(-effect.shift, 2)} {each.plan.unit(effect.channel).name}"

@@ -5,16 +5,15 @@ from datetime import tzinfo
 from functools import cached_property
 from typing import Any
 
+from steadyrun import __version__
 from steadyrun.conduct.assessment import RunAssessment, assess_run
 from steadyrun.conduct.cases import Judgement, judge
 from steadyrun.conduct.logbook import Logbook, Run
 from steadyrun.conduct.record import Record
-from steadyrun.conduct.review import without_each_exclusion
 from steadyrun.conduct.tests import TestAssessment
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import PlanAmended
 from steadyrun.core.units import System
-from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.journal import FILE_NAME, JournalReader, verify
 from steadyrun.journal.format import digest_text
 from steadyrun.methods.method import Method
@@ -41,6 +40,7 @@ class Evidence(Judgement):
 
     `later` is a plan that is only previewed; it is the last entry of the `record`.
     `digest` stands for the journal's first `records`; nothing that was entered later is in the report.
+    `version` is the one that the report names as its maker.
     """
 
     record: Record
@@ -49,6 +49,8 @@ class Evidence(Judgement):
     span: tuple[int, int]
     records: int
     digest: str
+    assesses_each_exclusion: bool = False
+    version: str = __version__
 
     @cached_property
     def cases(self) -> list["Case"]:
@@ -96,22 +98,6 @@ class Evidence(Judgement):
     @cached_property
     def featured(self) -> list[RunAssessment]:
         return sorted((each for case in self.cases for each in case.featured), key=lambda each: each.run.number)
-
-    @cached_property
-    def without_exclusions(self) -> list[tuple[Exclusion, RunAssessment, RunAssessment]]:
-        """Each exclusion with each run that it touches: as the run is, and as it would be without that one."""
-        return [
-            (exclusion, each, without)
-            for each in self.runs
-            if self.counts(each.run.number) or any(each is other for other in self.detailed)
-            for exclusion, without in without_each_exclusion(self.record, each)
-        ]
-
-    def without(self, exclusion: Exclusion) -> Judgement:
-        """The tests as they would be if this exclusion alone were undone."""
-        changed = {other.run.number: other for one, _, other in self.without_exclusions if one == exclusion}
-        runs = tuple(changed.get(each.run.number, each) for each in self.runs)
-        return judge(self.record, runs)
 
     @property
     def has_warnings(self) -> bool:
@@ -174,25 +160,42 @@ def estimate_of(each: RunAssessment, name: str) -> Estimate | None:
     return outcome_of(each).estimates.get(name)
 
 
+@dataclass(frozen=True)
+class JournalState:
+    """A journal at one moment: its record, the span of its scans, and the digest of its first `records`."""
+
+    record: Record
+    span: tuple[int, int]
+    records: int
+    digest: str
+
+    @staticmethod
+    def of(reader: JournalReader) -> "JournalState":
+        if (span := reader.span()) is None:
+            raise SteadyrunError(f"the journal in {reader.folder} has no scans, so there is nothing to report yet")
+        record = Record.of(reader)
+        head = reader.head()
+        return JournalState(record, span, head.records, digest_text(head.records, head.chain))
+
+    def evidence(self, system: System | None, later: PlanAmended | None = None) -> Evidence:
+        record = self.record if later is None else self.record.after([later])
+        runs = list(record.logbook.runs.values()) or [Run(1, *self.span, self.span)]
+        judgement = judge(record, [assess_run(record, run) for run in runs])
+        return Evidence(
+            judgement.runs,
+            judgement.tests,
+            judgement.test,
+            record=record,
+            system=system or judgement.test.plan.system,
+            later=later,
+            span=self.span,
+            records=self.records,
+            digest=self.digest,
+        )
+
+
 def gather(reader: JournalReader, later: PlanAmended | None, system: System | None) -> Evidence:
-    if (span := reader.span()) is None:
-        raise SteadyrunError(f"the journal in {reader.folder} has no scans, so there is nothing to report yet")
-    recorded = Record.of(reader)
-    head = reader.head()
-    record = recorded if later is None else recorded.after([later])
-    runs = list(record.logbook.runs.values()) or [Run(1, *span, span)]
-    judgement = judge(record, [assess_run(record, run) for run in runs])
-    return Evidence(
-        judgement.runs,
-        judgement.tests,
-        judgement.test,
-        record=record,
-        system=system or judgement.test.plan.system,
-        later=later,
-        span=span,
-        records=head.records,
-        digest=digest_text(head.records, head.chain),
-    )
+    return JournalState.of(reader).evidence(system, later)
 
 
 def check_journal(evidence: Evidence, *, any_size: bool) -> Integrity:

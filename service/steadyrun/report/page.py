@@ -7,7 +7,6 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from steadyrun import __version__
 from steadyrun.core import figures
 from steadyrun.core.events import PlanAmended
 from steadyrun.core.records import microseconds
@@ -95,7 +94,7 @@ def _record_parts(evidence: Evidence) -> dict[str, Any]:
         ],
         "plan_remarks": list(plan_remarks(evidence)),
         "exclusions": effects.exclusions_table(evidence),
-        "exclusion_effects": effects.exclusion_effects(evidence),
+        "exclusion_effects": effects.exclusion_tables(evidence),
         "log": read_log(evidence),
         "plan_history": terms.plan_history(evidence),
         "plan_checksum": terms.plan_checksum(evidence.newest_plan),
@@ -120,7 +119,10 @@ def render_html(
     verify_any_size: bool = False,
 ) -> str:
     """A `later` plan is previewed. A large journal is verified as a whole only with `verify_any_size`."""
-    evidence = gather(reader, later, system)
+    return page_of(gather(reader, later, system), verify_any_size=verify_any_size)
+
+
+def page_of(evidence: Evidence, *, verify_any_size: bool) -> str:
     parts = _record_parts(evidence) | _run_parts(evidence)
     return filled(
         "report.html",
@@ -129,7 +131,7 @@ def render_html(
         evidence=evidence,
         cases=[_case_parts(case) for case in evidence.cases],
         setups=[_setup_parts(cases) for cases in evidence.setups],
-        version=__version__,
+        version=evidence.version,
         local=partial(local, zone=evidence.zone),
         integrity=check_journal(evidence, any_size=verify_any_size),
     )

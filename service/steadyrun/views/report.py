@@ -31,9 +31,9 @@ class ResultChange:
 
 @dataclass(frozen=True)
 class VerdictChange:
-    """A run's verdict before and after a change."""
+    """A run's verdict before and after a change. `before` is null where an exclusion's effect is only estimated."""
 
-    before: RunVerdict
+    before: RunVerdict | None
     after: RunVerdict
 
 
@@ -48,7 +48,10 @@ class RunChange:
 
 @dataclass(frozen=True)
 class ExclusionDocument:
-    """An exclusion in force, with what it does to the `tests` and, as `effects`, to each run that it touches."""
+    """An exclusion in force, with what it does to the `tests` and, as `effects`, to each run that it touches.
+
+    If that is `estimated`, it is given for the headlines alone, without their uncertainty.
+    """
 
     number: int
     channel: str | None
@@ -57,6 +60,15 @@ class ExclusionDocument:
     author: str
     reason: str
     test: dict[str, ResultChange]
+    tests: dict[str, dict[str, ResultChange]]
+    effects: list[RunChange]
+    estimated: bool
+
+
+@dataclass(frozen=True)
+class EstimatedTogether:
+    """What all the exclusions whose own effects are estimated do together, assessed in full."""
+
     tests: dict[str, dict[str, ResultChange]]
     effects: list[RunChange]
 
@@ -116,6 +128,7 @@ class ReportDocument(PeriodDocument, _Heading):
     amendments: list[AmendmentDocument]
     plan_remarks: list[str]
     exclusions: list[ExclusionDocument]
+    estimated_together: EstimatedTogether | None
     changes: PlanChanges | None
     plan: str
     journal: JournalDocument
