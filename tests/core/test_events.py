@@ -35,6 +35,7 @@ FORMAT_1 = {
     "counters_turned": {"pulses": {"c": 65536.0}},
     "service_started": {"version": "1", "previous_scan": None, "message": "m"},
     "service_stopped": {"message": "m"},
+    "simulated": {"source": "a rehearsal", "message": "m"},
     "clock_step": {"seconds": -5.0, "system_time": T, "ahead_seconds": 0.0, "message": "m"},
     "channel_status": {"device": "daq", "channels": {"c": "bad"}},
     "scans_lost": {"count": 3, "start": T, "message": "m"},

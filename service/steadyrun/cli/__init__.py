@@ -20,6 +20,7 @@ COMMANDS = {
     "demo": "run a simulated plant, and the service on it",
     "init": "write a commented plan to start from",
     "check": "check a plan",
+    "rehearse": "run a plan on simulated readings around its design values",
     "probe": "read every channel once: the loop check",
     "run": "run the service",
     "replay": "put recorded files through the engine",

@@ -6,13 +6,10 @@ import tempfile
 from contextlib import nullcontext
 from pathlib import Path
 
-from steadyrun.cli.terminal import add_data, add_port
-from steadyrun.core.errors import SteadyrunError
+from steadyrun.cli.terminal import add_data, add_port, add_speed, checked_speed
 from steadyrun.methods.method import METHODS
 from steadyrun.simulator.demo import run_demo
 from steadyrun.web.server import listen, until_signalled
-
-_SLOWEST, _FASTEST = 0.1, 10_000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,20 +18,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_port(parser)
     add_data(parser, required=False)
-    parser.add_argument(
-        "--speed",
-        metavar="X",
-        type=float,
-        help="how many times as fast time runs; by default a few minutes tell the story",
-    )
+    add_speed(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.speed is not None and not _SLOWEST <= arguments.speed <= _FASTEST:
-        raise SteadyrunError(f"--speed must lie between {_SLOWEST} and {_FASTEST}")
+    speed = checked_speed(arguments.speed)
     stop = asyncio.Event()
     with (
         listen("127.0.0.1", arguments.port) as listener,
         nullcontext(arguments.data) if arguments.data else tempfile.TemporaryDirectory(prefix="steadyrun-") as folder,
     ):
-        until_signalled(run_demo(arguments.method, Path(folder), listener, arguments.speed, stop), stop)
+        until_signalled(run_demo(arguments.method, Path(folder), listener, speed, stop), stop)

@@ -10,6 +10,7 @@ from tqdm import tqdm
 from steadyrun.cli.terminal import add_data, add_plan
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.journal import JournalReader
+from steadyrun.journal.simulation import SIMULATED, is_simulated
 from steadyrun.outputs.influx import InfluxOutput
 from steadyrun.outputs.output import NotTaken, OutputContext
 from steadyrun.plan.loader import load_plan
@@ -31,6 +32,8 @@ def run(arguments: argparse.Namespace) -> int:
     if not databases:
         raise SteadyrunError(f'{arguments.plan} has no output of kind "influxdb"; only these take a stored journal')
     reader, failures, status = JournalReader(arguments.data), [], 0
+    if is_simulated(reader):
+        print(f"{SIMULATED} Each point gets the tag simulated=true.")
     for name, settings in databases.items():
         with closing(InfluxOutput(settings, OutputContext(name, reader, plan.title, dict))) as output:
             total = output.backlog()

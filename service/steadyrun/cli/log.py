@@ -16,6 +16,7 @@ from steadyrun.core.events import AlertEvent, NoteAdded, ReadingEntered
 from steadyrun.core.records import iso
 from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.journal import JournalReader
+from steadyrun.journal.simulation import require_real
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -48,6 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _import(arguments: argparse.Namespace) -> None:
     reader = JournalReader(arguments.data)
+    require_real(reader)
     batch = uuid4().hex
     by = {"author": arguments.author}
     with acting(arguments.data) as carry_out:

@@ -1,7 +1,9 @@
 """`steadyrun runs`."""
 
 import argparse
+import sys
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from steadyrun.cli.actions import act, add_action
@@ -20,6 +22,7 @@ from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import SECOND, from_iso, microseconds
 from steadyrun.core.units import kinds, parse_quantity
 from steadyrun.journal import JournalReader
+from steadyrun.journal.simulation import SIMULATED
 from steadyrun.plan.cases import Terms
 from steadyrun.plan.model import Plan
 from steadyrun.views.conditions import conditions_csv, conditions_document
@@ -82,6 +85,8 @@ def _conditions(arguments: argparse.Namespace) -> None:
         print_json(document)
     else:
         print(conditions_csv(document), end="")
+    if record.simulated:
+        print(SIMULATED, file=sys.stderr)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -133,12 +138,18 @@ def _print_test(test: TestDocument, name: str) -> None:
 
 
 def _list(arguments: argparse.Namespace) -> None:
-    record = Record.of(JournalReader(arguments.data))
+    print_runs(arguments.data, as_json=arguments.json)
+
+
+def print_runs(folder: Path, *, as_json: bool = False) -> None:
+    record = Record.of(JournalReader(folder))
     judgement = judge(record, list(RunFollower().assess(record)))
     document = runs_document(judgement, judgement.test.plan.system)
-    if arguments.json:
+    if as_json:
         print_json(document)
         return
+    if document.simulated:
+        print(SIMULATED)
     is_one = len(document.tests) == 1
     for assessment, each in zip(judgement.runs, document.runs, strict=True):
         _print_run(assessment.plan, each, f"Run {each.number}" + ("" if is_one else f", {each.case}"))

@@ -11,10 +11,14 @@ from typing import TYPE_CHECKING
 from tqdm import tqdm
 
 from steadyrun.core import figures
+from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import ResultReading
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
+
+_SLOWEST = 0.1
+_FASTEST = 10_000
 
 
 def add_plan(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +31,17 @@ def add_data(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
 
 def add_port(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", metavar="N", type=int, default=8000, help="default 8000; 0 takes any free port")
+
+
+def add_speed(parser: argparse._ActionsContainer) -> None:
+    purpose = "how many times as fast time runs; by default a few minutes tell the story"
+    parser.add_argument("--speed", metavar="X", type=float, help=purpose)
+
+
+def checked_speed(speed: float | None) -> float | None:
+    if speed is not None and not _SLOWEST <= speed <= _FASTEST:
+        raise SteadyrunError(f"--speed must lie between {_SLOWEST} and {_FASTEST}")
+    return speed
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

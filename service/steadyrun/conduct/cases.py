@@ -27,6 +27,7 @@ class Judgement:
     runs: tuple[RunAssessment, ...]
     tests: Mapping[str, TestAssessment]
     test: TestAssessment
+    simulated: bool = field(kw_only=True)
 
     def test_of(self, run: int) -> TestAssessment:
         return next(test for test in self.tests.values() if run in test.marked)
@@ -92,7 +93,7 @@ def judge(record: Record, runs: Sequence[RunAssessment], live: Plan | None = Non
         remarks = [*record.remarks(), *_why_apart(plan, tests), *_on_references(group)]
         tests[name] = assess_test(name, plan, group.runs, remarks)
     newest = next((test for test in tests.values() if runs and runs[-1].run.number in test.marked), None)
-    return Judgement(tuple(runs), tests, newest or next(iter(tests.values())))
+    return Judgement(tuple(runs), tests, newest or next(iter(tests.values())), simulated=record.simulated)
 
 
 def _still_to_run(record: Record, groups: Sequence[_Group], live: Plan | None) -> list[_Group]:

@@ -19,6 +19,7 @@ from steadyrun.core.errors import SteadyrunError, suggest
 from steadyrun.core.event_encoding import decode
 from steadyrun.core.events import ImportWithdrawn, LateReadings, ReadingsImported, UnitConflict
 from steadyrun.core.records import FOREVER
+from steadyrun.journal.simulation import require_real
 from steadyrun_drivers import Quality
 
 _READINGS_IN_A_PART = 1200  # at up to 50 bytes each, a part fits one request to the service
@@ -61,6 +62,7 @@ class StorePart(Action):
         return self
 
     def _event(self, entries: EntryBuilder, context: ActionContext) -> LateReadings:
+        require_real(context.record.reader)
         if not -FOREVER < self.time - self.ages[0] <= self.time <= context.now:
             raise SteadyrunError("a late reading cannot be later than the newest scan")
         return LateReadings(

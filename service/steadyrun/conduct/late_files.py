@@ -38,6 +38,8 @@ class LateFiles:
         self._plan = plan = record.plans.at()
         columns = recorded_columns(plan, every_manual=True)
         self._recording = open_recording(paths, columns, plan.settings.replay, plan.timezone, partial=True)
+        if self._recording.is_simulated:
+            raise SteadyrunError("these readings were exported from a simulation, and cannot join real ones")
         self._columns = np.array(self._recording.channels(), np.intp)
         self._names = [plan.columns[column].name for column in self._columns]
         self.channels = dict(zip(self._names, (self._recording.ages()[self._columns] / SECOND).tolist(), strict=True))

@@ -22,6 +22,7 @@ from steadyrun.core.units import Unit, unit_or_label
 from steadyrun.engine.conversion.columns import are_convertible
 from steadyrun.engine.conversion.converter import Exclusion, ManualReading
 from steadyrun.journal import JournalReader
+from steadyrun.journal.simulation import SIMULATED, is_simulated
 from steadyrun.plan.cases import PLAIN, Terms
 from steadyrun.plan.channels import ChannelSettings
 from steadyrun.plan.loader import stored_plan
@@ -36,11 +37,12 @@ class Record:
     reader: JournalReader
     logbook: Logbook
     plans: Plans
+    simulated: bool = False
 
     @staticmethod
     def of(reader: JournalReader) -> "Record":
         logbook = read_logbook(reader)
-        return Record(reader, logbook, Plans(reader, logbook.amendments))
+        return Record(reader, logbook, Plans(reader, logbook.amendments), is_simulated(reader))
 
     def after(self, entries: Iterable[LogEntry]) -> "Record":
         """With more entries, which need not be stored: so a change can be previewed."""
@@ -56,7 +58,8 @@ class Record:
 
     def _with(self, logbook: Logbook) -> "Record":
         is_unchanged = logbook.amendments == self.plans.amendments
-        return Record(self.reader, logbook, self.plans if is_unchanged else Plans(self.reader, logbook.amendments))
+        plans = self.plans if is_unchanged else Plans(self.reader, logbook.amendments)
+        return dataclasses.replace(self, logbook=logbook, plans=plans)
 
     @cached_property
     def exclusions(self) -> tuple[Exclusion, ...]:
@@ -134,8 +137,10 @@ class Record:
 
     def remarks(self) -> list[str]:
         """What every verdict must say of the journal that it rests on."""
-        missing = self.reader.missing()
-        return [] if missing is None else [f"{missing.message}. {missing.advice}"]
+        remarks = [SIMULATED] if self.simulated else []
+        if (missing := self.reader.missing()) is not None:
+            remarks.append(f"{missing.message}. {missing.advice}")
+        return remarks
 
     def plan_of(self, run: Run) -> Plan:
         """The plan in force at its end, under its terms. Raises `InputError` if they do not fit that plan."""
@@ -157,6 +162,12 @@ class Record:
         else:
             case = self.live_terms(plan).case
             live = stored_plan(plan.text, plan.interval, Terms(case) if case in plan.settings.cases else PLAIN)
+        settings = dataclasses.replace(live.settings, web=plan.settings.web)
         return dataclasses.replace(
-            live, interval=plan.interval, folder=plan.folder, devices=plan.devices, outputs=plan.outputs
+            live,
+            settings=settings,
+            interval=plan.interval,
+            folder=plan.folder,
+            devices=plan.devices,
+            outputs=plan.outputs,
         )

@@ -352,6 +352,14 @@ class ServiceStopped(WordedEvent, kind="service_stopped"):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Simulated(WordedEvent, kind="simulated"):
+    """All of this journal's readings are made up. It is written before the first scan of each start of a `source`."""
+
+    source: str
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class ClockStep(WordedEvent, kind="clock_step"):
     """The system clock stepped by `seconds`. Scans are stamped `ahead_seconds` ahead of it from now on."""
 

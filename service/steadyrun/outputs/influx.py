@@ -11,6 +11,7 @@ from steadyrun.conduct.history import SignalStream
 from steadyrun.core.events import Event, ImportEvent, LateReadings
 from steadyrun.core.records import Finding
 from steadyrun.journal import Cursor
+from steadyrun.journal.simulation import is_simulated
 from steadyrun.outputs import lines
 from steadyrun.outputs.influx_answers import TOO_LARGE
 from steadyrun.outputs.influx_http import InfluxServer, Refusal
@@ -56,6 +57,7 @@ class InfluxOutput(Output):
         self._scans: Iterator[_Batch | None] | None = None
         self._batch: _Batch | None = None
         self._turn = 0
+        self._is_simulated = is_simulated(self._reader)
         self._largest_body: int | None = None
         self._taken_line: bytes | None = None
         self._last_refusal: tuple[str, float] | None = None
@@ -93,6 +95,8 @@ class InfluxOutput(Output):
         for _ in sources:
             self._turn = (self._turn + 1) % len(sources)
             if batch := sources[self._turn]():
+                if self._is_simulated:
+                    batch.bodies = deque(map(lines.as_simulated, batch.bodies))
                 return batch
         return None
 

@@ -81,6 +81,11 @@ class SignalLines:
         return b"".join(parts)
 
 
+def as_simulated(body: bytes) -> bytes:
+    """Whole lines, each with the tag that keeps it apart from real readings. No measurement's name needs an escape."""
+    return re.sub(rb"(?m)^\w+", rb"\g<0>,simulated=true", body)
+
+
 def assessment_lines(assessment: Assessment, logger: str | None) -> Iterator[bytes]:
     time, state = assessment.time, assessment.state
     stable = {"stable": 1.0, "unstable": 0.0}.get(state)

@@ -56,6 +56,11 @@ def _part(table: Mapping[str, Any], settings: type) -> dict[str, Any]:
     return {key: value for key, value in table.items() if key in fields}
 
 
+def polling_of(table: Mapping[str, Any]) -> Polling:
+    """From a device's table, whether or not its secrets are at hand."""
+    return Reader([]).read(Polling, _part(table, Polling)) or Polling()
+
+
 def conversion_keys(channels: Tables) -> Tables:
     """Each channel without its driver's keys."""
     return {name: _part(table, ChannelSettings) | _reserved_patterns(table) for name, table in channels.items()}

@@ -27,7 +27,7 @@ BySource = dict[str, float]
 
 _CHECKS = "{} (accuracy check)"
 _FREEZING = 273.15  # K
-_USUAL_JUNCTION = 25.0  # degC; before the test, for a cold junction without a design value
+USUAL_JUNCTION = 25.0  # degC; before the test, for a cold junction without a design value
 
 
 class ErrorSources:
@@ -167,7 +167,7 @@ class ErrorSources:
         at_tip = tip_unit.to_si(self._mean(name)) - _FREEZING
         at_junction = junction_unit.to_si(self._mean(junction)) - _FREEZING
         if math.isnan(at_junction):
-            at_junction = _USUAL_JUNCTION
+            at_junction = USUAL_JUNCTION
         letter = thermocouple.type
         ratio = thermocouples.seebeck(letter, at_junction) / thermocouples.seebeck(letter, at_tip)
         return ratio * junction_unit.factor / tip_unit.factor

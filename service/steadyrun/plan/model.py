@@ -211,5 +211,7 @@ class Plan:
 
     def unwired(self) -> list[str]:
         """The channels that only a recording can fill."""
-        channels = self.signals.channels
-        return [name for name, channel in channels.items() if channel.device is None and name not in self.signals.spot]
+        filled = self.signals.spot.union(*(device.channels for device in self.devices.values()))
+        return [
+            name for name, channel in self.signals.channels.items() if channel.device is None and name not in filled
+        ]

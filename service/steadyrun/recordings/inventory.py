@@ -9,7 +9,7 @@ from pathlib import Path
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings.account import Account, remedy
-from steadyrun.recordings.export_marks import HELD_SUFFIX
+from steadyrun.recordings.export_marks import HELD_SUFFIX, SIMULATED_HEADER
 from steadyrun.recordings.formats.dialects import tables_of
 from steadyrun.recordings.formats.tables import Table, head
 from steadyrun.recordings.headers import TAG, TIME, is_named, subject_of
@@ -123,7 +123,7 @@ def _columns(file: RecordedFile) -> list[Item]:
     items = []
     for column in sorted(layout.values + layout.stray_statuses):
         header = layout.headers[column]
-        if not header or header.endswith(HELD_SUFFIX):
+        if header in ("", SIMULATED_HEADER) or header.endswith(HELD_SUFFIX):
             continue
         cells = [] if column in readings else layout.heading.cells(column)
         labels = {split_reading(cell)[1] for cell in cells}  # a unit that is not known, such as rpm

@@ -16,6 +16,7 @@ import numpy as np
 from steadyrun.core.errors import SteadyrunError, suggest
 from steadyrun.core.records import SECOND, Scans, Times, microseconds
 from steadyrun.recordings.account import Account, listed, quoted, remedy, toml_key
+from steadyrun.recordings.export_marks import SIMULATED_HEADER
 from steadyrun.recordings.holder import STEPS_HELD, Holder
 from steadyrun.recordings.layout.recorded_file import open_file
 from steadyrun.recordings.settings import Column, RecordingSettings
@@ -95,6 +96,11 @@ class Recording:
         if not self._steps:
             raise SteadyrunError("no row has a time from replay.start to replay.end; check them, and the time zone")
         self.interval = self._scan_interval() or SECOND
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether any of the files was exported from a demo or a rehearsal."""
+        return any(label.text == SIMULATED_HEADER for file in self._files for label in file.labels)
 
     def _scan_interval(self) -> int | None:
         """That of the series with most rows. Any that is quicker is so only in bursts, as a traverse point is."""

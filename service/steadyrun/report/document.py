@@ -57,6 +57,7 @@ def document_of(evidence: Evidence, *, verify_any_size: bool) -> ReportDocument:
         version=evidence.version,
         digest=evidence.digest,
         whole_journal=evidence.whole_journal,
+        simulated=evidence.simulated,
         **vars(figures),
         runs=judged.runs,
         tests=judged.tests,

@@ -185,6 +185,7 @@ class JournalState:
             judgement.runs,
             judgement.tests,
             judgement.test,
+            simulated=judgement.simulated,
             record=record,
             system=system or judgement.test.plan.system,
             later=later,

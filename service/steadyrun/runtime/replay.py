@@ -14,6 +14,7 @@ from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.engine.observations import window_results
 from steadyrun.engine.period import Period
 from steadyrun.journal import Journal
+from steadyrun.journal.simulation import SIMULATED, admit
 from steadyrun.plan.loader import without_conversions
 from steadyrun.plan.model import Plan
 from steadyrun.plan.recorded_channels import recorded_columns, unit_conflict
@@ -38,6 +39,8 @@ class Replay:
         self._stored_conflicts: set[tuple[str, str, int, int]] = set()
 
     def run(self, journal: Journal | None, show_progress: Callable[[float], None]) -> None:
+        if journal is not None:
+            admit(journal, "a replayed export" if self.recording.is_simulated else None)
         plan, last = self.plan, None
         engine = Engine(plan, Converter(plan), AlertBook())
         for raw in self._slices(engine.converter, show_progress):
@@ -119,6 +122,8 @@ class Replay:
         period = self.period
         assert period.summary is not None
         whole = period_document(plan, period.summary, period.verdicts(), period.results(), plan.system)
+        if self.recording.is_simulated:
+            whole.warnings.append(SIMULATED)
         whole.warnings.extend(self.recording.warnings())
         whole.warnings.extend(period.interpolated.remarks())
         whole.warnings.extend(str(doubt) for doubt in plan.doubts if doubt.key.endswith(".calibration"))

@@ -116,6 +116,11 @@ class Poller:
         self._is_new = False
 
     @property
+    def asked(self) -> int:
+        """The tick of the latest poll."""
+        return self._asked
+
+    @property
     def is_up(self) -> bool:
         return self.answered is not None and self.error is None
 

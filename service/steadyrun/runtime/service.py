@@ -19,6 +19,7 @@ from steadyrun.core.workers import Worker
 from steadyrun.engine.engine import Snapshot
 from steadyrun.engine.health.alerts import Alert
 from steadyrun.journal import Journal
+from steadyrun.journal.simulation import admit
 from steadyrun.outputs import Outputs
 from steadyrun.plan.model import Plan
 from steadyrun.runtime.analyst import Analyst, LiveAnalysis
@@ -181,15 +182,20 @@ def require_devices(plan: Plan) -> None:
 
 @asynccontextmanager
 async def running(
-    plan: Plan, folder: Path, speed: float = 1.0, source: PlanSource | None = None
+    plan: Plan, folder: Path, speed: float = 1.0, source: PlanSource | None = None, *, simulation: str | None = None
 ) -> AsyncIterator[Service]:
-    """The service, scanning. On leaving, all that was scanned is stored, and outputs get a last try."""
+    """The service, scanning. On leaving, all that was scanned is stored, and outputs get a last try.
+
+    `simulation` names what makes the readings up, if they are not real.
+    """
     require_devices(plan)
     for doubt in plan.doubts:
         log.warning("A doubt about the plan: %s", doubt)
     sys.setswitchinterval(_SWITCH_SECONDS)
     with ExitStack() as stack:
-        service = Service(plan, stack.enter_context(Journal(folder)), speed, source)
+        journal = stack.enter_context(Journal(folder))
+        admit(journal, simulation)
+        service = Service(plan, journal, speed, source)
         # The plan and the libraries live for good; walking them at every full collection would stall a fast scan.
         gc.freeze()
         parts = service.parts

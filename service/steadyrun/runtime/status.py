@@ -66,6 +66,7 @@ def status_document(backend: Backend, system: System | None = None) -> Status:
         time=iso(now),
         title=plan.title,
         speed=backend.speed,
+        simulated=backend.record.simulated,
         case=plan.terms.case,
         state=state,
         since=iso(snapshot.since) if snapshot else None,

@@ -1,4 +1,4 @@
 """Simulated plants with known answers, behind real protocol servers.
 
-Other rooms may use `demo`.
+Other rooms may use `demo`, `rehearsal`.
 """

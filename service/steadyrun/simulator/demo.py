@@ -76,7 +76,7 @@ async def run_demo(
     async with plant_servers(modbus_port, points, opcua_port, names) as servers:
         feeder = _Feeder(Simulation(plant, story), plan, servers, LoadChanges(plant))
         await feeder.publish(0.0)
-        async with running(plan, folder, speed) as service:
+        async with running(plan, folder, speed, simulation="the demo") as service:
             (folder / "demo-plan.toml").write_text(plan.text, encoding="utf-8")
             _introduce(story, speed, folder)
             if plant.cases:

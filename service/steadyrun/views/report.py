@@ -111,6 +111,7 @@ class _Heading:
     version: str
     digest: str
     whole_journal: bool
+    simulated: bool
 
 
 @dataclass(frozen=True)

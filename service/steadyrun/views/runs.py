@@ -125,6 +125,7 @@ class RunsDocument:
     runs: list[RunDocument]
     tests: dict[str, TestDocument]
     test: TestDocument
+    simulated: bool
 
 
 @dataclass(frozen=True)
@@ -249,7 +250,7 @@ def case_document(test: TestAssessment, system: System) -> TestDocument:
 def runs_document(judgement: Judgement, system: System) -> RunsDocument:
     runs = [run_document(each, judgement.test_of(each.run.number).case, system) for each in judgement.runs]
     tests = {case: case_document(test, system) for case, test in judgement.tests.items()}
-    return RunsDocument(runs, tests, tests[judgement.test.case])
+    return RunsDocument(runs, tests, tests[judgement.test.case], judgement.simulated)
 
 
 def review_document(review: Review) -> ReviewDocument:

@@ -86,7 +86,7 @@ class RunInProgress:
 
 @dataclass(frozen=True)
 class Status:
-    """`time` is that of the newest scan; `since` is when the state began. `speed` is above 1 in a demo.
+    """`time` is that of the newest scan; `since` is when the state began. `speed` is 1 unless `simulated`.
 
     `case` is the one whose terms are judged live, if any has been chosen.
     """
@@ -94,6 +94,7 @@ class Status:
     time: str
     title: str
     speed: float
+    simulated: bool
     case: str | None
     state: PlantState
     since: str | None

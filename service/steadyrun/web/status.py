@@ -60,6 +60,7 @@ class _StatusCollector(Collector):
             {one: one == now.state for one in ("stable", "unstable", "unknown")},
         )
         yield _gauge("state_seconds", "How long the state has held", None, {"": now.held_seconds})
+        yield _gauge("simulated", "1 if the readings are simulated", None, {"": now.simulated})
         yield _gauge("alerts_active", "Active alerts", None, {"": len(now.alerts)})
         criteria, results = now.criteria.items(), now.results.items()
         yield _gauge("criterion_met", "1 if met", "criterion", {name: one.state == "met" for name, one in criteria})

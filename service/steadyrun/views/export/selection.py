@@ -12,8 +12,9 @@ from steadyrun.core.readings import is_held, is_unusable
 from steadyrun.core.records import Flags, Floats, Scans, Times, iso
 from steadyrun.core.units import Unit
 from steadyrun.engine.conversion.columns import in_unit
+from steadyrun.journal.simulation import SIMULATED
 from steadyrun.plan.model import Plan
-from steadyrun.recordings.export_marks import HELD_SUFFIX, RAW_SUFFIX
+from steadyrun.recordings.export_marks import HELD_SUFFIX, RAW_SUFFIX, SIMULATED_HEADER
 from steadyrun.views.export.averages import averaged
 from steadyrun_drivers import Quality
 
@@ -60,6 +61,8 @@ class Export:
         self._held = sorted({self._places[text][at] for text, flags in held.items() for at in np.flatnonzero(flags)})
         self.headers = [column.header for column in self.columns]
         self.headers += [self.headers[at].removesuffix(RAW_SUFFIX) + HELD_SUFFIX for at in self._held]
+        if record.simulated:
+            self.headers.append(SIMULATED_HEADER)
 
     def _settled(self, selection: Selection) -> Selection:
         """With an end that stays put while the service goes on storing."""
@@ -150,6 +153,10 @@ class Export:
 
     def blocks(self) -> Iterator[tuple[Times, Floats]]:
         """A column for each of `headers`, with NaN for a bad reading."""
+        for times, values in self._readings():
+            yield times, np.column_stack([values, np.ones(len(times))]) if self._record.simulated else values
+
+    def _readings(self) -> Iterator[tuple[Times, Floats]]:
         if self._selection.average is not None:
             yield from averaged(self._aligned(), self._selection.start or 0, self._selection.average)
             return
@@ -158,7 +165,7 @@ class Export:
 
     def remarks(self) -> list[str]:
         """What the one who exports should know."""
-        remarks = []
+        remarks = [SIMULATED] if self._record.simulated else []
         if self._converted:
             remarks.append("Values are scaled and calibrated. To replay them under the same plan, export with --raw.")
         start, end = self._selection.start or 0, self._selection.end or 0

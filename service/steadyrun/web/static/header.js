@@ -55,7 +55,6 @@ function summary() {
       "div.title",
       h("h1", plan.title),
       plan.method && h("span.muted", plan.method.code),
-      status.speed !== 1 && h("span.tag", `Simulation: time runs ${plain(status.speed, 3)} times as fast`),
     ),
     h(
       "div.summary",
@@ -67,6 +66,14 @@ function summary() {
       h("span.clock", { key: "clock" }, dateTime(status.time), " ", h("span.muted", plan.timezone)),
     ),
   ];
+}
+
+/** It stays in sight above every view, also when that is scrolled. */
+function simulation() {
+  const status = store.update?.status;
+  if (!status?.simulated) return false;
+  const pace = status.speed === 1 ? "" : ` Time runs ${plain(status.speed, 3)} times as fast.`;
+  return h("p.simulated", { key: "simulated" }, h("strong", "Simulated readings."), ` No instrument is read.${pace}`);
 }
 
 function banner() {
@@ -92,11 +99,12 @@ export function showHeader(tabs, current, refresh) {
     h("a", { href: address(name), "aria-current": name === current && "page", "aria-keyshortcuts": at + 1 }, title);
   document.documentElement.dataset.theme = theme();
   document.body.dataset.link = store.link;
-  document.title = store.update ? `${plantState()[1]} · ${store.plan.title}` : "steadyrun";
+  const mark = store.update?.status.simulated ? "Simulated · " : "";
+  document.title = store.update ? `${mark}${plantState()[1]} · ${store.plan.title}` : "steadyrun";
   render(
     document.getElementById("header"),
     h("div.row", store.update ? summary() : h("h1", "steadyrun")),
     h("div.row", h("nav", { "aria-label": "Views" }, tabs.map(tab)), settings(refresh)),
   );
-  render(document.getElementById("banner"), banner());
+  render(document.getElementById("banner"), banner(), simulation());
 }
