@@ -1,6 +1,6 @@
-"""Read-only drivers for Modbus, OPC UA and MQTT behind one small protocol."""
+"""Read-only drivers for Modbus, OPC UA, MQTT and other loggers behind one small protocol."""
 
-from steadyrun_drivers.protocol import Driver, DriverContext, DriverKind, LinkError, Notice, Reading
+from steadyrun_drivers.protocol import Driver, DriverContext, DriverKind, LinkError, Notice, Reading, Setup
 from steadyrun_drivers.quality import Quality
 from steadyrun_drivers.registry import PROTOCOLS, driver_kind
 
@@ -13,5 +13,6 @@ __all__ = [
     "Notice",
     "Quality",
     "Reading",
+    "Setup",
     "driver_kind",
 ]

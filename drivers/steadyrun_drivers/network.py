@@ -1,9 +1,10 @@
 """Network addresses in a plan, and plain words for why one cannot be reached."""
 
 import os
+import re
 import socket
 import ssl
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
@@ -32,6 +33,12 @@ def parse_endpoint(url: str, ports: Mapping[str, int], forms: str, *, path: bool
     if parts.scheme not in ports or not host or port == 0 or surplus or " " in host or not url.isprintable():
         raise ValueError(f"write the URL as {forms}")
     return Endpoint(parts.scheme, host, port or ports[parts.scheme])
+
+
+def topic_faults(topic: str) -> Iterator[tuple[str, str]]:
+    """Of the `topic` under which a logger publishes."""
+    if not topic.isprintable() or not re.fullmatch(r"[^$+#][^+#]{0,200}(?<!/)", topic):
+        yield "topic", 'expected a topic such as "plant/unit2", without +, #, a leading $ or a final /'
 
 
 def describe_failure(error: BaseException) -> str:

@@ -49,13 +49,26 @@ class Driver(Protocol):
         """Release the link. Nothing runs afterwards."""
 
 
+@dataclass(frozen=True)
+class Setup:
+    """What a plan makes of a channel's raw number, in a form in which two plans can be compared.
+
+    `raw` says in words what the number is, and is empty if the plan does not say. `conversion` has a digest of
+    each further key that acts on it.
+    """
+
+    raw: str = ""
+    conversion: tuple[tuple[str, str], ...] = ()
+
+
 @dataclass
 class DriverContext:
-    """What the drivers of one process have in common."""
+    """What the drivers of one process have in common, and the set-ups of a device's channels if its kind asks."""
 
     plan_folder: Path  # relative paths in settings start here
     state_folder: Path  # for what must outlive a restart, such as a client certificate
     shared: dict[object, Any] = field(default_factory=dict)  # links that several devices use
+    setups: Mapping[str, Setup] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -65,10 +78,12 @@ class DriverKind:
     `create` takes the device's settings, its channels' settings by name, and the context. `check` takes the
     settings of all this protocol's devices by name, and of their channels by device and name, and yields a
     full key and a message for each fault that concerns several of them. A channel's settings have a
-    `location`: where it is on the wire, in a few words for the loop check.
+    `location`: where it is on the wire, in a few words for the loop check. A kind that `needs_setups` finds
+    its channels' in the context.
     """
 
     device_settings: type
     channel_settings: type
     create: Callable[[Any, Mapping[str, Any], DriverContext], Driver]
     check: Callable[[Mapping[str, Any], Mapping[str, Mapping[str, Any]]], Iterable[tuple[str, str]]] | None = None
+    needs_setups: bool = False

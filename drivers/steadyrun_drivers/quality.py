@@ -22,6 +22,7 @@ class Quality(IntEnum):
     NOT_A_NUMBER = 18  # NaN, infinity or text
     OVERLOAD = 19  # an instrument's overload mark, such as 9.9E+37
     STRAY = 20  # a stray frame on a serial line may have passed for the answer
+    NOT_RECEIVED = 21  # another logger's scan of this time has not arrived, or it made none
 
     NO_READING = 30  # the channel's reserved number
     OUT_OF_RANGE = 31  # outside `valid`, or outside what its conversion covers

@@ -8,6 +8,7 @@ PROTOCOLS = {
     "modbus": "steadyrun_drivers.modbus",
     "opcua": "steadyrun_drivers.opcua",
     "mqtt": "steadyrun_drivers.mqtt",
+    "logger": "steadyrun_drivers.logger",
 }
 
 

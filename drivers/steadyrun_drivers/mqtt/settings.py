@@ -10,20 +10,17 @@ _LONGEST_TOPIC = 65535  # bytes
 
 
 @dataclasses.dataclass(frozen=True)
-class MqttDevice:
+class Broker:
+    """How a broker is reached."""
+
     url: str
     timeout: timedelta = timedelta(seconds=5)  # also the keep-alive period
-    silence_limit: timedelta = timedelta(seconds=10)
     ca_certificate: str | None = None
     username: str | None = None
     password: str | None = dataclasses.field(default=None, repr=False)
     client_certificate: str | None = None
     client_key: str | None = None  # without it, the key is in the certificate's file
     client_key_password: str | None = dataclasses.field(default=None, repr=False)
-    time_field: str | None = None
-    max_delay: timedelta = timedelta(seconds=5)  # between a message's own time and its arrival
-    quality_field: str | None = None
-    good_quality: tuple[bool | float | str, ...] = ()
 
     @property
     def endpoint(self) -> Endpoint:
@@ -38,12 +35,24 @@ class MqttDevice:
             yield "url", str(error)
         if not timedelta(0) < self.timeout <= timedelta(hours=1):
             yield "timeout", 'must be more than zero and at most an hour, such as "5 s"'
-        if not self.silence_limit:
-            yield "silence_limit", 'must be more than zero, such as "10 s"'
         if self.password is not None and not self.username:
             yield "username", "missing; a password needs it"
         if self.client_certificate is None and (self.client_key or self.client_key_password):
             yield "client_certificate", "missing; a client's key needs it"
+
+
+@dataclasses.dataclass(frozen=True)
+class MqttDevice(Broker):
+    silence_limit: timedelta = timedelta(seconds=10)
+    time_field: str | None = None
+    max_delay: timedelta = timedelta(seconds=5)  # between a message's own time and its arrival
+    quality_field: str | None = None
+    good_quality: tuple[bool | float | str, ...] = ()
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        yield from super().faults()
+        if not self.silence_limit:
+            yield "silence_limit", 'must be more than zero, such as "10 s"'
         for key in ("time_field", "quality_field"):
             if getattr(self, key) == "":
                 yield key, "empty; name the field, or leave this out"

@@ -3,12 +3,12 @@
 import ssl
 from pathlib import Path
 
-from steadyrun_drivers.mqtt.settings import MqttDevice
+from steadyrun_drivers.mqtt.settings import Broker
 from steadyrun_drivers.network import describe_failure
 from steadyrun_drivers.protocol import LinkError
 
 
-def tls_context(device: MqttDevice, folder: Path) -> ssl.SSLContext | None:
+def tls_context(device: Broker, folder: Path) -> ssl.SSLContext | None:
     """None without TLS. Paths start at `folder`."""
     if device.endpoint.scheme != "mqtts":
         return None

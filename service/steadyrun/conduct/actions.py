@@ -1,7 +1,8 @@
 """What a person can do to a test. The API and the commands both come here, so they check and record alike."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
 from datetime import datetime
 from typing import ClassVar
@@ -15,14 +16,14 @@ from steadyrun.conduct.logbook import Run
 from steadyrun.conduct.record import Record
 from steadyrun.conduct.run_inputs import sheet_inputs
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.events import AlertAcknowledged, LateReadings, LogEntry
+from steadyrun.core.events import AlertAcknowledged, ImportPart, LogEntry
 from steadyrun.core.records import moment_in
 from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.plan.loader import plan_from_text
 from steadyrun.plan.model import Plan
 from steadyrun.recordings.run_inputs import pasted_run_inputs
 
-ActionEvent = LogEntry | AlertAcknowledged | LateReadings
+ActionEvent = LogEntry | AlertAcknowledged | ImportPart
 """What an action is recorded as."""
 
 
@@ -45,6 +46,10 @@ class ActionContext:
 
     def time(self, moment: datetime | None) -> int | None:
         return None if moment is None else moment_in(moment, self.plan.timezone)
+
+
+Act = Callable[[Callable[[ActionContext], ActionEvent]], Future[ActionEvent]]
+"""Has a running service record what a function decides."""
 
 
 class Action(BaseModel):

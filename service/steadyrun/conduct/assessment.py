@@ -159,7 +159,7 @@ class RunAssessor:
         if (damage := self._record.reader.damage) is not None:
             yield f"{damage.message}. {damage.advice}"
         for entry in self._record.imports_within(run.start, run.end or FOREVER):
-            yield f"It has late readings, from import {entry.number}: {figures.listed(list(entry.files))}."
+            yield f"It has late readings, from import {entry.number}: {figures.listed(entry.sources)}."
         if len(self._plans) > 1:
             yield "The plan changed during this run. Each scan is converted under its own."
         for remark in self._record.plans.remarks_on(self._stored):

@@ -102,7 +102,7 @@ class ImportReadings(Action):
         end = -FOREVER
         count = 0
         filled: set[int] = set()
-        for part in parts_of(context.record.reader, self.batch, self.after):
+        for part in parts_of(context.record.reader, LateReadings, self.batch, self.after):
             if part.time - part.ages[0] < end or max(part.channels) >= len(self.channels):
                 raise SteadyrunError("the parts are out of order, or number a channel that is not listed")
             good = [one for one, quality in zip(part.channels, part.qualities, strict=True) if quality == Quality.GOOD]
@@ -116,7 +116,7 @@ class ImportReadings(Action):
                 f"the journal has {len(ids)} of the import's {self.parts} parts; import the files again"
             )
 
-        number = max((event.number for event in earlier), default=0) + 1
+        number = context.record.logbook.next_import
         names = figures.listed([name for place, name in enumerate(self.channels) if place in filled])
         files = required_text("the files' names", figures.listed(list(self.files)))
         return ReadingsImported(

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from steadyrun.core.events import LateReadings
+from steadyrun.core.events import ImportPart, LateReadings
 from steadyrun.core.records import Columns, Flags, Floats, Qualities, Times
 from steadyrun.journal import JournalReader
 
 _PARTS_AT_ONCE = 16
+Part = TypeVar("Part", bound=ImportPart)
 
 
 @dataclass(frozen=True)
@@ -46,11 +48,9 @@ class SingleReadings:
 
 
 def parts_of(
-    reader: JournalReader, batch: str, after: int, last: int | None = None, since: int | None = None
-) -> Iterator[LateReadings]:
+    reader: JournalReader, kind: type[Part], batch: str, after: int, last: int | None = None, since: int | None = None
+) -> Iterator[Part]:
     """A batch's parts whose ids follow `after`, up to `last`, and which have readings from the time `since` on."""
-    while (last is None or after < last) and (
-        found := reader.events(LateReadings, since, after=after, limit=_PARTS_AT_ONCE)
-    ):
+    while (last is None or after < last) and (found := reader.events(kind, since, after=after, limit=_PARTS_AT_ONCE)):
         yield from (part for part in found if part.batch == batch and (last is None or part.id <= last))
         after = found[-1].id

@@ -72,6 +72,11 @@ class Logbook:
     def open_run(self) -> Run | None:
         return next((run for run in self.runs.values() if run.end is None), None)
 
+    @property
+    def next_import(self) -> int:
+        """Its number. That of a withdrawn one is not used again."""
+        return max((event.number for event in self.events if isinstance(event, ReadingsImported)), default=0) + 1
+
     def run(self, number: int) -> Run:
         if number not in self.runs:
             known = f"the runs are 1 to {len(self.runs)}" if self.runs else "none has been marked"

@@ -10,7 +10,7 @@ import numpy as np
 
 from steadyrun.conduct.late_readings import SingleReadings, parts_of
 from steadyrun.conduct.record import Record
-from steadyrun.core.events import ReadingsImported
+from steadyrun.core.events import LateReadings, ReadingsImported
 from steadyrun.core.readings import is_usable
 from steadyrun.core.records import FOREVER, SECOND, Flags, Floats, Scans, Times, microseconds
 from steadyrun.engine.conversion.columns import name_under, rearranged
@@ -31,7 +31,7 @@ class ImportMerger:
         self._other_names = record.plans.other_names()
         ages = np.array([round(seconds * SECOND) for seconds in entry.channels.values()], np.int64)
         since = None if start is None else start - int(ages.max())
-        parts = parts_of(record.reader, entry.batch, entry.first_part - 1, entry.last_part, since)
+        parts = parts_of(record.reader, LateReadings, entry.batch, entry.first_part - 1, entry.last_part, since)
         self._coming: Iterator[SingleReadings] = (SingleReadings.of([part]) for part in parts)
         self._waiting = SingleReadings.of([])
         self._holder = Holder(ages)

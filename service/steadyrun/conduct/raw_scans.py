@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from steadyrun.conduct.late_scans import ScanMerger
 from steadyrun.conduct.merging import ImportMerger
 from steadyrun.conduct.record import Record
+from steadyrun.core.events import ScansImported
 from steadyrun.core.records import FOREVER, Scans
 from steadyrun.engine.conversion.columns import rearranged
 from steadyrun.journal import StoredPlan
@@ -25,7 +27,11 @@ class RawScans:
         self._next = start
         self._plans: dict[int, tuple[StoredPlan, Plan]] = {}
         imports = record.imports_within(-FOREVER if start is None else start, FOREVER)
-        self._mergers = [ImportMerger(record, entry, start) for entry in imports]
+        # A logger's scans come first, since they count as stored ones, which a file never replaces.
+        self._mergers: list[ScanMerger | ImportMerger] = [
+            *(ScanMerger(record, entry, start) for entry in imports if isinstance(entry, ScansImported)),
+            *(ImportMerger(record, entry, start) for entry in imports if not isinstance(entry, ScansImported)),
+        ]
 
     def next_time(self, end: int) -> int:
         """That of the next stored scan, or `end` if there is none until then."""

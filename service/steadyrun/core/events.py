@@ -218,6 +218,24 @@ class ReadingsImported(ImportEvent, kind="readings_imported"):
     channels: Mapping[str, float]
     conflicts: Sequence[Mapping[str, str]]
 
+    @property
+    def sources(self) -> list[str]:
+        return list(self.files)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScansImported(ReadingsImported, kind="scans_imported"):
+    """The `LateScans` of a `batch` count from now on. They came from the logger that is the plan's `device`.
+
+    It has no files, and nothing is held. Values are raw numbers under the plan that was in force at `start`.
+    """
+
+    device: str
+
+    @property
+    def sources(self) -> list[str]:
+        return [f"logger {self.device}"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class ImportWithdrawn(ImportEvent, kind="import_withdrawn"):
@@ -227,17 +245,31 @@ class ImportWithdrawn(ImportEvent, kind="import_withdrawn"):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LateReadings(WordedEvent, kind="late_readings"):
-    """A part of an import, with an item for each reading in each list. Its `time` is that of its last reading.
+class ImportPart(WordedEvent):
+    """A part of an import. Its `time` is that of its last reading.
 
     It is no log entry, and counts for nothing until one names its `batch`. `ages` are microseconds before `time`.
     """
 
     batch: str
     ages: Sequence[int]
+
+
+@dataclass(frozen=True, kw_only=True)
+class LateReadings(ImportPart, kind="late_readings"):
+    """Readings from a file, with an item for each in each list."""
+
     channels: Sequence[int]
     values: Sequence[float | None]
     qualities: Sequence[int]
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class LateScans(ImportPart, kind="late_scans"):
+    """Scans from another logger, with an age for each. `cells` has their values and qualities, packed, in base64."""
+
+    cells: str
     message: str
 
 

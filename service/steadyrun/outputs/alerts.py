@@ -34,7 +34,7 @@ class AlertQueue(Generic[Queued]):
     def __init__(self, context: OutputContext, destination: str, wanted: type[Queued]) -> None:
         self._reader = context.reader
         self._wanted = wanted
-        self._position = OutputPosition(context, destination, whole_history=False)
+        self.position = OutputPosition(context, destination, whole_history=False)
         self._lock = threading.Lock()
         self._unstored: dict[_Key, Queued] = {}
         self._delivered: dict[_Key, None] = {}
@@ -48,12 +48,12 @@ class AlertQueue(Generic[Queued]):
 
     def backlog(self) -> int:
         with self._lock:
-            return self._reader.backlog(self._position.cursor, self._wanted) + len(self._unstored)
+            return self._reader.backlog(self.position.cursor, self._wanted) + len(self._unstored)
 
     def pending(self) -> list[Queued]:
         """The next events in order."""
         try:
-            stored = self._reader.events(self._wanted, after=self._position.cursor.event, limit=_AT_ONCE)
+            stored = self._reader.events(self._wanted, after=self.position.cursor.event, limit=_AT_ONCE)
         except JournalError:
             if not self._unstored:
                 raise
@@ -77,4 +77,4 @@ class AlertQueue(Generic[Queued]):
             passed = list(takewhile(lambda pair: pair[0] in self._delivered, self._stored))
         if passed:
             del self._stored[: len(passed)]
-            self._position.advance(event=passed[-1][1].id)
+            self.position.advance(event=passed[-1][1].id)

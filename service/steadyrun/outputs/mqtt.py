@@ -1,4 +1,4 @@
-"""Publishes status, results, alerts and, if asked, signals. Only alerts are kept through an outage."""
+"""Publishes status, results, alerts and, if asked, signals and scans. Alerts and scans are kept through an outage."""
 
 import json
 import re
@@ -12,9 +12,11 @@ from steadyrun.core.event_encoding import encode
 from steadyrun.core.events import AlertEvent, Event
 from steadyrun.core.readings import is_held
 from steadyrun.core.records import iso
+from steadyrun.journal import NOT_NEEDED
 from steadyrun.journal.encoding import plain
 from steadyrun.outputs.alerts import AlertQueue
 from steadyrun.outputs.mqtt_link import MqttLink
+from steadyrun.outputs.mqtt_scans import ScanPublisher
 from steadyrun.outputs.output import NotTaken, Output, OutputContext
 from steadyrun.plan.outputs import MqttOutputSettings
 from steadyrun_drivers import Quality
@@ -45,9 +47,13 @@ class MqttOutput(Output):
         self._results: Mapping[str, Any] = {}
         self._stream: SignalStream | None = None
         self._last_look = 0.0
+        position = self._queue.position
+        self._scans = ScanPublisher(settings.topic, context.reader, position) if settings.scans else None
+        if not settings.scans:  # or retention would go on keeping them for this output
+            position.advance(scan=NOT_NEEDED)
 
     def backlog(self) -> int:
-        return self._queue.backlog()
+        return self._queue.backlog() + (self._scans.backlog() if self._scans else 0)
 
     def unstored(self, events: Sequence[Event]) -> None:
         self._queue.add_unstored(events)
@@ -61,6 +67,7 @@ class MqttOutput(Output):
             self._link, self._stream, self._next_status = MqttLink(self._settings), None, 0.0
         try:
             self._link.check()
+            has_more_scans = self._scans is not None and self._scans.step(self._link)
             has_more = self._publish_alerts(self._link)
             if monotonic() >= self._next_status or (is_last and not has_more):
                 self._publish_status(self._link)
@@ -70,7 +77,7 @@ class MqttOutput(Output):
             self._link.abandon()
             self._link = None
             raise
-        return has_more
+        return has_more or has_more_scans
 
     def _publish_alerts(self, link: MqttLink) -> bool:
         pending = self._queue.pending()

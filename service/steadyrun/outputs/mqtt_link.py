@@ -4,7 +4,7 @@ import secrets
 import socket
 import ssl
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from time import monotonic
 
@@ -44,7 +44,12 @@ class MqttLink:
             self.abandon()
             raise
 
-    def deliver(self, messages: Iterable[tuple[str, str]], *, retain: bool = False) -> None:
+    def listen(self, topic: str, hear: Callable[[bytes], None]) -> None:
+        """`hear` is called in the link's own thread, and never with a message that the broker had retained."""
+        self._client.message_callback_add(topic, lambda _, __, sent: None if sent.retain else hear(bytes(sent.payload)))
+        self._client.subscribe(topic)
+
+    def deliver(self, messages: Iterable[tuple[str, str | bytes]], *, retain: bool = False) -> None:
         """Publish, and wait until the broker has acknowledged all."""
         for sent in [self._client.publish(topic, payload, qos=1, retain=retain) for topic, payload in messages]:
             self._wait(sent)

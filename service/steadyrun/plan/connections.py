@@ -1,7 +1,7 @@
 """The plan's devices and outputs. A channel's keys are shared out between its driver and its conversion."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from typing import Any
 
@@ -10,8 +10,9 @@ from steadyrun.core.schema import KeyPath, Reader, fields_of
 from steadyrun.plan.outputs import OUTPUT_SETTINGS
 from steadyrun.plan.secrets import masked, with_environment
 from steadyrun.plan.settings import Tables
-from steadyrun.plan.signals import ChannelSettings
-from steadyrun_drivers import PROTOCOLS, Driver, DriverContext, DriverKind, driver_kind
+from steadyrun.plan.setups import setups_of
+from steadyrun.plan.signals import ChannelSettings, SignalPlan
+from steadyrun_drivers import PROTOCOLS, Driver, DriverContext, DriverKind, Setup, driver_kind
 from steadyrun_drivers.patterns import number_of_pattern
 
 
@@ -36,9 +37,15 @@ class Device:
     polling: Polling
     settings: Any
     channels: dict[str, Any]
+    setups: dict[str, Setup] = field(default_factory=dict, kw_only=True)
 
     def create_driver(self, context: DriverContext) -> Driver:
-        return driver_kind(self.protocol).create(self.settings, self.channels, context)
+        return driver_kind(self.protocol).create(self.settings, self.channels, replace(context, setups=self.setups))
+
+    def with_setups(self, signals: SignalPlan) -> "Device":
+        if not driver_kind(self.protocol).needs_setups:
+            return self
+        return replace(self, setups=setups_of(signals, self.channels))
 
     def masked(self, message: str) -> str:
         """A driver's message may quote the device, which may quote our password."""

@@ -90,6 +90,7 @@ def read_plan(
     outputs = read_outputs(tables["outputs"], faults, need_secrets=need_secrets)
     offline = {**document, **tables, "channels": conversion_keys(tables["channels"])}
     plan = _read_with_cases(offline, source, folder, faults)
+    devices = {name: device.with_setups(plan.signals) for name, device in devices.items()}
     plan = dataclasses.replace(plan, text=stored_form(document), devices=devices, outputs=outputs)
     return dataclasses.replace(plan, doubts=doubts_about(plan))
 

@@ -6,7 +6,7 @@ from datetime import timedelta
 from pathlib import PurePosixPath, PureWindowsPath
 
 from steadyrun.core.errors import Faults
-from steadyrun_drivers.network import Endpoint, parse_endpoint
+from steadyrun_drivers.network import Endpoint, parse_endpoint, topic_faults
 
 
 def _server_faults(settings: "InfluxSettings | MqttOutputSettings") -> Faults:
@@ -73,6 +73,7 @@ class MqttOutputSettings:
     username: str | None = None
     password: str | None = field(default=None, repr=False)
     ca_certificate: str | None = None
+    scans: bool = False
 
     @property
     def endpoint(self) -> Endpoint:
@@ -80,8 +81,7 @@ class MqttOutputSettings:
 
     def faults(self) -> Faults:
         yield from _server_faults(self)
-        if not self.topic.isprintable() or not re.fullmatch(r"[^$+#][^+#]{0,200}(?<!/)", self.topic):
-            yield "topic", 'expected a topic such as "plant/unit2", without +, #, a leading $ or a final /'
+        yield from topic_faults(self.topic)
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from steadyrun.core.events import (
     RunStarted,
     RunStopped,
     RunTrimmed,
+    ScansImported,
     ScansLost,
     ServiceStarted,
     ServiceStopped,
@@ -72,7 +73,7 @@ def _noticed(evidence: Evidence, classes: _Group) -> tuple[list[WordedEvent], bo
 def _text(event: WordedEvent, zone: tzinfo) -> str:
     """The event's message, with the times that it is about."""
     match event:
-        case RunStarted() | RunStopped() | RunTrimmed() | Gap() | Excluded():
+        case RunStarted() | RunStopped() | RunTrimmed() | Gap() | Excluded() | ScansImported():
             period = (("from", event.start), ("to", event.end))
             if ends := [f"{word} {local(time, zone)}" for word, time in period if time is not None]:
                 return f"{event.message} ({' '.join(ends)})"

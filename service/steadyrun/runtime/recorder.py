@@ -22,7 +22,7 @@ from steadyrun.core.events import (
     Excluded,
     ExclusionUndone,
     ImportEvent,
-    LateReadings,
+    ImportPart,
     PlanAmended,
     ReadingEntered,
     ServiceStarted,
@@ -240,7 +240,7 @@ class Recorder:
         now = self.snapshot.time
         event = decide(ActionContext(self._live_plan, self.record, self._book, now))
         self._journal.write(events=[event])
-        if isinstance(event, LateReadings):
+        if isinstance(event, ImportPart):
             return event
         _log(event)
         if isinstance(event, AlertEvent):

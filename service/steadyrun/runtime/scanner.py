@@ -121,6 +121,10 @@ class Poller:
         return self._asked
 
     @property
+    def driver(self) -> Driver:
+        return self._driver
+
+    @property
     def is_up(self) -> bool:
         return self.answered is not None and self.error is None
 

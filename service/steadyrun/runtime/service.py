@@ -25,6 +25,7 @@ from steadyrun.plan.model import Plan
 from steadyrun.runtime.analyst import Analyst, LiveAnalysis
 from steadyrun.runtime.backend import Backend
 from steadyrun.runtime.clock import Clock
+from steadyrun.runtime.loggers.group import Loggers
 from steadyrun.runtime.parts import ServiceParts
 from steadyrun.runtime.recorder import Recorder
 from steadyrun.runtime.scanner import Scanner
@@ -206,7 +207,8 @@ async def running(
         for part in (parts.storer, parts.analyst, parts.supervisor):
             part.start()
             stack.callback(part.stop)
-        service.scanning = scanning = asyncio.create_task(parts.scanner.run(parts.storer.submit))
+        loggers = Loggers(parts.scanner, service.reader, parts.recorder.act)
+        service.scanning = scanning = asyncio.create_task(loggers.scan(parts.storer.submit))
         try:
             yield service
         finally:

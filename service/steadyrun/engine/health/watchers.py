@@ -175,7 +175,7 @@ class SensorWatcher:
         awaited = np.isin(quality, _AWAITED) & in_first_window[:, None]
         # The point of a traverse waits for its turn.
         awaited |= np.isin(quality, (Quality.NO_DATA, Quality.STALE)) & self._is_traversed
-        unexplained = bad & ~awaited & (quality != Quality.DEVICE_DOWN)
+        unexplained = bad & ~awaited & (quality != Quality.DEVICE_DOWN) & (quality != Quality.NOT_RECEIVED)
         excluded = is_excluded(quality)
         # A derived signal that lacks an input is covered by that input's alert.
         failing = unexplained & ~excluded & (quality != Quality.BAD_INPUT)
