@@ -2,6 +2,8 @@
 
 import json
 import re
+from contextlib import closing
+from copy import copy
 from pathlib import Path
 
 import pytest
@@ -9,8 +11,11 @@ import tomli_w
 import yaml
 
 from steadyrun.core.events import AlertRaised, Event
-from steadyrun.core.records import from_iso
+from steadyrun.core.records import from_iso, iso
 from steadyrun.journal import JournalReader
+from steadyrun.outputs.influx import InfluxOutput
+from steadyrun.outputs.output import OutputContext
+from steadyrun.plan.loader import load_plan
 from tests.drill.rig import alerts
 from tests.support.databases import Influx
 from tests.support.servers import wait_for
@@ -20,6 +25,7 @@ GRAFANA = Path(__file__).resolve().parents[2] / "grafana"
 DASHBOARDS = {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in GRAFANA.glob("dashboards/*.json")}
 LOGGERS = {"unnamed": None, "named": "unit 2.east"}
 BROKEN, RESULT = "exhaust_02", "hp.measured_capacity"
+DISK = {"free_bytes": 5e9, "journal_bytes": 1e6, "seconds_left": 86400}
 MINUTE = 60_000  # ms
 
 
@@ -58,6 +64,13 @@ class Viewer:
             row for row in rows if row.get("count") != 0 and any(row[key] is not None for key in row.keys() - labels)
         ]
 
+    def offered_after(self, start):
+        """What the variables offer for the minute from a time on."""
+        later = copy(self)
+        later.start, later.end = start, start + MINUTE
+        variables = (each for each in self.dashboard["templating"]["list"] if each["type"] == "query")
+        return [row for variable in variables for row in later.rows(variable["query"])]
+
     def panel(self, title, target=0):
         (found,) = (panel for panel in self.dashboard["panels"] if panel["title"].startswith(title))
         return self.rows(found["targets"][target]["query"])
@@ -78,6 +91,7 @@ def demo(tmp_path_factory):
         service.post("/log/note", text="The unit is settling")
         failed = from_iso(service.status(lambda status: ("sensor", BROKEN) in alerts(status), timeout=120)["time"])
         wait_for(lambda: any(RESULT in each.results for each in JournalReader(data).assessments(failed)))
+        status = service.status()
         service.stop()
     with influx:
         outputs = {}
@@ -87,7 +101,12 @@ def demo(tmp_path_factory):
             outputs[database] |= {"logger": logger} if logger else {}
         plan.write_text(tomli_w.dumps({"channels": {"unused": {}}, "outputs": outputs}))
         steadyrun("forward", plan, "--data", data)
-        yield influx, JournalReader(data)
+        journal = JournalReader(data)
+        status |= {"time": iso(last_result(journal).time), "disk": DISK, "outputs": {"pager": {"backlog": 7}}}
+        for name, settings in load_plan(plan).outputs.items():  # health comes only from a running service
+            with closing(InfluxOutput(settings, OutputContext(name, journal, "", lambda: status))) as output:
+                assert output.step()
+        yield influx, journal
 
 
 def test_every_query_gives_rows_and_the_panels_show_the_journal(demo):
@@ -104,6 +123,7 @@ def test_every_query_gives_rows_and_the_panels_show_the_journal(demo):
         check_live_test(live, journal)
         check_health(health, journal)
         for viewer in (live, health):
+            assert viewer.offered_after(viewer.end + 60 * MINUTE) == []
             viewer.choose("logger", "another")
             assert [query for query in viewer.queries() if viewer.rows(query)] == []
 
@@ -136,6 +156,8 @@ def check_live_test(live, journal):
 
 
 def check_health(health, journal):
+    assert [row["min"] for title in ("Free disk", "Time until") for row in health.panel(title)] == [5e9, 86400]
+    assert [(row["output"], row["max"]) for row in health.panel("Backlog")] == [("pager", 7)]
     assert BROKEN in [row["signal"] for row in health.panel("Signals with bad readings")]
     counted = sum(row["count"] * 60 for row in health.panel("Usable readings"))
     (stored,) = health.rows('SELECT count("value") FROM "signals" WHERE $timeFilter')

@@ -42,12 +42,13 @@ def drill(folder: Path, random: Random, *, full: bool) -> list[Check]:
             steadyrun("forward", logger.plan, "--data", logger.data)
             influx.kill()
             expected, found = _in_journal(logger), _in_database(influx.start())
+            sampled = influx.query('SELECT "free_bytes" FROM "health"'), influx.query('SELECT "backlog" FROM "outputs"')
     missing, extra = len(expected - set(found)), len(found) - len(expected & set(found))
     return [
         Check(
-            "Logging goes on, and /status shows the backlog",
+            "Logging goes on; /status shows the backlog, and InfluxDB gets it with the disk's state",
             f"{rounds} kills of InfluxDB and {rounds} of the service; backlog up to {max(backlogs)} records",
-            min(backlogs) >= 10 and not blocked,
+            min(backlogs) >= 10 and not blocked and all(sampled),
         ),
         Check(
             "InfluxDB ends with exactly the journal's points",

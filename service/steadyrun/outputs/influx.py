@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 from time import monotonic
 
 from steadyrun.conduct.history import SignalStream
-from steadyrun.core.events import Event, ImportEvent, LateReadings
+from steadyrun.core.events import Event, ImportEvent, ImportPart
 from steadyrun.core.records import Finding
 from steadyrun.journal import Cursor
 from steadyrun.journal.simulation import is_simulated
 from steadyrun.outputs import lines
+from steadyrun.outputs.health_points import HealthPoints
 from steadyrun.outputs.influx_answers import TOO_LARGE
 from steadyrun.outputs.influx_http import InfluxServer, Refusal
 from steadyrun.outputs.output import Output, OutputContext, OutputPosition
@@ -58,6 +59,7 @@ class InfluxOutput(Output):
         self._batch: _Batch | None = None
         self._turn = 0
         self._is_simulated = is_simulated(self._reader)
+        self._health = HealthPoints(context.status, settings.logger)
         self._largest_body: int | None = None
         self._taken_line: bytes | None = None
         self._last_refusal: tuple[str, float] | None = None
@@ -79,6 +81,7 @@ class InfluxOutput(Output):
         return [Finding("output", self._name, message, advice)]
 
     def step(self, *, is_last: bool = False) -> bool:
+        self._health.look()
         self._batch = batch = self._batch or self._next_batch()
         if batch is None:
             return False
@@ -90,8 +93,8 @@ class InfluxOutput(Output):
         return True
 
     def _next_batch(self) -> _Batch | None:
-        """The three kinds take turns, so that a long backlog of scans does not hide a new event."""
-        sources = (self._next_events, self._next_assessments, self._next_scans)
+        """The kinds take turns, so that a long backlog of scans does not hide a new event."""
+        sources = (self._next_events, self._next_assessments, self._next_scans, self._next_health)
         for _ in sources:
             self._turn = (self._turn + 1) % len(sources)
             if batch := sources[self._turn]():
@@ -99,6 +102,9 @@ class InfluxOutput(Output):
                     batch.bodies = deque(map(lines.as_simulated, batch.bodies))
                 return batch
         return None
+
+    def _next_health(self) -> _Batch | None:
+        return _Batch({}, deque([body])) if (body := self._health.take()) else None
 
     def _next_events(self) -> _Batch | None:
         events = self._reader.events(Event, after=self._position.cursor.event, limit=_EVENTS_AT_ONCE)
@@ -109,7 +115,7 @@ class InfluxOutput(Output):
             # The signals are sent again from there on, as they now are.
             position["scan"] = min(self._position.cursor.scan, *(event.start - 1 for event in imports))
             self._scans = None
-        events = [event for event in events if not isinstance(event, LateReadings)]
+        events = [event for event in events if not isinstance(event, ImportPart)]
         orders = {
             simultaneous.id: order
             for time in {event.time for event in events}

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 from pydantic_core import to_json
@@ -97,6 +98,13 @@ def assessment_lines(assessment: Assessment, logger: str | None) -> Iterator[byt
     for name, each in assessment.criteria.items():
         series = _series("criteria", {"criterion": name, "logger": logger, "unit": each.unit})
         yield _line(series, {"value": each.value, "limit": each.limit, "used": each.used, "state": each.state}, time)
+
+
+def health_lines(status: Mapping[str, Any], time: int, logger: str | None) -> Iterator[bytes]:
+    """From the /status document."""
+    yield _line(_series("health", {"logger": logger}), {**status["disk"], "missed": status["scans"]["missed"]}, time)
+    for name, output in status["outputs"].items():
+        yield _line(_series("outputs", {"logger": logger, "output": name}), {"backlog": output["backlog"]}, time)
 
 
 def event_line(event: Event, order: int, logger: str | None) -> bytes:
