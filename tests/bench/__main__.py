@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from tests.bench import coverage, exclusions, live, month, offline, opcua
+from tests.bench import coverage, exclusions, live, loggers, month, offline, opcua
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -15,6 +15,7 @@ BENCHMARKS = {
             live.cost,
             opcua.opcua,
             opcua.opcua_slow,
+            loggers.loggers,
             live.window,
             live.pace,
             live.latency,

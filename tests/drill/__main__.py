@@ -14,10 +14,16 @@ from random import Random
 import pytest
 
 from steadyrun.cli.terminal import print_table
-from tests.drill import database, full_disk, kills, receiver
+from tests.drill import database, full_disk, kills, loggers, receiver
 from tests.drill.rig import Check
 
-DRILLS = {"kills": kills.drill, "influxdb": database.drill, "disk": full_disk.drill, "alert": receiver.drill}
+DRILLS = {
+    "kills": kills.drill,
+    "influxdb": database.drill,
+    "disk": full_disk.drill,
+    "alert": receiver.drill,
+    "loggers": loggers.drill,
+}
 
 
 def _run(name: str, seed: int, *, full: bool) -> list[Check]:
