@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from steadyrun.cli.terminal import json_text
 from steadyrun.conduct.amendments import preview
 from steadyrun.conduct.record import Record
 from steadyrun.core.records import SECOND
 from steadyrun.journal import JournalReader
 from steadyrun.plan.loader import read_plan
 from steadyrun.report import render_html, report_document
+from steadyrun.views.json_text import json_text
 from tests.support.conducted import START, good_scans, record
 
 LOGGER = """

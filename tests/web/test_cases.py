@@ -1,8 +1,10 @@
 """The HRSG demo, conducted in the browser as an unfired and a fired case."""
 
+import io
 import re
 
 import pytest
+from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from tests.support.service import ServiceProcess
@@ -55,6 +57,8 @@ def test_both_cases_are_conducted_and_one_run_gets_a_late_fuel_analysis(service,
     report = service.request("GET", "/report").text
     assert "The test of fired is complete" in report
     assert "Run 2 is given terms of its own" in report
+    tests = load_workbook(io.BytesIO(service.request("GET", "/report.xlsx").content), read_only=True)["Tests"]
+    assert next(row[6] for row in tests.values if row[0] == "fired") == pytest.approx(capacities[1])
 
 
 def test_what_no_run_can_mend_is_on_the_overview(service, viewer):

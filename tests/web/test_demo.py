@@ -58,6 +58,8 @@ def test_a_run_is_conducted_to_the_report(service, viewer, tmp_path):
     assert "One hour was agreed" in text
     assert value in re.sub(r"[\s,]", "", text)
 
+    figures_book = saved(page, page.get_by_role("button", name="Download workbook").click, tmp_path)
+    assert {"Results", "Run 1"} <= set(openpyxl.load_workbook(figures_book, read_only=True).sheetnames)
     workbook = saved(page, lambda: viewer.act("Download data", run="1", format="xlsx"), tmp_path)
     assert openpyxl.load_workbook(workbook)["Signals"].max_row - 1 == service.get("/runs")["runs"][0]["scans"]
 

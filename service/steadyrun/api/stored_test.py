@@ -38,6 +38,7 @@ class StoredTest:
         self._plan = self._record.plans.at(self._state.span[1])
         self.title = self._plan.title
         self.simulated = self._record.simulated
+        self.simulated = self._record.simulated
         self.digest = self._state.digest
         self.start = to_datetime(self._state.span[0])
         self.end = to_datetime(self._state.span[1])

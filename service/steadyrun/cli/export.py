@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from steadyrun.cli.records import add_later_plan, open_record, time_argument
-from steadyrun.cli.terminal import add_data, progress_bar
+from steadyrun.cli.terminal import add_data, progress_bar, replacing
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import SECOND
 from steadyrun.core.units import kinds, parse_quantity
@@ -61,16 +61,8 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _save(export: Export, output: Path) -> None:
-    """An earlier file stays until the new one is whole."""
-    if not output.parent.is_dir():
-        raise SteadyrunError(f"there is no folder {output.parent}")
-    partial = output.with_name(output.name + ".partial")
-    try:
-        with partial.open("wb") as file, progress_bar("Exporting") as show:
-            if output.suffix.lower() == ".xlsx":
-                write_workbook(export, file, show)
-            else:
-                file.writelines(csv_chunks(export, show))
-        partial.replace(output)
-    finally:
-        partial.unlink(missing_ok=True)
+    with replacing(output) as file, progress_bar("Exporting") as show:
+        if output.suffix.lower() == ".xlsx":
+            write_workbook(export, file, show)
+        else:
+            file.writelines(csv_chunks(export, show))

@@ -1,18 +1,17 @@
 """What the subcommands share: common arguments, and printing for people or for programs."""
 
 import argparse
-import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 from tqdm import tqdm
 
 from steadyrun.core import figures
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import ResultReading
+from steadyrun.views.json_text import json_text
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
@@ -48,11 +47,6 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print only JSON")
 
 
-def json_text(document: "DataclassInstance") -> str:
-    """A document of `steadyrun.views`."""
-    return json.dumps(asdict(document), indent=2, allow_nan=False)
-
-
 def print_json(document: "DataclassInstance") -> None:
     print(json_text(document))
 
@@ -84,6 +78,20 @@ def print_results(results: Mapping[str, ResultReading], warnings: Iterable[str])
         print_table(("Result", "Value", "± (95 %)", "± effective", "Unit"), rows, right=(1, 2, 3))
     for warning in warnings:
         print(f"Warning: {warning}")
+
+
+@contextmanager
+def replacing(output: Path) -> Iterator[IO[bytes]]:
+    """An earlier file stays until the new one is whole."""
+    if not output.parent.is_dir():
+        raise SteadyrunError(f"there is no folder {output.parent}")
+    partial = output.with_name(output.name + ".partial")
+    try:
+        with partial.open("wb") as file:
+            yield file
+        partial.replace(output)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """The record of a test: raw scans, plans, assessments and events in one SQLite file (docs/journal.md).
 
-Other rooms may use the names below, `encoding`, `format`, `plots`, `simulation`.
+Other rooms may use the names below, `encoding`, `format`, `plots`, `simulation`, `verification`.
 """
 
 from steadyrun.journal.backups import backup

@@ -132,6 +132,11 @@ def _parse(digest: str) -> tuple[int, bytes]:
     )
 
 
+def records_of(digest: str) -> int:
+    """How many records it stands for. Raises `SteadyrunError` if it is no digest."""
+    return _parse(digest)[0]
+
+
 def verify(folder: Path, digest: str | None = None) -> Verification:
     """Read the whole journal. With `digest`, also confirm that it still begins with what that stood for."""
     folder = Path(folder)

@@ -37,20 +37,26 @@ def read_reference(kind: type[Reference], written: object, path: KeyPath, faults
 class Folder:
     """The plan's folder. A file that many channels name is read once.
 
-    `doubts` gathers what was read with an assumption.
+    `doubts` gathers what was read with an assumption, and `files` which were read.
     """
 
     def __init__(self, path: Path, doubts: list[Fault]) -> None:
         self.doubts = doubts
+        self.files: dict[Path, None] = {}
         self._path = path
         self._read: dict[object, SideTable | str] = {}
+
+    def _located(self, file: str) -> Path:
+        path = self._path / file.replace("\\", "/")
+        self.files[path] = None
+        return path
 
     def sheet(self, reference: Attached, find_header: HeaderFinder) -> SideTable:
         key = (reference.file, reference.sheet, reference.encoding, reference.decimal, find_header)
         if key not in self._read:
             try:
                 self._read[key] = read_side_table(
-                    self._path / reference.file.replace("\\", "/"),
+                    self._located(reference.file),
                     find_header,
                     sheet=reference.sheet,
                     encoding=reference.encoding,

@@ -20,7 +20,17 @@ def expand(
     document: dict[str, Any], folder: Path, faults: list[Fault], doubts: list[Fault] | None = None
 ) -> dict[str, Any]:
     """What cannot be read is a fault, and is left out. `document` is not changed."""
-    files = Folder(folder, [] if doubts is None else doubts)
+    return _expanded(document, Folder(folder, [] if doubts is None else doubts), faults)
+
+
+def attached_files(document: dict[str, Any], folder: Path) -> list[Path]:
+    """Those that a plan names, each once."""
+    files = Folder(folder, [])
+    _expanded(document, files, [])
+    return list(files.files)
+
+
+def _expanded(document: dict[str, Any], files: Folder, faults: list[Fault]) -> dict[str, Any]:
     expanded = dict(document)
     lists = expanded.pop("channel_list", [])
     written = expanded.get("channels", {})

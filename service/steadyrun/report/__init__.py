@@ -2,7 +2,7 @@
 
 Its figures and verdicts are those of `conduct`; this package only arranges them.
 
-Other rooms may use the names below, `evidence`.
+Other rooms may use the names below, `evidence`, `handover`, `workbook`.
 """
 
 from steadyrun.report.calc_sheet import render_sheet

@@ -1,6 +1,7 @@
 """What a report rests on: the runs as `conduct` assesses them, and the state of the journal at one moment."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import tzinfo
 from functools import cached_property
 from typing import Any
@@ -40,7 +41,8 @@ class Evidence(Judgement):
 
     `later` is a plan that is only previewed; it is the last entry of the `record`.
     `digest` stands for the journal's first `records`; nothing that was entered later is in the report.
-    `version` is the one that the report names as its maker.
+    `version` is the one that the report names as its maker. A report that is handed over lists the SHA-256 of its
+    `attachments`, and the journal's `integrity` is known beforehand.
     """
 
     record: Record
@@ -51,6 +53,8 @@ class Evidence(Judgement):
     digest: str
     assesses_each_exclusion: bool = False
     version: str = __version__
+    attachments: Mapping[str, str] = field(default_factory=dict)
+    integrity: Integrity | None = None
 
     @cached_property
     def cases(self) -> list["Case"]:
@@ -201,6 +205,8 @@ def gather(reader: JournalReader, later: PlanAmended | None, system: System | No
 
 def check_journal(evidence: Evidence, *, any_size: bool) -> Integrity:
     """Call it last, so that it knows of any damage that reading has met."""
+    if evidence.integrity is not None:
+        return evidence.integrity
     reader = evidence.reader
     is_small = (reader.folder / FILE_NAME).stat().st_size <= _QUICK_TO_VERIFY
     if any_size or is_small or reader.damage or reader.missing():

@@ -34,6 +34,10 @@ def _kept(path: Path) -> str | None:
     return None
 
 
+def kept_tokens(folder: Path) -> list[str]:
+    return [token for name in TOKEN_FILES.values() if (token := _kept(folder / name))]
+
+
 def choose_tokens(folder: Path) -> Tokens:
     """Those that the folder holds, and new ones for any that it lacks."""
     return Tokens({role: _kept(folder / name) or secrets.token_urlsafe(32) for role, name in TOKEN_FILES.items()})

@@ -1,7 +1,7 @@
 """The report and the stored data, as the commands of the same names give them."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from typing import IO, Annotated, Literal
 
@@ -9,7 +9,6 @@ from fastapi import APIRouter, Query
 from fastapi.responses import HTMLResponse, StreamingResponse
 
 from steadyrun.core.records import SECOND, moment_in
-from steadyrun.core.workers import stop_if_unwanted
 from steadyrun.views.export import Export, Selection, csv_chunks, write_workbook
 from steadyrun.web.context import Running, Units
 from steadyrun.web.heavy import Heavy
@@ -31,11 +30,33 @@ async def report(service: Running, system: Units, heavy: Heavy) -> HTMLResponse:
     return HTMLResponse(await heavy.do(write))
 
 
+@router.get("/report.xlsx", response_class=StreamingResponse, responses={200: {"content": {_MEDIA_TYPES["xlsx"]: {}}}})
+async def report_workbook(service: Running, system: Units, heavy: Heavy) -> StreamingResponse:
+    """The report's figures and each run's readings, as a workbook."""
+
+    def write(file: IO[bytes]) -> None:
+        from steadyrun.report.evidence import gather
+        from steadyrun.report.workbook import write_report_workbook
+
+        write_report_workbook(gather(service.reader, None, system), file, verify_any_size=False)
+
+    chunks = await heavy.do(lambda: _written_chunks(write))
+    return StreamingResponse(
+        heavy.stream(chunks),
+        media_type=_MEDIA_TYPES["xlsx"],
+        headers={"Content-Disposition": 'attachment; filename="report.xlsx"'},
+    )
+
+
 def _workbook_chunks(export: Export) -> Iterator[bytes]:
+    return _written_chunks(lambda file: write_workbook(export, file))
+
+
+def _written_chunks(write: Callable[[IO[bytes]], None]) -> Iterator[bytes]:
     """It is written before the answer begins, so that a refusal can still be one."""
     file = tempfile.TemporaryFile()  # noqa: SIM115 - closed by its reader
     try:
-        write_workbook(export, file, lambda _: stop_if_unwanted())
+        write(file)
     except BaseException:
         file.close()
         raise

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Callable, Iterator
-from typing import IO, Any, Literal
+from typing import IO, Literal
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from steadyrun.recordings.export_marks import RAW_SUFFIX, WORKBOOK_TIME
 from steadyrun.views.export.selection import Export
 
 Progress = Callable[[float], None]
-_EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
 _CELLS_AT_ONCE = 50_000
 
 
@@ -53,34 +52,27 @@ def csv_chunks(export: Export, progress: Progress | None = None) -> Iterator[byt
 
 def write_workbook(export: Export, file: IO[bytes], progress: Progress | None = None) -> None:
     """A sheet of signals, whose times are Excel's own, and a sheet of their units."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
+    from steadyrun.views.export.workbooks import SHEET_COLUMNS, SHEET_ROWS, Book
 
-    if export.row_count >= _EXCEL_ROWS or len(export.headers) >= _EXCEL_COLUMNS:
+    if export.row_count >= SHEET_ROWS or len(export.headers) >= SHEET_COLUMNS:
         raise SteadyrunError(
             f"{export.row_count:,} rows of {len(export.headers):,} columns do not fit a sheet, which holds "
-            f"{_EXCEL_ROWS - 1:,} of {_EXCEL_COLUMNS - 1:,}; choose a shorter period, average, or export CSV"
+            f"{SHEET_ROWS - 1:,} of {SHEET_COLUMNS - 1:,}; choose a shorter period, average, or export CSV"
         )
-    book = Workbook(write_only=True)
-    signals, units = book.create_sheet("Signals"), book.create_sheet("Units")
-
-    def texts(sheet: Any, *words: str) -> list[Any]:
-        cells = [WriteOnlyCell(sheet, printable(word)) for word in words]
-        for cell in cells:
-            cell.data_type = "s"
-        return cells
-
-    signals.freeze_panes = "B2"
-    signals.column_dimensions["A"].width = units.column_dimensions["A"].width = 24
-    signals.append(texts(signals, WORKBOOK_TIME, *export.headers))
-    time_format = "yyyy-mm-dd hh:mm:ss" + ("" if export.time_step == SECOND else ".000")
-    for times, values in _pieces(export, progress):
-        for moment, row in zip(times.astype("datetime64[us]").tolist(), values.tolist(), strict=True):
-            time = WriteOnlyCell(signals, moment)
-            time.number_format = time_format
-            signals.append([time, *(None if math.isnan(value) else value for value in row)])
-    units.append(["Signal", "Unit", "Description"])
-    for column in export.columns:
-        unit = "as the device sent it" if RAW_SUFFIX in column.header else column.unit.name
-        units.append(texts(units, column.header, unit, column.description))
+    rows = (
+        [moment, *row]
+        for times, values in _pieces(export, progress)
+        for moment, row in zip(times.astype("datetime64[us]").tolist(), values.tolist(), strict=True)
+    )
+    units = (
+        [
+            column.header,
+            "as the device sent it" if RAW_SUFFIX in column.header else column.unit.name,
+            column.description,
+        ]
+        for column in export.columns
+    )
+    book = Book()
+    book.add("Signals", [[WORKBOOK_TIME, *export.headers]], rows, [24], frozen_columns=1)
+    book.add("Units", [["Signal", "Unit", "Description"]], units, [24])
     book.save(file)

@@ -156,13 +156,16 @@ function fileName(what, extension) {
   return `${title}-${what}-${dateTime(store.update.status.time).replace(/\D/g, "").slice(0, 12)}.${extension}`;
 }
 
-export async function downloadReport() {
-  notify("Preparing the report…");
-  await download("report", { units: system() }, fileName("report", "html")).then(
-    () => notify("The report is ready."),
-    (error) => notify(`No report. ${explain(error)}`),
+async function downloadPrepared(what, route, extension) {
+  notify(`Preparing the ${what}…`);
+  await download(route, { units: system() }, fileName("report", extension)).then(
+    () => notify(`The ${what} is ready.`),
+    (error) => notify(`No ${what}. ${explain(error)}`),
   );
 }
+
+export const downloadReport = () => downloadPrepared("report", "report", "html");
+export const downloadWorkbook = () => downloadPrepared("workbook", "report.xlsx", "xlsx");
 
 export async function downloadConditions() {
   await download("runs/conditions", { units: system() }, fileName("conditions", "csv")).catch((error) =>

@@ -5,6 +5,7 @@ import {
   downloadConditions,
   downloadData,
   downloadReport,
+  downloadWorkbook,
   excludeReading,
   markRun,
   rejectRun,
@@ -167,6 +168,7 @@ export function mount(root, _, reload) {
     const downloads = [
       store.plan.method?.name === "hrsg" && button("Conditions for the vendor", downloadConditions),
       button("Download data", () => downloadData(judged.runs)),
+      button("Download workbook", downloadWorkbook),
       button("Download report", downloadReport, { class: tests.every((test) => test.complete) ? "primary" : null }),
     ];
     const tools = [
