@@ -104,8 +104,8 @@ def test_a_grid_cannot_be_weighted_by_both_the_plan_and_the_method():
     document = demo_document(plant_for("air_heater"), 5020, 4840)
     name, heater = next(iter(document["inputs"]["heaters"].items()))
     grid = document["grids"][heater["gas_inlet"]["temperature"][1:]]
-    grid["velocities"] = list(range(1, len(grid["channels"]) + 1))
-    heater["gas_inlet"] |= {"weighting": "mass", "velocity": ["10 m/s"] * len(grid["channels"])}
+    grid["velocities"] = list(range(1, len(grid["positions"]) + 1))
+    heater["gas_inlet"] |= {"weighting": "mass", "velocity": ["10 m/s"] * len(grid["positions"])}
     assert "twice" in faults_of(document)[f"inputs.heaters.{name}.gas_inlet.temperature"]
 
 

@@ -11,7 +11,9 @@ import pytest
 from steadyrun.core.records import SECOND, from_iso, iso
 from steadyrun.core.units import parse_unit
 from steadyrun.methods.method import METHODS
+from steadyrun.plan.loader import load_plan, plan_from_text
 from steadyrun.simulator.story import plant_for
+from steadyrun.simulator.wiring import demo_plan, demo_text
 from tests.support.servers import require, wait_for
 from tests.support.service import ServiceProcess, steadyrun_json
 
@@ -38,6 +40,16 @@ def test_a_demos_live_results_agree_with_its_truth(method, tmp_path):
             result = status["results"][name]
             assert abs(result["value"] - parse_unit(result["unit"]).from_si(truth)) <= result["uncertainty"], name
         assert demo.stop() == 0
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_plan_that_a_demo_leaves_is_the_one_that_it_runs_as_a_file_or_sent_to_the_api(method, tmp_path):
+    plant = plant_for(method)
+    text = demo_text(plant, 5020, 4840)
+    (tmp_path / "plan.toml").write_text(text, encoding="utf-8")
+    running = demo_plan(plant, tmp_path, 5020, 4840)
+    assert load_plan(tmp_path / "plan.toml").text == plan_from_text(text, "the plan").text == running.text
+    assert len(text.splitlines()) < len(running.text.splitlines()) / 2
 
 
 def test_a_test_is_conducted_through_the_api_and_the_report_shows_what_was_shown_live(tmp_path):

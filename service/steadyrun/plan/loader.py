@@ -25,6 +25,7 @@ from steadyrun.methods.method import Method
 from steadyrun.plan.attachments import expand
 from steadyrun.plan.binding import binding_faults, gather_lists, weighting_faults
 from steadyrun.plan.cases import PLAIN, Terms, read_cases, under_terms
+from steadyrun.plan.channel_ranges import expand_ranges
 from steadyrun.plan.channels import CONVERSION_KEYS
 from steadyrun.plan.conduct import read_agreement
 from steadyrun.plan.connections import conversion_keys, read_devices, read_outputs
@@ -59,6 +60,8 @@ def plan_from_text(text: str, source: str) -> Plan:
     except tomllib.TOMLDecodeError as error:
         raise InputError(source, [Fault("", f"it is not TOML: {error}")]) from None
     faults: list[Fault] = []
+    if isinstance(channels := document.get("channels"), dict):
+        document["channels"] = expand_ranges(channels, faults)
     tables = {section: _tables_only(document, section, faults) for section in _TABLES_OF_TABLES}
     offline = {**document, **tables, "devices": {}, "outputs": {}, "channels": conversion_keys(tables["channels"])}
     return dataclasses.replace(_read_with_cases(offline, source, Path(), faults), text=stored_form(document))

@@ -15,7 +15,7 @@ from steadyrun.simulator.load_changes import LoadChanges
 from steadyrun.simulator.plant import Plant
 from steadyrun.simulator.servers import PlantServers, free_port, plant_servers
 from steadyrun.simulator.story import Simulation, Story, plant_for
-from steadyrun.simulator.wiring import CONTROL_SYSTEM, SCANNER, demo_plan
+from steadyrun.simulator.wiring import CONTROL_SYSTEM, SCANNER, demo_plan, demo_text
 from steadyrun.web.server import serve
 
 _SECONDS_TO_UPSET = 150
@@ -77,7 +77,7 @@ async def run_demo(
         feeder = _Feeder(Simulation(plant, story), plan, servers, LoadChanges(plant))
         await feeder.publish(0.0)
         async with running(plan, folder, speed, simulation="the demo") as service:
-            (folder / "demo-plan.toml").write_text(plan.text, encoding="utf-8")
+            (folder / "demo-plan.toml").write_text(demo_text(plant, modbus_port, opcua_port), encoding="utf-8")
             _introduce(story, speed, folder)
             if plant.cases:
                 print(f"It goes to the case that you choose on the page: {' or '.join(plant.cases)}.", flush=True)

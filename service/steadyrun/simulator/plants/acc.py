@@ -80,7 +80,7 @@ def _curves() -> str:
     ]
     condensate = [[_promised_condensate(1e3 * kpa, flow) - _ZERO_CELSIUS for kpa in pressures] for flow in flows[::2]]
     return f"""
-[inputs.reference.pressure_curves]
+[inputs.reference.pressure_curves]   # a row for each flow, along the air temperatures
 x_unit = "degC"
 y_unit = "%"
 z_unit = "kPa"
@@ -134,12 +134,12 @@ pressure_drop = "0.6 kPa"
 [inputs.fans]
 power = "@fan_bus"
 
-[inputs.fans.motors.all]
+[inputs.fans.motors.all]   # for the loss in their cables
 count = 16
 current = "205 A"
 cable = {{ resistance = "0.015 ohm" }}
 
-[inputs.reference]
+[inputs.reference]   # from the vendor's data sheet
 barometric_pressure = "{_DESIGN.barometer:g} Pa"
 inlet_air_temperature = "{_DESIGN.air_temperature - _ZERO_CELSIUS:g} degC"
 exit_air_temperature = "{_DESIGN.air_temperature + _air_rise() - _ZERO_CELSIUS:.2f} degC"

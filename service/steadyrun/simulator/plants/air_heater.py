@@ -225,7 +225,7 @@ def _tables() -> str:
     return f"""[inputs]
 humidity_ratio = "{_HUMIDITY} lb/lb"
 
-[inputs.fuel]
+[inputs.fuel]   # as fired
 kind = "solid"
 higher_heating_value = "{_HEATING_VALUE} Btu/lb"
 analysis = {{ {analysis} }}
@@ -233,11 +233,11 @@ analysis = {{ {analysis} }}
 [inputs.residue]
 carbon_content = "{100 * _UNBURNED / (_COAL["ash"] + _UNBURNED):.3f} %"
 
-[inputs.boiler]
+[inputs.boiler]   # the fuel flow follows from its output
 output = "@boiler_output"
 radiation_loss = "{100 * _RADIATION:g} %"
 {"".join(_heater_table(heater.name) for heater in _HEATERS)}
-[inputs.reference]
+[inputs.reference]   # the design of one heater, with its guarantees
 gas_inlet = {{ temperature = "{to_fahrenheit(_DESIGN_GAS_INLET):g} degF", flow = "{gas_flow:g} klb/h" }}
 gas_outlet = {{ temperature = "282 degF" }}
 air_inlet = {{ temperature = "{to_fahrenheit(_DESIGN_AIR_INLET):g} degF" }}
@@ -251,6 +251,7 @@ gas_flow_factor = {{ polynomial = [1, {_FLOW_SLOPE / 100:g}], x_unit = "%", y_un
 [uncertainty."fuel.higher_heating_value"]
 systematic = "1 %rel"
 
+# The code also limits what is no input, so the plan names those signals.
 {criteria}"""
 
 

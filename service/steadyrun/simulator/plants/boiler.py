@@ -139,7 +139,7 @@ air_heater = {{ gas_inlet_temperature = "@heater_gas" }}
 drives.mills = {{ power = "@mill_power", efficiency = "{100 * _MILL_EFFICIENCY:g} %" }}
 radiation = {{ loss = "{100 * _RADIATION:g} %" }}
 
-[inputs.fuel]
+[inputs.fuel]   # as fired
 kind = "solid"
 flow = "@coal_flow"
 heating_value_basis = "constant_pressure"
@@ -149,7 +149,7 @@ heating_value_basis = "constant_pressure"
 fly_ash = {{ share = "{100 * _FLY_ASH:g} %", combustible = "{100 * _CARBON_IN_ASH:g} %" }}
 furnace = {{ kind = "bottom", share = "{100 - 100 * _FLY_ASH:g} %", combustible = "{100 * _CARBON_IN_ASH:g} %" }}
 
-[inputs.reference]
+[inputs.reference]   # the guarantee and its conditions
 air_temperature = "{_GUARANTEE_AIR - _ZERO:g} degC"
 humidity_ratio = "{_GUARANTEE_HUMIDITY} kg/kg"
 efficiency = "88.5 %"
@@ -157,7 +157,7 @@ efficiency = "88.5 %"
 [inputs.reference.fuel]
 {_DESIGN.table()}
 
-[uncertainty]
+[uncertainty]   # of what no channel measures
 "fuel.higher_heating_value" = {{ systematic = "0.5 %rel" }}
 "fuel.analysis.carbon" = {{ systematic = "0.4 %" }}
 "fuel.analysis.hydrogen" = {{ systematic = "0.1 %" }}
@@ -165,7 +165,7 @@ efficiency = "88.5 %"
 "refuse.fly_ash.combustible" = {{ systematic = "0.4 %" }}
 "radiation.loss" = {{ systematic = "0.08 %" }}
 
-[conduct]
+[conduct]   # what the code leaves to the parties
 agreed_difference = "0.3 %"
 """
 

@@ -203,7 +203,8 @@ def _level_instruments(level: _Level) -> list[Instrument]:
 
 def _gas_tables() -> str:
     composition = ", ".join(f'{name} = "{100 * share:g} %"' for name, share in _FUEL.items())
-    return f"""[inputs]
+    return f"""# The code's stability limits bind themselves to the signals below.
+[inputs]
 barometric_pressure = "@barometer"
 dry_bulb_temperature = "@dry_bulb"
 relative_humidity = "@humidity"
@@ -213,7 +214,7 @@ gas_pressure_drop = "@gas_drop"
 run_duration = "1 h"
 heat_loss = {{ rate = "{_CASING_LOSS / 1e6:g} MMBtu/h" }}
 
-[inputs.gas_turbine]
+[inputs.gas_turbine]   # for the second heat balance
 power = "@power"
 generator_efficiency = "{100 * _GENERATOR_EFFICIENCY:g} %"
 heat_loss = "{_TURBINE_LOSS / 1e6:g} MMBtu/h"
@@ -232,7 +233,7 @@ flow = "@hp_spray_flow"
 pressure = "@hp_feedwater_pressure"
 temperature = "@hp_feedwater_temperature"
 
-[inputs.reference]
+[inputs.reference]   # the design point, to which the gas pressure drop is corrected
 barometric_pressure = "{_DESIGN_BAROMETER} psia"
 exhaust_flow = "{_DESIGN_FLOW / 1e3:g} klb/h"
 exhaust_molar_mass = {_DESIGN_MOLAR_MASS}
@@ -256,7 +257,7 @@ flow = "@{name}_feedwater_flow"
 pressure = "@{name}_feedwater_pressure"
 temperature = "@{name}_feedwater_temperature"
 
-[inputs.streams.{name}_steam]
+[inputs.streams.{name}_steam]   # its flow is that of its water, less what the drum stores
 direction = "out"
 flow_sum = ["{name}_feedwater"{spray}]
 flow_less = ["{name}_drum"]
@@ -274,7 +275,7 @@ end_level = "@{name}_drum_level"
 steam = "{name}_steam"
 feedwater = "{name}_feedwater"
 
-[inputs.reference.levels.{name}]
+[inputs.reference.levels.{name}]   # the guarantee, with the vendor's curves
 capacity = "{level.guarantee():g} lb/h"
 steam_temperature = "{level.steam_temperature:g} degF"
 capacity_curves.exhaust_flow = {_line(flows, "klb/h", 15 * level.flow_slope)}
@@ -283,7 +284,7 @@ capacity_curves.exhaust_temperature = {_line(temperatures, "degF", 6 * level.tem
 
 
 _AGREED_UNCERTAINTY = """
-[uncertainty]
+[uncertainty]   # of what no channel measures
 "heat_loss.rate" = { systematic = "50 %rel" }
 "gas_turbine.heat_loss" = { systematic = "25 %rel" }
 "gas_turbine.fuel.lower_heating_value" = { systematic = "0.4 %rel" }
@@ -314,6 +315,7 @@ def _case_tables(unfired: Plant, levels: list[_Level], fired: dict[str, float]) 
     heat_input = _BURNER_FUEL_FLOW * _HEATING_VALUE / 1e6
     heat_inputs = [round(heat_input * share, 2) for share in (0.8, 1, 1.2)]
     lines = [
+        "# Each guarantee point is a case, with a test of its own. Its keys are laid over those above.",
         "[cases.unfired]",
         "[cases.fired]",
         'inputs.duct_burner.fuel.flow = "@burner_fuel_flow"',

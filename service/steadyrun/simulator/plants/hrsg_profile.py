@@ -44,13 +44,13 @@ temperature = "@steam_temperature"
 temperature = "@feedwater_temperature"
 pressure = "{_FEEDWATER_PRESSURE / _BAR:g} bar"
 
-[inputs.turbine]
+[inputs.turbine]   # for the power that the steam would give
 exhaust_pressure = "9 kPa"
 isentropic_efficiency = "84 %"
 mechanical_efficiency = "99 %"
 generator_efficiency = "98 %"
 
-[inputs.reference]
+[inputs.reference]   # from the vendor's design
 pinch_point = "{_DESIGN_PINCH:g} delta_degC"
 approach_point = "{_DESIGN_APPROACH:g} delta_degC"
 """
