@@ -1,6 +1,5 @@
 """`init`: a starting plan for each shape of plant, as a file, and with its channels in a workbook."""
 
-import itertools
 import re
 import tomllib
 from pathlib import Path
@@ -10,24 +9,17 @@ import pytest
 
 from steadyrun.conduct.rules import SETUP_RULES, objections
 from steadyrun.engine.observations import design_results
-from steadyrun.methods.method import METHODS, method_named
+from steadyrun.methods.method import METHODS
 from steadyrun.plan.cases import Terms
 from steadyrun.plan.loader import load_plan, stored_plan
+from tests.support.plans import every_shape
 
 LARGEST = ("hrsg", "--pressure-levels", 3, "--reheat", "--burner", "--spray")
 
 
-def every_shape():
-    """Of a long range of choices: its ends, and some between."""
-    for name in METHODS:
-        by_feature = []
-        for feature in method_named(name).features:
-            choices = feature.choices
-            if len(choices) > 5:
-                choices = (choices[0], feature.default, choices[len(choices) // 3], choices[-1])
-            by_feature.append([(feature.flag, str(choice)) for choice in choices] or [(), (feature.flag,)])
-        for chosen in itertools.product(*by_feature):
-            yield " ".join([name, *itertools.chain(*chosen)])
+def as_typed(method, shape):
+    chosen = {name.replace("_", "-"): choice for name, choice in shape.items() if choice}
+    return " ".join([method, *(f"--{name}" if one is True else f"--{name} {one}" for name, one in chosen.items())])
 
 
 @pytest.fixture
@@ -41,7 +33,7 @@ def started(command, tmp_path, monkeypatch):
     return start
 
 
-@pytest.mark.parametrize("words", list(every_shape()))
+@pytest.mark.parametrize("words", [as_typed(method, shape) for method in METHODS for shape in every_shape(method)])
 def test_a_starting_plan_lacks_nothing_and_meets_its_guarantees_at_its_design_point(words, started):
     whole = started(*words.split())
     assert not whole.doubts

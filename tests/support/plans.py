@@ -1,5 +1,6 @@
 """Plans from text, and scans from lists."""
 
+import itertools
 import tomllib
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from steadyrun.core.records import SECOND, Scans, from_iso
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.engine import Engine
 from steadyrun.engine.health.alerts import AlertBook
+from steadyrun.methods.method import method_named
 from steadyrun.plan.attachments import expand
 from steadyrun.plan.loader import read_plan
 from steadyrun_drivers import Quality
@@ -45,3 +47,14 @@ def starting_document(method, **shape):
     document = expand(tomllib.loads(method.starting_plan(shape)), Path(), [])
     del document["design"]
     return document
+
+
+def every_shape(method):
+    """Each combination of its features' choices. Of a long range of choices: its ends, and two between."""
+    by_feature = {}
+    for feature in method_named(method).features:
+        choices = feature.choices or (False, True)
+        if len(choices) > 5:
+            choices = (choices[0], feature.default, choices[len(choices) // 3], choices[-1])
+        by_feature[feature.name] = choices
+    return [dict(zip(by_feature, chosen, strict=True)) for chosen in itertools.product(*by_feature.values())]

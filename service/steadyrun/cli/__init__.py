@@ -19,7 +19,8 @@ from steadyrun.core.errors import SteadyrunError
 COMMANDS = {
     "demo": "run a simulated plant, and the service on it",
     "init": "write a commented plan to start from",
-    "check": "check a plan",
+    "check": "check a plan, and review whether its test is ready",
+    "schema": "give the plan's JSON Schema, for an editor",
     "rehearse": "run a plan on simulated readings around its design values",
     "probe": "read every channel once: the loop check",
     "run": "run the service",

@@ -10,6 +10,7 @@ from steadyrun.methods.method import METHODS, method_named
 from steadyrun.methods.shapes import Feature, Shape
 from steadyrun.plan.channel_workbook import channel_workbook
 from steadyrun.plan.draft import draft_plan
+from steadyrun.plan.json_schema import SCHEMA_FILE, SCHEMA_LINE, schema_text
 from steadyrun.recordings.settings import is_encoding
 
 
@@ -58,8 +59,9 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.instruments:
             files[arguments.instruments] = channel_workbook(plan)
             plan = method.starting_plan(shape, _as_seen_from(arguments.output, arguments.instruments))
+    plan = SCHEMA_LINE + plan
     if arguments.output:
-        files[arguments.output] = plan.encode("utf-8")
+        files = _schema_beside(arguments.output) | files | {arguments.output: plan.encode("utf-8")}
     _write_new(files)
     if not arguments.output:
         print(plan, end="")
@@ -83,6 +85,12 @@ def _as_seen_from(plan: Path | None, workbook: Path) -> str:
         return Path(os.path.relpath(workbook.resolve(), folder.resolve())).as_posix()
     except ValueError:  # on another drive
         return workbook.resolve().as_posix()
+
+
+def _schema_beside(plan: Path) -> dict[Path, bytes]:
+    """One that is there already is left for `steadyrun schema` to renew."""
+    path = plan.parent / SCHEMA_FILE
+    return {} if path.exists() else {path: schema_text().encode("utf-8")}
 
 
 def _write_new(files: dict[Path, bytes]) -> None:

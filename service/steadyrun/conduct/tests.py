@@ -8,6 +8,7 @@ from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.days import count_days
 from steadyrun.conduct.rules import SETUP_RULES, TEST_RULES, Objection, objections, rule_names
 from steadyrun.conduct.rules.repetition import CountedRuns, TestResult, disagreements, gives_precision
+from steadyrun.conduct.rules.setup import shown_by_results
 from steadyrun.core import figures
 from steadyrun.core.errors import suggest
 from steadyrun.methods.outcome import Estimate
@@ -142,19 +143,9 @@ def _plans(plan: Plan, counted: Runs) -> list[Plan]:
 def _of_the_setup(plan: Plan, counted: Runs) -> list[Objection]:
     """An instrument that was added later does not mend an earlier run, but a later waiver or agreement does."""
     found = [objection for own in _plans(plan, counted) for objection in objections(SETUP_RULES, own, plan)]
-    found += _shown_by_readings(plan, counted)
+    found += [one for each in counted.values() if each.results for one in shown_by_results(plan, each.results.outcome)]
     is_agreed = plan.agreement.agreed_difference is not None
     return [one for one in dict.fromkeys(found) if not (is_agreed and one.rule == "agreed_difference")]
-
-
-def _shown_by_readings(plan: Plan, counted: Runs) -> Iterator[Objection]:
-    """A method's rules of set-up that only a run's figures show to be broken."""
-    for each in counted.values():
-        for breach in each.results.outcome.breaches if each.results else ():
-            rule = breach.rule
-            if rule.stage == "setup":
-                waiver = plan.agreement.waivers.get(rule.name)
-                yield Objection(breach.message, rule.name, rule.source, "person", waiver=waiver)
 
 
 def _switched_off(plan: Plan, counted: Runs) -> Iterator[Objection]:

@@ -18,7 +18,9 @@ from steadyrun.physics import scatter
 
 
 @dataclass(frozen=True)
-class _Entry:
+class GuaranteeEntry:
+    """One entry under [guarantees], as written."""
+
     at_least: str | float | None = None
     at_most: str | float | None = None
     agreed_difference: str | float | None = None
@@ -45,7 +47,7 @@ def read_guarantees(table: Mapping[str, Any], method_inputs: MethodInputs, fault
             if name not in declarations:
                 raise UnitError(f"is not a result of these inputs; {suggest(name, declarations)}")
             before = len(faults)
-            entry = Reader(faults).read(_Entry, written, ("guarantees", name))
+            entry = Reader(faults).read(GuaranteeEntry, written, ("guarantees", name))
             if entry is not None and len(faults) == before:
                 guarantees.append(
                     _guarantee(name, entry, declarations[name], headlines.get(name), _barometer(method_inputs))
@@ -71,7 +73,7 @@ def _barometer(method_inputs: MethodInputs) -> float | None:
 
 
 def _guarantee(
-    name: str, entry: _Entry, declaration: Declaration, headline: Headline | None, barometer: float | None
+    name: str, entry: GuaranteeEntry, declaration: Declaration, headline: Headline | None, barometer: float | None
 ) -> Guarantee:
     kind = declaration.kind
     quantity = parse_quantity(entry.at_most if entry.at_least is None else entry.at_least)

@@ -91,7 +91,9 @@ class _Sides:
 
 
 @dataclass(frozen=True)
-class _Entry:
+class UncertaintyEntry:
+    """One entry under [uncertainty], as written."""
+
     systematic: str | float | _Sides | None = None
     random: str | float | None = None
     signal: str | None = None
@@ -237,7 +239,7 @@ def _entries(table: Mapping[str, Any], prefix: str = "") -> dict[str, object]:
     quoted = {}
     inner_entries: dict[str, object] = {}
     for name, value in table.items():
-        nested = isinstance(value, dict) and value and not value.keys() & fields_of(_Entry).keys()
+        nested = isinstance(value, dict) and value and not value.keys() & fields_of(UncertaintyEntry).keys()
         if nested and all(isinstance(inner, dict) for inner in value.values()):
             inner_entries |= _entries(value, f"{prefix}{name}.")
         else:
@@ -253,7 +255,7 @@ def _read_uncertainty(
     known |= {key: slot.measured.kind for key, slot in slots.items()}
     stated = {}
     for key, written in _entries(table).items():
-        entry = Reader(faults).read(_Entry, written, ("uncertainty", key))
+        entry = Reader(faults).read(UncertaintyEntry, written, ("uncertainty", key))
         is_signal = key in slots and slots[key].signal is not None
         if key not in known:
             if computed is not None:
@@ -269,7 +271,7 @@ def _read_uncertainty(
     return stated
 
 
-def _stated(entry: _Entry, kind: Kind) -> Stated:
+def _stated(entry: UncertaintyEntry, kind: Kind) -> Stated:
     difference = dataclasses.replace(kind, difference=True)
     effects = {name: difference.to_si(parse_quantity(size)) for name, size in entry.instruments.items()}
     if isinstance(entry.systematic, _Sides):

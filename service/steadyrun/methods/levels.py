@@ -1,7 +1,7 @@
 """A vessel's level over a run, from which a balance takes the water that was stored."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from steadyrun.core.errors import Faults
 from steadyrun.core.schema import Measured
@@ -70,6 +70,7 @@ class Vessel:
 class GaugedVessel(Vessel):
     """A vessel whose level may instead be read in per cent of a `span`."""
 
+    shorthands: ClassVar[dict[str, str]] = {"level_percent": "start_percent"}
     span: Span | None = None
     start_percent: Annotated[float, Measured(kinds.PERCENT, take="line_start")] | None = None
     end_percent: Annotated[float, Measured(kinds.PERCENT, take="line_end")] | None = None

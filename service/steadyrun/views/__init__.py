@@ -1,5 +1,6 @@
 """What is shown or handed over: every JSON document, trends and exports.
 
-Other rooms may use `bands`, `calc`, `charts`, `conditions`, `description`, `export`, `handover`, `json_text`, `log`,
-`periods`, `plots`, `probe`, `replay`, `report`, `runs`, `signals`, `status`, `titles`, `trends`, `verify`.
+Other rooms may use `bands`, `calc`, `charts`, `check`, `conditions`, `description`, `export`, `handover`,
+`json_text`, `log`, `periods`, `plots`, `probe`, `replay`, `report`, `runs`, `signals`, `status`, `titles`, `trends`,
+`verify`.
 """

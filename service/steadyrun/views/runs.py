@@ -185,7 +185,7 @@ def broken_rules(objections: Sequence[Objection]) -> list[BrokenRule]:
     return [BrokenRule(one.rule, one.message, one.source, one.final, one.remedy) for one in objections]
 
 
-def _waived_rules(objections: Sequence[Objection]) -> list[WaivedRule]:
+def waived_rules(objections: Sequence[Objection]) -> list[WaivedRule]:
     return [WaivedRule(one.rule, one.message, one.source, one.waiver or "") for one in objections]
 
 
@@ -205,7 +205,7 @@ def run_document(assessment: RunAssessment, case: str, system: System) -> RunDoc
         reason=run.reason if run.decision else "",
         inputs=dict(run.terms.inputs),
         broken_rules=broken_rules(assessment.broken),
-        waived=_waived_rules(assessment.waived),
+        waived=waived_rules(assessment.waived),
         remarks=list(assessment.remarks),
         criteria=assessment.criteria.readings() if assessment.criteria else {},
         results=result_documents(outcome, system, provisional=not assessment.counts),
@@ -241,7 +241,7 @@ def case_document(test: TestAssessment, system: System) -> TestDocument:
         headlines={headline.name: headline.title for headline in test.plan.agreement.headlines},
         results={result.headline.name: _test_result(result, system) for result in test.results},
         lacking=broken_rules(test.lacking),
-        waived=_waived_rules(test.waived),
+        waived=waived_rules(test.waived),
         remarks=list(test.remarks),
         checklist=test.checklist,
     )

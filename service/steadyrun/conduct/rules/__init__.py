@@ -10,7 +10,23 @@ from steadyrun.conduct.rules.rule import Objection, Remedy, Rule, objections
 from steadyrun.conduct.stretch import Stretch
 from steadyrun.plan.model import Plan
 
-__all__ = ["RUN_RULES", "SETUP_RULES", "TEST_RULES", "Objection", "Remedy", "Rule", "objections", "rule_names"]
+__all__ = [
+    "RESULT_RULES",
+    "RUN_RULES",
+    "SETUP_RULES",
+    "TEST_RULES",
+    "Objection",
+    "Remedy",
+    "Rule",
+    "objections",
+    "rule_names",
+]
+
+RESULT_RULES: tuple[Rule[results.Calculated], ...] = (
+    Rule("method", "The method's own rules hold", "person", results.of_the_method, needs_steadiness=True),
+    Rule("uncertainty_target", "Each uncertainty meets its target", "person", results.targets, needs_steadiness=True),
+)
+"""Those of a run that need only its results, so that `check` can try them at the design values."""
 
 RUN_RULES: tuple[Rule[Stretch], ...] = (
     Rule("terms", "The run's case and its own inputs fit the plan", "person", results.terms),
@@ -28,8 +44,7 @@ RUN_RULES: tuple[Rule[Stretch], ...] = (
     Rule("file_unit", "No file states another unit than the plan", "person", readings.file_unit),
     Rule("partial_rejection", "Nothing is cut out of the run's middle", "final", length.partial_rejection),
     Rule("results", "Each main result can be calculated", "person", results.main_results),
-    Rule("method", "The method's own rules hold", "person", results.of_the_method, needs_steadiness=True),
-    Rule("uncertainty_target", "Each uncertainty meets its target", "person", results.targets, needs_steadiness=True),
+    *RESULT_RULES,
 )
 
 SETUP_RULES: tuple[Rule[Plan], ...] = (

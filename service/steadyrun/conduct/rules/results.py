@@ -1,16 +1,28 @@
 """A run's results exist, keep the method's own rules, and are certain enough."""
 
 from collections.abc import Iterator
+from typing import Protocol
 
 from steadyrun.conduct.rules.rule import Objection
 from steadyrun.conduct.stretch import Stretch
 from steadyrun.core import figures
 from steadyrun.core.units import UnitError
+from steadyrun.engine.observations import Results
 from steadyrun.methods.inputs import agreed_amount
 from steadyrun.methods.outcome import Estimate
 from steadyrun.methods.requirements import Headline
 from steadyrun.plan.criteria import AGREED
 from steadyrun.plan.model import Plan
+
+
+class Calculated(Protocol):
+    """Whatever may have results under a plan: a stretch, or the design point."""
+
+    @property
+    def plan(self) -> Plan: ...
+
+    @property
+    def results(self) -> Results | None: ...
 
 
 def terms(stretch: Stretch) -> Iterator[Objection]:
@@ -32,7 +44,7 @@ def main_results(stretch: Stretch) -> Iterator[Objection]:
         yield Objection(reason)
 
 
-def of_the_method(stretch: Stretch) -> Iterator[Objection]:
+def of_the_method(stretch: Calculated) -> Iterator[Objection]:
     """A method may flag a run's mean for `calc`. Where a criterion has that name, the parties' limit decides."""
     plan = stretch.plan
     criteria = {*(criterion.name for criterion in plan.criteria), *plan.disabled}
@@ -42,7 +54,7 @@ def of_the_method(stretch: Stretch) -> Iterator[Objection]:
             yield Objection(breach.message, breach.rule.name, breach.rule.source, results=results)
 
 
-def targets(stretch: Stretch) -> Iterator[Objection]:
+def targets(stretch: Calculated) -> Iterator[Objection]:
     if stretch.results is None:
         return
     outcome = stretch.results.outcome

@@ -7,7 +7,7 @@ from typing import Generic, Literal, TypeVar
 
 from steadyrun.plan.model import Plan
 
-Judged = TypeVar("Judged")
+Judged = TypeVar("Judged", contravariant=True)
 Remedy = Literal["time", "person", "final"]
 """What mends a broken rule: carrying on; something that a person must change or decide; or nothing."""
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from steadyrun.conduct.rules.rule import Objection
+from steadyrun.methods.outcome import Outcome
 from steadyrun.plan.cases import Terms
 from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.error_sources import ErrorSources
@@ -46,6 +47,15 @@ def of_the_method(plan: Plan) -> Iterator[Objection]:
     if plan.method_inputs is not None:
         for breach in plan.method_inputs.method.shortfalls(plan.method_inputs.inputs, plan.measurements):
             yield Objection(breach.message, breach.rule.name, breach.rule.source)
+
+
+def shown_by_results(plan: Plan, outcome: Outcome) -> Iterator[Objection]:
+    """A method's rules of set-up that only a calculation shows to be broken."""
+    for breach in outcome.breaches:
+        rule = breach.rule
+        if rule.stage == "setup":
+            waiver = plan.agreement.waivers.get(rule.name)
+            yield Objection(breach.message, rule.name, rule.source, "person", waiver=waiver)
 
 
 def agreed_difference(plan: Plan) -> Iterator[Objection]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from steadyrun.core.errors import Faults, suggest
 from steadyrun.core.quantities import Length, MassFlow, Pressure, SpecificHeat, Temperature
@@ -87,6 +87,7 @@ class Drum:
     `duration` is its own `run_duration`.
     """
 
+    shorthands: ClassVar[dict[str, str]] = {"level": "start_level", "level_percent": "start_percent"}
     pressure: Pressure
     diameter: Length
     length: Length

@@ -1,0 +1,118 @@
+"""What a plan alone tells of its test: what it lacks, its results at the design values, and how long it takes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from steadyrun.conduct.rules import RESULT_RULES, Objection, objections
+from steadyrun.conduct.rules.setup import shown_by_results
+from steadyrun.conduct.tests import assess_test
+from steadyrun.core import figures
+from steadyrun.core.errors import Fault
+from steadyrun.core.records import microseconds
+from steadyrun.engine.observations import Results, design_results
+from steadyrun.plan.cases import Terms
+from steadyrun.plan.conduct import misfit_amounts
+from steadyrun.plan.loader import stored_plan
+from steadyrun.plan.model import JITTER, Plan
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The least that the rules of conduct ask of one test. Times are in microseconds."""
+
+    stabilisation: int
+    after_upset: int
+    run: int
+    runs: int
+    days: int
+
+    @property
+    def steady_time(self) -> int:
+        """With runs back to back, and a stabilisation on each day."""
+        return self.days * self.stabilisation + self.runs * self.run
+
+
+@dataclass(frozen=True)
+class Readiness:
+    """One case's test before its first run.
+
+    `results` are those at the design values, if the plan has any, and `broken` is what would count against a run
+    there. Nothing that more runs would mend is `lacking`.
+    """
+
+    plan: Plan
+    schedule: Schedule
+    results: Results | None
+    lacking: list[Objection]
+    broken: list[Objection]
+    waived: list[Objection]
+    warnings: list[str]
+
+    @property
+    def has_main_results(self) -> bool:
+        """Without them, the rules on results could not be tried."""
+        estimates = self.results.outcome.estimates if self.results else {}
+        return all(headline.name in estimates for headline in self.plan.agreement.main_results)
+
+
+@dataclass(frozen=True)
+class _DesignPoint:
+    """A run that holds the design values, as the rules on results see it."""
+
+    plan: Plan
+    results: Results | None
+
+
+def readiness_by_case(plan: Plan) -> dict[str | None, Readiness]:
+    """A plan without cases has one test, under None."""
+    if not plan.settings.cases:
+        return {None: _readiness(plan)}
+    return {case: _readiness(stored_plan(plan.text, plan.interval, Terms(case))) for case in plan.settings.cases}
+
+
+def _readiness(plan: Plan) -> Readiness:
+    test = assess_test("", plan, [])
+    of_the_plan = [one for one in (*test.lacking, *test.waived) if one.remedy != "time"]
+    warnings = [str(Fault(*misfit)) for misfit in misfit_amounts(plan.agreement, plan.method_inputs)]
+    warnings += test.remarks
+    results = design_results(plan, plan.method_inputs) if plan.method_inputs and plan.design else None
+    of_a_run = [*objections(RESULT_RULES, _DesignPoint(plan, results), plan), *_slow_scans(plan)]
+    if results is not None:
+        of_the_plan += shown_by_results(plan, results.outcome)
+        objected = tuple(one.message for one in (*of_the_plan, *of_a_run))
+        warnings += results.outcome.reasons()
+        warnings += [warning for warning in results.outcome.warnings if not warning.startswith(objected)]
+    return Readiness(
+        plan,
+        schedule_of(plan),
+        results,
+        lacking=[one for one in dict.fromkeys(of_the_plan) if one.waiver is None],
+        broken=[one for one in of_a_run if one.waiver is None],
+        waived=[one for one in (*of_the_plan, *of_a_run) if one.waiver is not None],
+        warnings=warnings,
+    )
+
+
+def schedule_of(plan: Plan) -> Schedule:
+    """A rule that is waived asks for nothing, except that of a run's length: a waiver names no other length."""
+    rules = plan.agreement.rules
+    waived = plan.agreement.waivers
+    stabilisation = 0 if "stabilisation" in waived else plan.stabilisation
+    readings = 1 if "fewest_readings" in waived else rules.fewest_readings
+    runs = 1 if "runs" in waived else rules.runs
+    days = 1 if "days" in waived else rules.days
+    return Schedule(
+        stabilisation=stabilisation,
+        after_upset=stabilisation if "after_upset" in waived else plan.after_upset,
+        run=max(microseconds(rules.shortest_run), readings * plan.interval),
+        runs=max(runs, days),
+        days=days,
+    )
+
+
+def _slow_scans(plan: Plan) -> Iterator[Objection]:
+    """No run can keep the rule on pauses if the scans themselves lie further apart."""
+    if plan.interval > JITTER * plan.reading_interval:
+        rule = "reading_interval"
+        message = f"a run needs a reading every {figures.duration(plan.reading_interval)}; shorten scan_interval"
+        yield Objection(message, rule, plan.agreement.source(rule), "person", waiver=plan.agreement.waivers.get(rule))
