@@ -137,8 +137,8 @@ def _print_schedules(tests: Iterable[ReadinessDocument]) -> None:
 
 def _conclusion(document: CheckDocument) -> str:
     if document.ready:
-        return "Ready: the plan breaks no rule that can be judged before the test."
+        return "Ready: this review finds nothing in the way of the test."
     if document.ready is None:
-        return "Not reviewed in full: the uncertainty and the rules on results need sound values under [design]."
+        return "Not reviewed in full: the uncertainty and the rules on results need each input's signal under [design]."
     in_the_way = [one.rule for test in document.tests for one in (*test.lacking, *test.broken_rules)]
     return f"Not ready: see {', '.join(dict.fromkeys(in_the_way))} above."

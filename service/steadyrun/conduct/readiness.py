@@ -49,10 +49,11 @@ class Readiness:
     warnings: list[str]
 
     @property
-    def has_main_results(self) -> bool:
-        """Without them, the rules on results could not be tried."""
+    def is_whole(self) -> bool:
+        """Whether the rules on results could be tried."""
         estimates = self.results.outcome.estimates if self.results else {}
-        return all(headline.name in estimates for headline in self.plan.agreement.main_results)
+        has_results = all(headline.name in estimates for headline in self.plan.agreement.main_results)
+        return has_results and _has_whole_design(self.plan)
 
 
 @dataclass(frozen=True)
@@ -76,15 +77,17 @@ def _readiness(plan: Plan) -> Readiness:
     warnings = [str(Fault(*misfit)) for misfit in misfit_amounts(plan.agreement, plan.method_inputs)]
     warnings += test.remarks
     results = design_results(plan, plan.method_inputs) if plan.method_inputs and plan.design else None
-    of_a_run = [*objections(RESULT_RULES, _DesignPoint(plan, results), plan), *_slow_scans(plan)]
+    of_a_run = list(_slow_scans(plan))
     if results is not None:
         of_the_plan += shown_by_results(plan, results.outcome)
+        if _has_whole_design(plan):
+            of_a_run += objections(RESULT_RULES, _DesignPoint(plan, results), plan)
         objected = tuple(one.message for one in (*of_the_plan, *of_a_run))
         warnings += results.outcome.reasons()
         warnings += [warning for warning in results.outcome.warnings if not warning.startswith(objected)]
     return Readiness(
         plan,
-        schedule_of(plan),
+        _schedule(plan),
         results,
         lacking=[one for one in dict.fromkeys(of_the_plan) if one.waiver is None],
         broken=[one for one in of_a_run if one.waiver is None],
@@ -93,7 +96,12 @@ def _readiness(plan: Plan) -> Readiness:
     )
 
 
-def schedule_of(plan: Plan) -> Schedule:
+def _has_whole_design(plan: Plan) -> bool:
+    """A result that is withheld only for want of a design value breaks no rule."""
+    return plan.method_inputs is None or plan.design.keys() >= set(plan.method_inputs.signals)
+
+
+def _schedule(plan: Plan) -> Schedule:
     """A rule that is waived asks for nothing, except that of a run's length: a waiver names no other length."""
     rules = plan.agreement.rules
     waived = plan.agreement.waivers

@@ -67,7 +67,7 @@ class ReadinessDocument:
 class CheckDocument:
     """A plan that loads. It is `ready` if none of its tests lacks or would break a rule.
 
-    That is null if nothing was found, but the design values do not give every main result.
+    That is null if nothing was found, but the design values are not all there, or give no main result.
     """
 
     title: str
@@ -86,7 +86,7 @@ def check_document(plan: Plan) -> CheckDocument:
 def _is_ready(tests: Collection[Readiness]) -> bool | None:
     if any(test.lacking or test.broken for test in tests):
         return False
-    return True if all(test.has_main_results for test in tests) else None
+    return True if all(test.is_whole for test in tests) else None
 
 
 def _readiness_document(case: str | None, readiness: Readiness, already_said: list[str]) -> ReadinessDocument:
