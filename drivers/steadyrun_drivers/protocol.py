@@ -79,7 +79,8 @@ class DriverKind:
     settings of all this protocol's devices by name, and of their channels by device and name, and yields a
     full key and a message for each fault that concerns several of them. A channel's settings have a
     `location`: where it is on the wire, in a few words for the loop check. A kind that `needs_setups` finds
-    its channels' in the context.
+    its channels' in the context. Where a plan sets the byte order,
+    `reorder` takes those settings and a raw number, and gives by order what the same bytes would read as.
     """
 
     device_settings: type
@@ -87,3 +88,4 @@ class DriverKind:
     create: Callable[[Any, Mapping[str, Any], DriverContext], Driver]
     check: Callable[[Mapping[str, Any], Mapping[str, Mapping[str, Any]]], Iterable[tuple[str, str]]] | None = None
     needs_setups: bool = False
+    reorder: Callable[[Any, float], dict[str, float]] | None = None

@@ -1,4 +1,5 @@
 import logging
+import threading
 
 import pytest
 
@@ -7,6 +8,7 @@ from steadyrun.core.events import UnknownEvent
 from steadyrun.journal import JournalFull
 from steadyrun.outputs import notify
 from tests.journal.support import at, small_disk, use_up
+from tests.support.databases import Receiver
 from tests.support.servers import wait_for
 
 
@@ -122,3 +124,31 @@ def test_the_trial_message_and_its_failures_show_no_secret(make_logger, receiver
     (finding,) = wait_for(logger.start().outputs.findings)
     shown = "".join(capsys.readouterr()) + caplog.text + finding.message
     assert "answered 403" in shown and "does not accept" in finding.message and "s3cret" not in shown
+
+
+def test_a_failing_recipient_neither_holds_up_nor_repeats_anothers_messages(make_logger, receiver):
+    with Receiver(lambda body: 500) as failing:
+        logger = make_logger({"kind": "notify", "url": f"{failing.apprise_url}, {receiver.apprise_url}"}).start()
+        for subject in ("inlet", "outlet"):
+            tries = len(failing.requests)
+            logger.write(events=[logger.alert(subject)])
+            wait_for(lambda tries=tries: len(failing.requests) > tries + 1)
+        wait_for(lambda: len(receiver.messages) >= 2)
+        assert (logger.health.backlog, logger.health.last_error[-11:]) == (2, "(address 1)")
+        logger.stop()
+        failing.answer = lambda body: 200
+        logger.start().drain()
+        assert titles(receiver) == titles(failing) == ["alert: criterion inlet", "alert: criterion outlet"]
+
+
+def test_a_message_is_tried_again_after_an_answer_that_never_ends(make_logger, receiver, output, monkeypatch):
+    monkeypatch.setattr(notify, "ANSWER_SECONDS", 0.5)
+    released = threading.Event()
+    receiver.answer = lambda body: released.wait(60) and 200
+    logger = make_logger(output).start()
+    logger.write(events=[logger.alert("inlet")])
+    assert "does not finish its answer" in wait_for(lambda: logger.health.last_error)
+    receiver.answer = lambda body: 200
+    logger.drain()
+    assert titles(receiver)[:1] == ["alert: criterion inlet"]
+    released.set()

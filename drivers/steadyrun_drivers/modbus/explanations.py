@@ -1,13 +1,18 @@
 """For the loop check: what a channel would read in another byte order, or one address away."""
 
+import math
 from collections.abc import Awaitable, Callable
 from typing import get_args
+
+import numpy as np
 
 from steadyrun_drivers.modbus.framing import Request
 from steadyrun_drivers.modbus.layout import byte_positions, decode
 from steadyrun_drivers.modbus.link import Refusal, Silence
 from steadyrun_drivers.modbus.settings import ADDRESSES, FUNCTIONS, ModbusChannel, Order
 from steadyrun_drivers.protocol import LinkError
+
+_EXACT_INTEGERS = 2**53
 
 
 async def explain_channel(channel: ModbusChannel, unit: int, ask: Callable[[Request], Awaitable[bytes]]) -> list[str]:
@@ -28,12 +33,28 @@ async def explain_channel(channel: ModbusChannel, unit: int, ask: Callable[[Requ
     return lines
 
 
+def in_other_orders(channel: ModbusChannel, raw: float) -> dict[str, float]:
+    """The bytes on the wire are found again from the number, which holds them all unless it has over 53 bits."""
+    if channel.value_type == "bool" or channel.bit is not None:
+        return {}
+    if "int" in channel.value_type and abs(raw) >= _EXACT_INTEGERS:
+        return {}
+    ordered = np.array([raw]).astype(np.dtype(channel.value_type).newbyteorder(">")).view(np.uint8)
+    wire = np.empty_like(ordered)
+    wire[byte_positions(channel.order, len(wire))] = ordered
+    readings = {order: decode(wire.tobytes(), channel.value_type, order) for order in _orders(channel)}
+    return {order: value for order, value in readings.items() if math.isfinite(value) and value != raw}
+
+
+def _orders(channel: ModbusChannel) -> tuple[Order, ...]:
+    return get_args(Order) if channel.value_bits > 16 else ("ABCD", "BADC")
+
+
 def _readings(channel: ModbusChannel, data: bytes) -> str:
     if channel.value_type == "bool":
         return str(data[0] & 1)
     if channel.bit is not None:
         value = int.from_bytes(bytes(data[at] for at in byte_positions(channel.order, len(data))), "big")
         return f"words {data.hex(' ', 2).upper()}; bits {channel.value_bits - 1} to 0: {value:0{channel.value_bits}b}"
-    orders: tuple[Order, ...] = get_args(Order) if channel.value_bits > 16 else ("ABCD", "BADC")
-    values = ", ".join(f"{order} {decode(data, channel.value_type, order):.7g}" for order in orders)
+    values = ", ".join(f"{order} {decode(data, channel.value_type, order):.7g}" for order in _orders(channel))
     return f"words {data.hex(' ', 2).upper()}; {values}"

@@ -24,6 +24,8 @@ COMMANDS = {
     "rehearse": "run a plan on simulated readings around its design values",
     "probe": "read every channel once: the loop check",
     "run": "run the service",
+    "reload": "have the running service take its changed plan, after showing the differences",
+    "view": "open a stored journal in the page, at any moment of it",
     "replay": "put recorded files through the engine",
     "calc": "make one calculation from constants",
     "runs": "start, stop, mark, trim, judge and find runs",

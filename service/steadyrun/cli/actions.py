@@ -14,11 +14,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from steadyrun.cli.terminal import add_data
-from steadyrun.conduct.actions import Action, ActionContext
-from steadyrun.conduct.record import Record
+from steadyrun.conduct.actions import Action, ActionContext, stored_context
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.events import AlertEvent
-from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.journal import Journal, JournalBusy, JournalReader
 from steadyrun.runtime.tokens import ADDRESS_FILE, load_tokens
 
@@ -57,7 +54,7 @@ def act(folder: Path, kind: type[Action], given: Mapping[str, Any]) -> str:
 def action_of(kind: type[Action], given: Mapping[str, Any]) -> Action:
     fields = {name: given[name] for name in kind.model_fields if given.get(name) is not None}
     try:
-        return kind.model_validate(fields if "author" in fields else fields | {"author": _login_name()})
+        return kind.model_validate(fields if "author" in fields else fields | {"author": login_name()})
     except ValidationError as error:
         raise SteadyrunError("; ".join(f"{fault['loc'][0]}: {fault['msg']}" for fault in error.errors())) from None
 
@@ -65,7 +62,7 @@ def action_of(kind: type[Action], given: Mapping[str, Any]) -> Action:
 @contextmanager
 def acting(folder: Path) -> Iterator[Callable[[Action], str]]:
     """The way to carry out actions. Without a service, each sees the log as it was before the first."""
-    reader = JournalReader(folder)
+    JournalReader(folder)  # it refuses a folder that has no journal, where a writer would begin one
     with ExitStack() as stack:
         try:
             journal = stack.enter_context(Journal(folder))
@@ -74,11 +71,7 @@ def acting(folder: Path) -> Iterator[Callable[[Action], str]]:
         if journal is None:
             yield partial(_through_service, folder)
             return
-        if journal.last_scan_time is None:
-            raise SteadyrunError(f"the journal in {folder} has no scans")
-        record = Record.of(reader)
-        context = ActionContext(record.plans.at(), record, AlertBook(reader.events(AlertEvent)), journal.last_scan_time)
-        yield partial(_on_journal, journal, context)
+        yield partial(_on_journal, journal, stored_context(journal))
 
 
 def _on_journal(journal: Journal, context: ActionContext, action: Action) -> str:
@@ -87,7 +80,7 @@ def _on_journal(journal: Journal, context: ActionContext, action: Action) -> str
     return event.message
 
 
-def _login_name() -> str:
+def login_name() -> str:
     try:
         return getpass.getuser()
     except (OSError, KeyError):
@@ -95,6 +88,11 @@ def _login_name() -> str:
 
 
 def _through_service(folder: Path, action: Action) -> str:
+    return str(ask_service(folder, action.path, action.model_dump_json())["message"])
+
+
+def ask_service(folder: Path, path: str, body: str) -> Any:
+    """Posts JSON to the service that is running on a folder, as its engineer."""
     if not (folder / ADDRESS_FILE).exists():
         raise SteadyrunError(f"another command is writing to the journal in {folder}; try again when it is done")
     address, _, certificate = (folder / ADDRESS_FILE).read_text(encoding="utf-8").partition("\n")
@@ -104,9 +102,9 @@ def _through_service(folder: Path, action: Action) -> str:
     context.check_hostname, context.verify_flags = False, ssl.VERIFY_X509_PARTIAL_CHAIN
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=context))
     try:
-        request = urllib.request.Request(address + action.path, action.model_dump_json().encode(), headers)
+        request = urllib.request.Request(address + path, body.encode(), headers)
         with opener.open(request, timeout=_ANSWER_SECONDS) as answer:
-            return str(json.load(answer)["message"])
+            return json.load(answer)
     except urllib.error.HTTPError as error:
         is_ours = error.headers.get_content_type() == "application/json"
         raise SteadyrunError(json.load(error).get("detail") if is_ours else f"the service answered {error}") from None

@@ -7,7 +7,7 @@ from uuid import uuid4
 
 from steadyrun.cli.actions import acting, action_of, add_action
 from steadyrun.cli.terminal import add_data, print_table
-from steadyrun.conduct import actions, imports
+from steadyrun.conduct import actions, imports, loop_check
 from steadyrun.conduct.late_files import LateFiles
 from steadyrun.conduct.logbook import read_logbook
 from steadyrun.conduct.record import Record
@@ -27,6 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_action(commands, actions.UndoExclusion, "exclusion")
     _add_import(commands)
     add_action(commands, imports.WithdrawImport, "number")
+    add_action(commands, loop_check.CheckChannel, "channel")
+    add_action(commands, loop_check.UncheckChannel, "channel")
     add_action(commands, actions.Acknowledge, "alert")
     purpose = "Show the test log, and the active alerts with their numbers."
     listing = commands.add_parser("list", help=purpose, description=purpose)

@@ -17,12 +17,12 @@ from steadyrun.core.records import SECOND, Scans
 from steadyrun.engine.conversion.pipeline import Pipeline
 from steadyrun.plan.loader import load_plan
 from steadyrun.plan.model import Plan
+from steadyrun.views.loop_check import are_absurd
 from steadyrun.views.probe import BrowsedNode, BrowseDocument, ProbedChannel, ProbedDevice, ProbeDocument
 from steadyrun_drivers import Driver, DriverContext, LinkError, Quality
 
 _AWAITED = (Quality.NO_DATA, Quality.RETAINED)
 _BEYOND_EXPLAINING = (Quality.DEVICE_DOWN, Quality.TIMEOUT)
-_PLAUSIBLE = (1e-10, 1e10)  # a float in the wrong byte order mostly falls outside
 _MOST_EXPLAINED = 20  # for each device; one mistake usually repeats
 _GLANCE = 0.05  # s between polls while a first value is awaited
 _COUNTING_TIME = SECOND  # between the two readings that a pulse rate needs
@@ -45,7 +45,7 @@ class ChannelCheck:
     @property
     def absurd(self) -> bool:
         """Passed as good, but hardly a measurement."""
-        return self.quality.usable and bool(self.raw) and not _PLAUSIBLE[0] < abs(self.raw or 0) < _PLAUSIBLE[1]
+        return self.quality.usable and bool(are_absurd(np.array(self.raw or 0.0)))
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

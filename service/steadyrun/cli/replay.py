@@ -28,7 +28,15 @@ def run(arguments: argparse.Namespace) -> None:
         progress_bar("Replaying") as show,
     ):
         replay.run(journal, show)
-    (print_json if arguments.json else _print)(replay.document())
+    if arguments.json:
+        print_json(replay.document())
+        return
+    _print(replay.document())
+    if arguments.data:
+        folder = f'"{arguments.data}"' if " " in str(arguments.data) else arguments.data
+        print(f"\nTo look at it in the page, mark runs and get the report: steadyrun view --data {folder}")
+    else:
+        print("\nTo look at it in the page, replay it with --data DIR, and then: steadyrun view --data DIR")
 
 
 def _section(header: tuple[str, ...], rows: list[tuple[str, ...]], right: range = range(0)) -> None:

@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+from functools import partial
 
 from steadyrun.cli.terminal import add_data, add_plan, add_port
 from steadyrun.plan.loader import load_plan
@@ -18,6 +19,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    plan, stop = load_plan(arguments.plan), asyncio.Event()
+    source = partial(load_plan, arguments.plan)
+    plan = source()
+    stop = asyncio.Event()
     with listen(arguments.host, arguments.port, allow_remote=plan.settings.web.allow_remote) as listener:
-        until_signalled(run_service(plan, arguments.data, listener, stop), stop)
+        until_signalled(run_service(plan, arguments.data, listener, stop, source), stop)

@@ -16,9 +16,10 @@ from steadyrun.conduct.logbook import Run
 from steadyrun.conduct.record import Record
 from steadyrun.conduct.run_inputs import sheet_inputs
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.events import AlertAcknowledged, ImportPart, LogEntry
+from steadyrun.core.events import AlertAcknowledged, AlertEvent, ImportPart, LogEntry
 from steadyrun.core.records import moment_in
 from steadyrun.engine.health.alerts import AlertBook
+from steadyrun.journal import Journal, JournalReader
 from steadyrun.plan.loader import plan_from_text
 from steadyrun.plan.model import Plan
 from steadyrun.recordings.run_inputs import pasted_run_inputs
@@ -50,6 +51,14 @@ class ActionContext:
 
 Act = Callable[[Callable[[ActionContext], ActionEvent]], Future[ActionEvent]]
 """Has a running service record what a function decides."""
+
+
+def stored_context(journal: Journal) -> ActionContext:
+    """For an action on a journal that no service is writing."""
+    if journal.last_scan_time is None:
+        raise SteadyrunError(f"the journal in {journal.folder} has no scans")
+    record = Record.of(JournalReader(journal.folder))
+    return ActionContext(record.plans.at(), record, AlertBook(record.reader.events(AlertEvent)), journal.last_scan_time)
 
 
 class Action(BaseModel):

@@ -154,6 +154,34 @@ class PlanAmended(LogEntry, kind="plan_amended"):
 
 
 @dataclass(frozen=True, kw_only=True)
+class PlanReloaded(LogEntry, kind="plan_reloaded"):
+    """The service was told to go on under its plan's file, in which so many keys had `changed`."""
+
+    changed: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckEvent(LogEntry):
+    """An entry of the loop check."""
+
+    channel: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelChecked(CheckEvent, kind="channel_checked"):
+    """A channel was ticked off while it read this."""
+
+    raw: float | None
+    value: float
+    unit: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckUndone(CheckEvent, kind="check_undone"):
+    """A channel's tick was taken back."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class NoteAdded(LogEntry, kind="note"):
     """A note about the time `at`. Its text is the message."""
 

@@ -10,7 +10,7 @@ from steadyrun.journal.format import FILE_NAME, FORMAT_VERSION
 from steadyrun.journal.reader import JournalReader
 from steadyrun.journal.stored import AssessedSeries, Disk, StoredPlan, Trend, TrendSeries
 from steadyrun.journal.verification import Verification, verify
-from steadyrun.journal.writer import Journal
+from steadyrun.journal.writer import Journal, is_being_written
 
 __all__ = [
     "FILE_NAME",
@@ -31,5 +31,6 @@ __all__ = [
     "TrendSeries",
     "Verification",
     "backup",
+    "is_being_written",
     "verify",
 ]

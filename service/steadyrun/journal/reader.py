@@ -89,12 +89,12 @@ class JournalReader:
             numbers = connection.execute("SELECT number FROM plans ORDER BY number").fetchall()
             return [self._plan(connection, number) for (number,) in numbers]
 
-    def span(self) -> tuple[int, int] | None:
-        """The times of the first and last scan that are held."""
+    def span(self, end: int | None = None) -> tuple[int, int] | None:
+        """The times of the first and last scan that are held, up to `end`."""
         with database.reading(self.folder) as connection:
-            query = "SELECT (SELECT min(time) FROM scans), (SELECT max(time) FROM scans)"
-            first, last = connection.execute(query).fetchone()
-        return None if first is None else (first, last)
+            query = "SELECT (SELECT min(time) FROM scans), (SELECT max(time) FROM scans WHERE time <= ?)"
+            first, last = connection.execute(query, _period(None, end)[1:]).fetchone()
+        return None if last is None else (first, last)
 
     def scans(self, start: int | None = None, end: int | None = None) -> Iterator[tuple[int, Scans]]:
         """Blocks of raw scans with their plan's id, up to the last one stored when the first block is read."""

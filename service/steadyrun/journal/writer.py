@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Self, TypeVar
 
 import numpy as np
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from steadyrun.core.events import Event
 from steadyrun.core.records import Assessment, Finding, Scans, iso
@@ -36,6 +36,18 @@ Change = Callable[[sqlite3.Connection, Head], Head]
 _MOST_LAYOUTS = 64
 
 
+def _claim_on(folder: Path) -> BaseFileLock:
+    return FileLock(folder / "journal.lock", blocking=False, thread_local=False)
+
+
+def is_being_written(folder: Path) -> bool:
+    try:
+        with _claim_on(folder):
+            return False
+    except Timeout:
+        return True
+
+
 class Journal:
     """Appends to the journal in `folder`. With `durable`, what a call stored survives a power cut.
 
@@ -51,7 +63,7 @@ class Journal:
         self._plan: StoredPlan | None = None
         self._layouts: dict[encoding.AssessmentLayout, int] = {}
         self._head, self._inode, self._reusable = Head(""), 0, 0
-        self._claim = FileLock(self.folder / "journal.lock", blocking=False, thread_local=False)
+        self._claim = _claim_on(self.folder)
         with translated(self.folder):
             self.folder.mkdir(parents=True, exist_ok=True)
             self._reserve = Reserve(self.folder, wanted=durable)

@@ -3,14 +3,16 @@
 import logging
 import re
 from collections.abc import Sequence
+from concurrent.futures import Future
 from functools import cached_property
 from time import monotonic
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import urllib3
 
 from steadyrun.core.events import AlertChange, AlertCleared, Event
 from steadyrun.core.records import Finding
+from steadyrun.core.workers import DaemonExecutor
 from steadyrun.outputs import messages
 from steadyrun.outputs.alerts import AlertQueue
 from steadyrun.outputs.http import describe_http_failure
@@ -23,6 +25,9 @@ if TYPE_CHECKING:
 MOST_SINGLY = 5  # more events than this, waiting at once, go as one summary
 BURST = 10  # messages that may go at once
 SPACING = 30.0  # seconds between messages once the burst is used up
+ANSWER_SECONDS = 60.0  # for a whole message, however slowly its receiver answers
+_MOST_UNFINISHED = 5  # each keeps a thread
+_NEVER_ENDS = "the receiver does not finish its answer; check the receiver"
 _TIMEOUT = 5.0
 _STATUS = re.compile(r"error=(\d{3})\b")
 
@@ -43,13 +48,14 @@ class Messenger:
 
     def __init__(self, url: str) -> None:
         self._url = url
+        self._unfinished: list[Future[Any]] = []
 
     @cached_property
     def _apprise(self) -> "Apprise":
         from apprise import Apprise, AppriseAsset  # slow to load, so not while the service starts
 
         # Python's exit would wait for Apprise's own threads, and so for a receiver that never ends its answer.
-        return Apprise(self._url, asset=AppriseAsset(async_mode=False))
+        return Apprise(self._url, asset=AppriseAsset(async_mode=False, service_timeout=0))
 
     def check(self) -> None:
         if not len(self._apprise):
@@ -59,7 +65,17 @@ class Messenger:
 
     def send(self, message: messages.Message) -> None:
         self.check()
-        outcome = self._apprise.notify(message.body, message.title, message.level, body_format="text")
+        self._unfinished = [sending for sending in self._unfinished if not sending.done()]
+        if len(self._unfinished) >= _MOST_UNFINISHED:
+            raise NotTaken(_NEVER_ENDS)
+        sending = DaemonExecutor().submit(
+            self._apprise.notify, message.body, message.title, message.level, body_format="text"
+        )
+        try:
+            outcome = sending.result(ANSWER_SECONDS)
+        except TimeoutError:
+            self._unfinished.append(sending)
+            raise NotTaken(_NEVER_ENDS) from None
         if outcome:
             return
         if code := _STATUS.search(" ".join(entry.message for entry in outcome.logs())):

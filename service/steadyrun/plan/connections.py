@@ -47,6 +47,11 @@ class Device:
             return self
         return replace(self, setups=setups_of(signals, self.channels))
 
+    def in_other_orders(self, channel: str, raw: float) -> dict[str, float]:
+        """By byte order, what a channel's raw number would be. Empty where the protocol has no such setting."""
+        reorder = driver_kind(self.protocol).reorder
+        return reorder(self.channels[channel], raw) if reorder else {}
+
     def masked(self, message: str) -> str:
         """A driver's message may quote the device, which may quote our password."""
         return masked(message, self.settings)

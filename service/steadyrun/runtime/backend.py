@@ -62,6 +62,16 @@ class Backend(ABC):
     async def act(self, action: Action) -> ActionEvent:
         """The event, once it is on disk."""
 
+    def seen(self) -> tuple[Plan, Snapshot | None]:
+        """The plan with the snapshot that belongs to it, whatever changes meanwhile."""
+        snapshot = self.current()
+        return (self.plan if snapshot is None else snapshot.plan), snapshot
+
+    @property
+    def span(self) -> tuple[int, int] | None:
+        """The first and last scan of a stored journal that is being viewed."""
+        return None
+
     def now(self) -> int:
         snapshot = self.current()
         return self.end() if snapshot is None else snapshot.time

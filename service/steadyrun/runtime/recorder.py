@@ -1,6 +1,5 @@
 """The thread that judges each stored scan, and records what it finds. People's actions queue here too."""
 
-import dataclasses
 import logging
 import queue
 from collections.abc import Callable, Iterator
@@ -33,6 +32,7 @@ from steadyrun.core.events import (
 from steadyrun.core.records import SECOND, Assessment, Finding, Trend
 from steadyrun.core.workers import Worker
 from steadyrun.engine.conversion.converter import Converter
+from steadyrun.engine.criteria.stability import StabilityState
 from steadyrun.engine.engine import Engine, Snapshot
 from steadyrun.engine.health.alerts import Alert, AlertBook
 from steadyrun.engine.statistics.buckets import BUCKET_SCANS, Buckets
@@ -201,7 +201,7 @@ class Recorder:
         """At the start, under a reloaded plan, and after scans that have passed unjudged."""
         stability = None if self.snapshot is None else self.snapshot.stability
         if stability is not None and batch.previous != self._last:  # nobody has seen the state hold meanwhile
-            stability = dataclasses.replace(stability, since=batch.raw.times)
+            stability = StabilityState.of(stability.state(), int(batch.raw.times[0]))
         self._close_buckets()
         self._plan = self._storage.plan = batch.plan
         self._buckets = Buckets(batch.plan.longest_gap)

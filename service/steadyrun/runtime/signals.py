@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from steadyrun.core.figures import known
 from steadyrun.core.readings import is_held
 from steadyrun.core.records import SECOND
+from steadyrun.engine.engine import Snapshot
 from steadyrun.runtime.backend import Backend
 from steadyrun.views.signals import SignalDocument
 from steadyrun_drivers import Quality
@@ -12,8 +13,11 @@ from steadyrun_drivers import Quality
 _LABELS = {quality.value: "good" if quality is Quality.HELD else quality.label for quality in Quality}
 
 
-def signal_documents(backend: Backend, columns: Iterable[int] | None = None) -> dict[str, SignalDocument]:
-    plan, snapshot = backend.plan, backend.current()
+def signal_documents(
+    backend: Backend, columns: Iterable[int] | None = None, snapshot: Snapshot | None = None
+) -> dict[str, SignalDocument]:
+    """Give `columns` with the snapshot whose plan they are of: a reload may come between two looks at the backend."""
+    plan, snapshot = (snapshot.plan, snapshot) if snapshot else backend.seen()
     chosen = range(len(plan.columns)) if columns is None else columns
     if snapshot is None:
         return {plan.columns[at].name: SignalDocument(None, plan.columns[at].unit.name, "no_data") for at in chosen}

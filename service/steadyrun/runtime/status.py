@@ -1,6 +1,7 @@
 """Gathers the status, for the API and the MQTT output. Any thread may do so."""
 
-from steadyrun.core.records import SECOND, CriterionReading, iso, iso_or_none
+from steadyrun.conduct.outlook import Outlook
+from steadyrun.core.records import SECOND, CriterionReading, PlantState, iso, iso_or_none
 from steadyrun.core.units import System
 from steadyrun.methods.outcome import Outcome
 from steadyrun.runtime.analyst import LiveAnalysis
@@ -15,11 +16,12 @@ from steadyrun.views.status import (
     RunInProgress,
     ScanCounts,
     Status,
+    StoredPeriod,
 )
 
 
 def _run_in_progress(backend: Backend, analysis: LiveAnalysis | None, now: int) -> RunInProgress | None:
-    if (run := backend.record.logbook.open_run) is None:
+    if (run := backend.record.logbook.open_run) is None or (backend.span and now < run.start):
         return None
     assessed = next((each for each in analysis.judgement.runs if each.run == run), None) if analysis else None
     return RunInProgress(
@@ -32,6 +34,13 @@ def _run_in_progress(backend: Backend, analysis: LiveAnalysis | None, now: int) 
         assessed.criteria.readings() if assessed and assessed.criteria else {},
         assessed.traverses if assessed else {},
     )
+
+
+def _outlook(analysis: LiveAnalysis | None, state: PlantState) -> Outlook | None:
+    """An analysis lags the scans. That nothing blocked a run is not told once the plant's state has changed."""
+    if analysis is None or (analysis.snapshot.state != state and not analysis.outlook.blockers):
+        return None
+    return analysis.outlook
 
 
 def _scan_counts(backend: Backend) -> ScanCounts:
@@ -56,12 +65,13 @@ def _disk(parts: ServiceParts) -> DiskDocument | None:
 
 
 def status_document(backend: Backend, system: System | None = None) -> Status:
-    plan, parts, snapshot = backend.plan, backend.logger, backend.current()
+    plan, snapshot = backend.seen()
+    parts = backend.logger
     analysis = backend.analysis if snapshot else None
     now, state = (snapshot.time, snapshot.state) if snapshot else (backend.end(), "unknown")
     outcome = analysis.results.outcome if analysis and analysis.results else Outcome()
     provisional = state != "stable" or analysis is None or analysis.snapshot.state != "stable"
-    blockers = analysis.outlook.blockers if analysis else ()
+    ahead = _outlook(analysis, state)
     return Status(
         time=iso(now),
         title=plan.title,
@@ -81,9 +91,9 @@ def status_document(backend: Backend, system: System | None = None) -> Status:
         disagreements=outcome.disagreements,
         blockers=[
             BlockerDocument(one.subject or one.rule, one.message, iso_or_none(one.until), one.rule, one.source)
-            for one in blockers
+            for one in (ahead.blockers if ahead else ())
         ],
-        earliest_start=iso_or_none(analysis.outlook.earliest_start) if analysis else None,
+        earliest_start=iso_or_none(ahead.earliest_start) if ahead else None,
         run=_run_in_progress(backend, analysis, now),
         alerts=[
             AlertDocument(one.id, one.kind, one.subject, one.message, one.advice, iso(one.raised), one.acknowledged_by)
@@ -93,4 +103,5 @@ def status_document(backend: Backend, system: System | None = None) -> Status:
         devices=_devices(parts) if parts else {},
         outputs=parts.outputs.health() if parts else {},
         disk=_disk(parts) if parts else None,
+        stored=StoredPeriod(*map(iso, backend.span)) if backend.span else None,
     )

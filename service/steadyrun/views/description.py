@@ -1,4 +1,4 @@
-"""The live plan, as far as a viewer needs it. It changes only with the case or an amendment."""
+"""The live plan, as far as a viewer needs it. It changes only with the case, an amendment or a reload."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

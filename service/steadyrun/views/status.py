@@ -85,10 +85,19 @@ class RunInProgress:
 
 
 @dataclass(frozen=True)
+class StoredPeriod:
+    """The first and last scan of a journal."""
+
+    start: str
+    end: str
+
+
+@dataclass(frozen=True)
 class Status:
     """`time` is that of the newest scan; `since` is when the state began. `speed` is 1 unless `simulated`.
 
-    `case` is the one whose terms are judged live, if any has been chosen.
+    `case` is the one whose terms are judged live, if any has been chosen. `stored` is null unless a stored journal is
+    being viewed: then nothing is live, and `time` is the moment that is shown.
     """
 
     time: str
@@ -113,6 +122,7 @@ class Status:
     devices: dict[str, DeviceDocument]
     outputs: dict[str, OutputHealth]
     disk: DiskDocument | None
+    stored: StoredPeriod | None
 
 
 @dataclass(frozen=True)

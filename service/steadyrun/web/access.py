@@ -16,6 +16,7 @@ from steadyrun.views.description import Role
 LARGEST_REQUEST = 65_536
 # These hold no data of the test: the page's own files, the API's description, and the health check.
 _OPEN_PATHS, _OPEN_FOLDER = ("/", "/healthz", "/docs", "/openapi.json", "/favicon.ico"), "/static/"
+_MOMENT_PATH = "/moment"  # a request that chooses what is looked at, and records nothing
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
@@ -79,15 +80,18 @@ class Guard:
             return 411, "a request must state its length"
         if not (length := headers.get("content-length", "0")).isdecimal() or int(length[:20]) > LARGEST_REQUEST:
             return 413, f"a request may have at most {LARGEST_REQUEST} bytes"
+        may_read = role or not self._remote or path in _OPEN_PATHS or path.startswith(_OPEN_FOLDER)
+        of_reading = None if may_read else (401, "reading needs a token: see the data folder's `witness-token`")
         if method in ("GET", "HEAD"):
-            is_open = not self._remote or path in _OPEN_PATHS or path.startswith(_OPEN_FOLDER)
-            return None if is_open or role else (401, "reading needs a token: see the data folder's `witness-token`")
+            return of_reading
         origin = headers.get("origin")
         if (origin and origin.partition("://")[2] != host) or headers.get("sec-fetch-site") in (
             "cross-site",
             "same-site",
         ):
             return 403, "another site's page may not change a test"
+        if path == _MOMENT_PATH:
+            return of_reading
         if role is None:
             return 401, "a change needs the engineer's token, from the file `token` in the data folder"
         return None if role == "engineer" else (403, "a witness may only read")

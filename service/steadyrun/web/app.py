@@ -14,8 +14,11 @@ from steadyrun.web import (
     description,
     downloads,
     instruments,
+    loop_check,
+    moments,
     pages,
     pictures,
+    reloading,
     status,
     stream,
     traverses,
@@ -43,6 +46,20 @@ def create_app(service: Backend, tokens: Tokens, *, remote: bool) -> FastAPI:
     app.add_middleware(Guard, tokens=tokens, remote=remote)
     app.add_exception_handler(SteadyrunError, _refuse)
     app.add_exception_handler(RequestValidationError, _refuse)
-    for module in (status, stream, actions, description, instruments, traverses, trends, pictures, downloads, pages):
+    for module in (
+        status,
+        stream,
+        actions,
+        reloading,
+        moments,
+        loop_check,
+        description,
+        instruments,
+        traverses,
+        trends,
+        pictures,
+        downloads,
+        pages,
+    ):
         app.include_router(module.router)
     return app

@@ -37,7 +37,7 @@ def _searched_texts(plan: Plan) -> list[str]:
     return [" ".join((signal.name, *_origin(plan, at))).casefold() for at, signal in enumerate(plan.columns)]
 
 
-def _matching(plan: Plan, search: str) -> Columns:
+def matching(plan: Plan, search: str) -> Columns:
     texts, columns = _searched_texts(plan), list(range(len(plan.columns)))
     for word in search.casefold().split():
         columns = [column for column in columns if word in texts[column]]
@@ -55,8 +55,9 @@ def _ages(service: Backend, snapshot: Snapshot | None, columns: Columns) -> Floa
         new = is_new(scans.quality)
         newest = scans.times[::-1][new[::-1].argmax(axis=0)]
         ages[held] = np.where(new.any(axis=0), (snapshot.time - newest) / SECOND, np.nan)
-    for reading in sorted(service.record.logbook.manual, key=lambda reading: reading.time):
-        ages[columns == service.plan.index.get(reading.channel, -1)] = max(snapshot.time - reading.time, 0) / SECOND
+    taken = (reading for reading in service.record.logbook.manual if not service.span or reading.time <= snapshot.time)
+    for reading in sorted(taken, key=lambda reading: reading.time):
+        ages[columns == snapshot.plan.index.get(reading.channel, -1)] = max(snapshot.time - reading.time, 0) / SECOND
     return ages
 
 
@@ -82,14 +83,14 @@ def channels(
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
 ) -> ChannelPage:
     """Channels, grids and derived signals: searched, sorted and paged."""
-    plan, snapshot = service.plan, service.current()
+    plan, snapshot = service.seen()
     suspect = snapshot.signals.quality[-1] > Quality.HELD if snapshot else np.ones(len(plan.columns), bool)
-    columns = _matching(plan, search)
+    columns = matching(plan, search)
     if not_good:
         columns = columns[suspect[columns]]
     ranks = _ranks(service, snapshot, columns, order)
     shown = columns[np.argsort(-ranks if descending else ranks, kind="stable")][offset : offset + limit]
-    readings, ages = signal_documents(service, shown.tolist()).items(), _ages(service, snapshot, shown)
+    readings, ages = signal_documents(service, shown.tolist(), snapshot).items(), _ages(service, snapshot, shown)
     rows = [
         ChannelRow(name, *_origin(plan, plan.index[name]), known(age), reading)
         for (name, reading), age in zip(readings, ages.tolist(), strict=True)
@@ -100,9 +101,9 @@ def channels(
 @router.get("/grids")
 def grids(service: Running, offset: Offset = 0, limit: Annotated[int, Query(ge=1, le=100)] = 12) -> list[GridMap]:
     """Each grid's points, with their places in the duct."""
-    plan = service.plan
+    plan, snapshot = service.seen()
     names = list(plan.signals.grids)[offset : offset + limit]
     columns = {plan.index[signal] for name in names for signal in (name, *plan.signals.grids[name].points)}
-    readings = signal_documents(service, columns)
+    readings = signal_documents(service, columns, snapshot)
     carried = service.record.carried_at(service.now(), plan)
     return [grid_map(plan, name, readings, dict(carried.get(name, {}))) for name in names]

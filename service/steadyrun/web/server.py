@@ -14,10 +14,13 @@ import uvicorn
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.workers import DaemonExecutor
 from steadyrun.plan.model import Plan
+from steadyrun.plan.settings import WebSettings
+from steadyrun.runtime.backend import Backend
 from steadyrun.runtime.console import flush_console, say, start_logging
-from steadyrun.runtime.service import Service, running
+from steadyrun.runtime.service import PlanSource, Service, running
 from steadyrun.runtime.systemd import tell_systemd
 from steadyrun.runtime.tokens import ADDRESS_FILE, TOKEN_FILES, Tokens, choose_tokens, save_tokens
+from steadyrun.runtime.viewer import viewing
 from steadyrun.web.access import is_loopback
 from steadyrun.web.app import create_app
 
@@ -43,8 +46,13 @@ def listen(host: str, port: int, *, allow_remote: bool = False) -> socket.socket
         raise SteadyrunError(f"cannot listen on {host}, port {port}: {error}; choose another with --port") from None
 
 
-def _configuration(service: Service, tokens: Tokens) -> uvicorn.Config:
-    web, folder = service.plan.settings.web, service.plan.folder
+def _web(service: Backend) -> WebSettings:
+    """A stored journal is shown on loopback and without TLS, whatever its plan asked of the logger."""
+    return service.plan.settings.web if service.logger else WebSettings()
+
+
+def _configuration(service: Backend, tokens: Tokens) -> uvicorn.Config:
+    web, folder = _web(service), service.plan.folder
     configuration = uvicorn.Config(
         create_app(service, tokens, remote=web.allow_remote),
         log_config=None,
@@ -66,10 +74,10 @@ def _configuration(service: Service, tokens: Tokens) -> uvicorn.Config:
     return configuration
 
 
-def _address(service: Service, listener: socket.socket) -> str:
+def _address(service: Backend, listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    scheme = "https" if service.plan.settings.web.certificate else "http"
+    scheme = "https" if _web(service).certificate else "http"
     return f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}"
 
 
@@ -85,7 +93,7 @@ def _leave_word(service: Service, address: str, tokens: Tokens) -> bool:
     return False
 
 
-def _greet(service: Service, address: str, tokens: Tokens) -> None:
+def _greet(service: Backend, address: str, tokens: Tokens) -> None:
     # Only a person's terminal gets the token itself; anything else may be a log.
     if sys.stdout.isatty():
         way_in = f"open {address}/#token={tokens.by_role['engineer']}"
@@ -110,14 +118,13 @@ async def _keep_watch(service: Service, leave_word: Callable[[], bool] | None) -
             leave_word = None
 
 
-async def serve(service: Service, listener: socket.socket, stop: asyncio.Event) -> None:
-    tokens, address = choose_tokens(service.folder), _address(service, listener)
+async def _serve_until(
+    service: Backend, listener: socket.socket, tokens: Tokens, *endings: Callable[[], Coroutine[None, None, object]]
+) -> None:
     server = _Server(_configuration(service, tokens))
     serving = asyncio.create_task(server.serve([listener]))
-    leave_word = partial(_leave_word, service, address, tokens)
-    watching = _keep_watch(service, None if leave_word() else leave_word)
-    _greet(service, address, tokens)
-    others = [asyncio.create_task(stop.wait()), asyncio.create_task(watching)]
+    _greet(service, _address(service, listener), tokens)
+    others = [asyncio.create_task(ending()) for ending in endings]
     await asyncio.wait([serving, *others], return_when=asyncio.FIRST_COMPLETED)
     tell_systemd("STOPPING=1")
     service.begin_stopping()
@@ -127,9 +134,26 @@ async def serve(service: Service, listener: socket.socket, stop: asyncio.Event) 
     await serving
 
 
-async def run_service(plan: Plan, folder: Path, listener: socket.socket, stop: asyncio.Event) -> None:
-    async with running(plan, folder) as service:
+async def serve(service: Service, listener: socket.socket, stop: asyncio.Event) -> None:
+    tokens = choose_tokens(service.folder)
+    leave_word = partial(_leave_word, service, _address(service, listener), tokens)
+    keep_watch = partial(_keep_watch, service, None if leave_word() else leave_word)
+    await _serve_until(service, listener, tokens, stop.wait, keep_watch)
+
+
+async def run_service(
+    plan: Plan, folder: Path, listener: socket.socket, stop: asyncio.Event, source: PlanSource | None = None
+) -> None:
+    async with running(plan, folder, source=source) as service:
         await serve(service, listener, stop)
+
+
+async def view_journal(folder: Path, listener: socket.socket, stop: asyncio.Event) -> None:
+    async with viewing(folder) as viewer:
+        tokens = choose_tokens(folder)
+        with suppress(OSError):  # a journal that cannot be written can still be looked at
+            save_tokens(folder, tokens)
+        await _serve_until(viewer, listener, tokens, stop.wait)
 
 
 def until_signalled(main: Coroutine[None, None, None], stop: asyncio.Event) -> None:

@@ -52,7 +52,12 @@ def _urgent(service: Backend) -> object:
     """What a viewer must learn at once."""
     snapshot = service.current()
     alerts = [(alert.id, alert.acknowledged_by) for alert in service.alerts]
-    return snapshot and snapshot.state, alerts, len(service.record.logbook.events), _entries(service)
+    return (
+        snapshot and (snapshot.state, service.span and snapshot.time),
+        alerts,
+        len(service.record.logbook.events),
+        _entries(service),
+    )
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ def _period(
 ) -> tuple[int, int]:
     """By default the whole journal. A time without a zone is in the plan's."""
     zone = service.plan.timezone
-    last = service.end() if seconds is None and service.logger is None else service.now()
+    last = service.end() if seconds is None and service.span else service.now()
     if end is not None:
         last = moment_in(end, zone)
     if start is not None:
@@ -60,8 +60,7 @@ def _assessment_gap(service: Backend) -> int:
 @router.get("/signal")
 def signal_trend(service: Running, name: str, span: Span) -> SignalTrend:
     """A signal in its own unit. Thinning keeps peaks and gaps."""
-    snapshot = service.current()
-    plan = snapshot.plan if snapshot else service.plan
+    plan, snapshot = service.seen()
     source = SignalSource(service.record, plan, snapshot.window if snapshot else None)
     if (unit := source.unit(name)) is None:
         raise SteadyrunError(f'"{name[:200]}" is not a signal; {suggest(name[:200], plan.index)}')

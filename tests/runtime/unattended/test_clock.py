@@ -133,3 +133,28 @@ def test_a_frozen_process_counts_its_missed_scans_and_starts_stability_afresh(ma
     assert logger.stores(3)["scans"]["missed"] >= 30
     assert stable_since(logger) > woken * SECOND
     assert any(gap.time - gap.start >= 1.9 * SECOND for gap in logger.events(Gap))
+
+
+@pytest.mark.parametrize("drift", [30e-6, -30e-6])
+def test_a_drift_between_the_two_clocks_is_followed_without_a_step(drift):
+    """In three days they part by 7.8 s."""
+    machine, times = Machine(), []
+    for _ in range(3 * 1440):
+        machine.elapsed += 60
+        assert machine.step(60 * drift) is None
+        times.append(machine.seconds)
+    machine.elapsed += 1
+    assert machine.seconds == pytest.approx(machine.elapsed + machine.shift, abs=1e-3)
+    assert times == sorted(times)
+    assert machine.clock.findings() == []
+
+
+def test_a_small_step_back_is_followed_without_time_going_back():
+    machine = Machine()
+    machine.step(-1.5)
+    machine.elapsed += 1000
+    before = machine.seconds
+    machine.clock.check()
+    assert machine.seconds == before
+    machine.elapsed += 1
+    assert machine.seconds == pytest.approx(1000.5)

@@ -23,6 +23,10 @@ class StabilityState:
     codes: NDArray[np.int8]
     since: Times
 
+    @staticmethod
+    def of(state: PlantState, since: int) -> "StabilityState":
+        return StabilityState(np.array([_NAMES.index(state)], np.int8), np.array([since], np.int64))
+
     def state(self, row: int = -1) -> PlantState:
         return _NAMES[int(self.codes[row])]
 

@@ -7,6 +7,15 @@ import { connect } from "./link.js";
 import { prefer, preference, store, system } from "./store.js";
 
 const NOW = "Left empty, it is the time of the newest scan.";
+/** In a stored journal, it starts out as the moment that is shown. */
+function nowField(label) {
+  const { stored, time } = store.update.status;
+  return timeField("at", label, { value: stored && dateTime(time) }, NOW);
+}
+
+const periodField = (name, label, period, attributes, hint) =>
+  timeField(name, label, { value: period[name] && dateTime(period[name]), ...attributes }, hint);
+
 const reason = (required = true) => longField("reason", required ? "Reason" : "Remark (optional)", required);
 const listed = (lead, items) =>
   items.length > 0 && [
@@ -60,20 +69,21 @@ export function startRun() {
     "A run that starts now may not be valid:",
     store.update.status.blockers.map(withSource),
   );
-  act("runs/start", "Start run", [liveCaseField(), timeField("at", "Start", {}, NOW)], { text });
+  act("runs/start", "Start run", [liveCaseField(), nowField("Start")], { text });
 }
 
 export function stopRun() {
   const { seconds, needed_seconds: needed } = store.update.status.run;
   const text = seconds < needed && `This run has lasted ${duration(seconds)} of the ${duration(needed)} that it needs.`;
-  act("runs/stop", "Stop run", timeField("at", "End", {}, NOW), { text });
+  act("runs/stop", "Stop run", nowField("End"), { text });
 }
 
-export function markRun() {
+/** `period` may have the `start` and `end` that the dialog opens with. */
+export function markRun(period = {}) {
   act("runs/mark", "Mark run", [
     liveCaseField(),
-    timeField("start", "Start", { required: true }),
-    timeField("end", "End", { required: true }),
+    periodField("start", "Start", period, { required: true }),
+    periodField("end", "End", period, { required: true }),
   ]);
 }
 
@@ -104,7 +114,7 @@ export function rejectRun(run) {
 }
 
 export function addNote() {
-  act("log/note", "Add note", [longField("text", "Note", true), timeField("at", "Time", {}, NOW)]);
+  act("log/note", "Add note", [longField("text", "Note", true), nowField("Time")]);
 }
 
 export function enterReading() {
@@ -120,15 +130,16 @@ export function enterReading() {
       pattern: String.raw`\s*[+\-]?(\d+\.?\d*|\.\d+)([eE][+\-]?\d+)?\s*`,
       title: "Such as 29.92",
     }),
-    timeField("at", "Time", {}, NOW),
+    nowField("Time"),
   ]);
 }
 
-export function exclude() {
+/** `period` may have the `channel`, `start` and `end` that the dialog opens with. */
+export function exclude(period = {}) {
   const fields = [
-    textField("channel", "Channel", {}, "Leave empty to exclude a period of all channels."),
-    timeField("start", "From", {}, "Leave both times empty to exclude the sensor altogether."),
-    timeField("end", "To"),
+    textField("channel", "Channel", { value: period.channel }, "Leave empty to exclude a period of all channels."),
+    periodField("start", "From", period, {}, "Leave both times empty to exclude the sensor altogether."),
+    periodField("end", "To", period),
   ];
   act("log/exclude", "Exclude", [fields, reason()]);
 }

@@ -30,6 +30,9 @@ export const plain = (value, digits = 6) =>
     .replace(/(\.\d*?)0+$/, "$1")
     .replace(/\.$/, "");
 
+/** Counts in full, and other numbers to about the digits of a float32. */
+export const rawNumber = (raw) => (Number.isInteger(raw) && Math.abs(raw) < 1e13 ? fixed(raw, 0) : number(raw, 6));
+
 export const signed = (text) => (/^[−–]|^[0.]+$/.test(text) ? text : `+${text}`);
 
 export const percent = (share, decimals = 0) => (share == null ? UNKNOWN : `${fixed(100 * share, decimals)}\u00a0%`);

@@ -12,7 +12,8 @@ const darkSystem = matchMedia("(prefers-color-scheme: dark)");
 /** The plant's state as a tone and in words. Without the link, nothing is known. */
 export function plantState() {
   if (store.link !== "live") return ["idle", store.link === "connecting" ? "Connecting" : "No connection"];
-  return Object.keys(store.plan.criteria).length ? STATES[store.update.status.state] : ["busy", "Logging"];
+  if (Object.keys(store.plan.criteria).length) return STATES[store.update.status.state];
+  return store.update.status.stored ? ["idle", "No criteria"] : ["busy", "Logging"];
 }
 
 export const theme = () => preference("theme") || (darkSystem.matches ? "dark" : "light");
@@ -89,6 +90,7 @@ function banner() {
     link === "live" &&
     hasScanned &&
     !update.storing &&
+    !update.status.stored &&
     h("p", h("strong", "Scans are not being stored."), " See the alerts and the System view.")
   );
 }

@@ -7,6 +7,7 @@ import { adoptToken, explain, Refusal, Silence } from "./api.js";
 import { notify } from "./forms.js";
 import { showHeader, theme } from "./header.js";
 import { connect, follow } from "./link.js";
+import { showMomentBar } from "./moment.js";
 import { address } from "./parts.js";
 import { releasePlots } from "./plot.js";
 import { store } from "./store.js";
@@ -14,6 +15,7 @@ import * as channels from "./views/channels.js";
 import * as criteria from "./views/criteria.js";
 import * as grids from "./views/grids.js";
 import * as log from "./views/log.js";
+import * as loop_check from "./views/loop_check.js";
 import * as overview from "./views/overview.js";
 import * as results from "./views/results.js";
 import * as runs from "./views/runs.js";
@@ -21,7 +23,7 @@ import * as system from "./views/system.js";
 import * as traverses from "./views/traverses.js";
 import * as trends from "./views/trends.js";
 
-const VIEWS = { overview, criteria, trends, grids, traverses, results, runs, log, channels, system };
+const VIEWS = { overview, criteria, trends, grids, traverses, results, runs, log, channels, loop_check, system };
 const LEAST_PAUSE_MS = 1500;
 const PAUSE_FOR_EACH_MS = 10; // so that a costly view keeps the service and the browser busy a tenth of the time
 
@@ -40,7 +42,7 @@ class Loader {
 
   poll() {
     const { plan, update } = store;
-    const basis = [update.entries, theme(), this.view.basis?.()].join();
+    const basis = [update.entries, update.status.stored && update.status.time, theme(), this.view.basis?.()].join();
     const hasChanged = this.plan !== plan || this.basis !== basis;
     if (!this.view.load || this.isBusy || store.link !== "live" || !(hasChanged || performance.now() >= this.due))
       return;
@@ -93,6 +95,7 @@ function refresh() {
     releasePlots();
   }
   showHeader(tabs(), mounted?.name, refresh);
+  showMomentBar();
 }
 
 addEventListener("hashchange", () => {

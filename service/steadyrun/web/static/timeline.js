@@ -3,6 +3,7 @@
 import { h } from "./dom.js";
 import { dateTime, number, withUnit, zoneOffset } from "./format.js";
 import { axis, colour, draw, literal, rem } from "./plot.js";
+import { store } from "./store.js";
 
 const MINUTE = 60,
   HOUR = 3600,
@@ -139,6 +140,14 @@ function periodShapes({ marks, start, end }) {
   });
 }
 
+/** In a stored journal, a line at the moment that the other views show. */
+function momentShapes({ start, end }) {
+  const { stored, time } = store.update.status;
+  const x = new Date(time).getTime();
+  const line = { width: 1.5, color: colour("accent") };
+  return stored && start <= x && x <= end ? [{ type: "line", yref: "paper", x0: x, x1: x, y0: 0, y1: 1, line }] : [];
+}
+
 function markTraces({ marks, start }, restate) {
   const alerts = marks.periods.filter((period) => period.kind === "alert");
   return [
@@ -183,7 +192,7 @@ export async function drawTimeline(element, trend, traces, { unit, restate = (va
     }),
     yaxis2: { domain: [0, lane], range: [0, 1], visible: false, fixedrange: true },
     margin: { l: 6 * rem(), r: rem(), t: 2 * rem(), b: 2.7 * rem() },
-    shapes: periodShapes(trend),
+    shapes: [...periodShapes(trend), ...momentShapes(trend)],
     annotations: hasData
       ? []
       : [{ text: "Nothing in this period", xref: "paper", yref: "paper", x: 0.5, y: 0.5, showarrow: false }],

@@ -1,7 +1,7 @@
 // The table of channels. The service searches, sorts and pages it, so its size does not matter here.
 import { get } from "../api.js";
 import { h, render } from "../dom.js";
-import { duration, fixed, number, plain, restating, UNKNOWN, unitName } from "../format.js";
+import { duration, fixed, number, rawNumber, restating, unitName } from "../format.js";
 import { button, choice, empty, figure, pager, qualityBadge, table, trendLink } from "../parts.js";
 import { store } from "../store.js";
 
@@ -19,7 +19,7 @@ function row({ name, source, description, age_seconds: age, reading }) {
     figure(h("strong", number(to.value(reading.value), 5, like))),
     h("td", unitName(to.unit)),
     h("td", qualityBadge(reading), reading.detail && h("span.description", reading.detail)),
-    figure(reading.raw == null ? UNKNOWN : Number.isInteger(reading.raw) ? plain(reading.raw) : number(reading.raw, 6)),
+    figure(rawNumber(reading.raw)),
     figure(age == null && reading.held ? `> ${duration(store.plan.window_seconds)}` : duration(age)),
     h("td.number.optional", number(to.value(reading.mean))),
     h("td.number.optional", number(spread, 2)),

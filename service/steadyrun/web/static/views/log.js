@@ -65,7 +65,7 @@ export function mount(root) {
     if (!entries) return;
     const tools = [
       pager(offset, PAGE, entries.length, (to) => ((offset = to), show())),
-      action("Exclude readings", exclude),
+      action("Exclude readings", () => exclude()),
       store.plan.manual_channels.length > 0 && action("Enter reading", enterReading),
       action("Add note", addNote, { class: "primary" }),
     ];

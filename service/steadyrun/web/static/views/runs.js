@@ -173,7 +173,7 @@ export function mount(root, _, reload) {
     ];
     const tools = [
       !running && store.plan.cases.length > 0 && action("Choose case", chooseCase),
-      action("Mark a past run", markRun),
+      action("Mark a past run", () => markRun()),
       running ? action("Stop run", stopRun) : action("Start run", startRun),
     ];
     render(

@@ -1,10 +1,12 @@
 // The logger's own health: devices, outputs, scans and the disk.
 import { h, render } from "../dom.js";
 import { bytes, clock, duration, fixed, plain, UNKNOWN } from "../format.js";
-import { address, badge, empty, figure, heading, panel, table } from "../parts.js";
+import { action, address, badge, empty, figure, heading, panel, table } from "../parts.js";
+import { reloadPlan } from "../reload.js";
 import { store } from "../store.js";
 
 export const title = "System";
+export const applies = () => !store.update?.status.stored;
 
 const facts = (items) =>
   h(
@@ -81,7 +83,7 @@ export function mount(root) {
           : empty("The plan has no outputs."),
       ),
       panel(
-        heading("Service", h("a", { href: "docs" }, "API documentation")),
+        heading("Service", h("a", { href: "docs" }, "API documentation"), action("Reload plan", reloadPlan)),
         facts({
           Version: plan.version,
           Signals: plain(Object.keys(plan.signals).length),

@@ -1,8 +1,10 @@
 // Trends of any signals and results, one above the other on the same stretch of time.
+import { exclude, markRun } from "../actions.js";
 import { get, Refusal } from "../api.js";
 import { h, render } from "../dom.js";
 import { clock, restating } from "../format.js";
-import { button, choice, empty, heading, worstFirst } from "../parts.js";
+import { goTo } from "../moment.js";
+import { action, button, choice, empty, heading, worstFirst } from "../parts.js";
 import { prefer, preference, store, system } from "../store.js";
 import { drawResult, drawTimeline, lineTraces, plotArea, SPANS } from "../timeline.js";
 
@@ -60,7 +62,7 @@ export function mount(root, parameters, reload) {
     drawn = null;
   let period = parameters.has("start")
     ? { start: parameters.get("start"), end: parameters.get("end") }
-    : { seconds: "3600" };
+    : { seconds: store.update.status.stored ? "" : "3600" };
   if (period.start && [period.start, period.end ?? 0].some((time) => Number.isNaN(new Date(time).getTime())))
     period = { seconds: "3600" };
 
@@ -131,13 +133,26 @@ export function mount(root, parameters, reload) {
     changed();
   }
 
+  /** What can be done with the period that was dragged across. It ends with the scans. */
+  function periodTools() {
+    const { stored, time } = store.update.status;
+    const newest = stored?.end ?? time;
+    const chosen = { start: period.start, end: period.end && new Date(period.end) < new Date(newest) ? period.end : newest };
+    return [
+      action("Mark as run", () => markRun(chosen), { class: "primary" }),
+      action("Exclude", () => exclude(chosen)),
+      stored && button("Go to its end", () => goTo(chosen.end), { key: "go" }),
+    ];
+  }
+
   function show() {
     const label = period.start
       ? `${clock(period.start)} to ${period.end ? clock(period.end) : "now"}`
-      : "Drag across a plot to look closer";
+      : "Drag across a plot to look closer, or to mark a run";
     render(
       spans,
       h("span.muted", label),
+      period.start && periodTools(),
       choice("Length of the trends", SPANS, period.seconds, (seconds) => look({ seconds })),
     );
     render(hint, !shown.length && empty("Search above for a signal or result to plot."));
@@ -147,10 +162,11 @@ export function mount(root, parameters, reload) {
     const zoom = (start, end) => look({ start: new Date(start).toISOString(), end: new Date(end).toISOString() });
     const asked = period;
     // A past period does not change, unless the log, the units or the theme do.
-    const state = [store.update.entries, store.update.units, system(), document.documentElement.dataset.theme].join();
-    if (asked.end && drawn === state) return;
+    const { stored, time } = store.update.status;
+    const state = [store.update.entries, stored && time, store.update.units, system(), document.documentElement.dataset.theme].join();
+    if ((asked.end || stored) && drawn === state) return;
     drawn = state;
-    const common = { ...asked, end: asked.end ?? store.update.status.time };
+    const common = { ...asked, end: asked.end ?? (stored && !asked.seconds ? stored.end : time) };
     for (const item of shown) {
       await drawTrend(item, common, zoom).catch((error) => {
         if (!(error instanceof Refusal)) throw ((drawn = null), error);
