@@ -92,7 +92,7 @@ def _changes(in_force: str, old: Plan, new: Plan) -> list[KeyChange]:
     """A plan's text has no secrets, so a change of one shows only in the settings that were read."""
     texts = tomllib.loads(in_force), tomllib.loads(new.text)
     sections: dict[str, object] = {key: {} for text in texts for key, one in text.items() if isinstance(one, dict)}
-    found = list(differences(*(sections | text for text in texts)))
+    found = list(differences(sections | texts[0], sections | texts[1]))
     changes = [
         KeyChange(one.key, *(None if side is None else inline(side) for side in (one.before, one.after)))
         for one in found
