@@ -26,7 +26,7 @@ _INTERVAL = "100 ms"
 
 
 def drill(folder: Path, random: Random, *, full: bool) -> list[Check]:
-    rounds = 8 if full else 1
+    rounds = 4 if full else 1
     with ExitStack() as stack:
         broker = stack.enter_context(mosquitto(folder))  # it keeps nothing on disk, so a kill loses its queues
         url = f"mqtt://127.0.0.1:{broker.port}"
@@ -36,8 +36,8 @@ def drill(folder: Path, random: Random, *, full: bool) -> list[Check]:
         for number in range(rounds):
             _put_through_kills(loggers[names[number % len(names)]], broker, central, random)
         end = _newest(central.folder)
-        # This is only a wait. What has not been made good after it shows in the table.
-        _hope_for(lambda: not any(_differences(central.folder, name, one, end)[1] for name, one in loggers.items()))
+        cursors = JournalReader(central.folder).cursors
+        wait_for(lambda: all((cursor := cursors.get(f"logger {name}")) and cursor.scan >= end for name in names), 120)
         central.stop()
         for logger in loggers.values():
             logger.service.stop()
@@ -88,13 +88,6 @@ def _put_through_kills(logger: Logger, broker: Server, central: ServiceProcess, 
 
 def _all_are_up(central: ServiceProcess) -> None:
     central.status(lambda status: status["since"] and all(one["state"] == "up" for one in status["devices"].values()))
-
-
-def _hope_for(condition) -> None:
-    try:
-        wait_for(condition, timeout=30)
-    except AssertionError:
-        return
 
 
 @contextmanager

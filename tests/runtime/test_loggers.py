@@ -18,7 +18,7 @@ from steadyrun.core.records import SECOND, Scans, iso
 from steadyrun.journal import Journal, JournalReader
 from steadyrun.outputs import Outputs, mqtt_scans
 from steadyrun.plan.loader import load_plan
-from steadyrun.runtime.loggers import alignment, late_import
+from steadyrun.runtime.loggers import alignment, catch_up, late_import
 from steadyrun.runtime.loggers.resampling import Resampler
 from steadyrun.runtime.recorder import Recorder
 from steadyrun.runtime.service import running
@@ -68,9 +68,11 @@ class Site:
     def logger_plan(self, channels=CHANNELS):
         return self.plan("logger", channels=channels, outputs={"up": {"kind": "mqtt", "url": self.url, "scans": True}})
 
-    def central_plan(self, channels=CHANNELS):
+    def central_plan(self, channels=CHANNELS, **device):
         channels = {name: keys | {"device": "field"} for name, keys in channels.items()}
-        return self.plan("central", channels=channels, devices={"field": {"protocol": "logger", "url": self.url}})
+        return self.plan(
+            "central", channels=channels, devices={"field": {"protocol": "logger", "url": self.url} | device}
+        )
 
     def central_had(self, plan, times):
         with Journal(self.data, durable=False) as journal:
@@ -209,6 +211,23 @@ async def test_scans_stay_whole_through_a_change_of_the_central_plan(site):
             await until(lambda: service.reader.span()[1] >= end)
             await until(lambda: Quality.NOT_RECEIVED not in site.merged(change[0], end).quality)
     assert_equal(site.merged(change[0], end), scans_at(range(change[0], end + 1, TICK), CHANNELS))
+
+
+@pytest.mark.slow
+async def test_a_logger_that_does_not_answer_raises_an_alert_and_is_asked_until_it_does(site, monkeypatch):
+    monkeypatch.setattr(catch_up, "_FAILURE_ALERT", 0)
+    times = range(now() - 20 * TICK, now(), TICK)
+    store(site.journal, site.logger_plan(), times)
+    plan = site.central_plan(timeout="1 s")
+    site.central_had(plan, times[:5])
+    with site.logging():
+        async with running(plan, site.data) as service:
+            with monkeypatch.context() as deaf:
+                deaf.setattr(mqtt_scans.ScanPublisher, "_answer", lambda *_: None)
+                (alert,) = await until(lambda: [one for one in service.alerts if one.kind == "backlog"])
+            await until(lambda: site.imports() and all(one.kind != "backlog" for one in service.alerts))
+    assert "may publish to steadyrun/scans/request" in alert.message
+    assert_equal(site.merged(None, times[-1]), scans_at(times, CHANNELS))
 
 
 def resampled(ours, theirs, qualities):

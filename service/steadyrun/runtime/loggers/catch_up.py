@@ -21,8 +21,10 @@ log = logging.getLogger(__name__)
 _LOOK_SCANS = 5  # so many scans pass between two looks at the journal, within the next two bounds
 _SHORTEST_LOOK = 0.25  # s
 _LONGEST_LOOK = 5.0  # s
+# Each import makes the engine refill its window. So on a poor link, gaps are left to gather for so many looks, and
+# for so many times as long as that took.
 _LOOKS_AFTER_IMPORT = 6
-"""Each import makes the engine refill its window, so on a poor link gaps are left to gather for so many looks."""
+_REFILLS_AFTER_IMPORT = 20
 _IMPORT_SECONDS = 30.0  # a long outage is put in force so often, so that a kill costs no more work than this
 _FAILURE_ALERT = 30.0  # s
 
@@ -41,6 +43,8 @@ class CatchUp:
         self._target = ""
         self._settled: int | None = None
         self._failure: tuple[float, str] | None = None
+        self._look = min(max(_LOOK_SCANS * plan.interval / SECOND, _SHORTEST_LOOK), _LONGEST_LOOK)
+        self._refill_seconds = 0.0
 
     def findings(self) -> list[Finding]:
         if self._failure is None or monotonic() - self._failure[0] < _FAILURE_ALERT:
@@ -51,13 +55,12 @@ class CatchUp:
         return [Finding("backlog", f"logger {self._name}", message, advice)]
 
     async def run(self) -> None:
-        look = min(max(_LOOK_SCANS * self._plan.interval / SECOND, _SHORTEST_LOOK), _LONGEST_LOOK)
-        pause = look
+        pause = self._look
         while True:
             await asyncio.sleep(pause)
-            pause = look
+            pause = self._look
             try:
-                pause *= await self._take_turn()
+                pause = await self._take_turn()
             except (LinkError, SteadyrunError) as error:
                 self._fail(self._plan.devices[self._name].masked(str(error)))
             except Exception as error:  # the task must live
@@ -70,21 +73,21 @@ class CatchUp:
     def _fail(self, reason: str) -> None:
         self._failure = (monotonic() if self._failure is None else self._failure[0]), reason
 
-    async def _take_turn(self) -> int:
-        """Gives the number of looks for which to pause."""
+    async def _take_turn(self) -> float:
+        """Gives the seconds until the next."""
         newest = self._driver.newest
         if newest is None or not self._driver.is_heard:
-            return 1
+            return self._look
         if (period := await asyncio.to_thread(self._unsettled, newest.time)) is None:
-            return 1
+            return self._look
         after, until = period
         search = await asyncio.to_thread(self._finder.search, after, until)
         if search.wanted is None or not search.gaps:
             reached = search.reached
-            pause = 1
+            pause = self._look
         else:
             reached = await self._import(search, search.wanted, max(search.wanted.interval, newest.interval))
-            pause = _LOOKS_AFTER_IMPORT
+            pause = max(_LOOKS_AFTER_IMPORT * self._look, _REFILLS_AFTER_IMPORT * self._refill_seconds)
         await asyncio.to_thread(self._settle, reached)
         return pause if reached >= until else 0
 
@@ -98,7 +101,9 @@ class CatchUp:
             if filled < gap[-1]:
                 reached = max(filled, gap[0] - 1, late.end or 0)
                 break
+        finishing = monotonic()
         await late.finish()
+        self._refill_seconds = monotonic() - finishing
         return reached
 
     async def _fill(self, gap: range, wanted: Wanted, late: LateImport, after: int, ends_at: float) -> int:

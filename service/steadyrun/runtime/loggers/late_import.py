@@ -59,6 +59,7 @@ class LateImport:
 
     def _entry(self, context: ActionContext, end: int, last_part: int) -> ScansImported:
         number = context.record.logbook.next_import
+        plural = "" if self._scans == 1 else "s"
         return ScansImported(
             context.now,
             number=number,
@@ -73,5 +74,5 @@ class LateImport:
             conflicts=[],
             device=self._device,
             author=_AUTHOR,
-            message=f"Import {number} from logger {self._device}: {self._scans} scans that were missed",
+            message=f"Import {number} from logger {self._device}: {self._scans} missed scan{plural}",
         )
