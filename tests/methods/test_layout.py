@@ -16,6 +16,7 @@ SPINE = {
     "sampling": ["sampling"],
     "advice": ["advise"],
     "charts": ["charts"],
+    "diagram": ["diagram"],
 }
 pytestmark = pytest.mark.parametrize("package", METHODS.values())
 

@@ -136,6 +136,21 @@ def test_the_page_stands_alone_and_shows_the_lost_thermocouple(conducted):
     assert tomllib.loads(page.blocks[-1]) == tomllib.loads(demo.plan.text)
 
 
+def test_the_plant_is_drawn_with_the_means_of_the_newest_run_that_counts(conducted):
+    demo, document, page = conducted
+    number = document["test"]["runs"][-1]
+    assert f"Run {number}" in page.text("diagrams")
+    rows = re.findall(r'data-signal="([^"]+)">.*?class="d-figure">([^<]*)<', page.html)
+    shown = {name: figure.replace("\u202f", "").replace("−", "-") for name, figure in rows}
+    assert shown[next(iter(demo.plan.signals.grids))].startswith("≈"), "it has lost a thermocouple"
+    reader = JournalReader(demo.folder)
+    means = assess_run(Record.of(reader), read_logbook(reader).run(number)).summary.usable.mean
+    channels = shown.keys() & demo.plan.signals.channels.keys()
+    assert len(channels) >= 5
+    for name in channels:
+        assert float(shown[name].split()[0]) == pytest.approx(means[demo.plan.index[name]], rel=1e-3, abs=1e-4), name
+
+
 def test_results_can_be_given_in_the_other_units(demos):
     (si, _), (us, page) = reported_once(demos("boiler").folder), reported(demos("boiler").folder, system="us")
     assert us["results"]["heat_output"]["value"] == pytest.approx(si["results"]["heat_output"]["value"] * 0.00341214163)

@@ -30,7 +30,7 @@ stack_temperature = "300 degF"
 gas_turbine.fuel = { kind = "gas", flow = "30000 lb/h", temperature = "60 degF", composition.methane = "100 %" }
 streams.hp_steam = { direction = "out", flow = "@FT1", pressure = "900 psia", temperature = "900 degF" }
 streams.water = { direction = "in", flow = "200000 lb/h", pressure = "950 psia", temperature = "220 degF" }
-drums.hp = { pressure = "930 psia", diameter = "5 ft", length = "20 ft", level = "@LT1" }
+drums.hp_drum = { pressure = "930 psia", diameter = "5 ft", length = "20 ft", level = "@LT1" }
 levels.hp = { steam = "hp_steam", feedwater = "water" }
 reference.levels.hp.capacity = "200000 lb/h"
 run_duration = "1 h"
@@ -47,7 +47,7 @@ def titles():
     [
         ("input", "streams.hp_steam.flow", "HP steam flow"),
         ("input", "gas_turbine.fuel.composition.methane", "Gas turbine fuel methane content"),
-        ("input", "drums.hp.start_level", "HP drum level at the start"),
+        ("input", "drums.hp_drum.start_level", "HP drum level at the start"),
         ("input", "reference.levels.hp.capacity", "Reference HP capacity"),
         ("signal", "FT1", "Venturi at the {stop} valve"),
         ("signal", "G", "Exhaust temperature"),

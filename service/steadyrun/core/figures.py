@@ -1,6 +1,7 @@
 """Numbers, durations and text as people read them."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import TypeGuard
 
@@ -70,6 +71,20 @@ def margin(distance: float, value: float, of_code: float | None, effective: floa
 
 def quantity(value: float | None, unit: str, digits: int = 4) -> str:
     return f"{number(value, digits)} {unit}".rstrip()
+
+
+def grouped(figure: str) -> str:
+    """A written number as the page's format.js has it: with a true minus, and narrow spaces from five digits on."""
+    spaced = re.sub(r"(?<![.\d])\d{5,}", lambda whole: f"{int(whole[0]):_}".replace("_", "\u202f"), figure)
+    return re.sub(r"^-(?=\d)", "−", spaced)
+
+
+def unit_name(unit: str) -> str:
+    """As it is printed, such as "°F" and "kPa(g)". The page's format.js has the same."""
+    name = re.sub(r"\bdeg([CFR])\b", r"°\1", unit.replace("delta_deg", "Δ°"))
+    name = re.sub(r"^([hkM]?Pa|m?bar|inHg|mmHg|inH2O|mmH2O)([ag])$", r"\1(\2)", name)
+    name = re.sub(r"\b(m|ft|in)([23])\b", lambda found: found[1] + {"2": "²", "3": "³"}[found[2]], name)
+    return re.sub("_vacuum$", " vacuum", name).replace("H2O", "H₂O")
 
 
 def duration(span: int) -> str:

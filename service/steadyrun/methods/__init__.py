@@ -21,6 +21,7 @@ The frame, which every method shares:
     catalogue     the results that some inputs will give, before there are readings
     guarantees    a guarantee for any result, and its margin; `guarantee_table` reads them
     charts        how a method states its pictures
+    diagrams      how it draws its plant; `hrsg_casing` is what the two HRSG methods draw alike
     shapes        the features of a plant for which `templates` fills in a starting plan
 
 Each method is a package with the same files:
@@ -32,10 +33,12 @@ Each method is a package with the same files:
     requirements.py  `limits`, `CONDUCT` and `headlines`
     advice.py        `advise`: warnings
     charts.py        `charts`
+    diagram.py       `diagram`: the plant
     plan.toml.jinja  the template of the plans that `steadyrun init` gives, for the `features` of its `Method`
 
 Its other modules are named for the code's subjects. A result is declared in the module that writes it.
 
-Other rooms may use `calculation`, `catalogue`, `charts`, `declarations`, `effects`, `evaluation`, `guarantee_table`,
-`input_titles`, `inputs`, `method`, `outcome`, `requirements`, `shapes`, `standard_volumes`, `sweep`, `uncertainty`.
+Other rooms may use `calculation`, `catalogue`, `charts`, `declarations`, `diagrams`, `effects`, `evaluation`,
+`guarantee_table`, `input_titles`, `inputs`, `method`, `outcome`, `requirements`, `shapes`, `standard_volumes`,
+`sweep`, `uncertainty`.
 """

@@ -19,8 +19,8 @@ _TABLES = {
     "feed_tanks": "feed tank {}",
     "draft_losses": "draft loss {}",
     "pressure_losses": "pressure loss {}",
-    "refuse": "refuse {}",
-    "drives": "drive {}",
+    "refuse": "{} refuse",
+    "drives": "{} drive",
     "extractions": "extraction {}",
     "composition": "{} content",
     "analysis": "{} content",
@@ -50,6 +50,8 @@ _KEYS = {
 """The keys that do not read as words once their underscores are gone."""
 
 _ENDS = re.compile(" at the (start|end)$")
+_STUTTER = re.compile(r"\b([a-z]{3,}) \1\b", re.IGNORECASE)
+"""A name often holds its table's word already, as `drums.hp_drum` does."""
 _ABBREVIATION = re.compile(r"[a-z]|[hilm]p|l?lp|[hc]?rh|sh|gt|db|fw|hrsg")
 
 
@@ -77,7 +79,7 @@ def _phrases(table: object, path: KeyPath) -> Iterator[str]:
 
 def input_title(inputs: object, path: KeyPath) -> str:
     """Such as "HP steam flow" for `streams.hp_steam.flow`."""
-    return capitalised(" ".join(_phrases(inputs, path)))
+    return capitalised(_STUTTER.sub(r"\1", " ".join(_phrases(inputs, path))))
 
 
 def measurement_title(inputs: object, path: KeyPath) -> str:

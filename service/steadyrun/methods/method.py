@@ -11,6 +11,7 @@ from steadyrun.core.schema import KeyPath
 from steadyrun.core.units import Kind
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.declarations import Declaration
+from steadyrun.methods.diagrams import Diagram
 from steadyrun.methods.outcome import Estimate, Outcome
 from steadyrun.methods.requirements import (
     Breach,
@@ -158,6 +159,10 @@ class Method(ABC, Generic[Inputs]):
     @abstractmethod
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         """Pictures of an outcome, in which any result may be withheld."""
+
+    def diagram(self, inputs: Inputs) -> Diagram:
+        """The plant, with the place of each value. It sees the inputs as the plan has them."""
+        return Diagram(scenes=())
 
     def test_conditions(self, inputs: Inputs) -> Mapping[str, Sequence[Condition]]:
         """What to send to the vendor, for each point at which its prediction is wanted."""

@@ -14,6 +14,7 @@ from steadyrun.core.units import System
 from steadyrun.journal import JournalReader
 from steadyrun.report import budgets, effects, instruments, results, stability, summary, terms
 from steadyrun.report.amendments import amendments, plan_remarks
+from steadyrun.report.diagrams import plant_pictures
 from steadyrun.report.evidence import Case, Evidence, check_journal, gather
 from steadyrun.report.grid_maps import grid_maps
 from steadyrun.report.load_curves import load_curves
@@ -103,6 +104,7 @@ def _record_parts(evidence: Evidence) -> dict[str, Any]:
 
 def _run_parts(evidence: Evidence) -> dict[str, Any]:
     return {
+        "plant_pictures": plant_pictures(evidence),
         "criteria": {each.run.number: stability.criteria_table(each) for each in evidence.detailed},
         "plots": {each.run.number: stability.stability_plots(evidence, each) for each in evidence.detailed},
         "maps": [(each, *grid_maps(each)) for each in evidence.featured if each.plan.signals.grids],

@@ -12,6 +12,7 @@ from steadyrun.runtime.tokens import Tokens
 from steadyrun.web import (
     actions,
     description,
+    diagram,
     downloads,
     instruments,
     loop_check,
@@ -54,6 +55,7 @@ def create_app(service: Backend, tokens: Tokens, *, remote: bool) -> FastAPI:
         moments,
         loop_check,
         description,
+        diagram,
         instruments,
         traverses,
         trends,

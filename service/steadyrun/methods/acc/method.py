@@ -5,10 +5,12 @@ from typing import Any
 
 from steadyrun.core.schema import KeyPath
 from steadyrun.methods.acc import advice, calculation, charts, checklist, conditions, requirements, shortfalls
+from steadyrun.methods.acc.diagram import diagram
 from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.acc.runs import over_runs, with_runs
 from steadyrun.methods.acc.sampling import sampling
 from steadyrun.methods.charts import Chart
+from steadyrun.methods.diagrams import Diagram
 from steadyrun.methods.levels import with_level_spelt_out
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Estimate, Outcome
@@ -62,6 +64,9 @@ class AirCooledCondenser(Method[Inputs]):
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))
+
+    def diagram(self, inputs: Inputs) -> Diagram:
+        return diagram(inputs)
 
     def prepare(self, written: dict[str, Any]) -> dict[str, Any]:
         tank = written.get("condensate_tank")

@@ -50,6 +50,9 @@ def _wind_at_top(speed: Floats, measured_at: Floats, top: Floats) -> Floats:
     return speed * (_if_positive(top) / _if_positive(measured_at)) ** WIND_PROFILE_EXPONENT
 
 
+CONDENSATE_BALANCE = "acc_condensate_balance"
+CORRECTED_FAN_POWER = "acc_corrected_fan_power"
+WEAKEST_FAN = "acc_weakest_fan"
 INITIAL_DIFFERENCE = Series(
     "acc_initial_temperature_difference",
     kinds.TEMPERATURE_DIFFERENCE,
@@ -72,7 +75,7 @@ def condensate_balance(inputs: Inputs) -> Series:
     def formula(*flows: Floats) -> Floats:
         return sum((sign * flow for sign, flow in zip(signs, flows, strict=True)), np.zeros(1))
 
-    return Series("acc_condensate_balance", kinds.MASS_FLOW, tuple(terms), formula)
+    return Series(CONDENSATE_BALANCE, kinds.MASS_FLOW, tuple(terms), formula)
 
 
 def storage(tank: Tank) -> Shift | None:
@@ -119,7 +122,7 @@ def corrected_fan_power(inputs: Inputs) -> Series:
         return power * density_ratio(_if_positive(barometer), _if_positive(air), *design)
 
     keys = ("barometric_pressure", "inlet_air_temperature", *_fan_keys(paths))
-    return Series("acc_corrected_fan_power", kinds.POWER, keys, formula)
+    return Series(CORRECTED_FAN_POWER, kinds.POWER, keys, formula)
 
 
 def weakest_fan(fans: Fans) -> Series | None:
@@ -138,4 +141,4 @@ def weakest_fan(fans: Fans) -> Series | None:
         shares: Floats = loads.min(axis=0) / _if_positive(np.sort(loads, axis=0)[len(loads) // 2])
         return shares
 
-    return Series("acc_weakest_fan", kinds.PERCENT, _fan_keys(paths), formula)
+    return Series(WEAKEST_FAN, kinds.PERCENT, _fan_keys(paths), formula)

@@ -6,9 +6,11 @@ from typing import Any
 
 from steadyrun.core.schema import KeyPath
 from steadyrun.methods.air_heater import calculation, charts, checklist, requirements, shortfalls
+from steadyrun.methods.air_heater.diagram import diagram
 from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.air_heater.sampling import sampling
 from steadyrun.methods.charts import Chart
+from steadyrun.methods.diagrams import Diagram
 from steadyrun.methods.fuel_table import with_heating_value_by_volume
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Outcome
@@ -69,6 +71,9 @@ class AirHeater(Method[Inputs]):
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))
+
+    def diagram(self, inputs: Inputs) -> Diagram:
+        return diagram(inputs)
 
     def spatial(self, inputs: Inputs, path: KeyPath, points: Sequence[float]) -> float:
         """The spatial and weighting terms of a plane (§7-5.3). The spread of its velocities is no error."""

@@ -7,10 +7,12 @@ from typing import Any
 from steadyrun.core.schema import KeyPath
 from steadyrun.core.units import kinds
 from steadyrun.methods.boiler import advice, calculation, charts, requirements, rules
+from steadyrun.methods.boiler.diagram import diagram
 from steadyrun.methods.boiler.inputs import Inputs, spelt_out
 from steadyrun.methods.boiler.runs import agreeing_values
 from steadyrun.methods.boiler.sampling import sampling
 from steadyrun.methods.charts import Chart
+from steadyrun.methods.diagrams import Diagram
 from steadyrun.methods.method import Computed, Method
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import (
@@ -71,6 +73,9 @@ class Boiler(Method[Inputs]):
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))
+
+    def diagram(self, inputs: Inputs) -> Diagram:
+        return diagram(inputs)
 
     def spatial(self, inputs: Inputs, path: KeyPath, points: Sequence[float]) -> float:
         """PTC 4.1 has no such term; that of PTC 4.4 §7-3.3 serves for the air and gas ducts."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from steadyrun.core.schema import KeyPath
 from steadyrun.methods.charts import Chart
+from steadyrun.methods.diagrams import Diagram
 from steadyrun.methods.hrsg import (
     advice,
     bands,
@@ -17,6 +18,7 @@ from steadyrun.methods.hrsg import (
     shortfalls,
     weighting,
 )
+from steadyrun.methods.hrsg.diagram import diagram
 from steadyrun.methods.hrsg.inputs import Inputs, with_drum_signals
 from steadyrun.methods.hrsg.sampling import sampling
 from steadyrun.methods.method import Computed, Condition, Method
@@ -75,6 +77,9 @@ class Hrsg(Method[Inputs]):
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))
+
+    def diagram(self, inputs: Inputs) -> Diagram:
+        return diagram(inputs)
 
     def test_conditions(self, inputs: Inputs) -> Mapping[str, Sequence[Condition]]:
         return calculation.conditions_for_vendor(inputs)

@@ -5,7 +5,9 @@ from datetime import timedelta
 
 from steadyrun.core.schema import KeyPath
 from steadyrun.methods.charts import Chart
+from steadyrun.methods.diagrams import Diagram
 from steadyrun.methods.hrsg_profile import calculation, charts, requirements
+from steadyrun.methods.hrsg_profile.diagram import diagram
 from steadyrun.methods.hrsg_profile.inputs import Inputs
 from steadyrun.methods.hrsg_profile.sampling import sampling
 from steadyrun.methods.method import Method
@@ -41,6 +43,9 @@ class HrsgProfile(Method[Inputs]):
 
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))
+
+    def diagram(self, inputs: Inputs) -> Diagram:
+        return diagram(inputs)
 
     def spatial(self, inputs: Inputs, path: KeyPath, points: Sequence[float]) -> float:
         """For the gas temperatures, as in PTC 4.4 §7-3.3."""

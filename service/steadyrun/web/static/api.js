@@ -37,13 +37,16 @@ export async function request(path, { headers, ...options } = {}) {
   throw new Refusal(response.status, answer.detail ?? `the service failed (${response.status}); its log has the cause`);
 }
 
-export async function get(path, parameters = {}, signal = AbortSignal.timeout(90_000)) {
+async function read(form, path, parameters = {}, signal = AbortSignal.timeout(90_000)) {
   try {
-    return await (await request(path + query(parameters), { signal })).json();
+    return await (await request(path + query(parameters), { signal }))[form]();
   } catch (error) {
     throw error instanceof Refusal ? error : new Silence(error.message);
   }
 }
+
+export const get = (...what) => read("json", ...what);
+export const getText = (...what) => read("text", ...what);
 
 export async function post(path, fields) {
   const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(fields) };
