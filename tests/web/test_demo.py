@@ -60,6 +60,12 @@ def test_a_run_is_conducted_to_the_report(service, viewer, tmp_path):
 
     figures_book = saved(page, page.get_by_role("button", name="Download workbook").click, tmp_path)
     assert {"Results", "Run 1"} <= set(openpyxl.load_workbook(figures_book, read_only=True).sheetnames)
+
+    conditions = saved(page, page.get_by_role("button", name="Conditions for the vendor").click, tmp_path)
+    assert conditions.suffix == ".csv"
+    assert conditions.read_bytes() == service.request("GET", "/runs/conditions").content
+    assert "exhaust_flow" in conditions.read_text(encoding="utf-8")
+
     workbook = saved(page, lambda: viewer.act("Download data", run="1", format="xlsx"), tmp_path)
     assert openpyxl.load_workbook(workbook)["Signals"].max_row - 1 == service.get("/runs")["runs"][0]["scans"]
 
@@ -75,6 +81,8 @@ def test_results_look_provisional_until_the_plant_is_stable(browser, tmp_path):
         page = viewer.open()
         expect(page.locator(".result").first).to_contain_text(re.compile(r"Capability\d+\.\d+ %± [\d.]+Provisional"))
         expect(page.locator(".state")).to_contain_text("Not known")
+        page.set_viewport_size({"width": 1300, "height": 800})
+        assert page.locator(".result .tag").first.bounding_box()["height"] < 25, "its word is on one line"
         expect(page.locator(".run")).to_contain_text("not observed for so long")
         expect(viewer.view("Results").locator(".pictures")).to_contain_text(re.compile("Test point.*100 % flow", re.S))
         assert viewer.errors == []
@@ -83,7 +91,7 @@ def test_results_look_provisional_until_the_plant_is_stable(browser, tmp_path):
 def test_results_have_pictures_a_budget_and_either_units(service, viewer):
     page = viewer.open("results")
     expect(page.locator(".pictures .panel").first).to_contain_text(re.compile("HRSG balance.*Weighted.*lb/h", re.S))
-    expect(page.get_by_role("row", name="exhaust (spatial)")).to_be_visible()
+    expect(page.get_by_role("row", name="HRSG inlet temperature (spatial) exhaust (spatial)")).to_be_visible()
     expect(page.locator(".declaration")).to_contain_text("Corrected HP capacity (PTC 4.4 §5-5.3): w × C_hrsg")
     page.get_by_role("button", name="SI", exact=True).click()
     expect(page.locator(".pictures .panel").first).to_contain_text("kg/s")
@@ -108,3 +116,36 @@ def test_routes_of_results_agree_in_both_systems(service):
     shares = [one["share"] for one in service.get("/budget", result=name)]
     assert shares == sorted(shares, reverse=True)
     assert sum(shares) == pytest.approx(1)
+
+
+def test_the_plant_is_drawn_live_in_the_chosen_units_and_leads_to_a_trend(service, viewer):
+    page = viewer.open("plant")
+    steam = page.locator(".d-card").filter(has=page.get_by_text("HP steam", exact=True))
+    expect(steam).to_contain_text(re.compile(r"14\d\d\.\d psig"))
+    before = page.locator(".diagram").text_content()
+    expect(page.locator(".diagram")).not_to_have_text(before)
+    page.get_by_role("button", name="SI", exact=True).click()
+    expect(steam).to_contain_text(re.compile(r"kPa\(g\).*5\d\d\.\d\d °C"))
+    page.set_viewport_size({"width": 420, "height": 900})
+    expect(page.locator(".d-balloon").first).to_be_visible()
+    page.locator("[data-signal=hp_steam_pressure]").click()
+    expect(page.get_by_role("main")).to_contain_text("hp_steam_pressure")
+
+
+def test_titles_stand_beside_the_plans_names(service, viewer):
+    viewer.open("criteria")
+    expect(viewer.page.get_by_role("button", name="Generator output turbine_power")).to_be_visible()
+    results = viewer.view("Results")
+    results.get_by_role("searchbox").fill("corrected hp capacity")
+    expect(results.get_by_role("button", name="Corrected HP capacity hp.corrected_capacity")).to_be_visible()
+    expect(viewer.view("Grids")).to_contain_text("HRSG inlet temperature exhaust")
+
+
+def test_time_labels_thin_out_as_soon_as_a_plot_narrows(service, viewer):
+    page = viewer.open()
+    page.set_viewport_size({"width": 1100, "height": 900})
+    ticks = page.locator(".plot .xtick")
+    expect(ticks.nth(3)).to_be_visible()
+    page.route("**/trend/result*", lambda route: None)  # no answer comes, so nothing draws it afresh
+    page.set_viewport_size({"width": 380, "height": 900})
+    expect(ticks.nth(3)).to_have_count(0)

@@ -49,7 +49,7 @@ def test_a_violation_is_pushed_and_acknowledged(service, viewer):
     with reading(service, "drum", 25.0):
         expect(page.locator(".state")).to_contain_text("Not stable")
         expect(page.locator(".run")).to_contain_text("Blocked")
-        expect(page.locator(".limits li").first).to_have_text(re.compile(r"drum_low125\s%.violated"))
+        expect(page.locator(".limits li").first).to_have_text(re.compile(r"About drum drum_low125\s%.violated"))
         viewer.act(
             page.locator(".alerts li", has_text="against a limit of 20").get_by_role("button"), author="Operator"
         )

@@ -59,7 +59,6 @@ class TitlesDescription:
     criteria: dict[str, str]
     results: dict[str, str]
     inputs: dict[str, str]
-    rules: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -114,7 +113,7 @@ def _criterion(criterion: Criterion, plan: Plan) -> CriterionDescription:
 def _titles(plan: Plan) -> TitlesDescription:
     titles = titles_of(plan)
     inputs = {key: titles.input(key) for key in plan.method_inputs.slots} if plan.method_inputs else {}
-    return TitlesDescription(titles.signals, titles.criteria, titles.results, inputs, titles.rules)
+    return TitlesDescription(titles.signals, titles.criteria, titles.results, inputs)
 
 
 def plan_description(

@@ -5,6 +5,7 @@ import { dateTime, duration, sentence, unitName } from "./format.js";
 import { listField, longField, notify, openForm, textField, timeField } from "./forms.js";
 import { connect } from "./link.js";
 import { prefer, preference, store, system } from "./store.js";
+import { inSentence, withTitle } from "./titles.js";
 
 const NOW = "Left empty, it is the time of the newest scan.";
 /** In a stored journal, it starts out as the moment that is shown. */
@@ -43,7 +44,7 @@ export function act(path, title, fields, { text, complete = (filled) => filled }
   openForm({ title, text, fields: [fields, author], submit });
 }
 
-export const withSource = ({ message, source }) => (source ? `${message} (${source})` : message);
+export const withSource = (found) => withTitle(found) + (found.source ? ` (${found.source})` : "");
 
 const about = (fixed) => (filled) => ({ ...filled, ...fixed });
 
@@ -123,7 +124,7 @@ export function enterReading() {
     listField(
       "channel",
       "Channel",
-      channels.map(([name, unit]) => [name, unit ? `${name}, in ${unitName(unit)}` : name]),
+      channels.map(([name, unit]) => [name, inSentence("signals", name) + (unit ? `, in ${unitName(unit)}` : "")]),
     ),
     textField("value", "Value", {
       required: true,

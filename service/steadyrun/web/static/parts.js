@@ -3,6 +3,7 @@ import { query } from "./api.js";
 import { h } from "./dom.js";
 import { fixed, number, percent, plain, prose, restating, UNKNOWN, withUnit, words } from "./format.js";
 import { mayAct, store } from "./store.js";
+import { titled } from "./titles.js";
 
 export const SIGNS = { good: "✓", bad: "✕", warn: "!", idle: "?", busy: "▸" };
 
@@ -12,6 +13,10 @@ export const badge = (tone, text) =>
 export const address = (view, parameters = {}) => `#${view}${query(parameters)}`;
 
 export const trendLink = (kind, name) => h("a.name", { href: address("trends", { [kind]: name }) }, name);
+
+/** `kind` is "signal" or "result". */
+export const titledLink = (kind, name) =>
+  h("a.name", { href: address("trends", { [kind]: name }) }, titled(`${kind}s`, name));
 
 export const empty = (...text) => h("p.empty", text);
 
@@ -111,8 +116,10 @@ export function againstLimit(name, { value, limit, used, unit }) {
   return withUnit(`${write(value)} / ${side}${write(limit)}`, to.unit);
 }
 
-/** How much better than its guarantee a result is. `write` writes a figure of it. */
-/** A margin is clear only beyond both uncertainties. One that would round to zero keeps two digits. */
+/**
+ * How much better than its guarantee a result is. `write` writes a figure of it.
+ * A margin is clear only beyond both uncertainties. One that would round to zero keeps two digits.
+ */
 export function marginBadge(margin, { uncertainty, effective_uncertainty: effective, unit }, write) {
   const spread = Math.max(uncertainty ?? 0, effective ?? 0);
   const isClear = !spread || Math.abs(margin) > spread;

@@ -3,6 +3,7 @@ import { act, caseField } from "./actions.js";
 import { explain, get, Refusal } from "./api.js";
 import { h } from "./dom.js";
 import { field, longField, notify } from "./forms.js";
+import { titled, titleOf } from "./titles.js";
 
 const SHEET_HINT = "Such as “fuel.lower_heating_value”, a tab, and “20410 Btu/lb”; or a table with a column for each run.";
 
@@ -10,10 +11,11 @@ const SHEET_HINT = "Such as “fuel.lower_heating_value”, a tab, and “20410 
 function constantsList(constants, own) {
   const keys = Object.keys(constants).sort((a, b) => (b in own) - (a in own));
   const controls = new Map(keys.map((key) => [key, h("input", { value: constants[key], autocomplete: "off" })]));
-  const rows = keys.map((key) => h("label", h(key in own ? "strong" : "span", key), controls.get(key)));
+  const rows = keys.map((key) => h("label", h(key in own ? "strong" : "span", titled("inputs", key)), controls.get(key)));
   function oninput(event) {
-    const wanted = event.target.value.trim().toLowerCase().replaceAll(" ", "_");
-    rows.forEach((row, at) => (row.hidden = !keys[at].toLowerCase().includes(wanted)));
+    const wanted = event.target.value.toLowerCase().split(/\s+/);
+    const isFound = (key) => wanted.every((word) => `${key} ${titleOf("inputs", key)}`.toLowerCase().includes(word));
+    rows.forEach((row, at) => (row.hidden = !isFound(keys[at])));
   }
   const hint = "Only what you change is recorded. The run's own are bold; empty one to return to the plan's.";
   return {

@@ -3,12 +3,13 @@ import { h } from "./dom.js";
 import { digitsOf, plain, prose, spreadOf, UNKNOWN, unitName } from "./format.js";
 import { badge, figure, heading, marginBadge, table } from "./parts.js";
 import { store } from "./store.js";
+import { withTitle } from "./titles.js";
 
 const REMEDIES = { time: "More runs will mend this.", person: "The parties must mend or waive this." };
 
 const paragraph = (source) => source && h("span.muted", ` (${source})`);
 
-export const cited = ({ message, source }) => h("li", prose(message), paragraph(source));
+export const cited = (broken) => h("li", prose(withTitle(broken)), paragraph(broken.source));
 
 const lack = ({ rule, message, source, remedy }) =>
   h(

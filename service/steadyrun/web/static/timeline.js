@@ -19,8 +19,11 @@ const TICK_SECONDS = [
   ...[1, 2, 7, 14, 28, 91, 364].map((n) => n * DAY),
 ];
 
+const MARGINS_REM = 7;
+const TICK_PITCH_REM = 5.5; // a date is 4.8 wide, in the widest of the usual fonts
+
 function timeAxis(start, end, width) {
-  const most = Math.max(width / (7 * rem()), 2);
+  const most = Math.max((width - MARGINS_REM * rem()) / (TICK_PITCH_REM * rem()), 2);
   const seconds = TICK_SECONDS.find((one) => (end - start) / 1000 / one <= most) ?? TICK_SECONDS.at(-1);
   const step = 1000 * seconds,
     tickvals = [];
@@ -181,8 +184,9 @@ export async function drawTimeline(element, trend, traces, { unit, restate = (va
   const start = Math.min(trend.start, trend.end - 1000);
   const hasData = trend.line.times.length > 0,
     lane = Math.min((1.2 * rem()) / Math.max(element.clientHeight - 4.7 * rem(), 1), 0.2);
+  element.xAxisFor = (width) => timeAxis(start, trend.end, width);
   await draw(element, [...traces, ...markTraces(trend, restate)].filter(Boolean), {
-    xaxis: { ...timeAxis(start, trend.end, element.clientWidth), fixedrange: !onZoom },
+    xaxis: { ...element.xAxisFor(element.clientWidth), fixedrange: !onZoom },
     // Runs are named in a lane above the data, and alerts lie in one below.
     yaxis: axis("", unit, {
       rangemode: fromZero ? "tozero" : "normal",

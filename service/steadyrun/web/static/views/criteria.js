@@ -13,12 +13,13 @@ import {
   heading,
   pager,
   table,
-  trendLink,
+  titledLink,
   usedBar,
   worstFirst,
 } from "../parts.js";
 import { store } from "../store.js";
 import { area, drawTimeline, guide, lineTraces, plotArea, SPANS } from "../timeline.js";
+import { titled } from "../titles.js";
 
 export const title = "Criteria";
 export const applies = (plan) => Object.keys(plan.criteria).length + Object.keys(plan.unbound).length > 0;
@@ -67,9 +68,9 @@ function bandTraces({ band, line, start, end }, criterion, restate) {
 function unjudged({ unbound, disabled }) {
   const rows = [
     ...Object.entries(unbound).map(([name, source]) =>
-      h("li", h("span.name", name), `: the plan has no signal for it (${source})`),
+      h("li", h("span.name", titled("criteria", name)), `: the plan has no signal for it (${source})`),
     ),
-    ...disabled.map((name) => h("li", h("span.name", name), ": switched off in the plan")),
+    ...disabled.map((name) => h("li", h("span.name", titled("criteria", name)), ": switched off in the plan")),
   ];
   return rows.length > 0 && h("div.aside", h("h3", "Not judged"), h("ul", rows));
 }
@@ -105,7 +106,10 @@ export function mount(root, parameters, reload) {
       { key: name, class: name === chosen ? "chosen" : null },
       h(
         "td",
-        button(name, () => choose(name, seconds), { class: "link name", "aria-pressed": String(name === chosen) }),
+        button(titled("criteria", name), () => choose(name, seconds), {
+          class: "link name",
+          "aria-pressed": String(name === chosen),
+        }),
       ),
       h("td", criterionBadge(reading)),
       figure(againstLimit(name, reading)),
@@ -149,13 +153,13 @@ export function mount(root, parameters, reload) {
     render(
       about,
       heading(
-        chosen,
+        titled("criteria", chosen),
         choice("Length of the trend", spans, seconds, (span) => choose(chosen, span)),
       ),
       h(
         "p.muted",
         "Signal: ",
-        trendLink("signal", criterion.signal),
+        titledLink("signal", criterion.signal),
         prose(
           `. Rule: ${words(criterion.rule_in_words)}. Limit: ${criterion.limit_in_words}. Source: ${criterion.source}.`,
         ),

@@ -2,7 +2,7 @@
 import { get } from "../api.js";
 import { h, render } from "../dom.js";
 import { counted, number, restating, signed, UNKNOWN, withUnit, words } from "../format.js";
-import { address, badge, choice, heading, pager, panel, qualityBadge, trendLink } from "../parts.js";
+import { address, badge, choice, heading, pager, panel, qualityBadge, titledLink } from "../parts.js";
 import { store } from "../store.js";
 
 export const title = "Grids";
@@ -114,7 +114,7 @@ function gridPanel(grid, shown) {
     "section.panel",
     { key: grid.name, style: duct.style },
     heading(
-      trendLink("signal", grid.name),
+      titledLink("signal", grid.name),
       h("strong", withUnit(write(figureOf(grid.reading), 5), to.unit)),
       qualityBadge(grid.reading),
       failed.length > grid.failures_allowed && badge("bad", "too many failed points"),
@@ -122,7 +122,6 @@ function gridPanel(grid, shown) {
     h(
       "p.muted",
       [
-        grid.description,
         counted(points.length, "point"),
         `${failed.length} failed, ${grid.failures_allowed} allowed`,
         !points[0].position && "no positions in the plan",

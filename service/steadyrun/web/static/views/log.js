@@ -5,6 +5,7 @@ import { h, render } from "../dom.js";
 import { dateTime, sentence, words } from "../format.js";
 import { action, empty, heading, pager, panel, table } from "../parts.js";
 import { store } from "../store.js";
+import { titled } from "../titles.js";
 
 export const title = "Log";
 const PAGE = 100;
@@ -40,7 +41,7 @@ function exclusionsPanel(entries) {
       "tr",
       { key: one.exclusion },
       h("td", one.exclusion),
-      h("td.name", one.channel ?? "all channels"),
+      h("td.name", one.channel ? titled("signals", one.channel) : "all channels"),
       h("td", period(one)),
       h("td.typed.wide", one.reason),
       h("td", one.author),

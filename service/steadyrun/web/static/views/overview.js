@@ -36,11 +36,12 @@ import {
 import { store, system } from "../store.js";
 import { lackingPanel } from "../tests.js";
 import { drawResult, plotArea } from "../timeline.js";
+import { inSentence, titled, withTitle } from "../titles.js";
 import { traverseLines } from "./traverses.js";
 
 export const title = "Overview";
 const MOST_REASONS = 3,
-  MOST_CRITERIA = 10;
+  MOST_CRITERIA = 7;
 
 function stateCard(status) {
   const [tone, name] = plantState(),
@@ -96,9 +97,12 @@ function runInProgress(run) {
     h("progress", { value: share, "aria-label": "Progress of the run", class: run.verdict === "lost" ? "bad" : "" }),
     traverseLines(run),
     run.lost_because.length > 0
-      ? reasons(run.lost_because.map(prose))
+      ? reasons(run.lost_because.map((message) => prose(withTitle({ message }))))
       : tightest?.[1].used != null &&
-        h("p.muted", `Least headroom in this run: ${tightest[0]}, at ${percent(tightest[1].used)} of its limit`),
+        h(
+          "p.muted",
+          `Least headroom in this run: ${inSentence("criteria", tightest[0])}, at ${percent(tightest[1].used)} of its limit`,
+        ),
   ];
 }
 
@@ -147,6 +151,12 @@ function gauge({ value, uncertainty }, guarantee) {
   );
 }
 
+/** The effective uncertainty, where it stands beside the code's, is set smaller. */
+function spread(result) {
+  const [first, second] = (spreadOf(result) || "No uncertainty").split(/ (?=\()/);
+  return h("span", first, second && [" ", h("small", second)]);
+}
+
 function resultCard(headline, status) {
   const result = status.results[headline.name],
     name = h("h2", h("a", { href: address("results", { result: headline.name }) }, headline.title));
@@ -163,11 +173,7 @@ function resultCard(headline, status) {
     `section.panel.result.${result.provisional ? "provisional" : ""}`,
     name,
     h("p.value", write(result.value), " ", h("span.unit", unitName(result.unit))),
-    h(
-      "p.spread",
-      h("span", spreadOf(result) || "No uncertainty"),
-      result.provisional && provisionalTag(),
-    ),
+    h("p.spread", spread(result), result.provisional && provisionalTag()),
     headline.guarantee != null && [
       gauge(result, headline.guarantee),
       h("p.muted", `Guarantee ${plain(headline.guarantee, 7)}`),
@@ -182,7 +188,7 @@ function criteriaPanel(status) {
     h(
       "li",
       { key: name },
-      h("a.name", { href: address("criteria", { name }) }, name),
+      h("a.name", { href: address("criteria", { name }) }, titled("criteria", name)),
       usedBar(reading),
       criterionBadge(reading),
     );
@@ -199,7 +205,7 @@ function alertsPanel(alerts) {
     h(
       `li.${alert.acknowledged_by ? "acknowledged" : ""}`,
       { key: alert.id },
-      h("div", h("p.message", prose(alert.message)), h("p.muted", `Raised at ${clock(alert.raised)}. ${alert.advice}`)),
+      h("div", h("p.message", prose(withTitle(alert))), h("p.muted", `Raised at ${clock(alert.raised)}. ${alert.advice}`)),
       alert.acknowledged_by
         ? h("span.muted", `Acknowledged by ${alert.acknowledged_by}`)
         : action("Acknowledge", () => acknowledge(alert)),

@@ -18,6 +18,7 @@ import {
 import { address, button, empty, figure, heading, provisionalTag, table } from "../parts.js";
 import { store, system } from "../store.js";
 import { plotArea } from "../timeline.js";
+import { beside, titled, titleOf } from "../titles.js";
 
 export const title = "Results";
 export const applies = (plan) => plan.method != null;
@@ -40,7 +41,7 @@ function budgetTable(shares, result) {
     h(
       "tr",
       { key: one.instrument },
-      h("td.name", one.instrument),
+      h("td.name", beside(one.title, one.instrument)),
       [one.systematic, one.random, one.uncertainty].map((value) => figure(write(Math.abs(value)))),
       bar(one.share),
     );
@@ -68,8 +69,9 @@ function resultRows(status, declared, search, chosen, choose) {
   const main = store.update.headlines.map((headline) => headline.name),
     wanted = search.toLowerCase().split(/\s+/);
   const names = [...new Set([...main, ...Object.keys(status.results), ...Object.keys(status.withheld)])];
+  const titleFor = (name) => declared[name]?.title ?? titleOf("results", name);
   return names
-    .filter((name) => wanted.every((word) => name.toLowerCase().includes(word)))
+    .filter((name) => wanted.every((word) => `${name} ${titleFor(name)}`.toLowerCase().includes(word)))
     .map((name) => {
       const result = status.results[name],
         write = result && digitsOf(result);
@@ -85,7 +87,7 @@ function resultRows(status, declared, search, chosen, choose) {
         { key: name },
         h(
           "td",
-          button(name, () => choose(name), { class: "link name", title: declared[name]?.title }),
+          button(beside(titleFor(name), name), () => choose(name), { class: "link name" }),
         ),
         cells,
         h("td.time", h("a", { href: address("trends", { result: name }), "aria-label": `Trend of ${name}` }, "Trend")),
@@ -139,7 +141,7 @@ export function mount(root, parameters, reload) {
       heading("Uncertainty budget"),
       h(
         "p.subject",
-        h("span.name", chosen),
+        h("span.name", titled("results", chosen)),
         result &&
           h(`strong.${result.provisional ? "provisional" : ""}`, withUnit(withUncertainty(result), result.unit)),
       ),

@@ -39,12 +39,13 @@ import {
   figure,
   heading,
   table,
-  trendLink,
+  titledLink,
   worstFirst,
 } from "../parts.js";
 import { setInputs } from "../run_inputs.js";
 import { store, system } from "../store.js";
 import { aside, cited, namesCases, testPanel, waivers } from "../tests.js";
+import { inSentence } from "../titles.js";
 
 export const title = "Runs";
 const VERDICTS = {
@@ -70,7 +71,12 @@ function runResults(run, test) {
   return h(
     "dl.facts",
     Object.entries(test.headlines).map(item),
-    tightest && h("div", h("dt", `Closest to its limit: ${tightest[0]}`), h("dd", percent(tightest[1].used))),
+    tightest &&
+      h(
+        "div",
+        h("dt", `Closest to its limit: ${inSentence("criteria", tightest[0])}`),
+        h("dd", percent(tightest[1].used)),
+      ),
   );
 }
 
@@ -81,7 +87,7 @@ function reviewTable(review) {
     return h(
       "tr",
       { key: `${suspect.channel} ${suspect.time}` },
-      h("td", trendLink("signal", suspect.channel)),
+      h("td", titledLink("signal", suspect.channel)),
       h("td", clock(suspect.time)),
       figure(withUnit(number(to.value(suspect.value)), to.unit)),
       figure(fixed(suspect.distance, 1)),

@@ -5,6 +5,7 @@ import { counted, number, unitName, withUnit } from "../format.js";
 import { notify, textField } from "../forms.js";
 import { action, address, badge, heading, panel } from "../parts.js";
 import { prefer, preference, store } from "../store.js";
+import { titled } from "../titles.js";
 import { ductMap, withLabels } from "./grids.js";
 
 export const title = "Traverses";
@@ -18,7 +19,7 @@ const progress = (complete, needed, due) =>
 /** For the run in progress, wherever that is shown. */
 export const traverseLines = ({ traverses }) =>
   Object.entries(traverses).map(([name, { complete, needed, to_read: due }]) =>
-    h("p.muted", h("a", { href: address("traverses") }, name), `: ${progress(complete, needed, due.length)}`),
+    h("p.muted", h("a", { href: address("traverses") }, titled("signals", name)), `: ${progress(complete, needed, due.length)}`),
   );
 
 function cell(point, place, { chosen, choose }) {
@@ -64,8 +65,7 @@ function traversePanel(grid, state) {
   return h(
     "section.panel",
     { key: grid.name, style: duct.style },
-    heading(grid.name, grid.run != null && badge(tone, progress(grid.complete, grid.needed, due))),
-    h("p.muted", grid.description),
+    heading(titled("signals", grid.name), grid.run != null && badge(tone, progress(grid.complete, grid.needed, due))),
     duct.draw((point, place) => cell(point, place, state)),
     state.chosen && entryLine(state.chosen, state),
   );
