@@ -129,7 +129,7 @@ def test_the_plant_is_drawn_live_in_the_chosen_units_and_leads_to_a_trend(servic
     page.set_viewport_size({"width": 420, "height": 900})
     expect(page.locator(".d-balloon").first).to_be_visible()
     page.locator("[data-signal=hp_steam_pressure]").click()
-    expect(page.get_by_role("main")).to_contain_text("hp_steam_pressure")
+    expect(page.get_by_role("main")).to_contain_text("HP steam pressure hp_steam_pressure")
 
 
 def test_titles_stand_beside_the_plans_names(service, viewer):

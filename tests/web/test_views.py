@@ -102,7 +102,7 @@ def test_a_trend_keeps_its_peak_and_its_gap_and_marks_the_outlier(viewer):
 def test_a_trend_is_added_and_looked_at_more_closely(viewer):
     page = viewer.open("trends?signal=water")
     page.get_by_role("searchbox").fill("drum")
-    page.get_by_role("button", name="drum", exact=True).click()
+    page.get_by_role("button", name="About drum drum", exact=True).click()
     plot = page.get_by_role("img", name="Trend of drum")
     expect(plot).to_contain_text("bar(g)")
     assert page.url.endswith("#trends?signal=water&signal=drum")

@@ -23,6 +23,10 @@ def _shown(reading: SignalDocument) -> Shown:
     return Shown(value, _DOUBTS.get(reading.quality, reading.quality.replace("_", " ")))
 
 
+def _drawn(view: PlantView, width: int) -> Response:
+    return Response(plant_picture(view, width, _SMALLEST), media_type="image/svg+xml")
+
+
 @router.get("/diagram", response_class=Response)
 def diagram(
     service: Running,
@@ -30,14 +34,15 @@ def diagram(
     width: Annotated[int, Query(ge=200, le=10_000, description="The room for it, in pixels.")] = 1400,
 ) -> Response:
     """The plant as SVG: the newest readings and the live results at their places, with what is wrong marked."""
-    plan = service.plan
+    plan, snapshot = service.seen()
     if plan.method_inputs is None:
         raise HTTPException(404, "the plan has no method, so there is no plant to draw")
-    snapshot = service.current()
-    analysis = service.analysis if snapshot else None
+    if snapshot is None:
+        unseen = dict.fromkeys(plan.index, Shown(math.nan, "no recent scan"))
+        return _drawn(PlantView(plan, unseen, {}, Outcome(), units), width)
+    analysis = service.analysis
     outcome = analysis.results.outcome if analysis and analysis.results else Outcome()
     names = {*plan.watched, *(formed.signal.name for formed in plan.formed)}
-    readings = signal_documents(service, [plan.index[name] for name in names])
+    readings = signal_documents(service, [plan.index[name] for name in names], snapshot)
     signals = {name: _shown(reading) for name, reading in readings.items()}
-    view = PlantView(plan, signals, snapshot.criteria if snapshot else {}, outcome, units)
-    return Response(plant_picture(view, width, _SMALLEST), media_type="image/svg+xml")
+    return _drawn(PlantView(plan, signals, snapshot.criteria, outcome, units), width)

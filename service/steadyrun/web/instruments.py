@@ -14,6 +14,7 @@ from steadyrun.plan.model import Plan
 from steadyrun.runtime.backend import Backend
 from steadyrun.runtime.signals import signal_documents
 from steadyrun.views.signals import ChannelPage, ChannelRow, GridMap, grid_map
+from steadyrun.views.titles import titles_of
 from steadyrun.web.context import Running
 from steadyrun_drivers import Quality
 
@@ -23,13 +24,12 @@ Offset = Annotated[int, Query(ge=0, description="How many to skip.")]
 
 
 def _origin(plan: Plan, column: int) -> tuple[str, str]:
-    """A signal's source and description."""
-    name, signals = plan.columns[column].name, plan.signals
-    if channel := signals.channels.get(name):
-        return channel.device or "manual", channel.description
-    if grid := signals.grids.get(name):
-        return "grid", grid.description
-    return "derived", signals.derived[name].description if name in signals.derived else ""
+    """A signal's source, and its title if it has one."""
+    signal = plan.columns[column]
+    title = titles_of(plan).signals.get(signal.name, "")
+    if channel := plan.signals.channels.get(signal.name):
+        return channel.device or "manual", title
+    return signal.role, title
 
 
 @lru_cache(maxsize=1)

@@ -10,6 +10,7 @@ from steadyrun.core.records import iso
 from steadyrun.plan.model import Plan
 from steadyrun.runtime.signals import signal_documents
 from steadyrun.views.loop_check import LoopPage, LoopRow, TickDocument, are_absurd, other_orders
+from steadyrun.views.titles import titles_of
 from steadyrun.web.context import Running
 from steadyrun.web.instruments import Offset, matching
 from steadyrun_drivers import Quality
@@ -54,7 +55,7 @@ def loop_check(
     rows = [
         LoopRow(
             name=name,
-            description=channels[name].description,
+            description=titles_of(plan).signals.get(name, ""),
             device=channels[name].device or "",
             address=_address(plan, name),
             raw=reading.raw,

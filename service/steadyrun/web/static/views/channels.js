@@ -15,7 +15,7 @@ function row({ name, source, description, age_seconds: age, reading }) {
   return h(
     "tr",
     { key: name },
-    h("td", { title: description }, trendLink("signal", name)),
+    h("td", trendLink("signal", name), description && h("span.description", description)),
     figure(h("strong", number(to.value(reading.value), 5, like))),
     h("td", unitName(to.unit)),
     h("td", qualityBadge(reading), reading.detail && h("span.description", reading.detail)),
@@ -24,7 +24,6 @@ function row({ name, source, description, age_seconds: age, reading }) {
     h("td.number.optional", number(to.value(reading.mean))),
     h("td.number.optional", number(spread, 2)),
     h("td.muted", source),
-    h("td.muted.wide.optional", description),
   );
 }
 
@@ -93,7 +92,6 @@ export function mount(root, parameters, reload) {
       statistic("Mean"),
       statistic("Std. dev."),
       "Source",
-      h("th.optional", { scope: "col" }, "Description"),
     ];
     render(body, page.rows.length ? table(headings, page.rows.map(row)) : empty("No signal matches."));
   }

@@ -7,6 +7,7 @@ import { goTo } from "../moment.js";
 import { action, button, choice, empty, heading, worstFirst } from "../parts.js";
 import { prefer, preference, store, system } from "../store.js";
 import { drawResult, drawTimeline, lineTraces, plotArea, SPANS } from "../timeline.js";
+import { titled, titleOf } from "../titles.js";
 
 export const title = "Trends";
 const MOST_PLOTS = 6,
@@ -81,7 +82,7 @@ export function mount(root, parameters, reload) {
     const close = button("Remove", () => (remove(item), changed()), { "aria-label": `Remove ${name}` });
     item.panel = h(
       "section.panel",
-      heading([h("span.name", name), " ", h("span.muted", kind)], item.remark, close),
+      heading([h("span.name", titled(`${kind}s`, name)), " ", h("span.muted", kind)], item.remark, close),
       item.plot,
     );
     if (shown.length === MOST_PLOTS) remove(shown[0]);
@@ -103,9 +104,12 @@ export function mount(root, parameters, reload) {
       ...store.update.headlines.map((one) => one.name),
       ...Object.keys(store.update.status.results),
     ]);
-    const results = [...names].filter((name) => wanted.every((word) => name.toLowerCase().includes(word)));
+    const isFound = (name) => wanted.every((word) => `${name} ${titleOf("results", name)}`.toLowerCase().includes(word));
+    const results = [...names].filter(isFound);
     const pick = (kind) => (name) =>
-      button(name, () => (add(kind, name), (search.value = ""), render(offers), changed()), { key: name });
+      button(titled(`${kind}s`, name), () => (add(kind, name), (search.value = ""), render(offers), changed()), {
+        key: name,
+      });
     const group = (label, kind, found, total) =>
       total > 0 &&
       h(
