@@ -2,7 +2,7 @@
 
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +19,8 @@ from tests.support.service import ServiceProcess
 
 CHANNELS_A_UNIT = 10_000
 CRITERIA = 20
+_ON_ONE_JUNCTION = 100  # channels, with the junction's own
+_POINTS_A_GRID = 20
 _RULES = (
     'rule = "deviation", limit = 5',
     'rule = "step", limit = 5',
@@ -52,13 +54,41 @@ def modbus_plant(folder: Path, pulse: int = 0) -> Server:
     return Server([program, port, pulse], port, folder / "plant.log")
 
 
-def criteria_text(count: int) -> str:
+def criteria_text(count: int, prefix: str = "c") -> str:
     return "[criteria]\n" + "".join(
-        f'steady{number} = {{ signal = "c{number}", {_RULES[number % len(_RULES)]} }}\n' for number in range(count)
+        f'steady{number} = {{ signal = "{prefix}{number}", {_RULES[number % len(_RULES)]} }}\n'
+        for number in range(count)
     )
 
 
-def write_plan(folder: Path, port: int, channels: int, top: str = "", end: str | None = None) -> Path:
+def thermocouple_keys(number: int) -> str:
+    """Type K on measured cold junctions. Each has a calibration of its own: a table or a polynomial, by turns."""
+    junction = number - number % _ON_ONE_JUNCTION
+    if number == junction:
+        return ", scale = 0.05"
+    error = number % 7 / 10
+    table = f"indicated = [300, 400, 500, 700], actual = [{300 + error}, 400.2, {500 - error}, 700.9]"
+    calibration = table if number % 2 else f"polynomial = [{error}, 1.0007]"
+    thermocouple = f'type = "K", cold_junction = "@c{junction}"'
+    return f", scale = 0.05, thermocouple = {{ {thermocouple} }}, calibration = {{ {calibration} }}"
+
+
+def grids_text(channels: int) -> str:
+    """Those thermocouples in grids of 20, with a criterion on each grid."""
+    points = [f"c{number}" for number in range(channels) if number % _ON_ONE_JUNCTION]
+    starts = range(0, len(points), _POINTS_A_GRID)
+    grids = [f"g{number} = {{ channels = {points[at : at + _POINTS_A_GRID]} }}" for number, at in enumerate(starts)]
+    return "\n".join(["[grids]", *grids, criteria_text(len(grids), "g")])
+
+
+def write_plan(
+    folder: Path,
+    port: int,
+    channels: int,
+    top: str = "",
+    end: str | None = None,
+    further_keys: Callable[[int], str] = lambda _: "",
+) -> Path:
     """Float32 channels, 10,000 to a unit; unless `end` replaces them, with 20 criteria that use every rule."""
     lines = [top, "[devices]"]
     for unit in range(-(-channels // CHANNELS_A_UNIT)):
@@ -66,7 +96,8 @@ def write_plan(folder: Path, port: int, channels: int, top: str = "", end: str |
     lines.append("[channels]")
     for number in range(channels):
         unit, place = divmod(number, CHANNELS_A_UNIT)
-        lines.append(f'c{number} = {{ device = "d{unit}", address = {2 * place}, type = "float32", unit = "degC" }}')
+        keys = f'device = "d{unit}", address = {2 * place}, type = "float32", unit = "degC"{further_keys(number)}'
+        lines.append(f"c{number} = {{ {keys} }}")
     folder.mkdir(exist_ok=True)
     (folder / "plan.toml").write_text("\n".join([*lines, criteria_text(CRITERIA) if end is None else end]))
     return folder / "plan.toml"

@@ -24,7 +24,6 @@ class RunFreezes:
 
     Those scans show the habit of nearly every channel. If one rests for long before its habit is known, the
     search starts again, once, from before that rest. A rest that nothing came before is judged by the habit after it.
-    A channel that a measured cold junction or drift checks keep moving is judged by its raw numbers.
     """
 
     def __init__(self, record: Record, plan: Plan, start: int) -> None:
@@ -33,8 +32,6 @@ class RunFreezes:
         self._start = start
         self._names = [name for name in plan.judged_channels if can_freeze(plan.signals, name)]
         self._columns = np.array([plan.index[name] for name in self._names], np.intp)
-        channels = plan.signals.channels
-        self._by_raw = [name for name in self._names if channels[name].junction_channel or channels[name].drift_checks]
         self._learning = max(_HOUR, _LEARNING_SCANS * plan.interval)
         self._has_looked_back = False
         self._begin()
@@ -42,7 +39,7 @@ class RunFreezes:
     def _begin(self) -> None:
         plan = self._plan
         self._blocks = Blocks(len(self._names), plan.interval, plan.window)
-        self._detector = FreezeDetector(plan.signals, self._names, plan.interval, plan.window, self._by_raw)
+        self._detector = FreezeDetector(plan.signals, self._names, plan.interval, plan.window)
         self._found: dict[str, Freeze] = {}
         self._unexplained: dict[str, Freeze] = {}
         self._repeats: dict[str, int] = {}
@@ -72,11 +69,10 @@ class RunFreezes:
 
     def _as_sensed(self, stored: Block, signals: Scans) -> Scans:
         readings = signals.select(self._columns)
-        if not self._by_raw:
+        if not self._detector.is_raw.any():
             return readings
         raw = rearranged(stored.raw, list(stored.plan.signals.channels), self._names)
-        takes_raw = np.isin(self._names, self._by_raw) & ~np.isnan(raw.values)
-        return Scans(readings.times, np.where(takes_raw, raw.values, readings.values), readings.quality)
+        return self._detector.as_sensed(readings, raw.values)
 
     def _search(self, stored: Block, signals: Scans) -> None:
         with np.errstate(all="ignore"):

@@ -100,11 +100,14 @@ class Engine:
         self._carried = converter.pipeline.carried()
 
     def recall(self, signals: Scans) -> None:
-        """Fills the window from signals that were judged before, and so raises nothing."""
+        """Fills the window from signals that were judged before, and so raises nothing.
+
+        The converter has just been given the same scans.
+        """
         self._remember(signals)
         verdicts = self._criteria.push(signals)
         self._stability.push(signals.times, verdicts)
-        self._health.update(self._own(signals))
+        self._health.update(self._own(signals), self.converter.pipeline.raw_at(signals.times))
         self._carried = self.converter.pipeline.carried()
 
     def take_over(self, previous: StabilityState) -> list[Event]:
@@ -127,7 +130,7 @@ class Engine:
             *self._sensor_alerts.push(signals),
             *self._stability_notices(sorted([*criterion_alerts, *changes], key=lambda event: event.time)),
             *self._outlier_events(self._own(signals)),
-            *self._health_alerts(self._own(signals)),
+            *self._health_alerts(self._own(signals), raw),
             *self._offset_events(now),
             *self.converter.pipeline.totals.events(),
         ]
@@ -172,10 +175,10 @@ class Engine:
             flagged.setdefault(outlier.time, {})[outlier.signal] = outlier.value
         return [OutliersFlagged(time, readings=readings) for time, readings in flagged.items()]
 
-    def _health_alerts(self, signals: Scans) -> list[Event]:
+    def _health_alerts(self, signals: Scans, raw: Scans) -> list[Event]:
         pipeline = self.converter.pipeline
         pipeline.complete_log(signals)
-        self._health.update(signals)
+        self._health.update(signals, raw.values)
         changes = pipeline.log.since(int(signals.times[0]))
         return self.alerts.follow(signals.times, "instruments", changes, self.plan.longest_gap)
 

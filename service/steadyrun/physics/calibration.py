@@ -13,10 +13,35 @@ class CorrectionTable:
     def __init__(self, indicated: Sequence[float], actual: Sequence[float]) -> None:
         order = np.argsort(indicated)
         self.indicated: Floats = np.array(indicated, dtype=float)[order]
-        self._corrections: Floats = np.array(actual, dtype=float)[order] - self.indicated
+        self.corrections: Floats = np.array(actual, dtype=float)[order] - self.indicated
 
     def correction(self, readings: Floats) -> Floats:
-        return np.interp(readings, self.indicated, self._corrections)
+        return np.interp(readings, self.indicated, self.corrections)
+
+
+class CorrectionTables:
+    """Many tables, each for one column of readings. They give what each would alone, in a few steps for all."""
+
+    def __init__(self, tables: Sequence[CorrectionTable]) -> None:
+        # A row for each point. A shorter table repeats its last.
+        rows = np.arange(max(len(table.indicated) for table in tables))
+        self._indicated = np.column_stack([table.indicated.take(rows, mode="clip") for table in tables])
+        self._corrections = np.column_stack([table.corrections.take(rows, mode="clip") for table in tables])
+        self.low: Floats = self._indicated[0]
+        self.high: Floats = self._indicated[-1]
+        runs = np.diff(self._indicated, axis=0, append=self._indicated[-1:])
+        rises = np.diff(self._corrections, axis=0, append=self._corrections[-1:])
+        self._slopes = np.divide(rises, runs, out=np.zeros_like(rises), where=runs > 0)
+
+    def correction(self, readings: Floats) -> Floats:
+        within = np.clip(readings, self.low, self.high)
+        points_passed = np.zeros(readings.shape, np.intp)
+        for point in self._indicated[1:]:
+            points_passed += within >= point
+        places = points_passed * len(self.low) + np.arange(len(self.low))
+        beyond_point = within - self._indicated.take(places)
+        corrections: Floats = self._slopes.take(places) * beyond_point + self._corrections.take(places)
+        return corrections
 
 
 class DriftChecks:

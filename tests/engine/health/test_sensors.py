@@ -24,7 +24,7 @@ def history(values, grids=GRID, quality=0):
     log, seen = FindingLog(), {}
     health = SensorHealth(plan_of(POINTS, grids), SECOND, WINDOW, log)
     for end in range(10, len(scans) + 1, 10):
-        health.update(scans[end - 10 : end])
+        health.update(scans[end - 10 : end], values[end - 10 : end])
         for finding in log.latest():
             seen.setdefault((finding.kind, finding.subject), [end, end])[1] = end
     return seen
@@ -105,8 +105,8 @@ def test_the_findings_are_the_same_however_the_scans_are_split():
     scans = pipeline_of(POINTS, GRID).convert(scans_of(values))
     logs = FindingLog(), FindingLog()
     whole, split = (SensorHealth(plan_of(POINTS, GRID), SECOND, WINDOW, log) for log in logs)
-    whole.update(scans)
+    whole.update(scans, values)
     for piece in in_pieces(scans, np.random.default_rng(1)):
-        split.update(piece)
+        split.update(piece, values[piece.times // SECOND])
     assert [finding.kind for finding in logs[0].latest()] == ["stuck", "grid_drift"]
     assert list(logs[0].since(0)) == list(logs[1].since(0))

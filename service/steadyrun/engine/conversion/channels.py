@@ -18,7 +18,7 @@ from steadyrun.engine.conversion.sensors import (
     columns_of,
 )
 from steadyrun.engine.findings import FindingLog
-from steadyrun.physics.calibration import CorrectionTable, DriftChecks
+from steadyrun.physics.calibration import CorrectionTable, CorrectionTables, DriftChecks
 from steadyrun.plan.channels import Calibration, ChannelSettings, DriftCheck, WaterLeg
 from steadyrun.plan.signals import SignalPlan
 from steadyrun_drivers import Quality
@@ -104,24 +104,22 @@ class _Tables:
         self._plan = plan
         self._log = log
         self._columns = columns_of(calibrations)
-        self._tables = [CorrectionTable(one.indicated, one.actual) for one in calibrations.values()]
-        self._low, self._high = np.array([table.indicated[[0, -1]] for table in self._tables]).T
-        self._outside = np.zeros(len(self._tables), dtype=bool)
+        self._tables = CorrectionTables([CorrectionTable(one.indicated, one.actual) for one in calibrations.values()])
+        self._outside = np.zeros(len(calibrations), dtype=bool)
 
     def apply(self, buffer: ScanBuffer) -> None:
-        indicated = buffer.values.T[self._columns]
-        beyond = (self._low > indicated.T) | (self._high < indicated.T)
-        outside = np.vstack([self._outside, beyond & is_usable(buffer.quality[:, self._columns])])
+        indicated = buffer.values.take(self._columns, axis=1)
+        beyond = (indicated < self._tables.low) | (indicated > self._tables.high)
+        outside = np.vstack([self._outside, beyond & is_usable(buffer.quality.take(self._columns, axis=1))])
         for row in np.flatnonzero((outside[1:] != outside[:-1]).any(axis=1)).tolist():
             self._outside = outside[row + 1]
             self._log.note(int(buffer.times[row]), self, list(self._findings()))
-        corrections = [table.correction(own) for table, own in zip(self._tables, indicated, strict=True)]
-        buffer.values[:, self._columns] = (indicated + corrections).T
+        buffer.values[:, self._columns] = indicated + self._tables.correction(indicated)
 
     def _findings(self) -> Iterator[Finding]:
         for place in np.flatnonzero(self._outside):
             signal = self._plan.signals[self._columns[place]]
-            covered = f"{self._low[place]:g} to {self._high[place]:g} {signal.unit.name}".strip()
+            covered = f"{self._tables.low[place]:g} to {self._tables.high[place]:g} {signal.unit.name}".strip()
             yield Finding(
                 "calibration_range",
                 signal.name,

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from steadyrun.core.records import SECOND, Finding, Scans, Times, to_datetime
+from steadyrun.core.records import SECOND, Finding, Floats, Scans, Times, to_datetime
 from steadyrun.engine.conversion.channels import Conversion
 from steadyrun.engine.conversion.counters import Totals
 from steadyrun.engine.conversion.derived import DerivedValues
@@ -52,7 +52,7 @@ class Pipeline:
     It gives the same values however the scans are split between calls. Times are in microseconds.
     `carried` is what `carried()` last gave before a restart, and `turned` the pulses of `totals` then.
     The channels in `judged` are searched for interpolation. With a `run`, nothing that was read before it enters it.
-    `log` has what was amiss during the scans that were last converted.
+    `log` has what was amiss during the scans that were last converted, and `raw_at` gives their raw numbers.
     """
 
     def __init__(
@@ -81,12 +81,14 @@ class Pipeline:
         self._grids = GridMeans(signals, scans_in_window, carried or {}, self.log) if signals.grids else None
         self._derived = DerivedValues(signals)
         self._due_dates = _DueDates(signals.channels)
+        self._last_raw: Scans | None = None
 
     def convert(self, raw: Scans) -> Scans:
         """A column for each signal, in its own unit; NaN exactly where the quality is not usable."""
         self.log.begin()
         self.totals.begin()
         self.foresee(raw)
+        self._last_raw = raw
         shape = (len(raw), self._signal_count)
         values = np.empty(shape)
         quality = np.empty(shape, dtype=np.uint8)
@@ -96,6 +98,13 @@ class Pipeline:
                 rows = slice(start, start + step)
                 self._fill(raw[rows], ScanBuffer(raw.times[rows], values[rows], quality[rows]))
         return Scans(raw.times, values, quality)
+
+    def raw_at(self, times: Times) -> Floats:
+        """For the scans that were last converted, or the later of them. NaN for any others."""
+        raw = self._last_raw
+        if raw is None or not np.array_equal(raw.times[-len(times) :], times):
+            return np.full((len(times), self._channel_count), np.nan)
+        return raw.values[-len(times) :]
 
     def foresee(self, raw: Scans) -> None:
         """Scans that are yet to be converted, so that interpolation among them is marked from its beginning."""

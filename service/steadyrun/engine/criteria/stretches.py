@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from steadyrun.core.records import SECOND, Scans, Times
-from steadyrun.engine.criteria.sequences import LargestStep, Steps, TrailingMeans
+from steadyrun.engine.criteria.sequences import LargestSteps, Steps, TrailingMeans
 from steadyrun.engine.criteria.states import MET, UNKNOWN, CriteriaCheck, CriteriaStates
-from steadyrun.engine.statistics.rolling import Moments, Rolling
+from steadyrun.engine.statistics.rolling import Moments, Rolling, RollingExtremes
 from steadyrun.engine.statistics.tally import WeighingTally
 from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.model import Plan
@@ -36,10 +36,11 @@ class WindowCriteria:
         self._rolling = Rolling(len(judge.columns), self._window)
         # A trailing mean counts while all of its readings are in the window.
         self._averages = [
-            (numbers, means, Rolling(len(numbers), max(self._window - span, 0) + 1))
+            (numbers, means, RollingExtremes(len(numbers), max(self._window - span, 0) + 1))
             for span, numbers, means in _trailing_means(judge, plan)
         ]
-        self._steps = {number: LargestStep(plan.criteria[number].every, self._window) for number in judge.stepped()}
+        self._stepped = judge.stepped()
+        self._steps = LargestSteps([plan.criteria[number].every for number in self._stepped], self._window)
         self.fewest_readings = math.floor(plan.settings.coverage * self._window / plan.interval)
         self.observed_since = 0
         self._last_time: int | None = None
@@ -53,11 +54,9 @@ class WindowCriteria:
         high = moments.high[:, own]
         for numbers, means, extremes in self._averages:
             trailing = means.push(times, values[:, own[numbers]])
-            found = extremes.push(times, trailing)
-            low[:, numbers] = found.low
-            high[:, numbers] = found.high
-        for number, steps in self._steps.items():
-            high[:, number] = steps.push(times, values[:, own[number]])
+            low[:, numbers], high[:, numbers] = extremes.push(times, trailing)
+        if self._stepped:
+            high[:, self._stepped] = self._steps.push(times, values[:, own[self._stepped]])
         verdicts = self._judge.judge(moments, low, high)
 
         too_early = self._observed_for(times) < self._window
@@ -86,7 +85,8 @@ class PeriodCriteria:
         self._judge = CriteriaCheck(criteria)
         self.columns = self._judge.columns
         self._averages = _trailing_means(self._judge, plan)
-        self._steps = {number: Steps(criteria[number].every) for number in self._judge.stepped()}
+        self._stepped = self._judge.stepped()
+        self._steps = Steps([criteria[number].every for number in self._stepped])
         self._low = np.full((1, len(criteria)), np.nan)
         self._high = np.full((1, len(criteria)), np.nan)
         names = [plan.columns[column].name for column in self.columns]
@@ -101,10 +101,8 @@ class PeriodCriteria:
         series = scans.values[:, self._judge.own]
         for _, numbers, means in self._averages:
             series[:, numbers] = means.push(scans.times, series[:, numbers])
-        for number, steps in self._steps.items():
-            rows, sizes, _ = steps.push(scans.times, series[:, number])
-            series[:, number] = np.nan
-            series[rows, number] = sizes
+        if self._stepped:
+            series[:, self._stepped], _ = self._steps.push(scans.times, series[:, self._stepped])
         self._low = np.fmin(self._low, np.fmin.reduce(series))
         self._high = np.fmax(self._high, np.fmax.reduce(series))
 

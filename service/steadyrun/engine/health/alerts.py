@@ -5,6 +5,7 @@ import threading
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import AlertAcknowledged, AlertCleared, AlertEvent, AlertRaised, Event, Severity
@@ -12,6 +13,8 @@ from steadyrun.core.records import Finding, Times
 
 AlertKey = tuple[str, str]
 """An alert's kind and subject. At most one alert is active under a key."""
+_IN_EVENTS = {"id": "alert", "kind": "alert_kind"}
+"""An alert's fields that have other names in its events, which have an `id` and a `kind` of their own."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,14 @@ class Alert:
     severity: Severity
     watcher: str
     acknowledged_by: str | None = None
+
+    @staticmethod
+    def of(event: AlertRaised) -> "Alert":
+        names = [field.name for field in dataclasses.fields(Alert)]
+        return Alert(**{name: getattr(event, _IN_EVENTS.get(name, name)) for name in names})
+
+    def event_fields(self) -> dict[str, Any]:
+        return {_IN_EVENTS.get(name, name): value for name, value in vars(self).items()}
 
 
 class AlertBook:
@@ -61,7 +72,7 @@ class AlertBook:
             case AlertRaised():
                 self._last_id = max(self._last_id, event.alert)
                 if event.severity != "info":
-                    self._active[event.alert_kind, event.subject] = _alert_of(event)
+                    self._active[event.alert_kind, event.subject] = Alert.of(event)
             case AlertCleared():
                 self._active.pop((event.alert_kind, event.subject), None)
             case AlertAcknowledged():
@@ -71,35 +82,13 @@ class AlertBook:
 
     def announce(self, time: int, watcher: str, finding: Finding, severity: Severity = "warning") -> AlertRaised:
         with self._lock:
-            event = AlertRaised(
-                time,
-                alert=self._last_id + 1,
-                alert_kind=finding.kind,
-                subject=finding.subject,
-                message=finding.message,
-                advice=finding.advice,
-                raised=time,
-                severity=severity,
-                watcher=watcher,
-            )
+            alert = Alert(id=self._last_id + 1, raised=time, severity=severity, watcher=watcher, **vars(finding))
+            event = AlertRaised(time, **alert.event_fields())
             self.apply(event)
         return event
 
     def clear(self, time: int, key: AlertKey) -> AlertCleared:
-        alert = self._active[key]
-        event = AlertCleared(
-            time,
-            alert=alert.id,
-            alert_kind=alert.kind,
-            subject=alert.subject,
-            message=alert.message,
-            advice=alert.advice,
-            raised=alert.raised,
-            severity=alert.severity,
-            watcher=alert.watcher,
-            acknowledged_by=alert.acknowledged_by,
-            cleared=time,
-        )
+        event = AlertCleared(time, cleared=time, **self._active[key].event_fields())
         self.apply(event)
         return event
 
@@ -154,17 +143,3 @@ class AlertBook:
                 events.append(self.clear(time, key))
         self._changing[watcher] = waiting
         return events
-
-
-def _alert_of(event: AlertRaised) -> Alert:
-    return Alert(
-        id=event.alert,
-        kind=event.alert_kind,
-        subject=event.subject,
-        message=event.message,
-        advice=event.advice,
-        raised=event.raised,
-        severity=event.severity,
-        watcher=event.watcher,
-        acknowledged_by=event.acknowledged_by,
-    )

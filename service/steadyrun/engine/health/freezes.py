@@ -6,7 +6,7 @@ hops say nothing of its habit. A channel is frozen when its rest is several time
 Both are counted in new readings, so a source that updates more slowly than it is polled simply has longer stays.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -99,15 +99,14 @@ class _Habits:
 class FreezeDetector:
     """The search for frozen ones among the channels `names`, whose readings are the first columns of each block.
 
-    Those among `raw` come as the device sent them.
+    A measured cold junction or drift checks keep a value moving whatever its sensor does. Such a channel `is_raw`:
+    it is judged by the numbers that its device sent.
     """
 
-    def __init__(
-        self, signals: SignalPlan, names: Sequence[str], interval: int, window: int, raw: Collection[str] = ()
-    ) -> None:
+    def __init__(self, signals: SignalPlan, names: Sequence[str], interval: int, window: int) -> None:
         width = len(names)
         channels = [signals.channels[name] for name in names]
-        self._is_raw = [name in raw for name in names]
+        self.is_raw = np.array([bool(one.junction_channel or one.drift_checks) for one in channels], bool)
         self._zeros = np.array([_calibrated_zero(channel.calibration) for channel in channels])
         self._signals = [signals.signals[signals.index[name]] for name in names]
         self._can_freeze = np.array([can_freeze(signals, name) for name in names], bool)
@@ -124,21 +123,23 @@ class FreezeDetector:
         self._still_since = np.zeros(width, np.int64)
         self._is_frozen = np.zeros(width, bool)
         self._is_usable = np.ones(width, bool)
-        self.least_step = np.full(width, np.inf)
 
     def presume(self, column: int, since: int) -> None:
         """Takes a channel as frozen until it changes: what showed it to be lies before the scans that will come."""
         self._is_frozen[column] = self._can_freeze[column]
         self._still_since[column] = min(since, self._still_since[column] or since)
 
+    def as_sensed(self, readings: Scans, raw: Floats) -> Scans:
+        """What the search takes of the channels' converted readings, given their raw numbers."""
+        takes_raw = self.is_raw & ~np.isnan(raw)
+        return Scans(readings.times, np.where(takes_raw, raw, readings.values), readings.quality)
+
     def update(self, block: Scans) -> None:
-        """For a block of `Blocks`."""
+        """For a block of `Blocks`, with the readings `as_sensed`."""
         width = len(self._last)
         new = is_new(block.quality[:, :width])
         values = carried_down(self._last, block.values[:, :width], new)
-        steps = np.abs(values[1:] - values[:-1])
-        changes = steps > 0
-        self.least_step = np.minimum(self.least_step, np.where(changes, steps, np.inf).min(axis=0))
+        changes = np.abs(values[1:] - values[:-1]) > 0
         is_starting = np.isnan(self._last) & ~self._is_frozen
         self._still_since[is_starting] = block.times[0]
 
@@ -205,7 +206,10 @@ class FreezeDetector:
     def _freezes(self, chosen: Flags) -> list[Freeze]:
         return [
             Freeze(
-                self._signals[column], float(self._last[column]), int(self._still_since[column]), self._is_raw[column]
+                self._signals[column],
+                float(self._last[column]),
+                int(self._still_since[column]),
+                bool(self.is_raw[column]),
             )
             for column in np.flatnonzero(chosen & self._is_usable).tolist()
         ]

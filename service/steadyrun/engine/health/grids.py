@@ -3,6 +3,7 @@
 import numpy as np
 
 from steadyrun.core.records import Finding, Floats, Scans
+from steadyrun.engine.carry import carried_down
 from steadyrun.plan.signals import Grid, SignalPlan
 
 _FEWEST_POINTS = 4  # with fewer, a drifting point cannot be told from a changing profile
@@ -108,35 +109,44 @@ class GridHealth:
         self._factors = np.concatenate([grid.factors for grid in grids])
         self._shifts = np.concatenate([grid.shifts for grid in grids])
         self._sums = np.zeros((4, len(self._points)))  # of readings, offsets, their squares, and the grid's mean
+        self._last = np.full(len(self._points), np.nan)
+        self._least_steps = np.full(len(self._points), np.inf)  # the smallest change yet seen, in the grid's unit
         self._scans = 0
         self._findings: list[Finding] = []
 
-    def update(self, block: Scans, least_steps: Floats) -> None:
-        """`least_steps` is the smallest change yet seen in each channel."""
+    def update(self, block: Scans) -> None:
+        values = block.values.take(self._points, axis=1) * self._factors + self._shifts
+        self._note_steps(values)
         means = block.values.take(self._means, axis=1)
-        offsets = block.values.take(self._points, axis=1) * self._factors + self._shifts - means
+        offsets = values - means
         missing = np.isnan(offsets)
         offsets[missing] = means[missing] = 0
         for total, terms in zip(self._sums, (~missing, offsets, offsets * offsets, means), strict=True):
             total += terms.sum(axis=0)
         self._scans += len(block)
         if self._scans >= self._period:
-            self._findings = self._judge(least_steps)
+            self._findings = self._judge()
             self._sums[:] = 0
             self._scans = 0
 
-    def _judge(self, least_steps: Floats) -> list[Finding]:
+    def _note_steps(self, values: Floats) -> None:
+        latest = carried_down(self._last, values, ~np.isnan(values))
+        steps = np.abs(latest[1:] - latest[:-1])
+        self._least_steps = np.minimum(self._least_steps, np.where(steps > 0, steps, np.inf).min(axis=0))
+        self._last = latest[-1]
+
+    def _judge(self) -> list[Finding]:
         counts = self._sums[0]
         read_half_the_time = 2 * counts >= self._scans
         means = self._sums[1:] / np.where(read_half_the_time, counts, np.nan)
         by_grid = np.split(means, self._ends, axis=1)
+        least_steps = np.minimum.reduceat(self._least_steps, [0, *self._ends]).tolist()
         findings = []
-        for check, (offsets, squares, levels) in zip(self._checks, by_grid, strict=True):
+        for check, (offsets, squares, levels), least_step in zip(self._checks, by_grid, least_steps, strict=True):
             level = float(np.fmax.reduce(levels))
             scatter = np.sqrt(np.maximum(squares - offsets * offsets, 0))
-            steps = least_steps[check.grid.columns] * np.abs(check.grid.factors)
             findings += check.disagreement(offsets, level)
-            findings += check.drift(offsets, scatter, level, float(steps.min()))
+            findings += check.drift(offsets, scatter, level, least_step)
         return findings
 
     def findings(self) -> list[Finding]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from steadyrun.core.records import Finding, Scans
+from steadyrun.core.records import Finding, Floats, Scans
 from steadyrun.engine.findings import FindingLog
 from steadyrun.engine.health.alerts import Alert
 from steadyrun.engine.health.blocks import Blocks
@@ -23,10 +23,11 @@ class SensorHealth:
     def __init__(self, signals: SignalPlan, interval: int, window: int, log: FindingLog) -> None:
         self._signals = signals
         self._log = log
-        self._blocks = Blocks(len(signals.channels) + len(signals.grids), interval, window)
+        self._blocks = Blocks(len(signals.channels), interval, window)
         self._freezes = FreezeDetector(signals, list(signals.channels), interval, window)
         period = max(window // max(interval, 1) // 2, _SHORTEST_PERIOD)
         self._grids = GridHealth(signals, period) if signals.grids else None
+        self._grid_blocks = Blocks(len(signals.channels) + len(signals.grids), interval, window)
         self.frozen: list[Freeze] = []
         self._inherited: list[Alert] = []
 
@@ -34,15 +35,23 @@ class SensorHealth:
         """A channel that was stuck before a restart stays so until it changes, though its habit is forgotten."""
         self._inherited = [alert for alert in alerts if alert.kind == STUCK and alert.subject in self._signals.channels]
 
-    def update(self, scans: Scans) -> None:
+    def update(self, scans: Scans, raw: Floats) -> None:
+        """`raw` has the same scans' numbers as the devices sent them."""
         with np.errstate(all="ignore"):
-            for block in self._blocks.completed_by(scans):
-                self._presume_stuck(int(block.times[0]))
-                self._freezes.update(block)
-                self.frozen = self._freezes.frozen()
-                if self._grids:
-                    self._grids.update(block, self._freezes.least_step)
-                self._log.note(int(block.times[-1]), self, self._findings())
+            self._search_freezes(scans.leading(len(self._signals.channels)), raw)
+            if self._grids:
+                for block in self._grid_blocks.completed_by(scans):
+                    self._grids.update(block)
+                    self._log.note(int(block.times[-1]), self._grids, self._grids.findings())
+
+    def _search_freezes(self, readings: Scans, raw: Floats) -> None:
+        if self._freezes.is_raw.any():
+            readings = self._freezes.as_sensed(readings, raw)
+        for block in self._blocks.completed_by(readings):
+            self._presume_stuck(int(block.times[0]))
+            self._freezes.update(block)
+            self.frozen = self._freezes.frozen()
+            self._log.note(int(block.times[-1]), self, self._findings())
 
     def _presume_stuck(self, now: int) -> None:
         """Not before the time of each alert, since the changes in scans recalled from earlier do not end it."""
@@ -53,5 +62,4 @@ class SensorHealth:
 
     def _findings(self) -> list[Finding]:
         stuck = [Finding(STUCK, one.signal.name, str(one), _STUCK_ADVICE) for one in self.frozen]
-        stuck += [Finding(STUCK, alert.subject, alert.message, alert.advice) for alert in self._inherited]
-        return stuck + (self._grids.findings() if self._grids else [])
+        return stuck + [Finding(STUCK, alert.subject, alert.message, alert.advice) for alert in self._inherited]
