@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from steadyrun.cli import main
-from steadyrun.core.events import LateReadings, ReadingsImported, UnknownEvent
-from steadyrun.core.records import Assessment, CriterionReading, ResultReading
+from steadyrun.core.events import ImportWithdrawn, LateReadings, ReadingsImported, UnknownEvent
+from steadyrun.core.records import Assessment, CriterionReading, ResultReading, iso
 from steadyrun.journal import JournalReader
 from steadyrun.outputs import follower
 from steadyrun_drivers import Quality
@@ -82,16 +82,84 @@ def test_nan_and_infinity_leave_the_field_out_and_record_the_quality(make_logger
     assert logger.health.refused == 0
 
 
-def test_late_readings_arrive_as_signals_and_their_parts_are_no_events(make_logger, database):
-    logger = make_logger(database.output).start()
+def import_flow(logger, channel="flow"):
+    """Three scans without a flow. Late readings fill the second, and make a scan after it."""
     logger.scan(3, [[2, np.nan]] * 3, [[0, Quality.NO_DATA]] * 3)
     logger.drain()
-    part = LateReadings(at(1), batch="b", ages=[0], channels=[0], values=[7.5], qualities=[0], message="")
-    fields = {"batch": "b", "first_part": 1, "last_part": 999, "count": 1, "files": {}, "channels": {"flow": 0.5}}
-    entry = ReadingsImported(at(2), number=1, start=at(1), end=at(1), conflicts=[], author="A", message="m", **fields)
+    readings = {"ages": [250_000, 0], "channels": [0, 0], "values": [7.5, 8.5], "qualities": [0, 0]}
+    part = LateReadings(at(1) + 250_000, batch="b", message="", **readings)
+    fields = {"batch": "b", "first_part": 1, "last_part": 999, "count": 2, "files": {}, "channels": {channel: 0.8}}
+    entry = ReadingsImported(at(2), **IMPORT, conflicts=[], **fields)
     logger.write(events=[part, entry])
-    wait_for(lambda: [row["value"] for row in database.rows("signals", "signal = 'flow'")] == [None, 7.5, None])
+
+
+IMPORT = {"number": 1, "start": at(1), "end": at(1) + 250_000, "author": "A", "message": "m"}
+WITHDRAWN = ImportWithdrawn(at(2), **IMPORT, reason="Wrong day")
+
+
+def test_late_readings_arrive_as_signals_and_their_parts_are_no_events(make_logger, database):
+    import_flow(make_logger(database.output).start())
+    wait_for(lambda: [value for _, value in database.points("flow")] == [None, 7.5, 8.5, 8.5])
     assert [row["kind"] for row in database.rows("events")] == ["readings_imported"]
+
+
+@pytest.mark.parametrize("tag", [{}, {"logger": "unit 2"}], ids=["no tag", "tagged"])
+def test_a_withdrawal_leaves_what_was_there_before_the_import_and_spares_others(make_logger, database, tag):
+    flow = "flow' OR ''='"
+    logger = make_logger(database.output | tag, channels={"water": {}, flow: {}}).start()
+    others = ["signals,logger=other,signal=water", "signals,signal=foreign", "results,signal=water"]
+    database.server.write("".join(f"{series} value=9 {at(1)}000\n" for series in others), database.name)
+    import_flow(logger, flow)
+    wait_for(lambda: len(database.rows("signals", "value = 8.5")) == 2)
+    logger.write(events=[WITHDRAWN])
+    wait_for(lambda: len(database.rows("events")) == 2 and not database.rows("signals", "value = 8.5"))
+    logger.drain()
+    own = [(row["time"], row["signal"], row["value"]) for row in database.rows("signals") if row["value"] != 9]
+    assert set(own) == {(at(second), *point) for second in range(3) for point in (("water", 2), (flow, None))}
+    assert len(database.rows("signals", "value = 9") + database.rows("results")) == len(others)
+    assert logger.outputs.findings() == []
+
+
+def test_a_withdrawal_deletes_no_point_that_could_not_be_sent_again(make_logger, database):
+    logger = make_logger(database.output).start()
+    import_flow(logger)
+    wait_for(lambda: len(database.points("flow")) == 4)
+    logger.drain()
+    logger.journal.prune(at(1) + 1, [], [])
+    logger.write(events=[WITHDRAWN])
+    assert "retention has removed" in wait_for(logger.outputs.findings)[0].message
+    wait_for(lambda: database.points("flow") == [(at(0), None), (at(1), 7.5), (at(2), None)])
+    assert database.points("water") == [(at(second), 1) for second in range(3)]
+
+
+def test_the_v2_api_is_asked_to_delete_until_it_answers(make_logger, receiver):
+    busy = [503]
+    receiver.answer = lambda body: busy.pop() if busy and b"predicate" in body else 204
+    output = {"kind": "influxdb", "url": receiver.url, "org": "plant", "bucket": "tests", "token": "t", "logger": "unit 2"}
+    logger = make_logger(output).start()
+    import_flow(logger)
+    logger.write(events=[WITHDRAWN])
+    (deletion,) = wait_for(lambda: [one for one in receiver.taken if one.path.startswith("/api/v2/delete")])
+    assert sorted(deletion.path.split("?")[1].split("&")) == ["bucket=tests", "org=plant"]
+    assert json.loads(deletion.body) == {
+        "start": iso(at(1)),
+        "stop": iso(at(2) + 50_000),
+        "predicate": '_measurement="signals" AND logger="unit 2"',
+    }
+    logger.drain()
+    assert logger.outputs.findings() == []
+
+
+@pytest.mark.parametrize("target", [{"database": "tests"}, {"org": "plant", "bucket": "tests", "token": "t0ken"}])
+def test_a_server_that_cannot_delete_raises_an_alert_and_is_sent_the_rest(make_logger, tmp_path, target):
+    with Victoria(tmp_path) as server:
+        logger = make_logger({"kind": "influxdb", "url": server.url, **target}).start()
+        import_flow(logger)
+        logger.write(events=[WITHDRAWN])
+        (finding,) = wait_for(logger.outputs.findings)
+        logger.drain()
+    assert (finding.kind, finding.subject) == ("output", "out")
+    assert "may still hold values of import 1" in finding.message
 
 
 def test_names_and_notes_stay_text(make_logger, database):

@@ -96,6 +96,14 @@ class JournalReader:
             first, last = connection.execute(query, _period(None, end)[1:]).fetchone()
         return None if last is None else (first, last)
 
+    def pruned_scans(self, start: int, end: int) -> list[tuple[int, int]]:
+        """The first and last time of each stretch of scans that retention has removed in a period, in order."""
+        with database.reading(self.folder) as connection:
+            header = encoding.PRUNING_HEADER
+            query = "SELECT substr(body, 1, :size) FROM prunings WHERE kind = 'scans' AND length(body) >= :size"
+            stretches = [header.unpack(body) for (body,) in connection.execute(query, {"size": header.size})]
+        return sorted((first, last) for first, last in stretches if first <= end and start <= last)
+
     def scans(self, start: int | None = None, end: int | None = None) -> Iterator[tuple[int, Scans]]:
         """Blocks of raw scans with their plan's id, up to the last one stored when the first block is read."""
         with database.reading(self.folder) as connection:

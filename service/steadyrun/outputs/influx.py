@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 from time import monotonic
 
 from steadyrun.conduct.history import SignalStream
-from steadyrun.core.events import Event, ImportEvent, ImportPart
+from steadyrun.core.events import Event, ImportEvent, ImportPart, ImportWithdrawn
 from steadyrun.core.records import Finding
 from steadyrun.journal import Cursor
 from steadyrun.journal.simulation import is_simulated
 from steadyrun.outputs import lines
 from steadyrun.outputs.health_points import HealthPoints
 from steadyrun.outputs.influx_answers import TOO_LARGE
+from steadyrun.outputs.influx_deletions import Deletion, Withdrawal
 from steadyrun.outputs.influx_http import InfluxServer, Refusal
 from steadyrun.outputs.output import Output, OutputContext, OutputPosition
 from steadyrun.plan.outputs import InfluxSettings
@@ -32,10 +33,11 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class _Batch:
-    """Bodies that are yet to be acknowledged, and where the cursor stands once they all are."""
+    """Bodies and then deletions that are yet to be answered, and where the cursor stands once they all are."""
 
     position: dict[str, int]
     bodies: deque[bytes] = field(default_factory=deque)
+    deletions: deque[Deletion] = field(default_factory=deque)
     splits: int = 0
 
 
@@ -63,6 +65,7 @@ class InfluxOutput(Output):
         self._largest_body: int | None = None
         self._taken_line: bytes | None = None
         self._last_refusal: tuple[str, float] | None = None
+        self._last_kept: tuple[Finding, float] | None = None
 
     def backlog(self) -> int:
         return self._reader.backlog(self._position.cursor)
@@ -74,6 +77,11 @@ class InfluxOutput(Output):
         self._server.close()
 
     def findings(self) -> list[Finding]:
+        if self._last_kept is None or monotonic() - self._last_kept[1] > _REFUSAL_SHOWN:
+            return self._refused_lines()
+        return [*self._refused_lines(), self._last_kept[0]]
+
+    def _refused_lines(self) -> list[Finding]:
         if self._last_refusal is None or monotonic() - self._last_refusal[1] > _REFUSAL_SHOWN:
             return []
         message = f"Output {self._name} has refused {self.refused} lines: {self._last_refusal[0]}"
@@ -87,7 +95,9 @@ class InfluxOutput(Output):
             return False
         if batch.bodies:
             self._send_first(batch)
-        if not batch.bodies:
+        elif batch.deletions:
+            self._delete_first(batch)
+        if not batch.bodies and not batch.deletions:
             self._position.advance(**batch.position)
             self._batch = None
         return True
@@ -122,7 +132,14 @@ class InfluxOutput(Output):
             for order, simultaneous in enumerate(self._reader.events(Event, start=time, end=time))
         }
         body = b"".join(lines.event_line(event, orders[event.id], self._logger) for event in events)
-        return _Batch(position, deque(filter(None, [body])))
+        batch = _Batch(position, deque(filter(None, [body])))
+        for event in events:
+            if isinstance(event, ImportWithdrawn):
+                withdrawal = Withdrawal(self._reader, event)
+                batch.deletions += withdrawal.deletions(self._logger, self._server.names_in_deletion)
+                if not withdrawal.complete:
+                    self._note_kept(event.number, "retention has removed scans of that time from the journal")
+        return batch
 
     def _next_assessments(self) -> _Batch | None:
         assessments, last = self._reader.assessments_after(self._position.cursor.assessment)
@@ -176,6 +193,19 @@ class InfluxOutput(Output):
             return
         batch.bodies.extendleft(reversed(_halves(body)))
 
+    def _delete_first(self, batch: _Batch) -> None:
+        deletion = batch.deletions[0]
+        reason = self._server.delete(deletion)
+        batch.deletions.popleft()
+        if reason is not None:
+            batch.deletions = deque(other for other in batch.deletions if other.number != deletion.number)
+            self._note_kept(deletion.number, reason)
+
+    def _note_kept(self, number: int, reason: str) -> None:
+        message = f"Output {self._name} may still hold values of import {number}, which was withdrawn: {reason}"
+        advice = "Runs and the report leave them out. Delete them on the server, or forward to a new database."
+        self._last_kept = Finding("output", self._name, message, advice), monotonic()
+
     def _confirmed(self, refusal: Refusal, batch: _Batch) -> Refusal | None:
         """Lines are to blame for an unclear refusal only if the server takes others, and then refuses them again.
 
@@ -192,7 +222,7 @@ class InfluxOutput(Output):
         raise self._server.own_fault(refusal)
 
     def _set_aside(self, body: bytes, refusal: Refusal) -> None:
-        if not self.findings():
+        if not self._refused_lines():
             log.warning("Output %s refuses lines (%s); see %s", self._name, refusal.reason, self.refused_file)
         self.refused += (refusal.is_partial and refusal.dropped) or body.count(b"\n")
         self._last_refusal = refusal.reason, monotonic()

@@ -1,17 +1,19 @@
-"""The two write APIs of InfluxDB, and what follows from their answers."""
+"""The two APIs of InfluxDB, and what follows from their answers."""
 
 import json
 import re
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 from urllib.parse import urlencode
 
 import urllib3
 
+from steadyrun.core.records import iso
 from steadyrun.outputs.http import describe_http_failure
 from steadyrun.outputs.influx_answers import TOO_LARGE, Blame, blame, dropped_points
+from steadyrun.outputs.influx_deletions import Deletion
 from steadyrun.outputs.output import NotTaken
 from steadyrun.plan.outputs import InfluxSettings
 from steadyrun.plan.secrets import masked
@@ -19,7 +21,11 @@ from steadyrun.plan.secrets import masked
 _CONNECT_TIMEOUT, _READ_TIMEOUT = 5.0, 30.0
 _CONTENT_TYPE = "text/plain; charset=utf-8"
 _LONGEST_REASON = 300
+_NAMES_IN_STATEMENT = 100
 _SERVERS_FAULT = "it takes no line at all, so check the server and its log"
+_BUSY = (408, 429, 502, 503, 504)
+_Answer = tuple[int, bytes, Mapping[str, str]]
+"""Status, body and headers."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,11 @@ class Refusal:
 
 
 class _Api(Protocol):
-    def post(self, body: bytes) -> tuple[int, bytes, Mapping[str, str]]: ...
+    def post(self, body: bytes) -> _Answer: ...
+
+    def delete(self, deletion: Deletion) -> _Answer: ...
+
+    def has_deleted(self, status: int, text: bytes) -> bool: ...
 
     def close(self) -> None: ...
 
@@ -45,6 +55,7 @@ class _Api(Protocol):
 class _Version1:
     def __init__(self, settings: InfluxSettings) -> None:
         self._url = f"{settings.url.rstrip('/')}/write?{urlencode({'db': settings.database, 'precision': 'ns'})}"
+        self._query_url = f"{settings.url.rstrip('/')}/query?{urlencode({'db': settings.database})}"
         headers = {"Content-Type": _CONTENT_TYPE}
         if settings.username:
             credentials = f"{settings.username}:{settings.password or ''}".encode().decode("latin-1")
@@ -56,9 +67,19 @@ class _Version1:
             headers=headers, timeout=timeout, retries=False, ca_certs=settings.ca_certificate
         )
 
-    def post(self, body: bytes) -> tuple[int, bytes, Mapping[str, str]]:
+    def post(self, body: bytes) -> _Answer:
         answer = self._pool.request("POST", self._url, body=body, redirect=False)
         return answer.status, answer.data, answer.headers
+
+    def delete(self, deletion: Deletion) -> _Answer:
+        headers = {**self._pool.headers, "Content-Type": "application/x-www-form-urlencoded"}
+        body = urlencode({"q": deletion.statement()}, errors="replace")
+        answer = self._pool.request("POST", self._query_url, body=body, headers=headers, redirect=False)
+        return answer.status, answer.data, answer.headers
+
+    def has_deleted(self, status: int, text: bytes) -> bool:
+        """A statement that failed is answered with 200 too. VictoriaMetrics answers any with a list of databases."""
+        return status == 200 and b'"results"' in text and b'"error"' not in text and b'"series"' not in text
 
     def close(self) -> None:
         self._pool.clear()
@@ -68,21 +89,31 @@ class _Version2:
     """On the client's WriteService: its WriteApi hides the answer, and would take a login page for success."""
 
     def __init__(self, settings: InfluxSettings) -> None:
-        from influxdb_client import InfluxDBClient, WriteService
+        from influxdb_client import DeleteService, InfluxDBClient, WriteService
 
         timeout = (1000 * _CONNECT_TIMEOUT, 1000 * _READ_TIMEOUT)
         self._client = InfluxDBClient(
             settings.url, settings.token, timeout=timeout, ssl_ca_cert=settings.ca_certificate
         )
-        self._service, self._target = WriteService(self._client.api_client), (settings.org, settings.bucket)
+        self._writes = WriteService(self._client.api_client)
+        self._deletions = DeleteService(self._client.api_client)
+        self._target = {"org": settings.org, "bucket": settings.bucket}
 
-    def post(self, body: bytes) -> tuple[int, bytes, Mapping[str, str]]:
+    def post(self, body: bytes) -> _Answer:
+        return self._call(self._writes.post_write, body=body, precision="ns", content_type=_CONTENT_TYPE)
+
+    def delete(self, deletion: Deletion) -> _Answer:
+        request = {"start": iso(deletion.start), "stop": iso(deletion.end), "predicate": deletion.predicate()}
+        return self._call(self._deletions.post_delete, delete_predicate_request=request)
+
+    def has_deleted(self, status: int, text: bytes) -> bool:
+        return status == 204
+
+    def _call(self, route: Callable[..., Any], **arguments: object) -> _Answer:
         from influxdb_client.rest import ApiException
 
         try:
-            answer = self._service.post_write(
-                *self._target, body, precision="ns", content_type=_CONTENT_TYPE, _preload_content=False
-            )
+            answer = route(**self._target, **arguments, _preload_content=False)
         except ApiException as error:
             if not error.status:  # how the client wraps a failure of TLS
                 wrapped = error.__context__
@@ -94,21 +125,23 @@ class _Version2:
         self._client.close()
 
 
+def _is_foreign(text: bytes) -> bool:
+    """A login page or a proxy's page is no verdict on what was sent, whatever its status."""
+    return bool(re.match(rb"\s*(<|Client sent an HTTP request)", text))
+
+
 class InfluxServer:
     def __init__(self, settings: InfluxSettings) -> None:
         self._settings = settings
         self._api: _Api | None = None
+        self.names_in_deletion = 1 if settings.bucket else _NAMES_IN_STATEMENT
 
     def write(self, body: bytes) -> Refusal | None:
         """None if the lines were taken. Raises `NotTaken` if the same body is to be sent again later."""
         settings = self._settings
-        self._api = self._api or (_Version2 if settings.bucket else _Version1)(settings)
-        try:
-            status, text, headers = self._api.post(body)
-        except urllib3.exceptions.HTTPError as error:
-            raise NotTaken(f"{settings.endpoint}: {describe_http_failure(error)}") from None
-        # A login page or a proxy's page is no verdict on our lines, whatever its status.
-        is_foreign = bool(re.match(rb"\s*(<|Client sent an HTTP request)", text))
+        with self._connection() as api:
+            status, text, headers = api.post(body)
+        is_foreign = _is_foreign(text)
         if 200 <= status < 300 and not is_foreign:
             return None
         reason = self._reason(text)
@@ -123,6 +156,27 @@ class InfluxServer:
             raise NotTaken(told, retry_after=float(delay) if delay.isdecimal() else 0.0)
         advice = _SERVERS_FAULT if status in (400, 422) and not is_foreign else self._advice(status)
         raise NotTaken(f"{told}; {advice}", needs_person=True)
+
+    def delete(self, deletion: Deletion) -> str | None:
+        """None if the points are gone, or else why the server keeps them. Raises `NotTaken` to be asked again later."""
+        with self._connection() as api:
+            status, text, _ = api.delete(deletion)
+        if api.has_deleted(status, text):
+            return None
+        told = f"{self._settings.endpoint} answered {status}"
+        if status in _BUSY:
+            raise NotTaken(told)
+        reason = self._reason(text)
+        return f"{told} ({reason})" if reason and not _is_foreign(text) else told
+
+    @contextmanager
+    def _connection(self) -> Iterator[_Api]:
+        settings = self._settings
+        self._api = self._api or (_Version2 if settings.bucket else _Version1)(settings)
+        try:
+            yield self._api
+        except urllib3.exceptions.HTTPError as error:
+            raise NotTaken(f"{settings.endpoint}: {describe_http_failure(error)}") from None
 
     def own_fault(self, refusal: Refusal) -> NotTaken:
         """For an unclear refusal that has turned out to meet every line."""

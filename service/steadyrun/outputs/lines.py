@@ -23,9 +23,14 @@ _QUALITY_FIELDS = {quality.value: b'quality="%b"' % quality.label.encode() for q
 _EVENT_FIELDS = ("message", "subject", "severity", "author")
 
 
-def _tag(text: str) -> str:
+def stored_tag(text: str) -> str:
+    """A name as the database holds it."""
     text = _CONTROL.sub(lambda found: f"%{ord(found[0]):02X}", text)
-    return re.sub(r"[ ,=]", r"\\\g<0>", _UNSAFE_BACKSLASHES.sub(lambda found: "＼" * len(found[0]), text))
+    return _UNSAFE_BACKSLASHES.sub(lambda found: "＼" * len(found[0]), text)
+
+
+def _tag(text: str) -> str:
+    return re.sub(r"[ ,=]", r"\\\g<0>", stored_tag(text))
 
 
 def _series(measurement: str, tags: Mapping[str, str | None]) -> bytes:
