@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from steadyrun.core import figures
-from steadyrun.core.records import SECOND, Finding, Flags, Floats, Scans
+from steadyrun.core.records import SECOND, Columns, Finding, Flags, Floats, Scans
 from steadyrun.core.schema import Take
 from steadyrun.engine.bearings import Bearings
 from steadyrun.engine.coverage import ENOUGH, Coverage, coverage_of
@@ -50,6 +50,17 @@ class Results:
         return [Finding("result", "results", message, "Check the inputs that are named.")]
 
 
+def input_columns(plan: Plan, method_inputs: MethodInputs) -> Columns:
+    """Those of all signals behind a method's inputs, in rising order."""
+    names = {name for signal in method_inputs.signals for name in plan.signals.behind(signal)}
+    names.update(fixed_points(plan, method_inputs))
+    return np.array(sorted(plan.index[name] for name in names), np.intp)
+
+
+def longest_live_silence(plan: Plan) -> float:
+    return max(plan.longest_gap, _LIVE_SILENCE * plan.window)
+
+
 class InputTally:
     """Statistics of the signals behind a method's inputs. Scans have the columns of `columns` only.
 
@@ -62,9 +73,7 @@ class InputTally:
         self._plan = plan
         self._method_inputs = method_inputs
         self._live = live
-        names = {name for signal in method_inputs.signals for name in plan.signals.behind(signal)}
-        names.update(fixed_points(plan, method_inputs))
-        self.columns = np.array(sorted(plan.index[name] for name in names), np.intp)
+        self.columns = input_columns(plan, method_inputs)
         self._place = {plan.columns[column].name: place for place, column in enumerate(self.columns.tolist())}
         self._scatter = InputScatter(plan, method_inputs, self._place)
         self._bearings = Bearings(method_inputs, self._place)
@@ -167,7 +176,7 @@ class InputTally:
             return "has no good reading"
         if self._live:
             silence = summary.end - summary.start - round(summary.last_time[place] * SECOND)
-            if silence > max(plan.longest_gap, _LIVE_SILENCE * plan.window):
+            if silence > longest_live_silence(plan):
                 return "has stopped giving good readings"
         is_due_at_each_scan = not (is_traverse or name in plan.sampling or name in plan.on_spot_readings)
         if is_due_at_each_scan and count < ENOUGH * summary.scans:

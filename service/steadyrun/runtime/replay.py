@@ -6,13 +6,14 @@ from pathlib import Path
 
 from steadyrun.core import figures
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.events import Event, Replayed, UnitConflict
+from steadyrun.core.events import Replayed, UnitConflict
 from steadyrun.core.records import Assessment, Scans, iso
 from steadyrun.engine.conversion.converter import Converter
 from steadyrun.engine.engine import Engine, Snapshot
 from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.engine.observations import window_results
 from steadyrun.engine.period import Period
+from steadyrun.engine.withheld import WithheldSearch
 from steadyrun.journal import Journal
 from steadyrun.journal.simulation import SIMULATED, admit
 from steadyrun.plan.loader import without_conversions
@@ -41,34 +42,33 @@ class Replay:
     def run(self, journal: Journal | None, show_progress: Callable[[float], None]) -> None:
         if journal is not None:
             admit(journal, "a replayed export" if self.recording.is_simulated else None)
-        plan, last = self.plan, None
+        plan = self.plan
         engine = Engine(plan, Converter(plan), AlertBook())
+        withheld = WithheldSearch(plan, plan.method_inputs, engine.alerts) if plan.method_inputs else None
+        last: Snapshot | None = None
         for raw in self._slices(engine.converter, show_progress):
             advance = engine.advance(raw)
             self.period.push(advance.signals)
-            for event in advance.events:
+            events = advance.events + (withheld.push(advance.signals) if withheld else [])
+            events.sort(key=lambda event: event.time)
+            for event in events:
                 self.timeline.add(event)
-            assessments = []
-            alerts: list[Event] = []
-            if self._is_due():
-                assessment, alerts = self._assess(engine, advance.snapshot, is_stored=journal is not None)
-                assessments.append(assessment)
             if journal is not None:
                 if last is None:
                     self._begin(journal, int(raw.times[0]))
-                events = [*advance.events, *alerts, *self._new_conflicts(int(raw.times[-1]))]
+                events += self._new_conflicts(int(raw.times[-1]))
+                assessments = [self._assess(advance.snapshot)] if self._is_due() else []
                 journal.write(scans=raw, events=events, trends=advance.trends, assessments=assessments)
             last = advance.snapshot
         if last is None:
             raise SteadyrunError("the recording has no rows of readings")
-        assessment, alerts = self._assess(engine, last, is_stored=journal is not None)
         self.timeline.close(last.time)
         if journal is not None:
             note = Replayed(last.time, message=" ".join(self.recording.account()))
             journal.write(
-                events=[*alerts, *self._new_conflicts(last.time), note],
+                events=[*self._new_conflicts(last.time), note],
                 trends=engine.buckets.close(),
-                assessments=[assessment],
+                assessments=[self._assess(last)],
             )
 
     def _slices(self, converter: Converter, show_progress: Callable[[float], None]) -> Iterator[Scans]:
@@ -107,14 +107,10 @@ class Replay:
         self._assessed = self._progress if due else self._assessed
         return due and self._progress < 1
 
-    def _assess(self, engine: Engine, snapshot: Snapshot, *, is_stored: bool) -> tuple[Assessment, list[Event]]:
-        """The live results, and the alert if any are withheld. Only stored ones need their uncertainty."""
-        results = window_results(self.plan, snapshot.window, with_uncertainty=is_stored)
-        alerts = engine.alerts.watch(snapshot.time, "results", results.findings() if results else [])
-        for event in alerts:
-            self.timeline.add(event)
+    def _assess(self, snapshot: Snapshot) -> Assessment:
+        results = window_results(self.plan, snapshot.window)
         readings = results.outcome.readings() if results else {}
-        return Assessment(snapshot.time, snapshot.state, snapshot.criteria, readings), alerts
+        return Assessment(snapshot.time, snapshot.state, snapshot.criteria, readings)
 
     def document(self) -> ReplayDocument:
         """What `replay --json` prints."""
