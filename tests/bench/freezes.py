@@ -1,4 +1,4 @@
-"""Measures the searches for frozen and for interpolated channels on made-up readings.
+"""Measures the searches for frozen, interpolated and repeated channels on made-up readings.
 
 python -m tests.bench.freezes [--channels 200] [--hours 8] [--seed 1]
 """
@@ -9,16 +9,19 @@ from collections.abc import Callable
 import numpy as np
 from scipy.signal import lfilter
 
-from steadyrun.core.readings import is_estimated, is_new
-from steadyrun.core.records import SECOND, Floats, Scans
+from steadyrun.core.readings import is_estimated, is_held, is_new
+from steadyrun.core.records import SECOND, Floats, Qualities, Scans
 from steadyrun.engine.conversion.pipeline import Pipeline
 from steadyrun.engine.health.blocks import Blocks
 from steadyrun.engine.health.freezes import FreezeDetector
 from steadyrun.plan.signals import SignalPlan, read_signals
+from steadyrun_drivers import Quality
 
 WINDOW = 600 * SECOND
 BEFORE_FREEZE = 1800  # s
 FREEZE = 1200  # s
+BEFORE_LONG_FREEZE = 7200  # s
+LONG_FREEZE = 3600  # s
 Case = Callable[[np.random.Generator, tuple[int, int]], Floats]
 
 
@@ -53,9 +56,18 @@ def counted(case: Case, count: float) -> Case:
     return lambda random, shape: np.round(case(random, shape) / count) * count
 
 
-def updated(case: Case, every: int) -> Case:
+def updated(case: Case, every: float) -> Case:
     """By a source that gives a new value at one poll in `every`."""
-    return lambda random, shape: np.repeat(case(random, (shape[0] // every + 1, shape[1])), every, axis=0)[: shape[0]]
+
+    def slow(random: np.random.Generator, shape: tuple[int, int]) -> Floats:
+        updates = (np.arange(shape[0]) // every).astype(int)
+        return case(random, (updates[-1] + 1, shape[1]))[updates]
+
+    return slow
+
+
+def on_wave(scatter: float) -> Case:
+    return lambda random, shape: wander(scatter)(random, shape) + waves(2, 3000)(random, shape)
 
 
 def drawn(every: float, decimals: int) -> Case:
@@ -83,8 +95,12 @@ SOUND: dict[str, tuple[int, Case]] = {
     "Converter, noise 1 count": (5, counted(wander(1), 1)),
     "Converter, wandering by 3 counts": (5, counted(wander(3, 20), 1)),
     "Converter, wandering by 1 count": (5, counted(wander(1, 20), 1)),
+    "Converter, wandering by 0.7 counts": (5, counted(wander(0.7, 20), 1)),
     "Converter, wandering by 0.5 counts": (5, counted(wander(0.5, 20), 1)),
-    "Converter, noise 0.3 counts on a slow wave": (5, counted(lambda *it: wander(0.3)(*it) + waves(2, 3000)(*it), 1)),
+    "Converter, noise 0.3 counts on a slow wave": (5, counted(on_wave(0.3), 1)),
+    "Converter, wandering slowly by 1 count": (5, counted(wander(1, 200), 1)),
+    "Converter, wandering by 0.3 counts": (5, counted(wander(0.3, 20), 1)),
+    "Converter, noise 0.1 counts on a slow wave": (5, counted(on_wave(0.1), 1)),
 }
 DRAWN = {
     "Points 120 rows apart, 4 decimals": (120, 4),
@@ -92,6 +108,15 @@ DRAWN = {
     "Points 120 rows apart, 2 decimals": (120, 2),
     "Points 12 rows apart, 2 decimals": (12, 2),
     "Points 37.3 rows apart, 4 decimals": (37.3, 4),
+}
+REPEATED = {
+    "Noise, updated each 120 rows": (120, wander(1)),
+    "Noise, updated each 12 rows": (12, wander(1)),
+    "Noise, updated each 8.6 rows": (8.6, wander(1)),
+    "Noise, updated each 3 rows": (3, wander(1)),
+    "Converter, noise 3 counts, updated each 12 rows": (12, counted(wander(3), 1)),
+    "Converter, noise 0.5 counts, updated each 12 rows": (12, counted(wander(0.5), 1)),
+    "Noise, updated each 2 rows": (2, wander(1)),
 }
 
 
@@ -101,6 +126,11 @@ def _plan(width: int) -> SignalPlan:
 
 def _scans(values: Floats, seconds: int) -> Scans:
     return Scans(np.arange(len(values)) * seconds * SECOND, values, np.zeros(values.shape, np.uint8))
+
+
+def _qualities(values: Floats) -> Qualities:
+    plan = _plan(values.shape[1])
+    return Pipeline(plan, SECOND, WINDOW, judged=plan.channels).convert(_scans(values, 1)).quality
 
 
 def ever_frozen(values: Floats, seconds: int) -> int:
@@ -114,33 +144,44 @@ def ever_frozen(values: Floats, seconds: int) -> int:
     return len(names)
 
 
-def interpolated(values: Floats) -> tuple[int, float]:
-    """How many channels are recognised, and the mean number of readings that are counted in those."""
-    plan = _plan(values.shape[1])
-    quality = Pipeline(plan, SECOND, WINDOW, judged=plan.channels).convert(_scans(values, 1)).quality
-    recognised = is_estimated(quality).any(axis=0)
-    count = int(recognised.sum())
-    return count, is_new(quality[:, recognised]).sum() / max(count, 1)
+def found(sound: Floats, seconds: int, before: int, length: int) -> str:
+    """The share of channels that are called frozen, when they freeze for `length` seconds after so many sound ones."""
+    stopped = sound[: (before + length) // seconds].copy()
+    stopped[before // seconds :] = stopped[before // seconds - 1]
+    return f"{100 * ever_frozen(stopped, seconds) / sound.shape[1]:.1f} %"
+
+
+def recognised(values: Floats) -> str:
+    """The share of channels in which values are no readings, and the mean number that are counted in those."""
+    quality = _qualities(values)
+    has_held = is_held(quality).any(axis=0)
+    return f"{100 * has_held.mean():.1f} % | {is_new(quality[:, has_held]).sum() / max(has_held.sum(), 1):.1f}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--channels", type=int, default=200)
-    parser.add_argument("--hours", type=int, default=8, help="of sound readings in each channel")
+    parser.add_argument("--hours", type=int, default=8, help="of sound readings in each channel; at least 3")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     random = np.random.default_rng(options.seed)
-    print("| Readings | Scans | Freezes found | Called frozen | Called interpolated |\n|---|---|---|---|---|")
+    print("| Readings | Scans | 20 min found | 60 min found | Called frozen | Interpolated | Repeated |")
+    print("|---|---|---|---|---|---|---|")
     for name, (seconds, case) in SOUND.items():
         sound = case(random, (options.hours * 3600 // seconds, options.channels))
-        stopped = sound[: (BEFORE_FREEZE + FREEZE) // seconds].copy()
-        stopped[BEFORE_FREEZE // seconds :] = stopped[BEFORE_FREEZE // seconds - 1]
-        found = 100 * ever_frozen(stopped, seconds) / options.channels
-        print(f"| {name} | {seconds} s | {found:.1f} % | {ever_frozen(sound, seconds)} | {interpolated(sound)[0]} |")
-    print("\n| 1,080 rows | Recognised | Real points | Counted |\n|---|---|---|---|")
+        short = found(sound, seconds, BEFORE_FREEZE, FREEZE)
+        long = found(sound, seconds, BEFORE_LONG_FREEZE, LONG_FREEZE)
+        quality = _qualities(sound)
+        interpolated = is_estimated(quality).any(axis=0).sum()
+        repeated = (quality == Quality.HELD).any(axis=0).sum()
+        frozen = ever_frozen(sound, seconds)
+        print(f"| {name} | {seconds} s | {short} | {long} | {frozen} | {interpolated} | {repeated} |", flush=True)
+    print("\n| 1,080 rows | Real points | Recognised | Counted |\n|---|---|---|---|")
+    shape = (1080, options.channels)
     for name, (every, decimals) in DRAWN.items():
-        count, readings = interpolated(drawn(every, decimals)(random, (1080, options.channels)))
-        print(f"| {name} | {100 * count / options.channels:.1f} % | {np.ceil(1080 / every):.0f} | {readings:.1f} |")
+        print(f"| {name} | {np.ceil(1080 / every):.0f} | {recognised(drawn(every, decimals)(random, shape))} |")
+    for name, (every, case) in REPEATED.items():
+        print(f"| {name} | {np.ceil(1080 / every):.0f} | {recognised(updated(case, every)(random, shape))} |")
 
 
 if __name__ == "__main__":

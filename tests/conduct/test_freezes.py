@@ -5,11 +5,14 @@ import pytest
 
 from steadyrun.conduct import actions
 from steadyrun.conduct.assessment import assess_run
+from steadyrun.conduct.history import lead_in
 from steadyrun.conduct.outlook import outlook
 from steadyrun.conduct.record import Record
+from steadyrun.engine.engine import Engine
+from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.journal import JournalReader
 from tests.support.conducted import act, good_scans, record
-from tests.support.plans import at, engine_for, plan_from
+from tests.support.plans import at, engine_for, in_blocks, plan_from
 
 PLAN = """
 scan_interval = "10 s"
@@ -80,7 +83,7 @@ def test_interpolated_channels_are_named_and_only_their_real_points_count(tmp_pa
     points = 480 + np.random.default_rng(2).standard_normal(37)
     lines = np.round(np.interp(MINUTES, np.arange(37) * 10, points), 4)
     run = assessed(tmp_path, np.column_stack([lines] * 4), PLAN + "fewest_readings = 30")
-    assert [one.message for one in run.broken] == ["steam has 6 readings, and needs 30"]
+    assert [one.message.split(";")[0] for one in run.broken] == ["steam has 6 readings, and needs 30"]
     assert [remark.split(":")[0] for remark in run.remarks] == [f"{name} is interpolated" for name in "abc"]
 
 
@@ -99,12 +102,55 @@ def with_b(keys):
     return PLAN.replace('b = { unit = "degC" }', f'b = {{ unit = "degC", {keys} }}')
 
 
-def test_a_moving_cold_junction_hides_no_freeze(tmp_path):
+ON_JUNCTION = with_b('thermocouple = { type = "K", cold_junction = "@spare" }')
+
+
+def frozen_on_junction():
     values = frozen(1, 300)
     values[:, 1] /= 25  # mV
     values[:, 3] -= 460
-    run = assessed(tmp_path, values, with_b('thermocouple = { type = "K", cold_junction = "@spare" }'))
+    return values
+
+
+def test_a_moving_cold_junction_hides_no_freeze(tmp_path):
+    run = assessed(tmp_path, frozen_on_junction(), ON_JUNCTION)
     assert [(one.rule, one.signal) for one in run.broken] == [("frozen", "b")]
+
+
+def stuck(engine):
+    return [alert.subject for alert in engine.alerts.active if alert.kind == "stuck"]
+
+
+def test_a_freeze_behind_a_cold_junction_raises_the_alert_also_just_after_a_restart(tmp_path):
+    plan = plan_from('window = "20 min"\n' + ON_JUNCTION)
+    scans = good_scans([at(60 * minute) for minute in MINUTES], frozen_on_junction())
+    record(tmp_path, plan, scans.between(None, at(60 * 302)))
+    converter, past = lead_in(Record.of(JournalReader(tmp_path)), plan, at(60 * 302))
+    engine = Engine(plan, converter, AlertBook())
+    for signals in past:
+        engine.recall(signals)
+    engine.advance(scans.between(at(60 * 302) + 1, at(60 * 315)))
+    assert stuck(engine) == ["b"]
+
+
+def slow_source(every):
+    return np.repeat(480 + 0.3 * np.random.default_rng(5).standard_normal((len(MINUTES), 4)), every, 0)[: len(MINUTES)]
+
+
+@pytest.mark.parametrize(("every", "broken"), [(6, []), (30, ["steam has 13 readings, and needs 30"])])
+def test_a_value_that_is_repeated_in_every_row_counts_once(tmp_path, every, broken):
+    run = assessed(tmp_path, slow_source(every), PLAN + "fewest_readings = 30")
+    assert [one.message.split("; values that are held, repeated")[0] for one in run.broken] == broken
+    assert run.remarks == ()
+
+
+def test_a_slow_source_is_found_frozen_though_its_repeats_were_recognised_only_on_the_way():
+    values = slow_source(6)[:300]
+    values[180:, 1] = values[180, 1]
+    engine = engine_for(plan_from(PLAN))
+    for block in in_blocks(good_scans([at(60 * minute) for minute in MINUTES[:300]], values), 10):
+        engine.advance(block)
+    assert stuck(engine) == ["b"]
 
 
 @pytest.mark.parametrize(

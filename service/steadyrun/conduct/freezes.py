@@ -68,11 +68,8 @@ class RunFreezes:
                     self._search(earlier, history.under_plan(earlier, self._plan))
 
     def _as_sensed(self, stored: Block, signals: Scans) -> Scans:
-        readings = signals.select(self._columns)
-        if not self._detector.is_raw.any():
-            return readings
         raw = rearranged(stored.raw, list(stored.plan.signals.channels), self._names)
-        return self._detector.as_sensed(readings, raw.values)
+        return self._detector.as_sensed(signals.select(self._columns), raw)
 
     def _search(self, stored: Block, signals: Scans) -> None:
         with np.errstate(all="ignore"):

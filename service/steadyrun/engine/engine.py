@@ -178,7 +178,7 @@ class Engine:
     def _health_alerts(self, signals: Scans, raw: Scans) -> list[Event]:
         pipeline = self.converter.pipeline
         pipeline.complete_log(signals)
-        self._health.update(signals, raw.values)
+        self._health.update(signals, raw)
         changes = pipeline.log.since(int(signals.times[0]))
         return self.alerts.follow(signals.times, "instruments", changes, self.plan.longest_gap)
 

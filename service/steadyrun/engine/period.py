@@ -23,7 +23,7 @@ class Readings:
 
     `count` is of its real readings or, if it `is_traverse`, of its complete traverses. `longest_pause` is the longest
     time without a usable value, `longest_wait` that without a new reading, and `share` how many of the values that
-    were due it has. It `spans` the period if it has a reading in each half.
+    were due it has. It `spans` the period if it has a reading in each half. `held` values are no readings.
     """
 
     count: int
@@ -32,6 +32,7 @@ class Readings:
     longest_wait: int = 0
     spans: bool = True
     is_traverse: bool = False
+    held: int = 0
 
 
 class Silences:
@@ -132,6 +133,7 @@ class Period:
             longest_wait=int(self._waits.longest(self._start, end)[place]),
             spans=bool(own.first_time[column] <= middle <= own.last_time[column]),
             is_traverse=self._traverses(name) is not None,
+            held=int(self.summary.usable.count[column] - own.usable.count[column]),
         )
 
     def _traverses(self, name: str) -> int | None:

@@ -6,6 +6,7 @@ from steadyrun.core.records import SECOND
 from steadyrun.engine.findings import FindingLog
 from steadyrun.engine.health.sensors import SensorHealth
 from steadyrun_drivers import Quality as Q
+from tests.bench.freezes import counted, wander
 from tests.support.signals import WINDOW, in_pieces, pipeline_of, plan_of, scans_of
 
 POINTS = {f"TE{number}": {"unit": "degC"} for number in range(12)}
@@ -20,11 +21,12 @@ def noise(seed=0):
 
 def history(values, grids=GRID, quality=0):
     """For each finding, the first and last scan at which it was seen."""
-    scans = pipeline_of(POINTS, grids).convert(scans_of(values, quality))
+    raw = scans_of(values, quality)
+    scans = pipeline_of(POINTS, grids).convert(raw)
     log, seen = FindingLog(), {}
     health = SensorHealth(plan_of(POINTS, grids), SECOND, WINDOW, log)
     for end in range(10, len(scans) + 1, 10):
-        health.update(scans[end - 10 : end], values[end - 10 : end])
+        health.update(scans[end - 10 : end], raw[end - 10 : end])
         for finding in log.latest():
             seen.setdefault((finding.kind, finding.subject), [end, end])[1] = end
     return seen
@@ -70,6 +72,14 @@ def test_a_converter_that_hopped_between_two_counts_may_rest_on_one():
     assert history(np.where(ROWS < 1000, 20 + (noise() > 0), 20), {}) == {}
 
 
+def test_a_converter_that_wanders_by_a_count_is_found_frozen_and_not_before():
+    values = counted(wander(1, 20), 1)(np.random.default_rng(4), (600, 12))
+    values[360:] = values[359]
+    seen = history(values, {})
+    assert set(seen) == {("stuck", name) for name in POINTS}
+    assert min(first for first, _ in seen.values()) > 360
+
+
 def test_a_freeze_does_not_become_a_habit_that_hides_the_next():
     values = 550 + noise()
     values[500:2000, 0] = values[2200:2500, 0] = 550
@@ -105,8 +115,8 @@ def test_the_findings_are_the_same_however_the_scans_are_split():
     scans = pipeline_of(POINTS, GRID).convert(scans_of(values))
     logs = FindingLog(), FindingLog()
     whole, split = (SensorHealth(plan_of(POINTS, GRID), SECOND, WINDOW, log) for log in logs)
-    whole.update(scans, values)
+    whole.update(scans, scans.leading(12))
     for piece in in_pieces(scans, np.random.default_rng(1)):
-        split.update(piece, values[piece.times // SECOND])
+        split.update(piece, piece.leading(12))
     assert [finding.kind for finding in logs[0].latest()] == ["stuck", "grid_drift"]
     assert list(logs[0].since(0)) == list(logs[1].since(0))

@@ -69,6 +69,8 @@ def fewest_readings(stretch: Stretch) -> Iterator[Objection]:
             what = "complete traverse" if readings.is_traverse else "reading"
             counted = f"{readings.count} {what}{'' if readings.count == 1 else 's'}"
             message = f"{name} {has} {counted}, and needs {sampling.fewest}"
+            if readings.held and name not in plan.on_spot_readings and not readings.is_traverse:
+                message += "; values that are held, repeated or interpolated do not count"
             yield Objection(message, source=sampling.source, signal=name)
         elif sampling.at_ends and not readings.spans:
             message = f"{name} was read in only one half of the run, and is needed at its beginning and its end"

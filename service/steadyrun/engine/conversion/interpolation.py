@@ -8,7 +8,7 @@ A channel is recognised by either of two patterns:
 - three sloping lines in a row, which meet in sharp corners of different sizes;
 - one long and nearly level line in a channel that is otherwise rough: a gap that was filled.
 
-Long lines in few decimals slope too little in one step to be told from a smooth signal, so a wider search looks at
+Long lines in few decimals slope too little in one step to be told from a smooth signal, so wider searches look at
 every so many scans only.
 
 In a recognised channel, each value on a line is estimated and not new. A corner shows only in the value after it,
@@ -28,7 +28,6 @@ from steadyrun.plan.signals import SignalPlan
 from steadyrun_drivers import Quality
 
 _FLOAT32_ROUNDING = 1.2e-7  # relative: the spacing of float32 numbers
-_READINGS_AT_ONCE = 100_000  # keeps the working arrays in the processor's cache
 
 # No code gives these figures. They were chosen on our benchmark, tests/bench/freezes.py (docs/outliers.md).
 _SLOPING = 2  # roundings a step
@@ -41,8 +40,9 @@ _FILLED_STEPS = 30  # of a line across a gap
 _FEWEST_ROUGH = 20  # sharp corners in a rough channel,
 _ROUGH_SHARE = 0.1  # and their share of its readings
 _NEARLY_LEVEL = 0.25  # a step of a filled gap, as a share of the channel's mean sharp corner
-_STRIDE = 8  # scans in a step of the wider search,
-_LONG_STRIDES = 8  # and its steps in a long line
+_STRIDES = (3, 8, 13, 21, 55)  # scans in a step of each wider search,
+_LONG_STRIDES = 8  # and their steps in a long line
+_FEWEST_FOR_STRIDES = 8  # scans at once; live scans are no historian's, and must stay cheap
 _FEWEST_REMARKED = 10  # interpolated values
 
 
@@ -186,8 +186,8 @@ class _WideMarker:
         self._strided = _Marker()
         self._scans = 0
 
-    def mark(self, values: Floats, quality: Qualities, rounding: float) -> None:
-        strided = slice(-self._scans % _STRIDE, None, _STRIDE)
+    def mark(self, values: Floats, quality: Qualities, rounding: float, stride: int) -> None:
+        strided = slice(-self._scans % stride, None, stride)
         self._scans += len(values)
         of_strides = quality[strided].copy()
         self._strided.mark(values[strided], of_strides, rounding)
@@ -205,42 +205,36 @@ class Interpolation:
     """
 
     def __init__(self, signals: SignalPlan, names: Collection[str]) -> None:
-        searched = [name for name in names if not signals.channels[name].manual and not signals.channels[name].counter]
-        self._columns = np.array([signals.index[name] for name in searched], np.intp)
-        self._search = _Search(len(searched), _LONG_STEPS)
-        self._wider = _Search(len(searched), _LONG_STRIDES)
+        self._columns = np.array([signals.index[name] for name in names], np.intp)
+        self._search = _Search(len(names), _LONG_STEPS)
+        self._wider = {stride: _Search(len(names), _LONG_STRIDES) for stride in _STRIDES}
+        self._strides = np.zeros(len(names), int)  # the shortest that has recognised each channel, or zero
         self._scans_searched = 0
-        self._searched_until: int | None = None
         self._markers: dict[int, _WideMarker] = {}
 
     def search(self, raw: Scans) -> None:
-        """Scans that were searched before are passed over."""
-        if self._searched_until is not None:
-            raw = raw.between(self._searched_until + 1, None)
-        if not len(raw) or not len(self._columns):
-            return
-        self._searched_until = int(raw.times[-1])
-        rows = max(_READINGS_AT_ONCE // len(self._columns), 1)
-        with np.errstate(all="ignore"):
-            for start in range(0, len(raw), rows):
-                part = raw[start : start + rows].select(self._columns)
-                new = is_new(part.quality) & np.isfinite(part.values)
-                self._search.push(part.values, new)
-                if len(part) >= _STRIDE:  # not live scans, which are no historian's and must stay cheap
-                    strided = slice(-self._scans_searched % _STRIDE, None, _STRIDE)
-                    self._wider.push(part.values[strided], new[strided])
-                self._scans_searched += len(part)
+        part = raw.select(self._columns)
+        new = is_new(part.quality) & np.isfinite(part.values)
+        self._search.push(part.values, new)
+        if len(part) >= _FEWEST_FOR_STRIDES:
+            for stride, wider in reversed(self._wider.items()):
+                strided = slice(-self._scans_searched % stride, None, stride)
+                if len(values := part.values[strided]):
+                    wider.push(values, new[strided])
+                self._strides[wider.found] = stride
+        self._strides[self._search.found] = 1
+        self._scans_searched += len(part)
 
     def mark(self, raw: Scans, quality: Qualities) -> None:
         """Changes `quality`, which is that of the same scans' converted channels."""
-        for place in np.flatnonzero(self._search.found | self._wider.found).tolist():
+        for place in np.flatnonzero(self._strides).tolist():
             column = self._columns[place]
             rounding = float(self._search.rounding[place])
             marker = self._markers.setdefault(place, _WideMarker())
-            if self._search.found[place]:
+            if self._strides[place] == 1:
                 marker.fine.mark(raw.values[:, column], quality[:, column], rounding)
             else:
-                marker.mark(raw.values[:, column], quality[:, column], rounding)
+                marker.mark(raw.values[:, column], quality[:, column], rounding, int(self._strides[place]))
 
 
 class InterpolatedShares:

@@ -5,18 +5,20 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from steadyrun.core.records import SECOND, Finding, Floats, Scans, Times, to_datetime
+from steadyrun.core.records import FOREVER, SECOND, Finding, Scans, Times, to_datetime
 from steadyrun.engine.conversion.channels import Conversion
 from steadyrun.engine.conversion.counters import Totals
 from steadyrun.engine.conversion.derived import DerivedValues
 from steadyrun.engine.conversion.grids import Carried, GridMeans
 from steadyrun.engine.conversion.interpolation import Interpolation
 from steadyrun.engine.conversion.manual import AgeLimits, ManualReadings
+from steadyrun.engine.conversion.repeats import Repeats
 from steadyrun.engine.conversion.run_bounds import RunBounds
 from steadyrun.engine.conversion.samplers import SamplerVisits
 from steadyrun.engine.conversion.sensors import ScanBuffer
 from steadyrun.engine.findings import FindingLog
 from steadyrun.plan.signals import ChannelSettings, SignalPlan
+from steadyrun_drivers import Quality
 
 _DAY = 86_400 * SECOND
 _READINGS_AT_ONCE = 100_000  # keeps the working arrays in the processor's cache
@@ -51,8 +53,9 @@ class Pipeline:
 
     It gives the same values however the scans are split between calls. Times are in microseconds.
     `carried` is what `carried()` last gave before a restart, and `turned` the pulses of `totals` then.
-    The channels in `judged` are searched for interpolation. With a `run`, nothing that was read before it enters it.
-    `log` has what was amiss during the scans that were last converted, and `raw_at` gives their raw numbers.
+    The channels in `judged` are searched for repeats and interpolation.
+    With a `run`, nothing that was read before it enters it.
+    `log` has what was amiss during the scans that were last converted, and `raw_at` gives them as they came.
     """
 
     def __init__(
@@ -75,7 +78,11 @@ class Pipeline:
         self._manual = ManualReadings(signals.channels)
         self._ages = AgeLimits(signals.channels)
         self._conversion = Conversion(signals, interval, self.log, self.totals, self._run_start)
-        self._interpolation = Interpolation(signals, judged)
+        searched = [name for name in judged if not (signals.channels[name].manual or signals.channels[name].counter)]
+        self._searched_count = len(searched)
+        self._searched_until = -FOREVER
+        self._repeats = Repeats(signals, searched)
+        self._interpolation = Interpolation(signals, searched)
         self._samplers = [SamplerVisits(sampler, signals, interval) for sampler in signals.samplers.values()]
         scans_in_window = window // max(interval, 1)
         self._grids = GridMeans(signals, scans_in_window, carried or {}, self.log) if signals.grids else None
@@ -99,16 +106,29 @@ class Pipeline:
                 self._fill(raw[rows], ScanBuffer(raw.times[rows], values[rows], quality[rows]))
         return Scans(raw.times, values, quality)
 
-    def raw_at(self, times: Times) -> Floats:
-        """For the scans that were last converted, or the later of them. NaN for any others."""
+    def raw_at(self, times: Times) -> Scans:
+        """The scans that were last converted, or the later of them. Any others have no data."""
         raw = self._last_raw
         if raw is None or not np.array_equal(raw.times[-len(times) :], times):
-            return np.full((len(times), self._channel_count), np.nan)
-        return raw.values[-len(times) :]
+            shape = (len(times), self._channel_count)
+            return Scans(times, np.full(shape, np.nan), np.full(shape, Quality.NO_DATA, np.uint8))
+        return raw[-len(times) :]
 
     def foresee(self, raw: Scans) -> None:
-        """Scans that are yet to be converted, so that interpolation among them is marked from its beginning."""
-        self._interpolation.search(raw)
+        """Scans that are yet to be converted, so that repeats and lines among them are marked from their beginning.
+
+        Scans that were searched before are passed over.
+        """
+        raw = raw.between(self._searched_until + 1, None)
+        if not len(raw) or not self._searched_count:
+            return
+        self._searched_until = int(raw.times[-1])
+        step = max(_READINGS_AT_ONCE // self._searched_count, 1)
+        with np.errstate(all="ignore"):
+            for start in range(0, len(raw), step):
+                part = raw[start : start + step]
+                self._repeats.search(part)
+                self._interpolation.search(part)
 
     def _fill(self, raw: Scans, buffer: ScanBuffer) -> None:
         count = self._channel_count
@@ -117,6 +137,7 @@ class Pipeline:
         channels.quality[:] = raw.quality
         self._manual.fill(channels.times, channels.values, channels.quality, self._run_start)
         self._ages.apply(channels.times, channels.quality)
+        self._repeats.mark(raw, channels.quality)
         unconverted = channels.quality.copy() if self._run else channels.quality
         self._conversion.apply(channels)
         self._interpolation.mark(raw, channels.quality)

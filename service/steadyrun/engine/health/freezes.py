@@ -1,9 +1,10 @@
 """Tells a frozen channel from a steady one, by that channel's own habit.
 
 A *rest* is a row of equal readings. A *stay* lasts for as long as the readings keep to two values, and a *move*
-to a third ends it: a coarse converter may hop between two counts quickly for a while and then rest for an hour, so
-hops say nothing of its habit. A channel is frozen when its rest is several times as long as its longest recent stay.
-Both are counted in new readings, so a source that updates more slowly than it is polled simply has longer stays.
+to a third ends it. A coarse converter may hop between two counts quickly for a while and then rest for an hour, so only
+moves show that a channel has been through whole counts, and how long it rests within one. Its *habit* is its longest
+recent rest, or half its longest stay if that is more. It is frozen when it rests several times as long.
+All are counted in polls, so a source that updates more slowly than it is polled simply has longer rests.
 """
 
 from collections.abc import Sequence
@@ -18,17 +19,19 @@ from steadyrun.engine.carry import carried_down
 from steadyrun.physics.calibration import CorrectionTable
 from steadyrun.plan.channels import Calibration
 from steadyrun.plan.signals import Signal, SignalPlan
+from steadyrun_drivers import Quality
 
 Counts = NDArray[np.int64]
 
 # No code gives these figures. They were chosen on our benchmark, tests/bench/freezes.py (docs/outliers.md).
-_TIMES_HABIT = 4  # a rest of this many longest stays is a freeze
+_TIMES_HABIT = 4  # a rest of this many habits is a freeze
+_RESTS_IN_STAY = 2  # one on each of its values
 FEWEST_REPEATS = 10
 _FEWEST_SCANS = 30  # with half a window, the shortest freeze; so that a gateway's hiccup is none
 _ALWAYS_LONG_ENOUGH = 600 * SECOND  # however slow the scans and long the window
-_MOVES_TO_LEARN = 12
+_MOVES_TO_LEARN = 8
 _TURNS_TO_LEARN = 3  # between rising and falling; a ramp or a total has none
-_MOVES_TO_RENEW = 100  # with the turns below, after which the stays before the last renewal are forgotten
+_MOVES_TO_RENEW = 100  # with the turns below, after which the rests before the last renewal are forgotten
 _TURNS_TO_RENEW = 20
 
 
@@ -68,7 +71,7 @@ def shortest_freeze(interval: int, window: int) -> int:
 
 
 class _Habits:
-    """The longest recent stay of each channel, once it has moved enough, and both ways, to have a habit."""
+    """The habit of each channel, which is `known` once it has moved enough, and both ways."""
 
     def __init__(self, width: int) -> None:
         self._longest = np.zeros(width, np.int64)
@@ -79,12 +82,12 @@ class _Habits:
         self.known = np.zeros(width, bool)
 
     @property
-    def longest_stay(self) -> Counts:
+    def longest(self) -> Counts:
         return np.maximum(self._longest, self._longest_before)
 
-    def learn(self, moved: Flags, stays: Counts, change: Floats) -> None:
-        """Where a channel has `moved`, a stay has ended, and the reading is `change` from that of its last move."""
-        self._longest = np.maximum(self._longest, stays * moved)
+    def learn(self, rests: Counts, moved: Flags, stays: Counts, change: Floats) -> None:
+        """`rests` have ended. So have `stays` where a channel has `moved`, by `change` since its last move."""
+        self._longest = np.maximum(self._longest, np.maximum(rests, stays * moved // _RESTS_IN_STAY))
         self._moves += moved
         self._turns += moved & (change * self._direction < 0)
         self._direction = np.where(moved & (change != 0), change, self._direction)
@@ -99,14 +102,14 @@ class _Habits:
 class FreezeDetector:
     """The search for frozen ones among the channels `names`, whose readings are the first columns of each block.
 
-    A measured cold junction or drift checks keep a value moving whatever its sensor does. Such a channel `is_raw`:
-    it is judged by the numbers that its device sent.
+    A measured cold junction or drift checks keep a value moving whatever its sensor does. Such a channel is judged
+    by the numbers that its device sent.
     """
 
     def __init__(self, signals: SignalPlan, names: Sequence[str], interval: int, window: int) -> None:
         width = len(names)
         channels = [signals.channels[name] for name in names]
-        self.is_raw = np.array([bool(one.junction_channel or one.drift_checks) for one in channels], bool)
+        self._is_raw = np.array([bool(one.junction_channel or one.drift_checks) for one in channels], bool)
         self._zeros = np.array([_calibrated_zero(channel.calibration) for channel in channels])
         self._signals = [signals.signals[signals.index[name]] for name in names]
         self._can_freeze = np.array([can_freeze(signals, name) for name in names], bool)
@@ -129,10 +132,18 @@ class FreezeDetector:
         self._is_frozen[column] = self._can_freeze[column]
         self._still_since[column] = min(since, self._still_since[column] or since)
 
-    def as_sensed(self, readings: Scans, raw: Floats) -> Scans:
-        """What the search takes of the channels' converted readings, given their raw numbers."""
-        takes_raw = self.is_raw & ~np.isnan(raw)
-        return Scans(readings.times, np.where(takes_raw, raw, readings.values), readings.quality)
+    def as_sensed(self, readings: Scans, raw: Scans) -> Scans:
+        """What the search takes of the channels' converted readings, given the same scans as the devices sent them.
+
+        A value that was polled again counts here, so that a habit holds whether or not its repeats are marked yet.
+        """
+        values = readings.values
+        if self._is_raw.any():
+            values = np.where(self._is_raw & ~np.isnan(raw.values), raw.values, values)
+        quality = readings.quality
+        if (is_held := quality == Quality.HELD).any():
+            quality = np.where(is_held & is_new(raw.quality), raw.quality, quality)
+        return Scans(readings.times, values, quality)
 
     def update(self, block: Scans) -> None:
         """For a block of `Blocks`, with the readings `as_sensed`."""
@@ -147,9 +158,10 @@ class FreezeDetector:
         last_change = (changes * rows).max(axis=0)  # counted from 1, and 0 without any
         changed = last_change > 0
         repeats = (new & (rows > last_change)).sum(axis=0, dtype=np.uint8)
-        self._stay += new.sum(axis=0, dtype=np.uint8)
+        readings = new.sum(axis=0, dtype=np.uint8)
+        self._stay += readings
         if changed.any():
-            self._follow_stays(values, changes, repeats)
+            self._learn(values, changes, readings - repeats, repeats)
             row = last_change.astype(np.intp) - 1
             self._other = np.where(changed, values[row, np.arange(width)], self._other)
             self._still_since = np.where(changed, block.times[row], self._still_since)
@@ -158,12 +170,17 @@ class FreezeDetector:
         self._is_frozen = (self._is_frozen & ~changed) | self._rests_too_long(int(block.times[-1]))
         self._is_usable = is_usable(block.quality[-1, :width])
 
-    def _follow_stays(self, values: Floats, changes: Flags, repeats: NDArray[np.uint8]) -> None:
-        """A rest that was a freeze, or at the end of the scale, or began before the first reading, teaches nothing."""
+    def _learn(self, values: Floats, changes: Flags, before: NDArray[np.uint8], repeats: NDArray[np.uint8]) -> None:
+        """The block's readings `before` its last change all count to the rest that ended in it.
+
+        A rest that was a freeze, or at the end of the scale, or began before the first reading, teaches nothing.
+        """
+        changed = np.logical_or.reduce(changes)
         moved = np.logical_or.reduce(changes & (values[1:] != self._last) & (values[1:] != self._other))
         is_odd_rest = self._is_frozen | self._is_at_end_of_scale() | np.isnan(self._other)
-        self._stay -= self._repeats * (is_odd_rest & changes.any(axis=0))
-        self._habits.learn(moved, self._stay - repeats, values[-1] - self._at_move)
+        self._stay -= self._repeats * (is_odd_rest & changed)
+        rests = self._repeats * (changed & ~is_odd_rest) + before
+        self._habits.learn(rests, moved, self._stay - repeats, values[-1] - self._at_move)
         self._at_move = np.where(moved, values[-1], self._at_move)
         self._stay = np.where(moved, repeats, self._stay)
 
@@ -176,7 +193,7 @@ class FreezeDetector:
     def _rests_too_long(self, now: int) -> Flags:
         too_long = self._is_long_rest(now)
         if too_long.any():
-            habit = np.maximum(self._habits.longest_stay, self._stay - self._repeats)
+            habit = np.maximum(self._habits.longest, (self._stay - self._repeats) // _RESTS_IN_STAY)
             too_long &= self._habits.known & (self._repeats >= _TIMES_HABIT * habit)
         return too_long
 
@@ -197,7 +214,7 @@ class FreezeDetector:
 
     def outlasts_habit(self, column: int, repeats: int) -> bool:
         """Whether an earlier rest of so many repeats was a freeze, by what the channel has shown since."""
-        return bool(self._habits.known[column] and repeats >= _TIMES_HABIT * self._habits.longest_stay[column])
+        return bool(self._habits.known[column] and repeats >= _TIMES_HABIT * self._habits.longest[column])
 
     def frozen(self) -> list[Freeze]:
         """As of the last block. A channel without a usable reading has an alert of its own, and is not among them."""
@@ -209,7 +226,7 @@ class FreezeDetector:
                 self._signals[column],
                 float(self._last[column]),
                 int(self._still_since[column]),
-                bool(self.is_raw[column]),
+                bool(self._is_raw[column]),
             )
             for column in np.flatnonzero(chosen & self._is_usable).tolist()
         ]

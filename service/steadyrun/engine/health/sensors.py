@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from steadyrun.core.records import Finding, Floats, Scans
+from steadyrun.core.records import Finding, Scans
 from steadyrun.engine.findings import FindingLog
 from steadyrun.engine.health.alerts import Alert
 from steadyrun.engine.health.blocks import Blocks
@@ -35,8 +35,8 @@ class SensorHealth:
         """A channel that was stuck before a restart stays so until it changes, though its habit is forgotten."""
         self._inherited = [alert for alert in alerts if alert.kind == STUCK and alert.subject in self._signals.channels]
 
-    def update(self, scans: Scans, raw: Floats) -> None:
-        """`raw` has the same scans' numbers as the devices sent them."""
+    def update(self, scans: Scans, raw: Scans) -> None:
+        """`raw` are the same scans as the devices sent them."""
         with np.errstate(all="ignore"):
             self._search_freezes(scans.leading(len(self._signals.channels)), raw)
             if self._grids:
@@ -44,10 +44,8 @@ class SensorHealth:
                     self._grids.update(block)
                     self._log.note(int(block.times[-1]), self._grids, self._grids.findings())
 
-    def _search_freezes(self, readings: Scans, raw: Floats) -> None:
-        if self._freezes.is_raw.any():
-            readings = self._freezes.as_sensed(readings, raw)
-        for block in self._blocks.completed_by(readings):
+    def _search_freezes(self, readings: Scans, raw: Scans) -> None:
+        for block in self._blocks.completed_by(self._freezes.as_sensed(readings, raw)):
             self._presume_stuck(int(block.times[0]))
             self._freezes.update(block)
             self.frozen = self._freezes.frozen()
