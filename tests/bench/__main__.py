@@ -1,4 +1,4 @@
-"""Runs the benchmarks and prints their table. All of them take about 40 minutes, and 4 GB of temporary disk."""
+"""Runs the benchmarks and prints their table. All of them take about an hour, and 4 GB of temporary disk."""
 
 import argparse
 import os
@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from tests.bench import coverage, exclusions, live, loggers, month, offline, opcua
+from tests.bench import coverage, exclusions, live, loggers, month, offline, opcua, scans
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -16,6 +16,9 @@ BENCHMARKS = {
             opcua.opcua,
             opcua.opcua_slow,
             loggers.loggers,
+            scans.release,
+            scans.conversions,
+            scans.wide,
             live.window,
             live.pace,
             live.latency,
@@ -29,7 +32,9 @@ BENCHMARKS = {
 
 parser = argparse.ArgumentParser(prog="python -m tests.bench", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}; default all")
-parser.add_argument("--seconds", type=float, default=120, help="the length of a measurement; `pace` takes 2.5 times it")
+parser.add_argument(
+    "--seconds", type=float, default=120, help="the length of a measurement; `pace` and `wide` take 2.5 times it"
+)
 arguments = parser.parse_args()
 if unknown := set(arguments.names) - set(BENCHMARKS):
     parser.error(f"there is no benchmark {', '.join(unknown)}")

@@ -12,6 +12,7 @@ import numpy as np
 from pymodbus.client import AsyncModbusTcpClient
 
 _REGISTERS_A_READ = 124
+_CHANNELS_A_UNIT = 10_000  # as in rig.py, which is not imported so as to stay bare
 
 
 async def main(port: int, channels: int, file: str) -> None:
@@ -21,9 +22,11 @@ async def main(port: int, channels: int, file: str) -> None:
     while True:
         await asyncio.sleep(1 - time.time() % 1)
         registers: list[int] = []
-        for address in range(0, 2 * channels, _REGISTERS_A_READ):
-            count = min(_REGISTERS_A_READ, 2 * channels - address)
-            registers += (await client.read_holding_registers(address, count=count)).registers
+        for unit, first in enumerate(range(0, channels, _CHANNELS_A_UNIT), 1):
+            end = 2 * min(channels - first, _CHANNELS_A_UNIT)
+            for address in range(0, end, _REGISTERS_A_READ):
+                count = min(_REGISTERS_A_READ, end - address)
+                registers += (await client.read_holding_registers(address, count=count, device_id=unit)).registers
         values = np.array(registers, ">u2").view(">f4").astype(np.float32)
         with database:
             database.execute("INSERT INTO scans VALUES (?, ?)", (time.time(), values.tobytes() + bytes(channels)))

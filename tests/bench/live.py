@@ -2,8 +2,6 @@
 
 import asyncio
 import json
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -13,7 +11,18 @@ import httpx
 import numpy as np
 
 from steadyrun.core.records import SECOND, from_iso
-from tests.bench.rig import CRITERIA, Row, criteria_text, fill_window, modbus_plant, service_on, usage, write_plan
+from tests.bench.rig import (
+    CRITERIA,
+    Row,
+    bare_loop,
+    criteria_text,
+    fill_window,
+    missed,
+    modbus_plant,
+    service_on,
+    usage,
+    write_plan,
+)
 from tests.support.databases import Influx
 from tests.support.service import ServiceProcess
 
@@ -33,11 +42,7 @@ def cost(folder: Path, seconds: float) -> Iterator[Row]:
                 database.query("CREATE DATABASE tests")
                 end += f'[outputs.history]\nkind = "influxdb"\nurl = "{database.url}"\ndatabase = "tests"'
             fill_window(plan := write_plan(place, ours.port, channels, 'window = "10 min"', end))
-            bare = subprocess.Popen(
-                [sys.executable, "-m", "tests.bench.bare", str(theirs.port), str(channels), place / "bare"]
-            )
-            stack.callback(bare.wait)
-            stack.callback(bare.kill)
+            bare = stack.enter_context(bare_loop(theirs.port, channels, place / "bare"))
             service = stack.enter_context(service_on(plan))
             service.status(lambda status: all(one["backlog"] < 5 for one in status["outputs"].values()), timeout=300)
             used, yardstick = usage(seconds, service.process.pid, bare.pid)
@@ -69,10 +74,9 @@ def _pace(folder: Path, seconds: float, channels: int, hertz: int) -> Row:
         with service_on(plan, settling_scans=5) as service:
             before = service.get("/status")
             (used,), after = usage(seconds, service.process.pid), service.get("/status")
-    missed = after["scans"]["missed"] - before["scans"]["missed"]
-    polls = sum(one["missed_polls"] - before["devices"][name]["missed_polls"] for name, one in after["devices"].items())
-    measured = f"{missed} scans and {polls} polls missed in {seconds:g} s, at {used.load / 10:.0f} % of a core"
-    return Row(f"{channels:,} channels at {hertz} Hz", measured, "none", missed + polls == 0)
+    scans, polls = missed(before, after)
+    measured = f"{scans} scans and {polls} polls missed in {seconds:g} s, at {used.load / 10:.0f} % of a core"
+    return Row(f"{channels:,} channels at {hertz} Hz", measured, "none", scans + polls == 0)
 
 
 def pace(folder: Path, seconds: float) -> Iterator[Row]:
@@ -124,7 +128,7 @@ def budget(folder: Path, seconds: float) -> Iterator[Row]:
             time.sleep(seconds / 2)
             status = service.get("/status")
     assert status["results"]["hp.corrected_capacity"]["uncertainty"]
-    missed = status["scans"]["missed"] - before
+    scans = status["scans"]["missed"] - before
     yield Row(
-        "HRSG results live, at 10 scans a second", f"{missed} scans missed in {seconds / 2:g} s", "none", missed == 0
+        "HRSG results live, at 10 scans a second", f"{scans} scans missed in {seconds / 2:g} s", "none", scans == 0
     )

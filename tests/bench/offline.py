@@ -62,14 +62,16 @@ def _recording(path: Path, rows: int) -> Path:
     return path
 
 
-def replay(folder: Path, _: float) -> Iterator[Row]:
+def replay(folder: Path, seconds: float) -> Iterator[Row]:
+    """A day's rows at the usual 120 seconds, and fewer in proportion."""
+    rows = round(_DAY * seconds / 120)
     channels = "".join(f'c{number} = {{ unit = "degC" }}\n' for number in range(_CHANNELS))
     (plan := folder / "plan.toml").write_text(f"[channels]\n{channels}{criteria_text(_CHANNELS)}")
-    day = _recording(folder / "day.csv", _DAY)
+    day = _recording(folder / "day.csv", rows)
     ours, theirs = _timed([*COMMAND, "replay", plan, day, "--json"]), _timed([sys.executable, "-c", _PANDAS, day])
     measured = f"{ours / theirs:.1f} times pandas: {ours:.1f} against {theirs:.1f} s"
-    yield Row("Replay of 24 h of 200 channels, 200 criteria", measured, "10 times", ours <= 10 * theirs)
-    longer = _timed([*COMMAND, "replay", plan, _recording(folder / "days.csv", 10 * _DAY), "--json"])
+    yield Row(f"Replay of {rows / 3600:g} h of 200 channels, 200 criteria", measured, "10 times", ours <= 10 * theirs)
+    longer = _timed([*COMMAND, "replay", plan, _recording(folder / "days.csv", 10 * rows), "--json"])
     yield Row("  ten times the rows", f"{longer / ours:.1f} times the time", "11 times", longer <= 11 * ours)
 
 

@@ -1,6 +1,7 @@
 """What the benchmarks share: a real Modbus server, a plan for it, the real service, and a meter on processes."""
 
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -126,13 +127,35 @@ def fill_window(path: Path) -> None:
 
 
 @contextmanager
-def service_on(path: Path, settling_scans: int = 70) -> Iterator[ServiceProcess]:
-    """Running, past its start-up and past the first readings, which the outlier test only learns from."""
-    with ServiceProcess(path.with_name("data"), "run", path) as service:
+def service_on(path: Path, settling_scans: int = 70, source: Path | None = None) -> Iterator[ServiceProcess]:
+    """Running, past its start-up and past the first readings, which the outlier test only learns from.
+
+    `source` is a checkout of another version to run.
+    """
+    service = ServiceProcess(path.with_name("data"), "run", path)
+    if source is not None:
+        service.command[:0] = ["env", f"PYTHONPATH={source / 'service'}:{source / 'drivers'}"]
+    with service:
         before = service.status(lambda status: status["since"], timeout=300)["scans"]["stored"]
         while service.get("/status")["scans"]["stored"] < before + settling_scans:
             time.sleep(1)
         yield service
+
+
+@contextmanager
+def bare_loop(port: int, channels: int, file: Path) -> Iterator[subprocess.Popen]:
+    with subprocess.Popen([sys.executable, "-m", "tests.bench.bare", str(port), str(channels), file]) as process:
+        try:
+            yield process
+            assert process.poll() is None
+        finally:
+            process.kill()
+
+
+def missed(before: dict, after: dict) -> tuple[int, int]:
+    """The scans and the polls that were missed between two answers to /status."""
+    polls = sum(one["missed_polls"] - before["devices"][name]["missed_polls"] for name, one in after["devices"].items())
+    return after["scans"]["missed"] - before["scans"]["missed"], polls
 
 
 def usage(seconds: float, *process_ids: int) -> list[Usage]:

@@ -135,7 +135,14 @@ def test_a_withdrawal_deletes_no_point_that_could_not_be_sent_again(make_logger,
 def test_the_v2_api_is_asked_to_delete_until_it_answers(make_logger, receiver):
     busy = [503]
     receiver.answer = lambda body: busy.pop() if busy and b"predicate" in body else 204
-    output = {"kind": "influxdb", "url": receiver.url, "org": "plant", "bucket": "tests", "token": "t", "logger": "unit 2"}
+    output = {
+        "kind": "influxdb",
+        "url": receiver.url,
+        "org": "plant",
+        "bucket": "tests",
+        "token": "t",
+        "logger": "unit 2",
+    }
     logger = make_logger(output).start()
     import_flow(logger)
     logger.write(events=[WITHDRAWN])

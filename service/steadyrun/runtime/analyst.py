@@ -19,6 +19,7 @@ from steadyrun.core.records import SECOND, Assessment, Finding, microseconds
 from steadyrun.core.workers import Worker
 from steadyrun.engine.engine import Snapshot
 from steadyrun.engine.observations import Results, window_results
+from steadyrun.engine.withheld import WithheldResults
 from steadyrun.runtime.recorder import Recorder
 
 _PATIENCE = 120
@@ -59,7 +60,7 @@ class Analyst:
         self._woken, self._is_stopping = threading.Event(), False
         self.worker = Worker("analysis", ANALYSIS_ALERT, _PATIENCE)
         self._stored: Assessment | None = None
-        self._withheld_since: int | None = None
+        self._withheld = WithheldResults()
         self._has_failed = False
         self.analysis: LiveAnalysis | None = None
         self.findings: list[Finding] | None = None
@@ -110,23 +111,13 @@ class Analyst:
             return
         self.analysis = analyse(snapshot, record, self._runs)
         results = self.analysis.results
-        self.findings = self._withheld(snapshot, results)
+        is_device_down = any(alert.kind == "device" for alert in self._recorder.alerts)
+        self.findings = self._withheld.findings(snapshot.plan, results, is_device_down=is_device_down)
         self._store(
             Assessment(snapshot.time, snapshot.state, snapshot.criteria, results.outcome.readings() if results else {})
         )
         if snapshot.plan.agreement.auto_start:
             self._conduct(self.analysis)
-
-    def _withheld(self, snapshot: Snapshot, results: Results | None) -> list[Finding]:
-        """A dead device has its own alert, which already says it all."""
-        findings = results.findings() if results else []
-        if not findings or any(alert.kind == "device" for alert in self._recorder.alerts):
-            self._withheld_since = None
-            return []
-        self._withheld_since = self._withheld_since or snapshot.time
-        if snapshot.time - self._withheld_since < snapshot.plan.longest_gap:
-            return []
-        return findings
 
     def _store(self, assessment: Assessment) -> None:
         """Every so often, and whenever a verdict changes or a result comes or goes."""

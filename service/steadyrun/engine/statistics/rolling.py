@@ -15,7 +15,6 @@ from steadyrun.core.records import SECOND, Floats, Times
 from steadyrun.engine.carry import accumulate_down
 
 
-
 @dataclass(frozen=True)
 class Moments:
     """The statistics of a stretch, as arrays of one shape that are NaN where there are too few readings.
