@@ -97,9 +97,14 @@ def test_an_excluded_reading_takes_its_held_copies_with_it(tmp_path, command):
 def test_a_replay_raises_the_alert_for_withheld_results(tmp_path, command):
     (tmp_path / "plan.toml").write_text(plan_text(BY_HAND), encoding="utf-8")
 
-    def kinds(readings):
+    def cleared(readings):
         path = sheet(tmp_path / "log.csv", readings + TWICE + BAROMETER)
-        return [alert["kind"] for alert in command("replay", tmp_path / "plan.toml", path, "--json")["alerts"]]
+        alerts = command("replay", tmp_path / "plan.toml", path, "--json")["alerts"]
+        return [alert["cleared"] for alert in alerts if alert["kind"] == "result"]
 
-    assert "result" not in kinds(flow())
-    assert "result" in kinds([(second, tag, value if second < 900 else "Bad") for second, tag, value in flow()])
+    traversed = iso(at(510))  # until then there are no results, as live
+    assert cleared(flow()) == [traversed]
+    assert cleared([(second, tag, value if second < 900 else "Bad") for second, tag, value in flow()]) == [
+        traversed,
+        None,
+    ]
