@@ -15,6 +15,7 @@ from steadyrun.conduct.record import Record
 from steadyrun.core.records import FOREVER, Flags, Scans
 from steadyrun.engine.criteria.states import VIOLATED, CriteriaStates
 from steadyrun.engine.criteria.stretches import WindowCriteria
+from steadyrun.engine.pauses import Pauses, paused
 from steadyrun.plan.cases import Terms
 from steadyrun.plan.model import JITTER, Plan
 
@@ -55,26 +56,30 @@ class _Sieve:
         pause = max(plan.reading_interval, plan.longest_gap) * JITTER
         self._longest_pause = FOREVER if "reading_interval" in waivers else pause
         self._last_time = self._unbroken_since = -FOREVER
-        self._starts: list[int] = []
+        self._pauses = Pauses(plan)
+        self._starts: list[tuple[int, int]] = []
+        """Each on the clock that stands still in an agreed pause, and on the true one."""
 
     def push(self, signals: Scans) -> Iterator[_Candidate]:
-        """Every candidate that ends within these scans."""
+        """Every candidate that ends within these scans. It is longer by its agreed pauses."""
         times = signals.times
         follows_pause = np.diff(times, prepend=self._last_time) > self._longest_pause
         since = np.maximum.accumulate(np.where(follows_pause, times, self._unbroken_since))
         self._last_time, self._unbroken_since = int(times[-1]), int(since[-1])
-        may_start = times - since >= self._wait
+        net_times = self._pauses.net_times(signals, int(times[0]))
+        may_start = (times - since >= self._wait) & ~paused(self._plan, signals)
         for criteria in self._before:
             may_start &= (criteria.push(signals).state != VIOLATED).all(axis=1)
-        self._starts += times[may_start].tolist()
+        self._starts += zip(net_times[may_start].tolist(), times[may_start].tolist(), strict=True)
 
         states = self._whole.push(signals)
         holds = self._holds(states)
         used = np.fmax.reduce(states.used[:, self._judged], axis=1, initial=0.0)
-        ended = bisect_left(self._starts, times[-1] - self._length + 1)
-        starts, self._starts = np.array(self._starts[:ended], np.int64), self._starts[ended:]
-        rows = times.searchsorted(starts + self._length)
-        for start, row in zip(starts.tolist(), rows.tolist(), strict=True):
+        ended = bisect_left(self._starts, (net_times[-1] - self._length + 1,))
+        starts = self._starts[:ended]
+        self._starts = self._starts[ended:]
+        rows = net_times.searchsorted([net + self._length for net, _ in starts])
+        for (_, start), row in zip(starts, rows.tolist(), strict=True):
             if holds[row] and since[row] <= start:
                 yield _Candidate(start, int(times[row]), float(used[row]))
 

@@ -16,6 +16,7 @@ from steadyrun.core.schema import Take
 from steadyrun.engine.bearings import Bearings
 from steadyrun.engine.coverage import ENOUGH, Coverage, coverage_of
 from steadyrun.engine.flow_weights import flow_shift
+from steadyrun.engine.pauses import pause_columns, paused
 from steadyrun.engine.scatter import InputScatter, fixed_points
 from steadyrun.engine.statistics.tally import WeighingTally
 from steadyrun.engine.statistics.window import WindowView
@@ -278,7 +279,14 @@ def window_results(plan: Plan, window: WindowView, *, with_uncertainty: bool = T
     if plan.method_inputs is None:
         return None
     tally = InputTally(plan, plan.method_inputs, live=True)
-    tally.push(window.scans(tally.columns))
+    scans = window.scans(tally.columns)
+    if pause := pause_columns(plan):
+        columns = np.array(pause, np.intp)
+        kept = ~paused(plan, window.scans(columns), columns)
+        if not kept.any():
+            return None
+        scans = Scans(scans.times[kept], scans.values[kept], scans.quality[kept])
+    tally.push(scans)
     return tally.results(with_uncertainty=with_uncertainty)
 
 

@@ -85,6 +85,7 @@ class Period:
     def push(self, signals: Scans) -> None:
         if self._start is None:
             self._start = int(signals.times[0])
+        self._criteria.push(signals.select(self._criteria.columns))
         signals = self.paused.taken_out_of(signals, self._start)
         pauses = np.diff(signals.times, prepend=self._start if self.summary is None else self.summary.end)
         self._longest_pause = max(self._longest_pause, int(pauses.max()))
@@ -92,7 +93,6 @@ class Period:
         self._tally.push(signals)
         self.summary = self._tally.summary
         self.interpolated.push(signals)
-        self._criteria.push(signals.select(self._criteria.columns))
         if self._inputs is not None:
             self._inputs.push(signals.select(self._inputs.columns))
 
@@ -161,7 +161,7 @@ class Period:
         return max(self._due(end) - self.paused.scans, 1)
 
     def verdicts(self) -> CriteriaStates:
-        return self._criteria.verdicts(self.paused.scans)
+        return self._criteria.verdicts()
 
     def results(self) -> Results | None:
         return None if self._inputs is None else self._inputs.results()

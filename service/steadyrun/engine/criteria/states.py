@@ -58,10 +58,10 @@ def describe(criterion: Criterion, reading: CriterionReading) -> str:
 class CriteriaCheck:
     """Some criteria, laid out as arrays so that all are judged at once.
 
-    `columns` are the signals whose moments it needs, in that order. `own` is each criterion's place among them.
+    `columns` are the signals whose moments it needs, and any `others`, in order. `own` is each criterion's place there.
     """
 
-    def __init__(self, criteria: Sequence[Criterion]) -> None:
+    def __init__(self, criteria: Sequence[Criterion], others: Sequence[int] = ()) -> None:
         self.criteria = criteria
         needed = [column for criterion in criteria for column in (criterion.column, criterion.of)]
         for criterion in criteria:
@@ -70,7 +70,7 @@ class CriteriaCheck:
                 _, shift_feeds = criterion.shift
                 feeds.extend(shift_feeds)
             needed += [column for feed in feeds if feed for column in feed.columns]
-        self.columns = np.unique(np.array(needed, np.intp))
+        self.columns = np.unique(np.array([*needed, *others], np.intp))
         self._place = {int(column): place for place, column in enumerate(self.columns)}
         self.own = np.array([self._place[criterion.column] for criterion in criteria], np.intp)
         self._of = np.array([self._place[criterion.of] for criterion in criteria], np.intp)
