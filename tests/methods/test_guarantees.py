@@ -10,6 +10,7 @@ from steadyrun.api import InputError, calculate
 from steadyrun.methods.catalogue import declared_results
 from steadyrun.methods.method import METHODS
 from steadyrun.simulator.story import plant_for
+from tests.report.branches import BRANCHES
 from tests.support import boilers
 from tests.support.boiler_runs import PLAN, conduct, journal, planned, steadyrun
 from tests.support.cases import at_truth, true_inputs
@@ -26,7 +27,7 @@ def test_results_are_declared_before_any_reading(method):
     plan = plan_from(tomli_w.dumps(recorded_plant(plant, 1)[0]))
     declared = declared_results(plan.method_inputs)
     for name, declaration in at_truth(plant).outcome.declarations.items():
-        if declaration.role == "final" or name in declared:
+        if (declaration.role == "final" and not name.startswith("margin.")) or name in declared:
             assert declared[name].kind == declaration.kind, name
 
 
@@ -52,6 +53,35 @@ def test_the_margin_of_a_temperature_is_a_difference_with_the_results_uncertaint
     margin = calculation.results[f"margin.{EXIT_GAS}"]
     assert (margin.value, margin.unit, margin.uncertainty) == (pytest.approx(10), "delta_degF", pytest.approx(3))
     assert calculation.results[f"test.margin.{EXIT_GAS}"].value == pytest.approx(7)
+
+
+@pytest.mark.parametrize(("steam", "margin"), [(592, -3), (597, 2), (604, 1), (609, -4)])
+def test_the_margin_on_a_band_is_the_distance_to_its_nearer_limit(steam, margin):
+    band = {"main_steam_temperature": {"at_least": "595 degF", "at_most": "605 degF"}}
+    results = boilers.calculate(CORRECTED, {"main_steam.temperature": f"{steam} degF"}, guarantees=band).results
+    assert results["margin.main_steam_temperature"].value == pytest.approx(margin)
+
+
+def test_a_test_is_judged_against_the_nearer_limit_of_a_band():
+    band = {"guarantees.main_steam_temperature": {"at_least": "738 degF", "at_most": "748 degF"}}
+    result = conduct(band)["test"]["results"]["main_steam_temperature"]
+    assert (result["guarantee"], result["margin"]) == pytest.approx((748, -2), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "words"), [(83, 81, "at_most must be above"), (83, 85, "does not hold the figure")]
+)
+def test_a_band_that_cannot_be_is_refused(low, high, words):
+    with pytest.raises(InputError, match=words):
+        boilers.calculate(
+            CORRECTED, guarantees={"corrected_efficiency": {"at_least": f"{low} %", "at_most": f"{high} %"}}
+        )
+
+
+def test_a_guarantee_under_reference_has_its_margin_too():
+    results = calculate("hrsg", BRANCHES["hrsg: drops, superheat, correlated loss"]["inputs"]).results
+    drop = results["corrected_gas_pressure_drop"].value
+    assert results["margin.corrected_gas_pressure_drop"].value == pytest.approx(2.8 - drop)
 
 
 def test_a_gauge_pressure_is_guaranteed_against_a_constant_barometer():
@@ -80,7 +110,7 @@ def test_a_guarantee_that_cannot_be_judged_is_withheld_with_the_reason():
         ({"main_steam_flo": {"at_least": "1 kg/s"}}, "main_steam_flow"),
         ({"net_efficiency": {"at_least": "80 %"}}, "not a result of these inputs"),
         ({"main_steam_flow": {"at_least": "1 degF"}}, "not a unit of mass flow"),
-        ({"main_steam_flow": {"at_least": "1 kg/s", "at_most": "2 kg/s"}}, "only one of"),
+        ({"main_steam_flow": {"agreed_difference": "1 kg/s"}}, "or both for a band"),
         ({"main_steam_flow": "1 kg/s"}, "expected a table"),
         ({"main_steam_flow": {"at_least": "1 kg/s", "agreed_difference": "1 degF"}}, "not a unit of mass flow"),
         ({"corrected_efficiency": {"at_least": "84 %"}}, "83.5 %"),

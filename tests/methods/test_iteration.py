@@ -26,4 +26,4 @@ def test_a_stated_tolerance_is_absolute():
 
 
 def test_a_root_is_found_between_its_brackets():
-    assert root(lambda x: math.cos(x) - x, 0.0, 1.0) == pytest.approx(DOTTIE_NUMBER, rel=1e-11)
+    assert root("x", lambda x: math.cos(x) - x, 0.0, 0.0, 1.0) == pytest.approx(DOTTIE_NUMBER, rel=1e-11)

@@ -43,6 +43,9 @@ def test_it_has_the_reports_figures_and_its_readings_average_to_its_means(demos,
         )
 
     name = next(iter(report["test"]["results"]))
+    (line,) = records(book["Calculation"], Run="Run 1", Key=name)
+    assert line["Value"] == pytest.approx(report["runs"][0]["results"][name]["value"])
+    assert line["Equation"].endswith(" × 100")
     parts = [row["Both"] for row in records(book["Budget"], Run=1, Key=name)]
     assert sum(part**2 for part in parts) ** 0.5 == pytest.approx(
         report["runs"][0]["results"][name]["uncertainty"], rel=0.1

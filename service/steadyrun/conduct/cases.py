@@ -62,7 +62,8 @@ def _guarantee_point(plan: Plan) -> dict[str, float]:
     if plan.method_inputs is None:
         return {}
     guarantees = {one.name: one.guarantee for one in plan.agreement.headlines if one.guarantee is not None}
-    return plan.method_inputs.guarantee_point() | guarantees
+    ceilings = {f"{one.name}.at_most": one.band[1] for one in plan.agreement.headlines if one.band}
+    return plan.method_inputs.guarantee_point() | guarantees | ceilings
 
 
 def differing_guarantees(plan: Plan, other: Plan) -> list[str]:

@@ -10,6 +10,9 @@ The frame, which every method shares:
     levels        a vessel's level over a run
     declarations  what a result says of itself: title, paragraph, equation, kind and role
     sheet         where a calculation writes its results
+    traced_inputs the inputs as numbers that remember their arithmetic; `curve_readings` reads curves for them
+    recording     the steps of such a calculation; `equations` writes them, and `lines` sets runs side by side
+    ways          from a measured value to the corrected one; `forms` is a code's own form
     guards        refusals of impossible readings
     iteration     repeated substitution and root finding
     evaluation    one calculation, with the sensitivities that `uncertainty` combines into an `outcome`
@@ -34,11 +37,12 @@ Each method is a package with the same files:
     advice.py        `advise`: warnings
     charts.py        `charts`
     diagram.py       `diagram`: the plant
+    stages.py        `stages`: its results, one correction at a time, if it corrects any
     plan.toml.jinja  the template of the plans that `steadyrun init` gives, for the `features` of its `Method`
 
 Its other modules are named for the code's subjects. A result is declared in the module that writes it.
 
-Other rooms may use `calculation`, `catalogue`, `charts`, `declarations`, `diagrams`, `effects`, `evaluation`,
-`guarantee_table`, `input_titles`, `inputs`, `method`, `outcome`, `requirements`, `shapes`, `standard_volumes`,
-`sweep`, `uncertainty`.
+Other rooms may use `calculation`, `catalogue`, `charts`, `curve_readings`, `declarations`, `diagrams`, `effects`,
+`evaluation`, `forms`, `guarantee_table`, `input_titles`, `inputs`, `lines`, `method`, `outcome`, `recording`,
+`requirements`, `shapes`, `sheet`, `standard_volumes`, `sweep`, `uncertainty`, `ways`.
 """

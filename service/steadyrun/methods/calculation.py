@@ -16,6 +16,7 @@ from steadyrun.methods.guarantees import write_margins
 from steadyrun.methods.inputs import MethodInputs, read_amount, read_method_inputs
 from steadyrun.methods.method import METHODS, Method, method_named
 from steadyrun.methods.outcome import Outcome
+from steadyrun.methods.recording import Recording
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,10 @@ class Calculation:
     outcome: Outcome = field(repr=False)
     method_inputs: MethodInputs = field(repr=False)
 
+    def recording(self) -> Recording:
+        """Its steps, for the calculation sheet."""
+        return Evaluation(self.method_inputs, {}, self.outcome.system).recording(self.outcome)
+
     def charts(self) -> Sequence[Chart]:
         """The method's pictures."""
         return self.method_inputs.method.charts(self.method_inputs.inputs, self.outcome)
@@ -97,7 +102,7 @@ def calculate_document(document: Mapping[str, Any], source: str = "the calculati
     outcome = Evaluation(method_inputs, {}, file.units).outcome()
     if runs := _runs(file, outcome, faults):
         method.with_runs(outcome, runs)
-        write_margins(method_inputs.guarantees, outcome)
+        write_margins(method_inputs.headlines, method_inputs.guarantees, outcome)
     comparisons = []
     for name, expected in file.expected.items():
         try:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from steadyrun.core.tracing import Traced, Value, named, note
 from steadyrun.core.units import Kind
 
 Role = Literal["measured", "step", "correction", "final"]
@@ -52,6 +53,14 @@ class Code:
 
     def final(self, title: str, kind: Kind, paragraph: str, equation: str) -> Declaration:
         return Declaration(title, kind, "final", f"{self.name} {paragraph}", equation)
+
+    def line(self, title: str, kind: Kind, paragraph: str, value: Value, subject: str = "") -> Value:
+        """The value, which is no result but gets a line on the calculation sheet."""
+        return note(value, title, kind, f"{self.name} {paragraph}", subject) if type(value) is Traced else value
+
+    def constant(self, title: str, kind: Kind, paragraph: str, value: float) -> float:
+        """A constant in SI, which the calculation sheet lists with its unit."""
+        return named(value, title, kind, f"{self.name} {paragraph}")
 
 
 PTC_4_1 = Code("PTC 4.1")

@@ -10,10 +10,12 @@ from steadyrun.core.schema import Slot, Take
 from steadyrun.core.units import System, Unit
 from steadyrun.methods.declarations import Declaration
 from steadyrun.methods.guarantees import write_margins
-from steadyrun.methods.inputs import ErrorParts, MethodInputs, Stated, barometer_doubt, with_value
-from steadyrun.methods.outcome import Amount, Estimate, Outcome, Source
+from steadyrun.methods.inputs import ErrorParts, Filling, MethodInputs, Stated, barometer_doubt, with_value
+from steadyrun.methods.outcome import Amount, Estimate, Outcome, Source, Uncertainty
+from steadyrun.methods.recording import Recording, read_recording
 from steadyrun.methods.sheet import Absent, Sheet, intermediate
 from steadyrun.methods.suspects import disagreements
+from steadyrun.methods.traced_inputs import traced_inputs, traced_uncertainties
 from steadyrun.methods.uncertainty import UncertainInput, propagate
 from steadyrun.physics import scatter
 
@@ -60,14 +62,6 @@ class Observation:
 
 Observations = Mapping[str, Observation | str]
 """By signal: what was observed, or why nothing was."""
-
-
-@dataclass(frozen=True)
-class _Filling:
-    """What a slot holds, in SI, before any barometer is added."""
-
-    points: tuple[float, ...]
-    gauge: bool
 
 
 def _series(slot: Slot, seen: Observation | str | None, parts: ErrorParts) -> Floats | None:
@@ -126,30 +120,41 @@ class Evaluation:
         if uncertainties and unstated:
             outcome.warnings.append(f"the uncertainty is too low: no systematic part is known for {unstated}")
 
-        self._conclude(outcome)
+        self._conclude(self.inputs, outcome)
         if uncertainties:
             self._advise(outcome, unstated)
         return outcome
 
     def as_uncertain_as(self, known: Outcome) -> Outcome:
         """The values with the uncertainties of a calculation close by, which saves finding each sensitivity."""
+        return self._concluded(self.inputs, self._sheet, known.uncertainties, known)
+
+    def recording(self, outcome: Outcome) -> Recording:
+        """The same calculation once more, with every step kept. `outcome` is its own, and has the uncertainties."""
+        fillings = {key: one for key, one in self._fillings.items() if isinstance(one, Filling)}
+        inputs = traced_inputs(self._method_inputs, self.inputs, fillings)
+        traced = self._concluded(inputs, self._calculate(inputs, None), traced_uncertainties(outcome), outcome)
+        return read_recording(traced.estimates)
+
+    def _concluded(
+        self, inputs: Any, sheet: Sheet, uncertainties: Mapping[str, Uncertainty], known: Outcome
+    ) -> Outcome:
         outcome = Outcome(
             system=self._system,
-            withheld=dict(self._sheet.withheld),
+            withheld=dict(sheet.withheld),
             systematic_stated=known.systematic_stated,
             from_signals=known.from_signals,
         )
-        for name, value in self._sheet.values.items():
-            uncertainty = known.estimates[name].uncertainty if name in known.estimates else None
-            outcome.estimates[name] = Estimate(value, self._sheet.declarations[name], uncertainty)
-        self._conclude(outcome)
+        for name, value in sheet.values.items():
+            outcome.estimates[name] = Estimate(value, sheet.declarations[name], uncertainties.get(name))
+        self._conclude(inputs, outcome)
         return outcome
 
-    def _conclude(self, outcome: Outcome) -> None:
+    def _conclude(self, inputs: Any, outcome: Outcome) -> None:
         concluding = Sheet()
-        concluding.attempt("final results", lambda: self._method.conclude(self.inputs, outcome))
+        concluding.attempt("final results", lambda: self._method.conclude(inputs, outcome))
         outcome.withheld |= concluding.withheld
-        write_margins(self._method_inputs.guarantees, outcome)
+        write_margins(self._method_inputs.headlines, self._method_inputs.guarantees, outcome)
 
     def _advise(self, outcome: Outcome, unstated: str) -> None:
         checks = intermediate("cross-checks", lambda: list(self._method.cross_checks(self.inputs, outcome)))
@@ -167,18 +172,18 @@ class Evaluation:
                 "or has only a few readings, so the effective uncertainty may be too low"
             )
 
-    def _fill(self, slot: Slot) -> _Filling | Absent:
+    def _fill(self, slot: Slot) -> Filling | Absent:
         if slot.signal is None:
-            return _Filling(slot.points, slot.gauge)
+            return Filling(slot.points, slot.gauge)
         seen = self._observations.get(slot.signal, "has no reading")
         if isinstance(seen, str):
             return Absent(f"input {slot.key} is missing: signal {slot.signal} {seen}")
         take = slot.measured.take
         if take == "span":
-            return _Filling(seen.points_for(take), gauge=False)
+            return Filling(seen.points_for(take), gauge=False)
         unit = slot.measured.kind.adopt(seen.unit)
         points = tuple(map(unit.to_si, seen.points_for(take)))
-        filling = _Filling(points, gauge=unit.datum == "gauge")
+        filling = Filling(points, gauge=unit.datum == "gauge")
         doubt = barometer_doubt(slot.key, filling.points)
         return Absent(f"input {slot.key}, signal {slot.signal}: {doubt}") if doubt else filling
 
@@ -296,7 +301,7 @@ class Evaluation:
             inputs = with_value(inputs, tuple(keys[0].split(".")), self._sheet.values[computed.result] + shift)
         shifts = dict.fromkeys(keys, shift)
         for key, filling in self._fillings.items():
-            is_gauge = isinstance(filling, _Filling) and filling.gauge
+            is_gauge = isinstance(filling, Filling) and filling.gauge
             if key in keys or (is_gauge and self._method_inputs.barometer_for(key) in keys):
                 inputs = with_value(inputs, self._method_inputs.slots[key].path, self._value(key, shifts))
         return self._calculate(inputs, self._sheet.decisions).values

@@ -14,13 +14,15 @@ from steadyrun.core.quantities import (
     SpecificEnergy,
     Temperature,
 )
+from steadyrun.core.tracing import named
 from steadyrun.core.units import UnitError, kinds, parse_quantity
+from steadyrun.methods.declarations import PTC_4_1
 from steadyrun.methods.sheet import intermediate
 from steadyrun.methods.standard_volumes import STANDARD_CONDITIONS
 from steadyrun.methods.tables import given, given_or, needs, one_of, stated
 from steadyrun.physics import fuels
 
-_GAS_CONSTANT = 8314.462618  # J/kmol/K
+_GAS_CONSTANT = named(8314.462618, "Gas constant", kinds.GAS_CONSTANT, "")
 LABORATORY_KEYS = ("dry_analysis", "dry_heating_value", "moisture", "volumetric_heating_value")
 ANALYSED = tuple(f"fuel.{key}" for key in ("higher_heating_value", "analysis", "composition", *LABORATORY_KEYS))
 """How the keys of the inputs that a fuel's sample gives begin."""
@@ -55,16 +57,18 @@ class Fuel:
             object.__setattr__(self, "analysis", self._analysis_as_fired(self.dry_analysis))
         if given(self, "dry_heating_value", "volumetric_heating_value"):
             as_fired = intermediate("the heating value", self._heating_value_as_fired)
+            PTC_4_1.line("Higher heating value as fired", kinds.SPECIFIC_ENERGY, "§7.2.6.1, §7.2.7.1", as_fired)
             object.__setattr__(self, "higher_heating_value", as_fired)
 
     def _analysis_as_fired(self, dry: dict[str, float]) -> dict[str, float]:
         """Each part × (1 − moisture), as PTC 4.1 §7.2.6.1 has it for the heating value."""
         moisture = given_or(self.moisture, math.nan)
 
-        def as_fired(part: float) -> float:
-            return intermediate("the analysis", lambda: part * (1 - moisture))
+        def as_fired(name: str, part: float) -> float:
+            found = intermediate("the analysis", lambda: part * (1 - moisture))
+            return PTC_4_1.line("Share of the fuel as fired", kinds.PERCENT, "§7.2.6.1", found, name)
 
-        return {name: as_fired(part) for name, part in dry.items()} | {"moisture": moisture}
+        return {name: as_fired(name, part) for name, part in dry.items()} | {"moisture": moisture}
 
     def _heating_value_as_fired(self) -> float:
         """J/kg: the dry value × (1 − moisture) (PTC 4.1 §7.2.6.1), or that by volume / density (§7.2.7.1)."""
@@ -82,7 +86,8 @@ class Fuel:
 
     def standard_density(self) -> float:
         """kg/m3 of the gas at its standard conditions, taken as ideal."""
-        return self.moles_per_volume() * fuels.molar_mass(self.mole_fractions())
+        density = self.moles_per_volume() * fuels.molar_mass(self.mole_fractions())
+        return PTC_4_1.line("Density of the gas at its standard conditions", kinds.DENSITY, "§7.2.7.1", density)
 
     def moles_per_volume(self) -> float:
         """kmol/m3 of an ideal gas at the standard conditions: p / (R T)."""

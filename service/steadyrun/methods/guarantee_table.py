@@ -3,18 +3,18 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 from steadyrun.core.errors import Fault, Faults, suggest
 from steadyrun.core.schema import Reader
-from steadyrun.core.units import UnitError, parse_quantity
+from steadyrun.core.units import Kind, UnitError, parse_quantity
 from steadyrun.methods.catalogue import declared_results
 from steadyrun.methods.declarations import Declaration
 from steadyrun.methods.guarantees import Guarantee
 from steadyrun.methods.inputs import REFERENCE_BAROMETER, MethodInputs, agreed_amount
 from steadyrun.methods.requirements import Headline
-from steadyrun.methods.tables import one_of
 from steadyrun.physics import scatter
+from steadyrun.physics.curves import within
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,8 @@ class GuaranteeEntry:
     agreed_difference: str | float | None = None
 
     def faults(self) -> Faults:
-        yield from one_of(self, "at_least", "at_most")
+        if self.at_least is None and self.at_most is None:
+            yield "at_least", "missing; give it, or at_most, or both for a band"
 
 
 def read_guarantees(table: Mapping[str, Any], method_inputs: MethodInputs, faults: list[Fault]) -> MethodInputs:
@@ -72,24 +73,39 @@ def _barometer(method_inputs: MethodInputs) -> float | None:
     return None if slot is None or slot.signal is not None else scatter.mean(slot.points)
 
 
+def _limit(written: str | float, kind: Kind, barometer: float | None) -> float:
+    """In SI, and absolute."""
+    quantity = parse_quantity(written)
+    value = kind.to_si(quantity)
+    if quantity.unit.datum != "gauge" or kind.difference:
+        return value
+    if barometer is None:
+        raise UnitError(f"a gauge pressure needs a constant inputs.{REFERENCE_BAROMETER}; or give an absolute one")
+    return value + barometer
+
+
 def _guarantee(
     name: str, entry: GuaranteeEntry, declaration: Declaration, headline: Headline | None, barometer: float | None
 ) -> Guarantee:
     kind = declaration.kind
-    quantity = parse_quantity(entry.at_most if entry.at_least is None else entry.at_least)
-    value = kind.to_si(quantity)
-    if quantity.unit.datum == "gauge" and not kind.difference:
-        if barometer is None:
-            raise UnitError(f"a gauge pressure needs a constant inputs.{REFERENCE_BAROMETER}; or give an absolute one")
-        value += barometer
+    limits = [_limit(written, kind, barometer) for written in (entry.at_least, entry.at_most) if written is not None]
+    band = (limits[0], limits[1]) if len(limits) == 2 else None
+    if band is not None and band[0] >= band[1]:
+        raise UnitError("its at_most must be above its at_least")
     if entry.agreed_difference is not None and agreed_amount(entry.agreed_difference, kind).size <= 0:
         raise UnitError("its agreed_difference must be greater than zero")
-    guarantee = Guarantee(
-        name, declaration, value, "lower" if entry.at_least is None else "higher", entry.agreed_difference
-    )
-    if headline is None or headline.guarantee is None:
-        return guarantee
-    if headline.better != guarantee.better or not math.isclose(headline.guarantee, value, rel_tol=1e-4):
-        other = kind.show_both(headline.guarantee)
-        raise UnitError(f"differs from its guarantee under [inputs.reference], {other}; keep only one of them")
+    better: Literal["higher", "lower"] = "lower" if entry.at_least is None else "higher"
+    guarantee = Guarantee(name, declaration, limits[0], better, entry.agreed_difference, band)
+    if headline is not None and headline.guarantee is not None:
+        _check_against(guarantee, headline.guarantee, headline)
     return guarantee
+
+
+def _check_against(guarantee: Guarantee, reference: float, headline: Headline) -> None:
+    """Where [inputs.reference] has a figure for the same result, it must be the same, or lie within the band."""
+    other = guarantee.declaration.kind.show_both(reference)
+    if guarantee.band is not None:
+        if not within(*guarantee.band, reference):
+            raise UnitError(f"its band does not hold the figure under [inputs.reference], {other}")
+    elif headline.better != guarantee.better or not math.isclose(reference, guarantee.value, rel_tol=1e-4):
+        raise UnitError(f"differs from its guarantee under [inputs.reference], {other}; keep only one of them")

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from steadyrun.core.tracing import named
 from steadyrun.methods.declarations import Declaration
 from steadyrun.methods.effects import weighted_sum
 from steadyrun.methods.outcome import Estimate, Outcome, Uncertainty
@@ -12,13 +13,14 @@ from steadyrun.methods.requirements import Headline
 
 @dataclass(frozen=True)
 class Guarantee:
-    """One entry of [guarantees], checked against its result. `value` is in SI."""
+    """One entry of [guarantees], checked against its result. `value` is in SI, and the lower limit of any `band`."""
 
     name: str
     declaration: Declaration
     value: float
     better: Literal["higher", "lower"]
     agreed_difference: str | float | None = None
+    band: tuple[float, float] | None = None
 
 
 def with_guarantees(headlines: Sequence[Headline], guarantees: Iterable[Guarantee]) -> tuple[Headline, ...]:
@@ -37,31 +39,39 @@ def with_guarantees(headlines: Sequence[Headline], guarantees: Iterable[Guarante
             repeat=True,
             by_intervals=headline not in headlines[:1],
             agreed_difference=guarantee.agreed_difference,
+            band=guarantee.band,
         )
     return tuple(by_name.values())
 
 
-def write_margins(guarantees: Iterable[Guarantee], outcome: Outcome) -> None:
-    """`margin.NAME` for each guarantee; one that cannot be judged is withheld, with the reason."""
-    for guarantee in guarantees:
-        name = guarantee.name
+def write_margins(headlines: Iterable[Headline], guarantees: Iterable[Guarantee], outcome: Outcome) -> None:
+    """`margin.NAME` for each guaranteed headline. It is withheld with its result, or if [guarantees] asks in vain."""
+    stated = {guarantee.name for guarantee in guarantees}
+    for headline in headlines:
+        name = headline.name
+        if headline.guarantee is None or headline.better is None:
+            continue
         if name in outcome.estimates:
-            outcome.estimates[f"margin.{name}"] = _margin(guarantee, outcome.estimates[name])
-        else:
+            outcome.estimates[f"margin.{name}"] = _margin(headline, outcome.estimates[name])
+        elif name in outcome.withheld or name in stated:
             outcome.withheld[f"margin.{name}"] = outcome.withheld.get(name, f"these readings give no {name}")
         if (of_test := outcome.estimates.get(f"test.{name}")) is not None:
-            outcome.estimates[f"test.margin.{name}"] = _margin(guarantee, of_test)
+            outcome.estimates[f"test.margin.{name}"] = _margin(headline, of_test)
 
 
-def _margin(guarantee: Guarantee, estimate: Estimate) -> Estimate:
+def _margin(headline: Headline, estimate: Estimate) -> Estimate:
     result = estimate.declaration
+    facing = headline.facing(estimate.value)
+    assert facing.guarantee is not None
+    what = "guarantee" if headline.band is None else "nearer limit"
+    limit = named(facing.guarantee, f"{headline.title}, {what}", result.kind, "the plan")
     title = f"{result.title}, margin on the guarantee"
-    if guarantee.better == "higher":
-        declaration = Declaration(title, result.kind.of_difference, "final", result.source, "result − guarantee")
-        return Estimate(estimate.value - guarantee.value, declaration, estimate.uncertainty)
-    declaration = Declaration(title, result.kind.of_difference, "final", result.source, "guarantee − result")
+    if facing.better == "higher":
+        declaration = Declaration(title, result.kind.of_difference, "final", result.source, f"result − {what}")
+        return Estimate(estimate.value - limit, declaration, estimate.uncertainty)
+    declaration = Declaration(title, result.kind.of_difference, "final", result.source, f"{what} − result")
     uncertainty = None if estimate.uncertainty is None else _mirrored(estimate.uncertainty)
-    return Estimate(guarantee.value - estimate.value, declaration, uncertainty)
+    return Estimate(limit - estimate.value, declaration, uncertainty)
 
 
 def _mirrored(uncertainty: Uncertainty) -> Uncertainty:

@@ -85,6 +85,14 @@ class ErrorParts:
 
 
 @dataclass(frozen=True)
+class Filling:
+    """What a slot holds, in SI, before any barometer is added."""
+
+    points: tuple[float, ...]
+    gauge: bool
+
+
+@dataclass(frozen=True)
 class _Sides:
     above: str | float
     below: str | float

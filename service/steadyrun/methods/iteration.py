@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 
 from steadyrun.core.errors import Impossible
+from steadyrun.core.tracing import is_traced, solved
+from steadyrun.core.units import Kind, kinds
 
 _RELATIVE_TOLERANCE = 1e-12
 # A sound case takes a handful of passes. These only end a hopeless one.
@@ -14,12 +16,19 @@ Improvement = Callable[[float], float]
 
 
 def settle(
-    name: str, improve: Improvement, guess: float, *, tolerance: float | None = None, by_secants: bool = False
+    name: str,
+    improve: Improvement,
+    guess: float,
+    kind: Kind = kinds.NUMBER,
+    *,
+    tolerance: float | None = None,
+    by_secants: bool = False,
 ) -> float:
     """The value that `improve` leaves as it is, by repeated substitution. Raises `Impossible` if there is none.
 
     `tolerance` is the change, in the value's unit, at which to stop; without one it is relative to the value.
-    `by_secants` hastens an iteration that creeps, and is for a value above zero.
+    `by_secants` hastens an iteration that creeps, and is for a value above zero. The calculation sheet shows
+    the last pass only, and the value as one of this `kind`.
     """
 
     def is_small(change: float, value: float) -> bool:
@@ -30,7 +39,7 @@ def settle(
     found = solve(improve, guess, is_small)
     if found is None:
         raise Impossible(f"the iteration for {name} does not converge; check the inputs")
-    return found
+    return solved(found, name, kind, improve, None) if is_traced(found) else found
 
 
 def _by_substitution(improve: Improvement, value: float, is_small: Callable[[float, float], bool]) -> float | None:
@@ -60,8 +69,11 @@ def _by_secants(improve: Improvement, previous: float, is_small: Callable[[float
     return None
 
 
-def root(miss: Callable[[float], float], low: float, high: float, *, tolerance: float = 2e-12) -> float:
-    """Where `miss` is zero, between two values at which it has opposite signs."""
+def root(
+    title: str, function: Improvement, wanted: float, low: float, high: float, *, tolerance: float = 2e-12
+) -> float:
+    """The temperature at which `function` gives what is `wanted`, between two that give less and more."""
     from scipy.optimize import brentq  # slow to import, and checking a plan does not need it
 
-    return float(brentq(miss, low, high, xtol=tolerance))
+    found = float(brentq(lambda trial: function(trial) - wanted, low, high, xtol=tolerance))
+    return solved(found, title, kinds.TEMPERATURE, function, wanted) if is_traced(wanted) else found

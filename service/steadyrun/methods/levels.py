@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar
 
 from steadyrun.core.errors import Faults
 from steadyrun.core.schema import Measured
+from steadyrun.core.tracing import note
 from steadyrun.core.units import kinds
 from steadyrun.methods.tables import above_zero, given, needs, stated
 
@@ -37,7 +38,7 @@ class Span:
 
     def height(self, share: float) -> float:
         """In m."""
-        return self.low + share * (self.high - self.low)
+        return note(self.low + share * (self.high - self.low), "Height of the level", kinds.LENGTH, "")
 
     def faults(self) -> Faults:
         if self.high <= self.low:
@@ -79,12 +80,19 @@ class GaugedVessel(Vessel):
     def has_trend(self) -> bool:
         return super().has_trend or self.span is not None
 
+    def heights(self) -> tuple[float, float]:
+        """In m, at the start and at the end. It needs a trend."""
+        if self.span is not None:
+            return self.span.height(stated(self.start_percent)), self.span.height(stated(self.end_percent))
+        return stated(self.level_start), stated(self.level_end)
+
     @property
     def rise(self) -> float:
         """In m."""
-        if self.span is not None:
-            return self.span.height(stated(self.end_percent)) - self.span.height(stated(self.start_percent))
-        return stated(self.level_end) - stated(self.level_start) if self.has_trend else 0.0
+        if not self.has_trend:
+            return 0.0
+        start, end = self.heights()
+        return end - start
 
     def faults(self) -> Faults:
         if not given(self, "span", "start_percent", "end_percent"):

@@ -12,6 +12,7 @@ from steadyrun.core.units import Kind
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.declarations import Declaration
 from steadyrun.methods.diagrams import Diagram
+from steadyrun.methods.forms import FilledForm
 from steadyrun.methods.outcome import Estimate, Outcome
 from steadyrun.methods.requirements import (
     Breach,
@@ -28,6 +29,7 @@ from steadyrun.methods.shapes import Feature, Shape, whole_shape
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.suspects import CrossCheck
 from steadyrun.methods.uncertainty import of_mean
+from steadyrun.methods.ways import Stages
 from steadyrun.physics import scatter
 
 Inputs = TypeVar("Inputs")
@@ -137,6 +139,10 @@ class Method(ABC, Generic[Inputs]):
         """What the code asks of this input's readings, unless it is what `conduct` asks of all."""
         return None
 
+    def closer_sampling(self, inputs: Inputs, key: str, measurement: Measurement) -> Sampling | None:
+        """A shorter interval that the code sets for this input's readings, on top of what `conduct` asks of all."""
+        return None
+
     def over_runs(self, name: str, runs: Sequence[Outcome]) -> Estimate:
         """A headline over the valid runs, all of which have it: the plain mean. The code's figure is by run."""
         estimates = [run.estimates[name] for run in runs]
@@ -163,6 +169,14 @@ class Method(ABC, Generic[Inputs]):
     def diagram(self, inputs: Inputs) -> Diagram:
         """The plant, with the place of each value. It sees the inputs as the plan has them."""
         return Diagram(scenes=())
+
+    def stages(self, inputs: Inputs, outcome: Outcome) -> Stages:
+        """How each corrected result comes from the measured value, one correction at a time."""
+        return {}
+
+    def form(self, inputs: Inputs) -> FilledForm | None:
+        """The code's own form for this test, if it has one."""
+        return None
 
     def test_conditions(self, inputs: Inputs) -> Mapping[str, Sequence[Condition]]:
         """What to send to the vendor, for each point at which its prediction is wanted."""

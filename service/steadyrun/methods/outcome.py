@@ -131,6 +131,11 @@ class Outcome:
     def declarations(self) -> dict[str, Declaration]:
         return {name: estimate.declaration for name, estimate in self.estimates.items()}
 
+    @property
+    def uncertainties(self) -> dict[str, Uncertainty]:
+        """Of the results that have one."""
+        return {name: one.uncertainty for name, one in self.estimates.items() if one.uncertainty is not None}
+
     def readings(self) -> dict[str, ResultReading]:
         return {name: estimate.reading(self.system) for name, estimate in self.estimates.items()}
 

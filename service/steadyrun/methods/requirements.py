@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from typing import Literal
 
@@ -107,6 +107,7 @@ class Headline:
     `uncorrected` names the result that is the same quantity as tested, where there is one. A run that lacks a
     `side` result is still valid for the others. One that follows the load or the weather need not `repeat`.
     Its runs may differ by its own `agreed_difference`; or, `by_intervals`, by their uncertainty, whatever the code.
+    One that is guaranteed within a `band` has one of the band's limits as its `guarantee`.
     """
 
     name: str
@@ -119,12 +120,23 @@ class Headline:
     repeat: bool = True
     by_intervals: bool = False
     agreed_difference: str | float | None = None
+    band: tuple[float, float] | None = None
+
+    def facing(self, value: float) -> "Headline":
+        """With the limit of its band that is nearer to this value as the guarantee."""
+        if self.band is None:
+            return self
+        low, high = self.band
+        if value - low <= high - value:
+            return replace(self, guarantee=low, better="higher")
+        return replace(self, guarantee=high, better="lower")
 
     def margin(self, value: float) -> float | None:
         """How much better than the guarantee a value is; below zero it is missed."""
-        if self.guarantee is None or self.better is None:
+        facing = self.facing(value)
+        if facing.guarantee is None or facing.better is None:
             return None
-        return value - self.guarantee if self.better == "higher" else self.guarantee - value
+        return value - facing.guarantee if facing.better == "higher" else facing.guarantee - value
 
 
 @dataclass(frozen=True)
@@ -189,6 +201,7 @@ class Measurement:
 
     `sensors` are the channels that read the quantity itself, and not, say, a cold junction.
     `by_hand` says that people read all of those channels, and `by_differential` that a meter's formula gives it.
+    `from_head` says that a channel's square root, or a formula of pressures alone, makes a flow of a differential.
     """
 
     signal: str
@@ -197,6 +210,7 @@ class Measurement:
     sensors: Mapping[str, Sensor] = field(default_factory=dict)
     by_hand: bool = False
     by_differential: bool = False
+    from_head: bool = False
 
 
 Measurements = Mapping[str, Measurement]

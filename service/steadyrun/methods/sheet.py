@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NoReturn, TypeVar, cast
 
 from steadyrun.core.errors import Impossible
+from steadyrun.core.tracing import Traced
 from steadyrun.core.units import Kind, System
 from steadyrun.methods.declarations import Declaration
 from steadyrun.methods.requirements import Breach, OwnRule
@@ -56,7 +57,7 @@ class Sheet:
         elif isinstance(value, complex) or not math.isfinite(value):
             self.withheld[name] = "the inputs give no finite number"
         else:
-            self.values[name] = float(value)
+            self.values[name] = value if type(value) is Traced else float(value)
 
     def attempt(self, name: str, step: Callable[[], Value]) -> Value:
         """The step's value. If it fails, `name` is withheld with the reason, and the value is absent."""
@@ -102,3 +103,8 @@ class Sheet:
 def intermediate(name: str, step: Callable[[], Value]) -> Value:
     """The value of a step that is no result itself. If it fails, the results that use it are withheld."""
     return Sheet().attempt(name, step)
+
+
+def present(value: float) -> float:
+    """The value as it is. Raises `Impossible` if it is absent."""
+    return +value

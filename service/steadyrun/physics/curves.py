@@ -10,6 +10,24 @@ from steadyrun.core.errors import Faults
 from steadyrun.core.units import Kind, Unit, UnitError, parse_unit
 
 _ROUNDING = 1e-9
+_DRAWN_POINTS = 25
+_DRAWN_MARGIN = 0.05  # of x: how far a polynomial, which has no range, is drawn beyond its readings
+
+Outline = tuple[str, list[tuple[float, float]]]
+"""A curve for drawing: its label, and its points in SI."""
+
+
+def spaced(low: float, high: float) -> list[float]:
+    """Enough values, evenly spaced, to draw a smooth curve through."""
+    return [low + (high - low) * step / (_DRAWN_POINTS - 1) for step in range(_DRAWN_POINTS)]
+
+
+def _drawn_at(axis: Sequence[float], unit: str, readings: Sequence[float]) -> list[float]:
+    """In SI: a table's own points, and any readings beyond its ends."""
+    if axis:
+        return sorted({*map(parse_unit(unit).to_si, axis), *readings})
+    margin = _DRAWN_MARGIN * (max(map(abs, readings)) or 1.0)
+    return spaced(min(readings) - margin, max(readings) + margin)
 
 
 def interpolate(xs: Sequence[float], ys: Sequence[float], x: float) -> float:
@@ -86,6 +104,10 @@ class Curve:
         y = polynomial_value(self.polynomial, written) if self.polynomial else interpolate(self.x, self.y, written)
         return _reading(self.y_unit, y_kind).to_si(y)
 
+    def drawn(self, readings: Sequence[float], y_kind: Kind) -> list[Outline]:
+        """Over its range, and as far as it was read."""
+        return [("", [(x, self.value(x, y_kind)) for x in _drawn_at(self.x, self.x_unit, readings)])]
+
     def covers(self, x: float) -> bool:
         return bool(self.polynomial) or within(self.x[0], self.x[-1], parse_unit(self.x_unit).from_si(x))
 
@@ -123,6 +145,12 @@ class Family:
         written_y = parse_unit(self.y_unit).from_si(y)
         along_y = [interpolate(self.x, row, written_x) for row in self.z]
         return _reading(self.z_unit, z_kind).to_si(interpolate(self.y, along_y, written_y))
+
+    def drawn(self, readings: Sequence[float], z_kind: Kind) -> list[Outline]:
+        """Each curve of z against x."""
+        xs = _drawn_at(self.x, self.x_unit, readings)
+        to_si = parse_unit(self.y_unit).to_si
+        return [(f"{y:g} {self.y_unit}", [(x, self.value(x, to_si(y), z_kind)) for x in xs]) for y in self.y]
 
     def covers(self, x: float, y: float) -> bool:
         return within(self.x[0], self.x[-1], parse_unit(self.x_unit).from_si(x)) and within(

@@ -3,12 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-ATOMIC_MASS = {
+from steadyrun.core.tracing import named, note
+from steadyrun.core.units import kinds
+
+_ATOMIC_MASSES = {
     "carbon": 12.011,
     "hydrogen": 1.00794,
     "oxygen": 15.9994,
     "nitrogen": 14.00674,
     "sulfur": 32.066,
+}
+ATOMIC_MASS = {
+    name: named(mass, f"Atomic mass of {name}", kinds.MOLAR_MASS, "") for name, mass in _ATOMIC_MASSES.items()
 }
 ANALYSIS_ITEMS = ("carbon", "hydrogen", "sulfur", "nitrogen", "oxygen", "moisture", "ash")
 
@@ -67,7 +73,11 @@ SYNONYMS = {
     "isobutane": "iso_butane",
     "isopentane": "iso_pentane",
 }
-MOLAR_MASS = {name: compound.molar_mass for name, compound in COMPOUNDS.items()}
+MOLAR_MASS = {
+    name: named(compound.molar_mass, f"Molar mass of {name.replace('_', ' ')}", kinds.MOLAR_MASS, "from its atoms")
+    for name, compound in COMPOUNDS.items()
+}
+_BY_MASS = "PTC 4.3 eqs. 5-3-3 to 5-3-5"
 
 
 def by_compound(composition: Mapping[str, float]) -> dict[str, float]:
@@ -77,7 +87,8 @@ def by_compound(composition: Mapping[str, float]) -> dict[str, float]:
 
 def molar_mass(composition: Mapping[str, float]) -> float:
     """In kg/kmol, from mole fractions by compound."""
-    return sum(fraction * MOLAR_MASS[name] for name, fraction in composition.items())
+    mass = sum(fraction * MOLAR_MASS[name] for name, fraction in composition.items())
+    return note(mass, "Molar mass of the fuel", kinds.MOLAR_MASS, "")
 
 
 def mass_analysis(composition: Mapping[str, float]) -> dict[str, float]:
@@ -90,5 +101,10 @@ def mass_analysis(composition: Mapping[str, float]) -> dict[str, float]:
         masses["nitrogen"] += fraction * COMPOUNDS[name].noble_mass
         for element, mass in ATOMIC_MASS.items():
             masses[element] += fraction * getattr(COMPOUNDS[name], element) * mass
-    total = sum(masses.values())
-    return {item: mass / total for item, mass in masses.items()}
+    for item, mass in masses.items():
+        note(mass, "Mass in a mole of fuel", kinds.MOLAR_MASS, _BY_MASS, item)
+    total = note(sum(masses.values()), "Mass of a mole of fuel", kinds.MOLAR_MASS, _BY_MASS)
+    return {
+        item: note(mass / total, "Share of the fuel's mass", kinds.PERCENT, _BY_MASS, item)
+        for item, mass in masses.items()
+    }

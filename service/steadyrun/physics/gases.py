@@ -3,15 +3,16 @@
 Enthalpies are in J/kg, zero at 60 °F, with water as vapour. Molar masses are in kg/kmol.
 """
 
-import math
 from collections.abc import Mapping
 from functools import lru_cache
 
+from steadyrun.core.arithmetic import log
 from steadyrun.core.errors import Impossible
+from steadyrun.core.tracing import named, note
 from steadyrun.core.units import kinds
-from steadyrun.physics.customary import BTU_PER_POUND, RANKINE
+from steadyrun.physics.customary import BTU_PER_POUND, in_rankine
 
-MOLAR_MASS = {
+_MOLAR_MASSES = {
     "nitrogen": 28.01348,
     "oxygen": 31.9988,
     "carbon_dioxide": 44.0098,
@@ -19,9 +20,17 @@ MOLAR_MASS = {
     "argon": 39.948,
     "sulfur_dioxide": 64.0648,
 }
-DRY_AIR = {"nitrogen": 0.780840, "oxygen": 0.209476, "argon": 0.009365, "carbon_dioxide": 0.000319}
-"""Mole fractions (PTC 4.4 §5-2.1.1)."""
-DRY_AIR_MOLAR_MASS = 28.9651785
+IN_WORDS = {name: name.replace("_", " ") for name in _MOLAR_MASSES}
+MOLAR_MASS = {
+    name: named(mass, f"Molar mass of {IN_WORDS[name]}", kinds.MOLAR_MASS, "PTC 4.4 §5-2")
+    for name, mass in _MOLAR_MASSES.items()
+}
+_DRY_AIR = {"nitrogen": 0.780840, "oxygen": 0.209476, "argon": 0.009365, "carbon_dioxide": 0.000319}
+DRY_AIR = {
+    name: named(share, f"Mole fraction of {IN_WORDS[name]} in dry air", kinds.NUMBER, "PTC 4.4 §5-2.1.1")
+    for name, share in _DRY_AIR.items()
+}
+DRY_AIR_MOLAR_MASS = named(28.9651785, "Molar mass of dry air", kinds.MOLAR_MASS, "PTC 4.4 §5-2.1.1")
 LOWEST_TEMPERATURE = 200.0  # K: the range of the correlations
 HIGHEST_TEMPERATURE = 6000.0  # K: the range of the correlations
 
@@ -62,10 +71,12 @@ def enthalpy(constituent: str, temperature: float) -> float:
     """One constituent at a temperature in K (§5-2.6.3)."""
     if not LOWEST_TEMPERATURE <= temperature <= HIGHEST_TEMPERATURE:
         raise Impossible(f"gas at {kinds.TEMPERATURE.show_both(temperature)} is outside the enthalpy correlations")
-    rankine = temperature / RANKINE
+    rankine = in_rankine(temperature)
     a1, a2, a3, a4, a5, a6, a7, a8 = (_COOL if rankine <= 1800 else _HOT)[constituent]
-    powers = rankine * (a3 + rankine * (a4 / 1e5 + rankine * (a5 / 1e9 + rankine * (a6 / 1e14 + rankine * a7 / 1e19))))
-    return (-a1 / rankine + a2 * math.log(rankine) + powers - a8) * BTU_PER_POUND
+    higher = a5 / 1e9 + rankine * (a6 / 1e14 + rankine * (a7 / 1e19))
+    powers = rankine * (a3 + rankine * (a4 / 1e5 + rankine * higher))
+    found = (-a1 / rankine + a2 * log(rankine) + powers - a8) * BTU_PER_POUND
+    return note(found, "Enthalpy above 60 °F", kinds.SPECIFIC_ENERGY, "PTC 4.4 §5-2.6.3", IN_WORDS[constituent])
 
 
 def mass(moles: Mapping[str, float]) -> float:
@@ -80,4 +91,21 @@ def heat(moles: Mapping[str, float], temperature: float) -> float:
 
 def mixture_enthalpy(moles: Mapping[str, float], temperature: float) -> float:
     """The enthalpy of a mixture in these molar proportions (§5-2.6.4)."""
-    return heat(moles, temperature) / mass(moles)
+    found = heat(moles, temperature) / mass(moles)
+    return note(found, "Enthalpy of the mixture above 60 °F", kinds.SPECIFIC_ENERGY, "PTC 4.4 §5-2.6.4")
+
+
+_DRY_AIR_BY_MASS = {
+    name: named(
+        share * MOLAR_MASS[name] / mass(DRY_AIR),
+        f"Mass fraction of {IN_WORDS[name]} in dry air",
+        kinds.NUMBER,
+        "PTC 4.4 §5-2.1.1",
+    )
+    for name, share in DRY_AIR.items()
+}
+
+
+def dry_air_enthalpy(temperature: float) -> float:
+    found = sum(share * enthalpy(name, temperature) for name, share in _DRY_AIR_BY_MASS.items())
+    return note(found, "Enthalpy of dry air above 60 °F", kinds.SPECIFIC_ENERGY, "PTC 4.4 §5-2.6.4")

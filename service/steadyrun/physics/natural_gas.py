@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from steadyrun.core.errors import Impossible
+from steadyrun.core.tracing import Label, LookUp, is_traced, looked_up
 from steadyrun.core.units import kinds
 from steadyrun.physics import fuels
 
@@ -23,6 +24,8 @@ _LEAST_FRACTION = -0.005  # an analyser may read so far below zero
 _TEMPERATURES = (200.0, 670.0)  # K; our guard against a wrong unit or a failed sensor
 _HIGHEST_PRESSURE = 35e6  # Pa; likewise
 _LEAST_COMPRESSIBILITY = 0.5  # below it a fuel is about to condense, or has
+_DENSITY = Label("Density of the fuel gas", kinds.DENSITY, "AGA 8, Detail")
+_COMPRESSIBILITY = Label("Compressibility of the fuel gas", kinds.NUMBER, "AGA 8, Detail")
 
 
 class GasState(NamedTuple):
@@ -55,7 +58,15 @@ def state(composition: Mapping[str, float], pressure: float, temperature: float)
         raise Impossible(f"AGA 8 finds no density for the gas at {where}") from error
     if not gas.z > _LEAST_COMPRESSIBILITY:
         raise Impossible(f"at {where} the fuel is hardly a gas; check its analysis and its state")
-    return GasState(gas.d * fuels.molar_mass(fractions), gas.z, gas.kappa)
+    found = GasState(gas.d * fuels.molar_mass(fractions), gas.z, gas.kappa)
+    if not is_traced(pressure, temperature, *composition.values()):
+        return found
+    arguments = [(pressure, kinds.PRESSURE), (temperature, kinds.TEMPERATURE)]
+    arguments += [(share, kinds.NUMBER) for share in composition.values()]
+    return found._replace(
+        density=looked_up(found.density, _DENSITY, LookUp("ρ_gas"), *arguments),
+        compressibility=looked_up(found.compressibility, _COMPRESSIBILITY, LookUp("Z_gas"), *arguments),
+    )
 
 
 def _scaled(composition: Mapping[str, float]) -> dict[str, float]:

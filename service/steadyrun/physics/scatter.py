@@ -1,9 +1,11 @@
 """Statistics of a few numbers: the points of a grid, or the runs of a test. Failed points are NaN."""
 
 import math
+import operator
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+from steadyrun.core.arithmetic import over_points, sqrt, total
 from steadyrun.core.errors import Impossible
 
 
@@ -14,14 +16,14 @@ def working(points: Sequence[float]) -> list[float]:
 def mean(points: Sequence[float]) -> float:
     if not (usable := working(points)):
         raise Impossible("a grid has no working point")
-    return math.fsum(usable) / len(usable)
+    return over_points("mean", math.fsum(usable) / len(usable), usable)
 
 
 def deviation(points: Sequence[float]) -> float:
     """The sample standard deviation, with n − 1; zero for a single point."""
     usable = working(points)
     centre = mean(points)
-    return math.sqrt(math.fsum((point - centre) ** 2 for point in usable) / max(len(usable) - 1, 1))
+    return sqrt(total([(point - centre) ** 2 for point in usable]) / max(len(usable) - 1, 1))
 
 
 @lru_cache(maxsize=1024)
@@ -41,4 +43,6 @@ def spatial_term(points: Sequence[float]) -> float:
 def weighted_mean(pairs: Iterable[tuple[float, float]]) -> float:
     """The mean of (value, weight) pairs."""
     listed = list(pairs)
-    return sum(value * weight for value, weight in listed) / sum(weight for _, weight in listed)
+    values = [value for value, _ in listed]
+    weights = [weight for _, weight in listed]
+    return over_points("weighted mean", sum(map(operator.mul, values, weights)) / sum(weights), values + weights)

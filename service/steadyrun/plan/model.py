@@ -1,5 +1,6 @@
 """A checked plan, ready for the engine."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from functools import cached_property
@@ -8,6 +9,7 @@ from pathlib import Path
 from steadyrun.core.errors import Fault
 from steadyrun.core.records import SECOND, microseconds
 from steadyrun.core.units import System, Unit
+from steadyrun.core.units.table import PRESSURE
 from steadyrun.methods.inputs import MethodInputs
 from steadyrun.methods.requirements import Measurement, Sampling, Sensor
 from steadyrun.plan.accuracy_checks import checked_range, is_temperature
@@ -16,7 +18,7 @@ from steadyrun.plan.cases import PLAIN, Terms
 from steadyrun.plan.conduct import Agreement
 from steadyrun.plan.connections import Device
 from steadyrun.plan.criteria import Criterion
-from steadyrun.plan.sampling import asked_by_signal, sampling_of, spot_channels_behind
+from steadyrun.plan.sampling import asked_by_signal, closer_by_signal, sampling_of, spot_channels_behind
 from steadyrun.plan.settings import PlanSettings
 from steadyrun.plan.signals import Signal, SignalPlan
 
@@ -149,6 +151,17 @@ class Plan:
         return self._spot_behind | judged
 
     @cached_property
+    def closer_sampling(self) -> dict[str, Sampling]:
+        """The signals that must be read more often than the rules of conduct ask of all."""
+        inputs = self.method_inputs
+        needs = closer_by_signal(inputs, self.measurements, self.settings.conduct) if inputs else {}
+        return {
+            name: need
+            for name, need in needs.items()
+            if need.every and microseconds(need.every) < self.reading_interval
+        }
+
+    @cached_property
     def on_spot_readings(self) -> frozenset[str]:
         """The watched signals that have no value until somebody, or a sampler, has taken a reading."""
         return frozenset(name for name in self.watched if not self.signals.spot.isdisjoint(self.behind(name)))
@@ -177,7 +190,15 @@ class Plan:
             sensors,
             by_hand=bool(channels) and all(map(self.is_manual, channels)),
             by_differential=any(derived and derived.meter for derived in parts),
+            from_head=self._is_from_head(name, channels),
         )
+
+    def _is_from_head(self, name: str, channels: Sequence[str]) -> bool:
+        transmitters = (self.signals.channels[channel].transmitter for channel in channels)
+        if any(one and one.apply == "square_root" for one in transmitters):
+            return True
+        dimensions = {self.unit(channel).dimension for channel in channels}
+        return PRESSURE in dimensions and self.unit(name).dimension not in dimensions
 
     def _sensor(self, name: str) -> Sensor:
         unit = self.unit(name)

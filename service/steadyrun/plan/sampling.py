@@ -44,6 +44,17 @@ def asked_by_signal(
     return asked
 
 
+def closer_by_signal(
+    method_inputs: MethodInputs, measurements: Mapping[str, Measurement], agreed: ConductSettings
+) -> dict[str, Sampling]:
+    """The signals for which the code sets a shorter interval than for all."""
+    needs = (
+        (measurement.signal, method_inputs.method.closer_sampling(method_inputs.inputs, key, measurement))
+        for key, measurement in measurements.items()
+    )
+    return {signal: _as_agreed(need, agreed) for signal, need in needs if need is not None}
+
+
 def sampling_of(
     watched: Sequence[str],
     asked: Mapping[str, Sequence[Sampling | None]],

@@ -1,4 +1,4 @@
-"""One calculation as a page: its inputs, each result with its paragraph and equation, pictures, and any sweep."""
+"""One calculation as a page: its results, pictures and corrections, any sweep, its sheet, and what was given."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -14,6 +14,8 @@ from steadyrun.report.method_charts import chart_picture
 from steadyrun.report.page import filled
 from steadyrun.report.svg import Picture
 from steadyrun.report.tables import Cell, Flagged, Table, in_groups, number, value_and_uncertainty
+from steadyrun.report.worked_runs import worked_calculation
+from steadyrun.report.working import working_of
 
 _ROLES: dict[Role, str] = {
     "final": "Final results",
@@ -36,6 +38,7 @@ def render_sheet(document: Mapping[str, Any], calculation: Calculation, sweep: S
         given=[_given(document, table) for table in ("inputs", "guarantees", "uncertainty", "runs")],
         results=[_results(calculation, role) for role in _ROLES],
         withheld=Table("Withheld", ("Result", "Reason"), list(calculation.withheld.items())),
+        worked=working_of([worked_calculation(calculation)], system),
         comparisons=_comparisons(calculation),
         pictures=_pictures(calculation.charts(), system),
         sweep=sweep,
@@ -59,8 +62,8 @@ def _results(calculation: Calculation, role: Role) -> Table:
         if declaration.role == role:
             reading = calculation.results[name]
             figures = (*value_and_uncertainty(reading), reading.unit)
-            rows.append((f"{declaration.title} ({name})", *figures, declaration.source, declaration.equation))
-    return Table(_ROLES[role], ("Result", ">Value", ">U", "Unit", "From", "Equation"), rows)
+            rows.append((f"{declaration.title} ({name})", *figures, declaration.source))
+    return Table(_ROLES[role], ("Result", ">Value", ">U", "Unit", "From"), rows)
 
 
 def _comparisons(calculation: Calculation) -> Table:

@@ -22,6 +22,8 @@ from steadyrun.report.log import read_log
 from steadyrun.report.method_charts import chart_picture, method_charts
 from steadyrun.report.repetition import repeat
 from steadyrun.report.tables import Flagged, local, sentence
+from steadyrun.report.worked_runs import worked_runs
+from steadyrun.report.working import working_of
 
 _UNSEEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 """Control characters, among them those that would reverse the text, and the digits, that follow."""
@@ -59,6 +61,7 @@ def _case_parts(case: Case) -> dict[str, Any]:
         "corrections": results.result_tables(case, corrections=True),
         "as_tested": results.result_tables(case, corrections=False),
         "charts": [(each, *method_charts(each, system)) for each in case.featured],
+        "working": working_of(worked_runs(case), system),
         "pre_test": before,
         "exact": budgets.exact_inputs(case),
         "budgets": budgets.budgets(case, before),

@@ -69,6 +69,7 @@ def standing(case: Case) -> GuaranteeTable:
         value, spread = figures.with_both(reading.value, reading.uncertainty, reading.effective_uncertainty)
         shows_effective |= "effective" in spread
         guarantee = result.headline.guarantee
+        limits = result.headline.band or (() if guarantee is None else (guarantee,))
         margin = None if result.margin is None else result.margin / unit.scale
         if margin is not None and abs(margin) < max(reading.uncertainty or 0, reading.effective_uncertainty or 0):
             close.append(result.headline.title)
@@ -79,7 +80,7 @@ def standing(case: Case) -> GuaranteeTable:
                 _like(_as_tested(case, result.headline, runs), reading),
                 value,
                 spread or NONE,
-                NONE if guarantee is None else number(unit.from_si(guarantee), 7),
+                " to ".join(number(unit.from_si(limit), 7) for limit in limits) or NONE,
                 _margin(margin, reading),
             ]
         )

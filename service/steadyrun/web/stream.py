@@ -34,7 +34,9 @@ def headline_documents(service: Backend, system: System) -> list[HeadlineDocumen
     estimates = analysis.results.outcome.estimates if analysis and analysis.results else {}
     for headline in service.plan.agreement.headlines:
         guarantee = margin = None
-        if (estimate := estimates.get(headline.name)) and headline.guarantee is not None:
+        estimate = estimates.get(headline.name)
+        headline = headline.facing(estimate.value) if estimate else headline
+        if estimate and headline.guarantee is not None:
             unit = estimate.kind.unit(system)
             better_by = headline.margin(estimate.value)
             guarantee = unit.from_si(headline.guarantee)

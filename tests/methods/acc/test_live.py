@@ -44,6 +44,17 @@ def test_the_level_counts_by_its_line_and_its_bias_cancels(hour):
     assert document["criteria"]["condensate_flow_drift"]["limit"] == pytest.approx(0.02 * (110 + storage["value"]))
 
 
+def test_a_level_in_per_cent_of_a_span_stores_what_its_height_does(hour):
+    plan = starting_document(METHOD)
+    channel = plan["channels"]["level"] | {"unit": "%", "systematic": "0.5 %"}
+    tank = {"level_percent": "@level", "span": {"low": "0.5 m", "high": "2.5 m"}, "surface_area": "36 m2"}
+    changes = {"channels.level": channel, "inputs.condensate_tank": tank, "inputs.condensate.temperature": None}
+    document = hour(level=50 + 5 * RAMP, plan=changes | {"design": None})
+    stored = steam.saturated(14e3)[0].density * 36 * 0.1 / 3600
+    assert document["results"]["tank_storage_rate"]["value"] == pytest.approx(stored)
+    assert document["criteria"]["condensate_flow_drift"]["limit"] == pytest.approx(0.02 * (110 + stored))
+
+
 def test_scatter_never_rejects_a_run(hour):
     zigzag = np.resize([1.0, -1.0], SCANS)
     assert not violated(hour(air=20 + 4 * zigzag, pressure=14 + 2 * zigzag, condensate=111 + 15 * zigzag))

@@ -39,6 +39,20 @@ def traverse(velocities=VELOCITIES, molar_mass=MOLAR_MASS, **keys):
     return {key: value for key, value in (table | keys).items() if value is not None}
 
 
+def five_holes(coefficient):
+    lists = {"pitch": [-20, 20], "total_pressure_coefficient": [1, 1]}
+    return {"ratio": [-1, 1], "velocity_pressure_coefficient": [coefficient, coefficient]} | lists
+
+
+THREE_HOLES = {"velocity_pressure_coefficient": [0.6, 0.8]}
+FIVE_HOLES = {"pitch_calibrations": [five_holes(0.6), five_holes(0.8)]}
+
+
+def by_reynolds(coefficients, reynolds=(3000, 13000), **keys):
+    calibration = {"diameter": "25 mm", "fluid": "air", "reynolds": list(reynolds)} | coefficients
+    return traverse(probe_coefficient=None, reynolds_calibration=calibration, **keys)
+
+
 def fluxes():
     return [density(kelvin) * speed for kelvin, speed in zip(KELVINS, VELOCITIES, strict=True)]
 
@@ -168,3 +182,50 @@ def test_a_faulty_traverse_is_refused_by_its_key(inputs, changes, key):
 def test_an_absolute_static_pressure_is_refused():
     with pytest.raises(InputError, match="above the barometer"):
         values(PLAIN, {f"{INLET}.traverse": traverse(static_pressure="97 kPa")})
+
+
+@pytest.mark.parametrize(("coefficients", "keys"), [(THREE_HOLES, {}), (FIVE_HOLES, {"pitch_pressure": "0 Pa"})])
+def test_a_probes_coefficient_is_that_of_the_reynolds_number_at_each_point(coefficients, keys):
+    """The heads are what such a probe would show, with the viscosity of air by Sutherland's law."""
+    numbers = [
+        flux * 0.025 / (1.458e-6 * kelvin**1.5 / (kelvin + 110.4))
+        for flux, kelvin in zip(fluxes(), KELVINS, strict=True)
+    ]
+    heads = [
+        flux * speed / 2 / (0.6 + 0.2 * (number - 3000) / 10000)
+        for flux, speed, number in zip(fluxes(), VELOCITIES, numbers, strict=True)
+    ]
+    table = by_reynolds(coefficients, velocity_pressure=[f"{head} Pa" for head in heads], **keys)
+    found = values(PLAIN, {f"{INLET}.traverse": table})
+    assert found["a.gas_inlet.traverse.velocity"] * FOOT == approx(15, rel=2e-3)
+    assert found["a.gas_inlet.traverse.reynolds"] == approx(statistics.mean(numbers), rel=0.02)
+    assert "Reynolds" not in warnings(PLAIN, {f"{INLET}.traverse": table})
+
+
+def test_beyond_the_calibrated_reynolds_numbers_the_nearest_coefficient_holds_with_a_warning():
+    changes = {f"{INLET}.traverse": by_reynolds(THREE_HOLES, reynolds=(20000, 50000))}
+    fixed = {f"{INLET}.traverse": traverse(probe_coefficient=None, velocity_pressure_coefficient=0.6)}
+    name = "a.gas_inlet.traverse.velocity"
+    assert values(PLAIN, changes)[name] == approx(values(PLAIN, fixed)[name])
+    assert "9 of its points outside the probe's calibrated Reynolds numbers" in warnings(PLAIN, changes)
+
+
+def test_a_failed_point_and_a_still_one_need_no_reynolds_number():
+    table = by_reynolds(THREE_HOLES, velocity_pressure=["failed", "0 Pa", *["80 Pa"] * 7])
+    assert values(PLAIN, {f"{INLET}.traverse": table})["a.gas_inlet.traverse.velocity"] > 0
+    assert "Reynolds" not in warnings(PLAIN, {f"{INLET}.traverse": table})
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        (by_reynolds({"velocity_pressure_coefficient": [0.7]}), "one for each reynolds"),
+        (by_reynolds(THREE_HOLES | {"diameter": "2 m"}), "the probe's, and not the duct's"),
+        (by_reynolds(FIVE_HOLES), "pitch_pressure: missing"),
+        (by_reynolds(FIVE_HOLES | THREE_HOLES, pitch_pressure="0 Pa"), "comes from pitch_calibrations"),
+        (by_reynolds(THREE_HOLES) | {"probe_coefficient": 0.84}, "conflicts with probe_coefficient"),
+    ],
+)
+def test_a_faulty_calibration_by_reynolds_number_is_refused(table, words):
+    with pytest.raises(InputError, match=words):
+        calculate(PLAIN, {f"{INLET}.traverse": table})

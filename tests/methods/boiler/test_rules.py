@@ -1,5 +1,6 @@
 """Each of the boiler's own rules is broken by one change to the starting plan, and can be waived by its name."""
 
+import re
 from datetime import timedelta
 from statistics import fmean
 
@@ -7,6 +8,7 @@ import pytest
 import tomli_w
 
 from steadyrun.conduct.rules import SETUP_RULES, objections
+from steadyrun.core.errors import InputError
 from steadyrun.methods.boiler import METHOD
 from steadyrun.simulator.plants import boiler
 from tests.support import boilers
@@ -143,3 +145,34 @@ def test_efficiencies_far_apart_are_named_without_any_uncertainty():
 def test_an_exit_gas_that_should_follow_the_air_and_does_not_is_named(changes, warns):
     warnings = boilers.calculate(boilers.COAL, {"reference.preheated_air_temperature": "80 degF"} | changes).warnings
     assert any("air_heater.gas_inlet_temperature" in text for text in warnings) == warns
+
+
+SQUARE_ROOT = {"output": [0, 100], "range": [0, 100], "apply": "square_root"}
+BY_FORMULA = {
+    "channels.head": {"unit": "kPa"},
+    "channels.full_head": {"unit": "kPa"},
+    "derived.water": {"expression": "sqrt(head / full_head) * '100 klb/h'", "unit": "klb/h"},
+    "inputs.feedwater.flow": "@water",
+}
+
+
+@pytest.mark.parametrize(
+    ("changes", "too_seldom"),
+    [
+        ({}, set()),
+        (BY_METERS | {"inputs.flow_elements": ["feedwater.flow", "fuel.flow"]}, {"feedwater_flow", "gas_flow"}),
+        ({"inputs.flow_elements": ["feedwater.flow"], "conduct.reading_interval": "15 min"}, set()),
+        ({"channels.feedwater_flow.transmitter": SQUARE_ROOT}, {"feedwater_flow"}),
+        (BY_FORMULA, {"water"}),
+    ],
+)
+def test_a_flow_from_a_differential_must_be_read_every_five_minutes(changes, too_seldom):
+    """The log has a row every 15 min."""
+    (run,) = conduct(changes, {"head": 100, "full_head": 100})["runs"]
+    said = " ".join(one["message"] for one in run["broken_rules"] if "§3.10.1" in one["source"])
+    assert set(re.findall(r"\w+", said)) & {"feedwater_flow", "gas_flow", "water"} == too_seldom
+
+
+def test_a_flow_element_must_be_a_flow_of_the_inputs():
+    with pytest.raises(InputError, match=r"feedwater\.flow"):
+        planned({"inputs.flow_elements": ["feedwater.flo"]})

@@ -46,6 +46,14 @@ def test_a_level_s_gain_error_stays_in_what_the_drum_stores_and_its_offset_cance
     assert stored.uncertainty.systematic / stored.value == approx(share, abs=1e-3)
 
 
+def test_the_higher_heating_value_shares_the_error_of_a_computed_lower_one(unit):
+    stated = {HEATING_VALUE: {"systematic": "0.4 %rel"}}
+    higher = unit.outcome({}, stated).estimates["gas_turbine.higher_heating_value"]
+    assert higher.uncertainty.total / higher.value == approx(0.004)
+    given = unit.outcome({HEATING_VALUE: "47 MJ/kg"}, stated).estimates["gas_turbine.higher_heating_value"]
+    assert (given.value, given.uncertainty.total) == (higher.value, 0)
+
+
 def test_a_computed_heating_value_takes_a_stated_error(unit):
     heat = unit.outcome({}, STATED | {HEATING_VALUE: {"systematic": "0.4 %rel"}}).estimates["gas_turbine.heat_input"]
     assert heat.uncertainty.total / heat.value == approx(math.hypot(0.004, 0.007), rel=1e-3)

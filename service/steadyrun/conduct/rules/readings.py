@@ -27,7 +27,7 @@ def _pauses(stretch: Stretch, name: str) -> Iterator[Objection]:
     """An interval that a code or the parties state is between real readings. Our own default bears with held ones."""
     plan = stretch.plan
     readings = stretch.readings(name)
-    sampling = stretch.sampling(name)
+    sampling = plan.closer_sampling.get(name) or stretch.sampling(name)
     source = sampling.source if sampling else ""
     if not readings.count and stretch.is_forecast:
         yield Objection(f"{name} has no good reading", source=source, signal=name)

@@ -26,6 +26,9 @@ class TestResult:
     estimate: Estimate
     by_run: dict[int, Estimate]
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "headline", self.headline.facing(self.estimate.value))
+
     @property
     def margin(self) -> float | None:
         return self.headline.margin(self.estimate.value)

@@ -78,6 +78,15 @@ class Kind:
         return si if si == us else f"{si} ({us})"
 
 
+@dataclass(frozen=True)
+class _Molar(Kind):
+    """A kind with an amount of substance, which is only ever shown. A kmol is to a lbmol as a kg is to a lb."""
+
+    def unit(self, system: System) -> Unit:
+        name = self.us if system == "us" else self.si
+        return replace(parse_unit(name.replace("kmol", "kg").replace("lbmol", "lb")), name=name)
+
+
 NUMBER = Kind("pure number", "", "", plain=True)
 ANGLE = Kind("number of degrees", "", "", plain=True)
 """A channel may have the label "deg". That is no unit, because files also write it for temperatures."""
@@ -117,6 +126,16 @@ DURATION = Kind("duration", "s", "s")
 CURRENT = Kind("current", "A", "A")
 VOLTAGE = Kind("voltage", "V", "V")
 RESISTANCE = Kind("resistance", "ohm", "ohm")
+ENTROPY = replace(SPECIFIC_HEAT, name="entropy")
+VISCOSITY = Kind("viscosity", "kg/m/s", "lb/ft/s")
+MASS_FLUX = Kind("mass flux", "kg/m2/s", "lb/ft2/s")
+CONDUCTANCE = Kind("conductance", "kW/K", "Btu/h/degF", difference=True)
+MOLAR_MASS = _Molar("molar mass", "kg/kmol", "lb/lbmol")
+MOLAR_FLOW = _Molar("molar flow", "kmol/s", "lbmol/h")
+MOLAR_VOLUME = _Molar("molar volume", "m3/kmol", "ft3/lbmol")
+MOLAR_ENERGY = _Molar("energy per amount", "kJ/kmol", "Btu/lbmol")
+GAS_CONSTANT = _Molar("gas constant", "kJ/kmol/K", "Btu/lbmol/degF")
+MOLES_PER_MASS = _Molar("amount per mass", "kmol/kg", "lbmol/lb")
 
 _DIFFERENCES = {
     TEMPERATURE: TEMPERATURE_DIFFERENCE,

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from steadyrun.core.arithmetic import expm1, power
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
 from steadyrun.methods.acc import exhaust
@@ -117,19 +118,21 @@ def write_design(reference: Reference, sheet: Sheet) -> float:
         lambda: heat_load / (reference.heat_transfer_coefficient * reference.surface_area),
     )
     units = sheet.result("design.transfer_units", _TRANSFER_UNITS, lambda: _air_rise(reference) / mean_difference)
-    return sheet.result("design.gamma_factor", _GAMMA, lambda: units / math.expm1(units))
+    return sheet.result("design.gamma_factor", _GAMMA, lambda: units / expm1(units))
 
 
 def _barometer_factor(inputs: Inputs, gamma: float) -> float:
     """§5-6.4."""
     ratio = barometer(inputs) / inputs.reference.barometric_pressure
-    return 1 / (ratio * (1 - gamma) + gamma * math.pow(ratio, inputs.reference.heat_transfer_exponent))
+    PTC_30_1.line("Barometer over that at design", kinds.NUMBER, "§5-6.4", ratio)
+    return 1 / (ratio * (1 - gamma) + gamma * power(ratio, inputs.reference.heat_transfer_exponent))
 
 
-def _fan_factor(reference: Reference, power: float, gamma: float) -> float:
+def _fan_factor(reference: Reference, fan_power: float, gamma: float) -> float:
     """§5-6.5, in terms of the air flow that the power buys."""
-    air_flow = math.pow(power / reference.fan_power, 1 / (3 - reference.friction_exponent))
-    return 1 / (air_flow * (1 - gamma + gamma * math.pow(air_flow, reference.heat_transfer_exponent - 1)))
+    air_flow = power(fan_power / reference.fan_power, 1 / (3 - reference.friction_exponent))
+    PTC_30_1.line("Air flow over that at design", kinds.NUMBER, "§5-6.5", air_flow)
+    return 1 / (air_flow * (1 - gamma + gamma * power(air_flow, reference.heat_transfer_exponent - 1)))
 
 
 def _curve_flow(reference: Reference, point: Point) -> float:

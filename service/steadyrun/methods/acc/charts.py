@@ -4,17 +4,10 @@ from steadyrun.core.units import kinds
 from steadyrun.methods.acc.curves import flow_scale
 from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.acc.reference import Reference
+from steadyrun.methods.acc.stages import FACTORS
 from steadyrun.methods.charts import Axis, Chart, Trace
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.sheet import Absent
-
-_POINTS_A_CURVE = 25
-_FACTORS = {
-    "correction.quality": "Steam quality",
-    "correction.barometric_pressure": "Barometer",
-    "correction.fan_power": "Fan power",
-    "correction.pressure_and_temperature": "Pressure and air temperature",
-}
 
 
 def charts(inputs: Inputs, outcome: Outcome) -> list[Chart]:
@@ -53,8 +46,8 @@ def _on_curves(reference: Reference, outcome: Outcome) -> Chart:
         points = _test_point(outcome, "curve_steam_flow", "Curves at the test pressure")
         points += _test_point(outcome, "steam_flow", "Test point")
     lines = [
-        Trace(f"{y:g} {curves.y_unit} {label}", "guide", tuple(x for x, _ in line), tuple(z * scale for _, z in line))
-        for y, line in ([] if isinstance(scale, Absent) else curves.outlines(_POINTS_A_CURVE))
+        Trace(f"{name} {label}", "guide", tuple(x for x, _ in line), tuple(z * scale for _, z in line))
+        for name, line in ([] if isinstance(scale, Absent) else curves.outlines())
     ]
     if not isinstance(guaranteed, Absent) and not isinstance(reference.inlet_air_temperature, Absent):
         points.insert(0, Trace("Guarantee point", "points", (reference.inlet_air_temperature,), (guaranteed,)))
@@ -64,12 +57,12 @@ def _on_curves(reference: Reference, outcome: Outcome) -> Chart:
 
 def _corrections(outcome: Outcome) -> list[Chart]:
     """Each factor less one, so that a bar's length is its effect."""
-    if not (names := [name for name in _FACTORS if name in outcome.estimates]):
+    if not (names := [name for name in FACTORS if name in outcome.estimates]):
         return []
     bars = Trace(
         "Correction",
         "bars",
-        tuple(_FACTORS[name] for name in names),
+        tuple(FACTORS[name] for name in names),
         tuple(outcome.estimates[name].value - 1 for name in names),
         tuple(_error(outcome, name) for name in names) if outcome.systematic_stated else (),
         tuple(f"× {outcome.estimates[name].value:.4f}" for name in names),

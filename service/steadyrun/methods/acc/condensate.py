@@ -1,15 +1,16 @@
 """The steam flow from the balance round the tank, and the condensate's temperature and oxygen."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from steadyrun.core.errors import Impossible
+from steadyrun.core.tracing import is_traced, solved
 from steadyrun.core.units import kinds
 from steadyrun.methods.acc.fans import ZERO_ERROR
 from steadyrun.methods.acc.inputs import Condensate, Inputs
 from steadyrun.methods.declarations import PTC_30_1
 from steadyrun.methods.guards import not_negative
 from steadyrun.methods.iteration import settle
-from steadyrun.methods.sheet import Absent, Sheet
+from steadyrun.methods.sheet import Absent, Sheet, present
 from steadyrun.methods.tables import given, water_state
 from steadyrun.physics import steam
 
@@ -63,7 +64,7 @@ _OXYGEN_MARGIN = PTC_30_1.final(
 def _liquid_enthalpy(name: str, temperature: float) -> float:
     """The J/kg of saturated liquid at this K."""
     try:
-        return steam.saturated_at_temperature(float(temperature))[0].enthalpy
+        return steam.saturated_at_temperature(present(temperature))[0].enthalpy
     except Impossible:
         raise Impossible(f"{name} is {kinds.TEMPERATURE.show_both(temperature)}, where water is not liquid") from None
 
@@ -76,7 +77,11 @@ def _liquid_temperature(name: str, enthalpy: float) -> float:
         return trial + (enthalpy - _liquid_enthalpy(name, trial)) / _WATER_SPECIFIC_HEAT
 
     guess = steam.LOWEST_TEMPERATURE + enthalpy / _WATER_SPECIFIC_HEAT
-    return settle(name, improved, guess, tolerance=_TEMPERATURE_TOLERANCE)
+    found = settle(name, improved, guess, tolerance=_TEMPERATURE_TOLERANCE)
+    if not is_traced(enthalpy):
+        return found
+    wanted = PTC_30_1.line("Enthalpy", kinds.SPECIFIC_ENERGY, "§4-4.8, §5-7", enthalpy, f"for {name}")
+    return solved(found, name, kinds.TEMPERATURE, partial(_liquid_enthalpy, name), wanted)
 
 
 def _tank_temperature(condensate: Condensate, reading: float) -> float:

@@ -2,6 +2,7 @@
 
 import math
 
+from steadyrun.core.arithmetic import power
 from steadyrun.core.errors import Impossible
 from steadyrun.core.quantities import Points
 from steadyrun.core.units import kinds
@@ -92,7 +93,7 @@ def _wind_at_top(wind: Wind) -> float:
     """§4-3.7."""
     if wind.speed < _CALM or wind.measurement_height <= 0 or wind.condenser_height <= 0:
         raise Impossible("the wind's speed is negative, or one of its heights is not above grade")
-    return wind.speed * math.pow(wind.condenser_height / wind.measurement_height, WIND_PROFILE_EXPONENT)
+    return wind.speed * power(wind.condenser_height / wind.measurement_height, WIND_PROFILE_EXPONENT)
 
 
 def write_conditions(inputs: Inputs, sheet: Sheet) -> tuple[float, float, float]:

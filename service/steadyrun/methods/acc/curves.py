@@ -9,7 +9,7 @@ from typing import Literal
 
 from steadyrun.core.errors import Faults, Impossible
 from steadyrun.core.units import Kind, parse_unit
-from steadyrun.physics.curves import Family, interpolate, polynomial_value, within
+from steadyrun.physics.curves import Family, Outline, interpolate, polynomial_value, spaced, within
 
 Pairs = list[tuple[float, float]]
 
@@ -137,15 +137,17 @@ class VendorCurves(Family):
         entries, answers = zip(*spans[0], strict=True)
         return interpolate(entries, answers, entry)
 
-    def outlines(self, points: int) -> list[tuple[float, Pairs]]:
-        """For drawing: each curve's written y, and (x, z) in SI at evenly spaced points of its range."""
+    def outlines(self) -> list[Outline]:
+        """Each curve over its own range."""
         x_unit = parse_unit(self.x_unit)
         z_unit = parse_unit(self.z_unit)
-        outlines = []
-        for curve in self._members:
-            xs = [curve.low + (curve.high - curve.low) * step / (points - 1) for step in range(points)]
-            outlines.append((curve.y, [(x_unit.to_si(x), z_unit.to_si(curve.at(x))) for x in xs]))
-        return outlines
+        return [
+            (
+                f"{curve.y:g} {self.y_unit}",
+                [(x_unit.to_si(x), z_unit.to_si(curve.at(x))) for x in spaced(curve.low, curve.high)],
+            )
+            for curve in self._members
+        ]
 
 
 def flow_scale(unit: str, design_flow: float) -> float:

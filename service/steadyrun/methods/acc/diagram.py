@@ -34,6 +34,7 @@ _TANK_CARD = Card(
     "Condensate tank",
     (
         Row("Level", "condensate_tank.level_start"),
+        Row("Level", "condensate_tank.start_percent"),
         Row("Press.", "condensate_tank.pressure"),
         Row("Temp.", result="tank_temperature"),
     ),

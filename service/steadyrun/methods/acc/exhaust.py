@@ -1,12 +1,14 @@
 """The quality of the exhaust steam (PTC 30.1 §4-4.3 and Appendix E)."""
 
 from steadyrun.core.errors import Impossible
+from steadyrun.core.units import kinds
 from steadyrun.methods.acc.inputs import ExhaustSteam
 from steadyrun.methods.acc.reference import POSITIVE_SLOPE, DesignSteam, Reference
+from steadyrun.methods.declarations import PTC_30_1
 from steadyrun.methods.tables import water_state
 from steadyrun.physics import steam
 
-_DEFAULT_SLOPE = -1500.0  # K
+_DEFAULT_SLOPE = PTC_30_1.constant("Typical slope of the expansion line", kinds.EXPANSION_SLOPE, "Appendix E", -1500.0)
 _MOST_QUALITY = 1.1
 """An enthalpy above saturation gives a quality above 1, which still measures the heat. This is some 120 K above."""
 
@@ -14,7 +16,7 @@ _MOST_QUALITY = 1.1
 def latent_heat(pressure: float) -> float:
     """J/kg at this Pa."""
     liquid, vapour = steam.saturated(pressure)
-    return vapour.enthalpy - liquid.enthalpy
+    return PTC_30_1.line("Latent heat", kinds.SPECIFIC_ENERGY, "§5-5.1", vapour.enthalpy - liquid.enthalpy)
 
 
 def _possible(quality: float, cause: str) -> float:
@@ -35,16 +37,19 @@ def stated_quality(key: str, exhaust: ExhaustSteam | DesignSteam, pressure: floa
 
 
 def design_quality(reference: Reference) -> float:
-    return stated_quality("reference.exhaust_steam", reference.exhaust_steam, reference.exhaust_steam.pressure)
+    quality = stated_quality("reference.exhaust_steam", reference.exhaust_steam, reference.exhaust_steam.pressure)
+    return PTC_30_1.line("Design steam quality", kinds.NUMBER, "§4-4.3", quality)
 
 
 def _design_end_point(reference: Reference) -> tuple[float, float]:
     """The design exhaust's J/kg and J/kg/K."""
     liquid, vapour = steam.saturated(reference.exhaust_steam.pressure)
     quality = design_quality(reference)
+    enthalpy = liquid.enthalpy + quality * (vapour.enthalpy - liquid.enthalpy)
+    entropy = liquid.entropy + quality * (vapour.entropy - liquid.entropy)
     return (
-        liquid.enthalpy + quality * (vapour.enthalpy - liquid.enthalpy),
-        liquid.entropy + quality * (vapour.entropy - liquid.entropy),
+        PTC_30_1.line("Enthalpy of the design exhaust", kinds.SPECIFIC_ENERGY, "Appendix E", enthalpy),
+        PTC_30_1.line("Entropy of the design exhaust", kinds.ENTROPY, "Appendix E", entropy),
     )
 
 

@@ -23,6 +23,7 @@ _Current = Annotated[float, Measured(kinds.CURRENT, 0)]
 _Speed = Annotated[float, Measured(kinds.PERCENT, 0)]
 _Resistance = Annotated[float, Measured(kinds.RESISTANCE, 0)]
 
+_ROOT_OF_THREE = PTC_30_1.constant("√3, for three phases", kinds.NUMBER, "§4-4.9", math.sqrt(3))
 ZERO_ERROR = 0.005
 """How far below zero a meter with nothing to measure may read, as a share of the design flow or fan power."""
 
@@ -99,7 +100,11 @@ class Cable:
         size = str(self.size)
         material = self.material or "copper"
         factor = _FACTORS[size][self.metallic_sheath is not False][material == "aluminum"] if size in _FACTORS else 1
-        return _RESISTANCES[size][_MATERIALS.index(material)] * self.length / (1000 * FOOT) * factor
+        listed = _RESISTANCES[size][_MATERIALS.index(material)]
+        title = "Resistance of a conductor, from the tables' ohms in 1000 ft and factor to 60 Hz"
+        return PTC_30_1.line(
+            title, kinds.RESISTANCE, "Tables L-2-1, L-2-2", listed * self.length / FOOT / 1000 * factor
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,7 +139,7 @@ class Motor:
         if self.power is not None:
             return self.power
         assert self.voltage is not None and self.current is not None and self.power_factor is not None
-        return math.sqrt(3) * self.voltage * self.current * self.power_factor
+        return _ROOT_OF_THREE * self.voltage * self.current * self.power_factor
 
     def line_loss(self) -> float:
         """W: 3·I²·R (§L-2)."""

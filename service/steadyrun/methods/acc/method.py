@@ -9,9 +9,10 @@ from steadyrun.methods.acc.diagram import diagram
 from steadyrun.methods.acc.inputs import Inputs
 from steadyrun.methods.acc.runs import over_runs, with_runs
 from steadyrun.methods.acc.sampling import sampling
+from steadyrun.methods.acc.stages import stages
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.diagrams import Diagram
-from steadyrun.methods.levels import with_level_spelt_out
+from steadyrun.methods.levels import with_gauge_spelt_out
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Estimate, Outcome
 from steadyrun.methods.requirements import (
@@ -26,6 +27,7 @@ from steadyrun.methods.requirements import (
 )
 from steadyrun.methods.shapes import Feature
 from steadyrun.methods.sheet import Sheet
+from steadyrun.methods.ways import Stages
 
 _STATIONS = (("inlet_air_temperature",), ("exhaust_steam", "pressure"))
 
@@ -68,9 +70,12 @@ class AirCooledCondenser(Method[Inputs]):
     def diagram(self, inputs: Inputs) -> Diagram:
         return diagram(inputs)
 
+    def stages(self, inputs: Inputs, outcome: Outcome) -> Stages:
+        return stages(inputs, outcome)
+
     def prepare(self, written: dict[str, Any]) -> dict[str, Any]:
         tank = written.get("condensate_tank")
-        return written | {"condensate_tank": with_level_spelt_out(tank)} if isinstance(tank, dict) else written
+        return written | {"condensate_tank": with_gauge_spelt_out(tank)} if isinstance(tank, dict) else written
 
     def spatial(self, inputs: Inputs, path: KeyPath, points: Sequence[float]) -> float:
         """The code adds S/√m to a standard deviation, with no Student's t, and for two lists only (§5-10)."""

@@ -1,15 +1,16 @@
 """The guarantee point and the vendor's data (PTC 30.1 §5-4)."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated
 
 from steadyrun.core.errors import Faults, Impossible
 from steadyrun.core.quantities import Area, Fraction, MassFlow, Power, Pressure, SpecificEnergy, Temperature
 from steadyrun.core.schema import Measured
-from steadyrun.core.units import kinds
+from steadyrun.core.tracing import is_traced
+from steadyrun.core.units import Kind, kinds, parse_unit
 from steadyrun.methods.acc.curves import VendorCurves, flow_scale
+from steadyrun.methods.curve_readings import OnCurve, curve_reading
+from steadyrun.methods.sheet import present
 from steadyrun.methods.tables import above_zero, one_of, under
 from steadyrun.physics.curves import unit_faults
 
@@ -28,13 +29,8 @@ _AXES = {
 }
 
 
-@contextmanager
-def _reading(key: str) -> Iterator[None]:
-    """Names the family in the reason why it cannot be read."""
-    try:
-        yield
-    except Impossible as error:
-        raise Impossible(f"reference.{key}: {error}") from None
+def _kind_of_axis(unit: str, allowed: tuple[Kind, ...]) -> Kind:
+    return next(kind for kind in allowed if kind.unit("si").dimension == parse_unit(unit).dimension)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,33 +90,42 @@ class Reference:
 
     def curve_flow(self, air_temperature: float, pressure: float) -> float:
         """The kg/s that the guaranteed condenser takes at this K and Pa."""
-        air_temperature = float(air_temperature)
-        pressure = float(pressure)
-        design_flow = self.exhaust_steam.flow
         if curves := self.pressure_curves:
-            with _reading("pressure_curves"):
-                return curves.y_for(air_temperature, pressure) * flow_scale(curves.y_unit, design_flow)
+            flow = self._read("pressure_curves", air_temperature, pressure, for_y=True)
+            return flow * flow_scale(curves.y_unit, self.exhaust_steam.flow)
         assert self.flow_curves is not None
-        with _reading("flow_curves"):
-            return self.flow_curves.value(air_temperature, pressure) * flow_scale(self.flow_curves.z_unit, design_flow)
+        flow = self._read("flow_curves", air_temperature, pressure)
+        return flow * flow_scale(self.flow_curves.z_unit, self.exhaust_steam.flow)
 
     def curve_pressure(self, air_temperature: float, flow: float) -> float:
         """The Pa that the guaranteed condenser holds at this K and kg/s."""
-        air_temperature = float(air_temperature)
-        flow = float(flow)
-        design_flow = self.exhaust_steam.flow
         if curves := self.pressure_curves:
-            with _reading("pressure_curves"):
-                return curves.value(air_temperature, flow / flow_scale(curves.y_unit, design_flow))
+            return self._read("pressure_curves", air_temperature, self._on_axis(flow, curves.y_unit))
         assert self.flow_curves is not None
-        with _reading("flow_curves"):
-            return self.flow_curves.y_for(air_temperature, flow / flow_scale(self.flow_curves.z_unit, design_flow))
+        return self._read("flow_curves", air_temperature, self._on_axis(flow, self.flow_curves.z_unit), for_y=True)
 
     def curve_condensate_temperature(self, pressure: float, flow: float) -> float:
         """The K of the guaranteed condenser's condensate at this Pa and kg/s."""
-        pressure = float(pressure)
-        flow = float(flow)
         curves = self.condensate_temperature_curves
         assert curves is not None
-        with _reading("condensate_temperature_curves"):
-            return curves.value(pressure, flow / flow_scale(curves.y_unit, self.exhaust_steam.flow))
+        return self._read("condensate_temperature_curves", pressure, self._on_axis(flow, curves.y_unit))
+
+    def _on_axis(self, flow: float, unit: str) -> float:
+        return flow / flow_scale(unit, self.exhaust_steam.flow)
+
+    def _read(self, key: str, x: float, entry: float, *, for_y: bool = False) -> float:
+        """A family's z where y is the `entry`, or else its y where z is."""
+        curves: VendorCurves = getattr(self, key)
+        at = (present(x), present(entry))
+        try:
+            value = curves.y_for(*at) if for_y else curves.value(*at)
+        except Impossible as error:
+            raise Impossible(f"reference.{key}: {error}") from None
+        if not is_traced(*at):
+            return value
+        x_kind, y_kind, z_kind = map(_kind_of_axis, (curves.x_unit, curves.y_unit, curves.z_unit), _AXES[key])
+        z = float(entry if for_y else value)
+        place = OnCurve(f"reference.{key}", curves, x_kind, z_kind, float(x), z, lambda _: curves.outlines())
+        if for_y:
+            return curve_reading(value, y_kind, place, (x, x_kind), (entry, z_kind))
+        return curve_reading(value, z_kind, place, (x, x_kind), (entry, y_kind))

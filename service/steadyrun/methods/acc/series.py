@@ -4,7 +4,6 @@ import dataclasses
 import math
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -82,18 +81,19 @@ def storage(tank: Tank) -> Shift | None:
     """What the tank stores over the period. Its density is that at saturation, so no thermometer is needed."""
     if not tank.has_trend:
         return None
-    keys = [key for (key,) in _signal_paths(tank) if key not in ("duration", "pressure", "pressure_drop")]
+    paths = [path for path in _signal_paths(tank) if path[0] not in ("duration", "pressure", "pressure_drop")]
 
     def formula(pressure: LineFit, *fits: LineFit) -> float:
-        found: dict[str, Any] = {
-            key: {"level_start": fit.start, "level_end": fit.end}.get(key, fit.mean)
-            for key, fit in zip(keys, fits, strict=True)
-        }
+        found = tank
+        for path, fit in zip(paths, fits, strict=True):
+            ends = {"level_start": fit.start, "start_percent": fit.start, "level_end": fit.end, "end_percent": fit.end}
+            found = with_value(found, path, ends.get(path[0], fit.mean))
         if tank.duration is not None and math.isnan(tank.duration):
-            found["duration"] = (fits[0] if fits else pressure).seconds  # the level's line, if it is live
-        return dataclasses.replace(tank, **found).storage_rate(steam.saturation_temperature(pressure.mean))
+            levels = [fit for path, fit in zip(paths, fits, strict=True) if path[0] != "span"]
+            found = dataclasses.replace(found, duration=(levels[0] if levels else pressure).seconds)
+        return found.storage_rate(steam.saturation_temperature(pressure.mean))
 
-    return Shift(("exhaust_steam.pressure", *(f"condensate_tank.{key}" for key in keys)), formula)
+    return Shift(("exhaust_steam.pressure", *(".".join(("condensate_tank", *path)) for path in paths)), formula)
 
 
 def _electrical_paths(fans: Fans) -> list[KeyPath]:

@@ -1,16 +1,18 @@
 """The condensate tank, whose change of level is part of the mass balance (PTC 30.1 §4-3.8)."""
 
-import math
 from dataclasses import dataclass
 from typing import Annotated
 
+from steadyrun.core.arithmetic import acos, sqrt
 from steadyrun.core.errors import Faults, Impossible
 from steadyrun.core.quantities import Area, Length
 from steadyrun.core.schema import Measured
 from steadyrun.core.units import kinds
 from steadyrun.methods.acc.reference import CondenserPressure
-from steadyrun.methods.levels import TREND, Vessel
-from steadyrun.methods.tables import above_zero, given, needs, one_of
+from steadyrun.methods.curve_readings import read_curve
+from steadyrun.methods.declarations import PTC_30_1
+from steadyrun.methods.levels import TREND, GaugedVessel
+from steadyrun.methods.tables import above_zero, given, needs, one_of, stated
 from steadyrun.physics import steam
 from steadyrun.physics.curves import Curve, unit_faults
 
@@ -18,7 +20,7 @@ _Drop = Annotated[float, Measured(kinds.CONDENSER_PRESSURE_DIFFERENCE, 0)]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tank(Vessel):
+class Tank(GaugedVessel):
     """A tank of any of three shapes."""
 
     surface_area: Area | None = None
@@ -30,7 +32,9 @@ class Tank(Vessel):
 
     def faults(self) -> Faults:
         yield from super().faults()
-        yield from one_of(self, "surface_area", "diameter", "volume_curve", required=bool(given(self, "level", *TREND)))
+        yield from one_of(
+            self, "surface_area", "diameter", "volume_curve", required=bool(given(self, "level", "span", *TREND))
+        )
         if given(self, "diameter", "length"):
             yield from needs(self, "for a lying cylinder", "diameter", "length")
         if self.volume_curve is not None:
@@ -48,7 +52,7 @@ class Tank(Vessel):
         if self.volume_curve is not None:
             if not self.volume_curve.covers(level):
                 raise Impossible(f"a level of {kinds.LENGTH.show_both(level)} is off condensate_tank.volume_curve")
-            return self.volume_curve.value(level)
+            return read_curve("condensate_tank.volume_curve", self.volume_curve, kinds.VOLUME, (level, kinds.LENGTH))
         assert self.diameter is not None and self.length is not None
         if not 0 <= level <= self.diameter:
             raise Impossible(
@@ -57,13 +61,16 @@ class Tank(Vessel):
             )
         radius = self.diameter / 2
         below_axis = radius - level
-        half_width = math.sqrt(level * (self.diameter - level))
-        return self.length * (radius**2 * math.acos(below_axis / radius) - below_axis * half_width)
+        half_width = sqrt(level * (self.diameter - level))
+        return self.length * (radius**2 * acos(below_axis / radius) - below_axis * half_width)
 
     def storage_rate(self, temperature: float) -> float:
         """The kg/s by which the tank fills with saturated liquid at this K."""
-        assert self.level_start is not None and self.level_end is not None and self.duration is not None
-        if self.duration <= 0:
+        duration = stated(self.duration)
+        if duration <= 0:
             raise Impossible("the condensate tank's level needs two readings at different times")
         density = steam.saturated_at_temperature(temperature)[0].density
-        return density * (self.volume(self.level_end) - self.volume(self.level_start)) / self.duration
+        start, end = (
+            PTC_30_1.line("Water in the tank", kinds.VOLUME, "§4-3.8", self.volume(level)) for level in self.heights()
+        )
+        return density * (end - start) / duration

@@ -86,7 +86,8 @@ def grids(inputs: Inputs) -> Iterator[Grid]:
             yield Grid(f"{place.name}.{quantity}", place.plane, quantity, place.is_uniform)
 
 
-def calculate(inputs: Inputs, sheet: Sheet) -> None:
+def calculate(inputs: Inputs, sheet: Sheet) -> dict[str, Corrected]:
+    """Also gives the heaters that are corrected, from which the stages of their corrections are read."""
     advice.advise(inputs, sheet)
     humidity = sheet.result("humidity_ratio", _HUMIDITY_RATIO, lambda: humidity_ratio(inputs))
     planes = Sheet(sheet.system)  # they come first in the calculation, but last on the sheet
@@ -105,6 +106,7 @@ def calculate(inputs: Inputs, sheet: Sheet) -> None:
         Preheater(name, survey, heaters).write()
     sheet.extend(planes)
     pretest.write(sheet)
+    return corrected
 
 
 def _write(sheet: Sheet, steps: Steps) -> None:

@@ -1,17 +1,19 @@
 """A preheat coil without condensation (PTC 4.3 §5-8). Temperatures are K, flows kg/s, heats J/kg and W."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
 
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater import enthalpy
-from steadyrun.methods.air_heater.corrections import flow_axis, read_curve, scaled_drop
+from steadyrun.methods.air_heater.corrections import drop_factors, flow_axis, read_curve
 from steadyrun.methods.air_heater.exchange import Exchange, Survey
 from steadyrun.methods.air_heater.reference import CoilDesign
 from steadyrun.methods.air_heater.requirements import SUPERHEAT
 from steadyrun.methods.declarations import PTC_4_3, Declaration
 from steadyrun.methods.guards import check_hotter, check_temperatures, positive
+from steadyrun.methods.sheet import present
 from steadyrun.methods.tables import stated, water_state
 from steadyrun.physics import steam
 
@@ -79,9 +81,13 @@ class Preheater:
         self._air_outlet = survey.means[f"{name}.air_outlet.temperature"]
 
     @cached_property
-    def _air_rise(self) -> float:
+    def _heated_air(self) -> float:
         check_hotter(self._air_outlet, self._air_inlet, f"the air of coil {self._name} is not heated")
-        return self._air_outlet - self._air_inlet
+        return self._air_outlet
+
+    @property
+    def _air_rise(self) -> float:
+        return self._heated_air - self._air_inlet
 
     @cached_property
     def _fluid_drop(self) -> float:
@@ -129,7 +135,7 @@ class Preheater:
     @property
     def _heat_taken(self) -> float:
         """By a kg of air."""
-        return enthalpy.air(self._survey.humidity).rise(self._air_inlet, self._air_inlet + self._air_rise)
+        return enthalpy.air(self._survey.humidity).rise(self._air_inlet, self._heated_air)
 
     @property
     def _metered_fluid(self) -> float:
@@ -195,7 +201,7 @@ class Preheater:
     def _x_ratio_term(self, design: CoilDesign, x_ratio: float) -> float:
         name = f"{self._name}.x_ratio_correction"
         curve = design.x_ratio_correction
-        x_ratio = float(x_ratio)  # a coil that condenses gets no corrected result, with or without a curve
+        x_ratio = present(x_ratio)  # a coil that condenses gets no corrected result, with or without a curve
         if curve is None:
             return self._without_curve(name)
         key = f"reference.coils.{name}"
@@ -219,6 +225,7 @@ class Preheater:
             designed = stated(design.air_inlet.temperature) + stated(outlet.temperature)
             temperatures = designed / (self._air_inlet + self._air_outlet)
             drop = positive(key, self._coil.air_pressure_drop, kinds.DRAFT)
-            return scaled_drop(drop, stated(outlet.flow) / self._air_flow, design.air_flow_exponent, temperatures)
+            factors = drop_factors(stated(outlet.flow) / self._air_flow, design.air_flow_exponent, temperatures)
+            return math.prod(factors.values(), start=drop)
 
         self._put("corrected_air_pressure_drop", _CORRECTED_DROP, corrected)

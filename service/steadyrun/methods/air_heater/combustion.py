@@ -6,24 +6,36 @@ from functools import cached_property
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater.inputs import ANALYSIS_TOLERANCE, Inputs, Sorbent
+from steadyrun.methods.declarations import PTC_4_3
 from steadyrun.methods.guards import fraction, not_negative, positive
 from steadyrun.methods.tables import stated
 from steadyrun.physics.customary import BTU_PER_POUND
 
-OXYGEN_IN_AIR = 0.2095
+OXYGEN_IN_AIR = PTC_4_3.constant("Oxygen in dry air, by volume", kinds.NUMBER, "§5-3.4.5", 0.2095)
 AIR_TO_WATER = 1.608
 """The ratio of their molar masses."""
-CARBON_HEATING_VALUE = 14500 * BTU_PER_POUND
+CARBON_HEATING_VALUE = PTC_4_3.constant(
+    "Heating value of carbon in residue", kinds.SPECIFIC_ENERGY, "§5-3.3", 14500 * BTU_PER_POUND
+)
 POUND_PER_MILLION_BTU = 1e-6 / BTU_PER_POUND  # kg/J
 _DUSTY = 15 * POUND_PER_MILLION_BTU  # §5-3.5.12
-_AIR = 28.9625  # kg/kmol
-_WATER = 18.0153  # kg/kmol
-_CARBON_DIOXIDE = 44.0098  # kg/kmol
-_SULFUR = 32.065  # kg/kmol
-_CALCIUM_CARBONATE = 100.089
-_MAGNESIUM_CARBONATE = 84.321
-_CALCIUM_HYDROXIDE = 74.096
-_MAGNESIUM_HYDROXIDE = 58.326
+_TO_CONSTANT_PRESSURE = PTC_4_3.constant(
+    "Gain at constant pressure, per unit of hydrogen", kinds.SPECIFIC_ENERGY, "eq. 5-3-1", 264.4 * BTU_PER_POUND
+)
+
+
+def _molar_mass(substance: str, mass: float) -> float:
+    return PTC_4_3.constant(f"Molar mass of {substance}", kinds.MOLAR_MASS, "§5-3", mass)
+
+
+_AIR = _molar_mass("dry air", 28.9625)
+_WATER = _molar_mass("water", 18.0153)
+_CARBON_DIOXIDE = _molar_mass("carbon dioxide", 44.0098)
+_SULFUR = _molar_mass("sulfur", 32.065)
+_CALCIUM_CARBONATE = _molar_mass("calcium carbonate", 100.089)
+_MAGNESIUM_CARBONATE = _molar_mass("magnesium carbonate", 84.321)
+_CALCIUM_HYDROXIDE = _molar_mass("calcium hydroxide", 74.096)
+_MAGNESIUM_HYDROXIDE = _molar_mass("magnesium hydroxide", 58.326)
 _ZERO_ERROR = 1e-3
 """A meter on a shut line may read this share of the fuel flow below zero."""
 
@@ -53,8 +65,16 @@ def heating_value(inputs: Inputs) -> float:
     fuel = inputs.fuel
     value = positive("fuel.higher_heating_value", fuel.higher_heating_value, kinds.SPECIFIC_ENERGY)
     if fuel.heating_value_basis == "constant_volume":
-        value += 264.4 * BTU_PER_POUND * fuel.mass_fractions()["hydrogen"]
-    return value
+        value += _TO_CONSTANT_PRESSURE * fuel.mass_fractions()["hydrogen"]
+    return PTC_4_3.line("Higher heating value at constant pressure", kinds.SPECIFIC_ENERGY, "eq. 5-3-1", value)
+
+
+def _mass(title: str, paragraph: str, mass: float, subject: str = "") -> float:
+    return PTC_4_3.line(title, kinds.MASS_RATIO, paragraph, mass, subject)
+
+
+def _moles(title: str, moles: float) -> float:
+    return PTC_4_3.line(title, kinds.MOLES_PER_MASS, "§5-3.4.5", moles, "in moles per unit of fuel")
 
 
 def air_molar_mass(humidity: float) -> float:
@@ -102,14 +122,15 @@ class Combustion:
         sorbent = self._inputs.sorbent
         if sorbent is None or sorbent.sulfur_capture is None:
             return 0.0
-        return fraction("sorbent.sulfur_capture", sorbent.sulfur_capture) * self.analysis["sulfur"]
+        captured = fraction("sorbent.sulfur_capture", sorbent.sulfur_capture) * self.analysis["sulfur"]
+        return _mass("Sulfur captured per unit of fuel", "§5-3.2", captured)
 
     @cached_property
     def additive(self) -> Additive:
         """Eqs. 5-3-11 to 5-3-15, and 5-3-93 with its heats of reaction in Btu/lb."""
         if (sorbent := self._inputs.sorbent) is None:
             return Additive()
-        mass = self._sorbent_mass(sorbent)
+        mass = _mass("Sorbent per unit of fuel", "eqs. 5-3-6, 5-3-8", self._sorbent_mass(sorbent))
         parts = sorbent.analysis
         calcined = parts.calcium_carbonate * fraction("sorbent.calcination", sorbent.calcination)
         carbonates = calcined / _CALCIUM_CARBONATE + parts.magnesium_carbonate / _MAGNESIUM_CARBONATE
@@ -117,7 +138,12 @@ class Combustion:
         heat = 766 * calcined + 652 * parts.magnesium_carbonate
         heat += 636 * parts.calcium_hydroxide + 625 * parts.magnesium_hydroxide
         water = parts.moisture + _WATER * hydroxides
-        return Additive(mass, mass * _CARBON_DIOXIDE * carbonates, mass * water, mass * heat * BTU_PER_POUND)
+        return Additive(
+            mass,
+            _mass("Carbon dioxide from the sorbent, per unit of fuel", "§5-3.2", mass * _CARBON_DIOXIDE * carbonates),
+            _mass("Water from the sorbent, per unit of fuel", "§5-3.2", mass * water),
+            mass * heat * BTU_PER_POUND,
+        )
 
     def _sorbent_mass(self, sorbent: Sorbent) -> float:
         """Eq. 5-3-6, or eq. 5-3-8 inverted: eq. 5-3-7 is wrong for two calcium compounds."""
@@ -137,7 +163,7 @@ class Combustion:
         """Ash and spent sorbent (eqs. 5-3-18, 5-3-19)."""
         additive = self.additive
         spent = additive.mass - additive.carbon_dioxide - additive.water + 2.5 * self.captured_sulfur
-        return self.analysis["ash"] + spent
+        return _mass("Ash and spent sorbent per unit of fuel", "eqs. 5-3-18, 5-3-19", self.analysis["ash"] + spent)
 
     @cached_property
     def unburned_carbon(self) -> float:
@@ -152,11 +178,11 @@ class Combustion:
             carbon = loss * self.heating_value / CARBON_HEATING_VALUE
         if carbon > self.analysis["carbon"]:
             raise Impossible("the residue holds more carbon than the fuel; check the residue table")
-        return carbon
+        return _mass("Unburned carbon per unit of fuel", "§5-3.3", carbon)
 
     @property
     def residue(self) -> float:
-        return self._minerals + self.unburned_carbon
+        return _mass("Residue per unit of fuel", "§5-3.3", self._minerals + self.unburned_carbon)
 
     @property
     def fly_ash(self) -> float:
@@ -190,20 +216,22 @@ class Combustion:
         """The carbon dioxide, the sulfur dioxide and the fuel's nitrogen."""
         fuel = self.analysis
         products = (fuel["carbon"] - self.unburned_carbon) / 12.011 + (fuel["sulfur"] - self.captured_sulfur) / 32.064
-        return products + fuel["nitrogen"] / 28.0134 + self.additive.carbon_dioxide / _CARBON_DIOXIDE
+        products = products + fuel["nitrogen"] / 28.0134 + self.additive.carbon_dioxide / _CARBON_DIOXIDE
+        return _moles("Dry products of the fuel", products)
 
     def excess_air(self, name: str, oxygen: float) -> float:
         """From dry oxygen by eqs. 5-3-41 and 5-3-42; from wet by eqs. 5-3-49 to 5-3-51."""
         fuel = self.analysis
-        air = self.theoretical_air / _AIR
+        air = _moles("Theoretical air", self.theoretical_air / _AIR)
         vapour = 0.0
         products = self._dry_products
         if self._inputs.oxygen_basis == "wet":
             vapour = AIR_TO_WATER * self.humidity
             products += fuel["hydrogen"] / 2.0159 + (fuel["moisture"] + self._added_water) / _WATER
         check_oxygen(name, oxygen, OXYGEN_IN_AIR / (1 + vapour))
-        stoichiometric = products + air * (1 - OXYGEN_IN_AIR + vapour)
-        return oxygen * stoichiometric / (air * (OXYGEN_IN_AIR - oxygen * (1 + vapour)))
+        stoichiometric = _moles("Gas without excess air", products + air * (1 - OXYGEN_IN_AIR + vapour))
+        excess = oxygen * stoichiometric / (air * (OXYGEN_IN_AIR - oxygen * (1 + vapour)))
+        return PTC_4_3.line("Excess air", kinds.PERCENT, "§5-3.4.5, §5-3.4.7", excess, name)
 
     @property
     def hydrogen_water(self) -> float:
@@ -213,12 +241,15 @@ class Combustion:
     def products(self, name: str, oxygen: float) -> Products:
         """Eqs. 5-3-60, 5-3-64, 5-3-72 and 5-3-73."""
         excess = self.excess_air(name, oxygen)
-        dry_air = self.theoretical_air * (1 + excess)
+        dry_air = _mass("Dry air per unit of fuel", "eq. 5-3-60", self.theoretical_air * (1 + excess), name)
         brought_in = self.humidity * dry_air + self._added_water
         from_fuel = 1 - self.analysis["ash"] - self.unburned_carbon - self.captured_sulfur
         sulfation_oxygen = 1.5 * self.captured_sulfur  # eq. 5-3-23
         wet_gas = dry_air - sulfation_oxygen + from_fuel + self.additive.carbon_dioxide + brought_in
-        return Products(excess, dry_air, wet_gas, self.analysis["moisture"] + self.hydrogen_water + brought_in)
+        water = self.analysis["moisture"] + self.hydrogen_water + brought_in
+        _mass("Wet gas per unit of fuel", "§5-3.5", wet_gas, name)
+        _mass("Water in the gas per unit of fuel", "§5-3.5", water, name)
+        return Products(excess, dry_air, wet_gas, water)
 
     def molar_mass(self, name: str, oxygen: float) -> float:
         """In kg/kmol, of the wet gas: its mass over the moles of its dry part and its water (§5-3.5.13)."""

@@ -4,19 +4,22 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
+from steadyrun.core.arithmetic import power, sqrt
 from steadyrun.core.errors import Impossible
-from steadyrun.core.units import Kind, kinds
+from steadyrun.core.units import Kind, kinds, parse_unit
+from steadyrun.methods import curve_readings
 from steadyrun.methods.air_heater import enthalpy
 from steadyrun.methods.air_heater.exchange import Exchange
 from steadyrun.methods.air_heater.model import HIGHEST_EFFECTIVENESS, Model
 from steadyrun.methods.air_heater.reference import is_relative
+from steadyrun.methods.declarations import PTC_4_3
 from steadyrun.methods.guards import check_hotter, positive
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.tables import stated
 from steadyrun.physics.curves import Curve
 from steadyrun.physics.customary import RANKINE
 
-_EXPONENT = 1.8
+_EXPONENT = PTC_4_3.constant("Exponent of the flow", kinds.NUMBER, "§5-6.4, §5-6.5", 1.8)
 _NEUTRAL = 1.0 * RANKINE
 """A curve that gives more than this at design is not the curve of that design."""
 _NOTICEABLE = 0.1 * RANKINE
@@ -30,7 +33,8 @@ def read_curve(sheet: Sheet, key: str, curve: Curve, x: float, kind: Kind = kind
     """A temperature difference, or a factor. `key` is where the plan has the curve."""
     if not curve.covers(x):
         sheet.warn(f"{key} is read beyond the end of its curve, whose last segment is extended")
-    value = curve.value(x, kind)
+    x_kind = kinds.MASS_FLOW if any(parse_unit(curve.x_unit).dimension) else kinds.NUMBER
+    value = curve_readings.read_curve(key, curve, kind, (x, x_kind))
     if kind is kinds.NUMBER and abs(value - 1) > _MOST_FACTOR:
         sheet.warn(f"{key} is far from 1; it must give the effectiveness over that at design, not the effectiveness")
     elif kind is not kinds.NUMBER and abs(value) > _MOST_TERM:
@@ -43,9 +47,12 @@ def flow_axis(curve: Curve, flow: float, design_flow: float) -> float:
     return flow / design_flow - 1 if is_relative(curve) else flow
 
 
-def scaled_drop(drop: float, flow_ratio: float, exponent: float, temperature_ratio: float) -> float:
+def drop_factors(flow_ratio: float, exponent: float, temperature_ratio: float) -> dict[str, float]:
     """Eqs. 5-6-13, 5-6-14 and 5-8-8. Both ratios are design over test; the second is of inlet plus outlet, in K."""
-    return drop * math.pow(flow_ratio, exponent) * temperature_ratio
+    factors = {"flow": power(flow_ratio, exponent), "temperatures": temperature_ratio}
+    for cause, factor in factors.items():
+        PTC_4_3.line("Factor on the pressure drop", kinds.NUMBER, "eqs. 5-6-13, 5-6-14, 5-8-8", factor, cause)
+    return factors
 
 
 class Corrected:
@@ -65,14 +72,15 @@ class Corrected:
 
     @property
     def air_flow(self) -> float:
-        return positive("the design air flow", self.design.air_flow(self._sectors), kinds.MASS_FLOW)
+        flow = positive("the design air flow", self.design.air_flow(self._sectors), kinds.MASS_FLOW)
+        return self.tested.line("Design air flow", kinds.MASS_FLOW, "§5-6.2", flow)
 
     @cached_property
     def _air_inlet(self) -> float:
         inlet = self.design.mean_air_temperature(self._sectors, "inlet")
         complaint = f"the design gas inlet of heater {self.name} is not hotter than its air inlet"
         check_hotter(self.design.temperature("gas_inlet"), inlet, complaint)
-        return inlet
+        return self.tested.line("Design mean air inlet temperature", kinds.TEMPERATURE, "§5-6.1.1", inlet)
 
     @cached_property
     def _air(self) -> enthalpy.Mixture:
@@ -255,16 +263,21 @@ class Corrected:
             )
         return outlet
 
-    @cached_property
-    def leakage_flow(self) -> float:
-        """Eqs. 5-6-11 and 5-6-12."""
+    def leakage_factor(self, *, for_temperature: bool = True) -> float:
+        """Eqs. 5-6-11 and 5-6-12: for the pressure differences and, unless it is left out, the air's temperature."""
         factor = 0.0
         for sector, part in self.tested.leakage_shares.items():
             key = f"{sector}_to_gas_pressure_difference"
             inlet = f"{sector}_inlet"
-            pressures = getattr(self.design, key) / self.tested.draft(key)
-            factor += part * math.sqrt(pressures * self.tested.mean(inlet) / self.design.temperature(inlet))
-        return factor * self.tested.leakage_flow
+            ratio = getattr(self.design, key) / self.tested.draft(key)
+            if for_temperature:
+                ratio = ratio * self.tested.mean(inlet) / self.design.temperature(inlet)
+            factor += part * sqrt(ratio)
+        return self.tested.line("Factor on the leakage", kinds.NUMBER, "eqs. 5-6-11, 5-6-12", factor)
+
+    @cached_property
+    def leakage_flow(self) -> float:
+        return self.leakage_factor() * self.tested.leakage_flow
 
     @property
     def leakage(self) -> float:
@@ -272,7 +285,12 @@ class Corrected:
         return self.leakage_flow / self.gas_flow
 
     def pressure_drop(self, stream: str) -> float:
-        """Of "gas" or a sector. The gas outlet temperature is the measured one, with leakage."""
+        """Of "gas" or a sector."""
+        factors = self.drop_factors(stream)
+        return math.prod(factors.values(), start=self.tested.draft(f"{stream}_pressure_drop"))
+
+    def drop_factors(self, stream: str) -> dict[str, float]:
+        """The gas outlet temperature is the measured one, with leakage."""
         tested = self.tested
         design = self.design
         ends = (f"{stream}_inlet", f"{stream}_outlet")
@@ -283,5 +301,4 @@ class Corrected:
             flows = design.flow(ends[1]) / tested.sector_flow(stream)
             exponent = design.air_flow_exponent
         temperatures = sum(map(design.temperature, ends)) / sum(map(tested.mean, ends))
-        drop = tested.draft(f"{stream}_pressure_drop")
-        return scaled_drop(drop, flows, _EXPONENT if exponent is None else exponent, temperatures)
+        return drop_factors(flows, _EXPONENT if exponent is None else exponent, temperatures)

@@ -1,19 +1,21 @@
 """One heater as tested (PTC 4.3 §5-4, §5-5). Temperatures are K, flows kg/s, heats J/kg and W."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from steadyrun.core.arithmetic import sqrt
 from steadyrun.core.errors import Impossible
-from steadyrun.core.units import kinds
+from steadyrun.core.units import Kind, kinds
 from steadyrun.methods.air_heater import enthalpy
 from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.air_heater.reference import Design
+from steadyrun.methods.declarations import PTC_4_3
 from steadyrun.methods.guards import check_hotter, fraction, positive
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.tables import stated
+from steadyrun.physics.scatter import weighted_mean
 
 _DIFFERENCES = ("primary_air_to_gas_pressure_difference", "air_to_gas_pressure_difference")
 
@@ -37,6 +39,7 @@ class Exchange(ABC):
 
     def __init__(self, name: str, survey: Survey) -> None:
         self.name = name
+        self._subject = f"heater {name}"
         self.survey = survey
         self.heater = survey.inputs.heaters[name]
         self.design = survey.designs[name]
@@ -59,6 +62,10 @@ class Exchange(ABC):
 
     def mean(self, plane: str, quantity: str = "temperature") -> float:
         return self.survey.means[f"{self.name}.{plane}.{quantity}"]
+
+    def line(self, title: str, kind: Kind, paragraph: str, value: float) -> float:
+        """A step of this heater that gets a line on the calculation sheet."""
+        return PTC_4_3.line(title, kind, paragraph, value, self._subject)
 
     def metered(self, plane: str) -> float:
         return positive(f"heaters.{self.name}.{plane}.flow", getattr(self.heater, plane).flow, kinds.MASS_FLOW)
@@ -95,20 +102,26 @@ class Exchange(ABC):
         diluted = self.mean("gas_outlet")
         coldest = min(self.mean(f"{sector}_inlet") for sector in self.sectors)
         check_hotter(diluted, coldest, f"the gas outlet of heater {self.name} is not hotter than its air inlet")
-        leak = sum(part * self.mean(f"{sector}_inlet") for sector, part in self.leakage_shares.items())
+        leak = weighted_mean((self.mean(f"{sector}_inlet"), part) for sector, part in self.leakage_shares.items())
+        self.line("Temperature of the leaking air", kinds.TEMPERATURE, "eq. 5-5-16", leak)
         return self.gas.after(diluted, self.leakage * self.air.rise(leak, diluted))
+
+    @property
+    def _gas_inlet(self) -> float:
+        inlet = self.mean("gas_inlet")
+        check_hotter(inlet, self.exit_temperature, f"the gas of heater {self.name} is not cooled")
+        return inlet
 
     @cached_property
     def gas_drop(self) -> float:
         """How far the gas cools, without leakage."""
-        inlet = self.mean("gas_inlet")
-        check_hotter(inlet, self.exit_temperature, f"the gas of heater {self.name} is not cooled")
-        return inlet - self.exit_temperature
+        return self._gas_inlet - self.exit_temperature
 
     @cached_property
     def heat_given(self) -> float:
         """By a kg of gas."""
-        return self.gas.rise(self.exit_temperature, self.exit_temperature + self.gas_drop)
+        heat = self.gas.rise(self.exit_temperature, self._gas_inlet)
+        return self.line("Heat given per unit of gas", kinds.SPECIFIC_ENERGY, "§5-4", heat)
 
     @property
     def duty(self) -> float:
@@ -141,7 +154,8 @@ class Exchange(ABC):
         designed = pressures[2] - pressures[3]
         if tested < 0 or designed <= 0:
             raise Impossible(f"the primary air of heater {self.name} must be at a higher pressure than the secondary")
-        return vendors * self.leakage * math.sqrt(tested / designed)
+        crossing = vendors * self.leakage * sqrt(tested / designed)
+        return self.line("Cross leakage per unit of gas", kinds.MASS_RATIO, "eqs. 5-4-9 to 5-4-11", crossing)
 
     @property
     def _heat_for_air(self) -> float:
@@ -187,7 +201,8 @@ class Exchange(ABC):
         """Of the air that leaves."""
         if self.heater.primary_air_share is not None:
             return fraction(f"heaters.{self.name}.primary_air_share", self.heater.primary_air_share)
-        return self.sector_flow("primary_air") / self.heated_air_flow
+        share = self.sector_flow("primary_air") / self.heated_air_flow
+        return self.line("Primary air's share of the air", kinds.NUMBER, "§5-5.3", share)
 
     @cached_property
     def mean_air_inlet(self) -> float:

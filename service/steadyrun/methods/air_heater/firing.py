@@ -9,6 +9,7 @@ from steadyrun.methods.air_heater import efficiency, enthalpy
 from steadyrun.methods.air_heater.combustion import Combustion, Products, heating_value
 from steadyrun.methods.air_heater.exchange import Exchange, Survey
 from steadyrun.methods.air_heater.pretest import Pretest
+from steadyrun.methods.declarations import PTC_4_3
 from steadyrun.methods.guards import check_temperatures, fraction, not_negative, positive
 from steadyrun.methods.iteration import settle
 from steadyrun.physics.scatter import weighted_mean
@@ -83,6 +84,7 @@ class Firing:
         return heater.mean("gas_inlet", "oxygen")
 
     def _mixed(self, oxygen: float) -> Products:
+        PTC_4_3.line("Mean oxygen entering the heaters", kinds.PERCENT, "§5-4", oxygen)
         return self.burning.products("the mean inlet oxygen", oxygen)
 
     @cached_property
@@ -100,13 +102,13 @@ class Firing:
 
         flow = self.fuel_flow * self._mixed(oxygen).wet_gas
         if metered:
-            flow = settle("the split of the gas", total, flow, by_secants=True)
+            flow = settle("the split of the gas", total, flow, kinds.MASS_FLOW, by_secants=True)
         if flow <= taken:
             raise Impossible(
                 f"the heaters with metered air need {kinds.MASS_FLOW.show_both(taken)} of gas, which leaves none of "
                 f"the {kinds.MASS_FLOW.show_both(flow)} that the fuel makes; check air_outlet.flow and the fuel flow"
             )
-        return flow - taken
+        return PTC_4_3.line("Gas that the heaters share", kinds.MASS_FLOW, "eq. 5-4-16", flow - taken)
 
     def _by_gas_flow(self, quantity: Callable[[Exchange], float]) -> float:
         return weighted_mean((quantity(heater), heater.gas_flow) for heater in self.heaters.values())
@@ -122,8 +124,9 @@ class Firing:
             not_negative("boiler.tempering_air.flow", tempering.flow, kinds.MASS_FLOW, _ZERO_ERROR * heated_air)
             check_temperatures("boiler.tempering_air.temperature", tempering.temperature)
             entering.append((tempering.temperature, tempering.flow))
+        air = PTC_4_3.line("Mean temperature of all entering air", kinds.TEMPERATURE, "§5-3.6", weighted_mean(entering))
         lost = efficiency.heat_losses(inputs, burning, products, self._by_gas_flow(lambda one: one.exit_temperature))
-        credited = efficiency.heat_credits(inputs, burning, products, weighted_mean(entering))
+        credited = efficiency.heat_credits(inputs, burning, products, air)
         heat = burning.heating_value - lost + credited
         if heat <= 0:
             raise Impossible("the boiler's losses exceed the fuel's heating value; check that and the inlet oxygen")
@@ -146,5 +149,9 @@ def fuel_flow(survey: Survey) -> float:
     from_fuel = positive("boiler.output less auxiliary_power", output - boiler.auxiliary_power, kinds.HEAT_FLOW)
     first = output / (_FIRST_EFFICIENCY * heating_value(inputs))
     return settle(
-        "the fuel flow", lambda trial: from_fuel / Firing(survey, trial).useful_heat(), first, by_secants=True
+        "the fuel flow",
+        lambda trial: from_fuel / Firing(survey, trial).useful_heat(),
+        first,
+        kinds.MASS_FLOW,
+        by_secants=True,
     )

@@ -1,13 +1,16 @@
 """Moisture in the combustion air, in kg per kg of dry air (PTC 4.3 §5-3.4.2)."""
 
 from steadyrun.core.errors import Impossible
+from steadyrun.core.tracing import named
+from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater.inputs import Inputs
+from steadyrun.methods.declarations import PTC_4_3
 from steadyrun.methods.tables import stated
 from steadyrun.physics import moist_air
 from steadyrun.physics.curves import polynomial_value, within
 from steadyrun.physics.customary import PSI, to_fahrenheit
 
-ASSUMED = 0.013
+ASSUMED = named(0.013, "Assumed humidity ratio", kinds.MASS_RATIO, "default")
 """For a test without a fuel analysis that states none: air at 80 °F and 60 %."""
 _SATURATION = (0.019257, 1.289016e-3, 1.211220e-5, 4.534007e-7, 6.841880e-11, 2.197092e-11)
 
@@ -16,7 +19,8 @@ def saturation_pressure(temperature: float) -> float:
     """In Pa, from K: eq. 5-3-34 from 32 to 140 °F, where it holds, and the general relation elsewhere."""
     fahrenheit = to_fahrenheit(temperature)
     if within(32, 140, fahrenheit):
-        return polynomial_value(_SATURATION, fahrenheit) * PSI
+        pressure = polynomial_value(_SATURATION, fahrenheit) * PSI
+        return PTC_4_3.line("Saturation pressure of the air's vapour", kinds.PRESSURE, "eq. 5-3-34", pressure)
     return moist_air.vapour_pressure(temperature)
 
 

@@ -9,6 +9,7 @@ from steadyrun.methods.air_heater import calculation, charts, checklist, require
 from steadyrun.methods.air_heater.diagram import diagram
 from steadyrun.methods.air_heater.inputs import Inputs
 from steadyrun.methods.air_heater.sampling import sampling
+from steadyrun.methods.air_heater.stages import stages
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.diagrams import Diagram
 from steadyrun.methods.fuel_table import with_heating_value_by_volume
@@ -26,6 +27,7 @@ from steadyrun.methods.requirements import (
 )
 from steadyrun.methods.shapes import Feature
 from steadyrun.methods.sheet import Sheet
+from steadyrun.methods.ways import Stages
 from steadyrun.physics import scatter
 
 
@@ -74,6 +76,9 @@ class AirHeater(Method[Inputs]):
 
     def diagram(self, inputs: Inputs) -> Diagram:
         return diagram(inputs)
+
+    def stages(self, inputs: Inputs, outcome: Outcome) -> Stages:
+        return stages(inputs, outcome)
 
     def spatial(self, inputs: Inputs, path: KeyPath, points: Sequence[float]) -> float:
         """The spatial and weighting terms of a plane (§7-5.3). The spread of its velocities is no error."""

@@ -1,11 +1,11 @@
 """A measuring plane, and the reduction of its grids (PTC 4.3 §4-4, §7-5.3). Temperatures are in K."""
 
 import math
-import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
+from steadyrun.core.arithmetic import sqrt, total
 from steadyrun.core.errors import Faults, Impossible
 from steadyrun.core.quantities import MassFlow, Percent, PercentPoints, Points, Speed, TemperaturePoints
 from steadyrun.core.schema import Measured
@@ -137,10 +137,14 @@ class Plane:
             yield key, "has no use at this plane; remove it"
 
 
+def _about_mean(points: Sequence[float]) -> list[float]:
+    centre = scatter.mean(points)
+    return [point - centre for point in points]
+
+
 def distribution_index(points: Sequence[float]) -> float:
     """The root mean square about the arithmetic mean (eq. 5-7-8)."""
-    centre = scatter.mean(points)
-    return math.sqrt(scatter.mean([(point - centre) ** 2 for point in points]))
+    return sqrt(scatter.mean([distance**2 for distance in _about_mean(points)]))
 
 
 def spatial_uncertainty(count: int, index: float, *, uniform: bool = False) -> float:
@@ -211,7 +215,10 @@ class Grid:
         if self.plane.weighting != "velocity" and self.plane.traverse is not None:
             weights = self.plane.traverse.relative_mass_flows
         elif self.plane.weighting != "velocity":
-            weights = [weight / kelvin for weight, kelvin in zip(weights, self._temperatures(), strict=True)]
+            weights = [
+                PTC_4_3.line("Mass flow, in proportion only", kinds.NUMBER, "eq. 4-4-1", weight / kelvin)
+                for weight, kelvin in zip(weights, self._temperatures(), strict=True)
+            ]
         pairs = self._paired(weights)
         if not sum(weight for _, weight in pairs) > 0:
             raise Impossible(f"{self.name} has no working point with a velocity above zero")
@@ -222,9 +229,12 @@ class Grid:
         pairs = self._paired(self._velocities())
         values = [value for value, _ in pairs]
         velocities = [velocity for _, velocity in pairs]
-        if len(set(values)) < 2 or len(set(velocities)) < 2:
+        if not pairs or min(values) == max(values) or min(velocities) == max(velocities):
             return None
-        return statistics.correlation(values, velocities)
+        xs = _about_mean(values)
+        ys = _about_mean(velocities)
+        squares = total([x**2 for x in xs]) * total([y**2 for y in ys])
+        return total([x * y for x, y in zip(xs, ys, strict=True)]) / sqrt(squares)
 
     def needs_weighting(self) -> bool:
         """§7-5.3.3. It needs the velocities."""
@@ -267,7 +277,10 @@ class Grid:
             raise Impossible(f"{self.name} cannot be weighted: a point's velocity reads below zero")
         if self.plane.velocity_pressure is None:
             return profile
-        return [math.sqrt(head * kelvin) for head, kelvin in zip(profile, self._temperatures(), strict=True)]
+        return [
+            PTC_4_3.line("Velocity, in proportion only", kinds.NUMBER, "eq. 4-4-4", sqrt(head * kelvin))
+            for head, kelvin in zip(profile, self._temperatures(), strict=True)
+        ]
 
 
 def write_grid(grid: Grid, sheet: Sheet) -> float:
@@ -288,7 +301,7 @@ def _value_used(grid: Grid, sheet: Sheet) -> float:
     if not (velocity and grid.is_weighted):
         return value
     error = velocity / sheet.decide(f"{grid.name} fixed velocity", velocity) - 1
-    return value + error * (value - scatter.mean(grid.points))
+    return value + error * (value - scatter.mean(grid.points)) if error else value
 
 
 def _write_statistics(grid: Grid, sheet: Sheet, *, composite: bool) -> None:

@@ -27,6 +27,9 @@ _VELOCITY = PTC_4_3.step(
     "mean over the points of cos(yaw) × cos(pitch) × √(2 × corrected velocity pressure / density)",
 )
 _MASS_FLOW = PTC_4_3.step("Mass flow", kinds.MASS_FLOW, "§4-6.6.25", "duct's area × mean of density × velocity")
+_REYNOLDS = PTC_4_3.step(
+    "Mean Reynolds number of the probe", kinds.NUMBER, "§4-6.6.24", "mean of density × velocity × diameter / viscosity"
+)
 _YAW = PTC_4_3.step("Mean yaw in degrees", kinds.ANGLE, "§4-6.4", "mean of |yaw|")
 _PITCH = PTC_4_3.step("Mean pitch in degrees", kinds.ANGLE, "§4-6.4", "mean of |pitch|")
 _TRAVERSED_SHARE = PTC_4_3.step(
@@ -66,7 +69,9 @@ class TraversedPlane:
             raise Impossible(f"{self.place.key}.traverse: {error}") from None
 
     def velocity(self) -> float:
-        return scatter.mean([flow.velocity(self.molar_mass) for flow in self._flows])
+        return scatter.mean(
+            [PTC_4_3.line("Velocity", kinds.SPEED, "§4-6.6.22", flow.velocity(self.molar_mass)) for flow in self._flows]
+        )
 
     def mass_flow(self) -> float:
         """kg/s. It needs the duct's size."""
@@ -76,6 +81,17 @@ class TraversedPlane:
 
     def mean_angle(self, angle: str) -> float:
         return scatter.mean([abs(getattr(reading, angle)) for reading in self.traverse.readings])
+
+    def _mean_reynolds(self, sheet: Sheet) -> float:
+        calibration = self.traverse.reynolds_calibration
+        assert calibration is not None
+        numbers = scatter.working(self.traverse.reynolds)
+        if beyond := [number for number in numbers if number and not calibration.covers(number)]:
+            sheet.warn(
+                f"{self.place.key}.traverse has {len(beyond)} of its points outside the probe's calibrated Reynolds "
+                f"numbers, at {min(beyond):.0f} to {max(beyond):.0f}; the nearest calibration is used there"
+            )
+        return scatter.mean(numbers)
 
     def write(self, sheet: Sheet) -> None:
         def put(name: str, declaration: Declaration, step: Callable[[], float]) -> None:
@@ -87,6 +103,8 @@ class TraversedPlane:
         put("velocity", _VELOCITY, self.velocity)
         if self.place.plane.duct is not None:
             put("mass_flow", _MASS_FLOW, self.mass_flow)
+        if self.traverse.reynolds_calibration is not None:
+            put("reynolds", _REYNOLDS, lambda: self._mean_reynolds(sheet))
         if self.traverse.yaw is not None:
             put("yaw", _YAW, lambda: self.mean_angle("yaw"))
         if self.traverse.has_pitch:

@@ -2,15 +2,23 @@
 
 from functools import cached_property
 
+from steadyrun.core.tracing import named
 from steadyrun.core.units import kinds
 from steadyrun.methods.air_heater import enthalpy
 from steadyrun.methods.air_heater.combustion import AIR_TO_WATER, OXYGEN_IN_AIR, check_oxygen
 from steadyrun.methods.air_heater.exchange import Exchange
 from steadyrun.methods.air_heater.inputs import Inputs
+from steadyrun.methods.declarations import PTC_4_3
 from steadyrun.methods.guards import fraction, positive
 
-_FACTOR = {"dry": 0.9, "wet": 0.975}  # J-1.5.2 to J-1.5.5
-_GAS_MOISTURE = {"solid": 0.06, "oil": 0.07, "gas": 0.12}
+_FACTOR = {
+    basis: PTC_4_3.constant("Factor from volumes to wet masses", kinds.NUMBER, "§J-1.5.2 to §J-1.5.5", factor)
+    for basis, factor in {"dry": 0.9, "wet": 0.975}.items()
+}
+_GAS_MOISTURE = {
+    kind: named(moisture, "Moisture in the gas, by mass", kinds.MASS_RATIO, "steadyrun's")
+    for kind, moisture in {"solid": 0.06, "oil": 0.07, "gas": 0.12}.items()
+}
 """By mass. These are steadyrun's: they enter only the specific heat of the gas."""
 
 

@@ -6,20 +6,23 @@ from functools import cached_property, partial
 from typing import cast
 
 from steadyrun.core.errors import Impossible
+from steadyrun.core.tracing import note
 from steadyrun.core.units import kinds
 from steadyrun.methods.boiler import conditions
-from steadyrun.methods.boiler.credits import credit_terms
+from steadyrun.methods.boiler.credits import CREDITS, credit_terms
 from steadyrun.methods.boiler.firing import Firing
 from steadyrun.methods.boiler.inputs import Inputs
-from steadyrun.methods.boiler.losses import Terms, loss_terms
+from steadyrun.methods.boiler.losses import ABBREVIATED_LOSSES, LOSSES, Terms, loss_terms
 from steadyrun.methods.boiler.output import heat_output
 from steadyrun.methods.boiler.radiation import radiation_loss
 from steadyrun.methods.boiler.refuse import Residue, residues
 from steadyrun.methods.boiler.tables import Reference
+from steadyrun.methods.declarations import PTC_4_1, Declaration
 from steadyrun.methods.guards import positive
 from steadyrun.methods.iteration import settle
 from steadyrun.methods.sheet import Absent, intermediate
 
+_PER_FUEL = "per unit of fuel"
 _FIRST_EFFICIENCY = 0.85
 _UNKNOWN = cast(float, Absent("neither the fuel flow nor the heat output is measured"))
 
@@ -33,28 +36,32 @@ class Balance:
 
     @cached_property
     def losses(self) -> Mapping[str, float]:
-        return self._heats("losses", loss_terms(self.firing.inputs))
+        inputs = self.firing.inputs
+        return self._heats("losses", loss_terms(inputs), ABBREVIATED_LOSSES if inputs.abbreviated else LOSSES)
 
     @cached_property
     def credits(self) -> Mapping[str, float]:
-        return self._heats("credits", credit_terms(self.firing.inputs))
+        return self._heats("credits", credit_terms(self.firing.inputs), CREDITS)
 
     @cached_property
     def input(self) -> float:
-        heat = self.firing.conditions.fuel.heating_value + sum(self.credits.values())
+        heat = self.firing.conditions.fuel.heating_value + _per_fuel(
+            "All credits", "§7.2.8", sum(self.credits.values())
+        )
+        _per_fuel("Heat input", "§7.3", heat)
         return positive("the heating value plus the credits", heat, kinds.SPECIFIC_ENERGY)
 
     @cached_property
     def absorbed(self) -> float:
-        heat = self.input - sum(self.losses.values())
+        heat = self.input - _per_fuel("All losses", "§7.3.2", sum(self.losses.values()))
         if heat <= 0:
             raise Impossible("the losses exceed the heat input; check the oxygen, the exit gas and the flows")
-        return heat
+        return _per_fuel("Heat absorbed", "§7.3", heat)
 
     @property
     def heat_loss_efficiency(self) -> float:
         """§7.3."""
-        return self.absorbed / self.input
+        return PTC_4_1.line("Efficiency by heat loss", kinds.PERCENT, "§7.3", self.absorbed / self.input)
 
     @property
     def input_output_efficiency(self) -> float:
@@ -64,8 +71,15 @@ class Balance:
             raise Impossible(f"the output is {100 * efficiency:.4g} % of the input; check the fuel and water meters")
         return efficiency
 
-    def _heats(self, group: str, terms: Terms) -> dict[str, float]:
-        return {name: intermediate(f"{group}.{name}", partial(term, self.firing)) for name, term in terms.items()}
+    def _heats(self, group: str, terms: Terms, declarations: Mapping[str, Declaration]) -> dict[str, float]:
+        heats = {name: intermediate(f"{group}.{name}", partial(term, self.firing)) for name, term in terms.items()}
+        for name, heat in heats.items():
+            note(heat, declarations[name].title, kinds.SPECIFIC_ENERGY, declarations[name].source, _PER_FUEL)
+        return heats
+
+
+def _per_fuel(title: str, paragraph: str, heat: float) -> float:
+    return PTC_4_1.line(title, kinds.SPECIFIC_ENERGY, paragraph, heat, _PER_FUEL)
 
 
 def as_tested(inputs: Inputs) -> Balance:
@@ -78,11 +92,11 @@ def as_tested(inputs: Inputs) -> Balance:
 
     def closing_flow() -> float:
         guess = output / (_FIRST_EFFICIENCY * fuel.heating_value)
-        return settle("the fuel flow", lambda trial: output / at(trial, output).absorbed, guess)
+        return settle("the fuel flow", lambda trial: output / at(trial, output).absorbed, guess, kinds.MASS_FLOW)
 
     def closing_output() -> float:
         guess = flow * _FIRST_EFFICIENCY * fuel.heating_value
-        return settle("the heat output", lambda trial: flow * at(flow, trial).absorbed, guess)
+        return settle("the heat output", lambda trial: flow * at(flow, trial).absorbed, guess, kinds.HEAT_FLOW)
 
     if not inputs.fuel.is_metered:
         return at(intermediate("fuel_flow", closing_flow), output)
@@ -102,6 +116,7 @@ def as_guaranteed(test: Balance, reference: Reference) -> Balance:
         return [dataclasses.replace(residue, mass=residue.mass * ratio) for residue in firing.residues]
 
     flow = intermediate("fuel_flow", lambda: firing.fuel_flow * fuel.heating_value / design.fuel.heating_value)
+    PTC_4_1.line("Flow of the guarantee's fuel for the same heat", kinds.MASS_FLOW, "§7.5.4", flow)
     refuse = intermediate("dry_refuse", scaled_residues)
     return Balance(Firing(firing.inputs, design, flow, refuse, firing.radiation), test.output)
 

@@ -7,6 +7,7 @@ from steadyrun.core.units import kinds
 from steadyrun.methods.boiler.fuel import ZERO_ERROR, Fired
 from steadyrun.methods.boiler.inputs import Inputs
 from steadyrun.methods.boiler.tables import HUMIDITY_KEYS, Reference, Weather
+from steadyrun.methods.declarations import PTC_4_1
 from steadyrun.methods.guards import not_negative
 from steadyrun.methods.sheet import intermediate
 from steadyrun.methods.tables import given, given_or
@@ -26,6 +27,10 @@ class Conditions:
     tempering_air: float
     exit_gas: float
     humidity: float
+
+    def __post_init__(self) -> None:
+        PTC_4_1.line("Temperature of the tempering air", kinds.TEMPERATURE, "§7.4", self.tempering_air)
+        PTC_4_1.line("Humidity ratio", kinds.MASS_RATIO, "§7.2.8.5", self.humidity)
 
 
 def as_tested(inputs: Inputs) -> Conditions:

@@ -65,8 +65,7 @@ def _dry_air(firing: Firing) -> float:
     conditions = firing.conditions
 
     def warmth(temperature: float) -> float:
-        at_base = gases.mixture_enthalpy(gases.DRY_AIR, conditions.base)
-        return gases.mixture_enthalpy(gases.DRY_AIR, temperature) - at_base
+        return gases.dry_air_enthalpy(temperature) - gases.dry_air_enthalpy(conditions.base)
 
     tempering = firing.specific("air.tempering_flow", firing.inputs.air.tempering_flow)
     if not tempering:

@@ -7,13 +7,16 @@ from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
 from steadyrun.methods.boiler.fuel import ZERO_ERROR, Analysis
 from steadyrun.methods.boiler.tables import FlueGas
+from steadyrun.methods.declarations import PTC_4_1
 from steadyrun.methods.guards import fraction, not_negative
 from steadyrun.methods.iteration import settle
 from steadyrun.physics import gases
 
 WATER_MOLAR_MASS = 18.016
-_NITROGEN_TO_OXYGEN = 79.05 / 20.95  # in air, by volume, with argon as nitrogen
-_NITROGEN_IN_AIR = 0.7685  # by mass
+_NITROGEN_TO_OXYGEN = PTC_4_1.constant(
+    "Nitrogen and argon over oxygen in air, by volume", kinds.NUMBER, "§9.1", 79.05 / 20.95
+)
+_NITROGEN_IN_AIR = PTC_4_1.constant("Nitrogen in air, by mass", kinds.NUMBER, "§7.2.8.1", 0.7685)
 _MOST_OXYGEN = 0.209
 TRACE_MARGIN = 0.0002
 """An analyser for unburned gas may read 200 ppm below zero."""
@@ -30,10 +33,17 @@ class DryGas:
     carbon_dioxide: float
     carbon_monoxide: float
 
+    def __post_init__(self) -> None:
+        _moles("Dry gas", self.moles)
+        PTC_4_1.line("Oxygen in the dry gas", kinds.PERCENT, "§9.1", self.oxygen)
+        PTC_4_1.line("Carbon dioxide in the dry gas", kinds.PERCENT, "§9.1", self.carbon_dioxide)
+        PTC_4_1.line("Carbon monoxide in the dry gas", kinds.PERCENT, "§9.1", self.carbon_monoxide)
+
     @property
     def nitrogen(self) -> float:
         """By difference, so it includes argon and any unburned hydrogen and hydrocarbons."""
-        return 1 - self.carbon_dioxide - self.oxygen - self.carbon_monoxide
+        nitrogen = 1 - self.carbon_dioxide - self.oxygen - self.carbon_monoxide
+        return PTC_4_1.line("Nitrogen in the dry gas", kinds.PERCENT, "§9.1", nitrogen)
 
     @property
     def mass(self) -> float:
@@ -47,7 +57,7 @@ class DryGas:
         air = (28.02 * self.nitrogen * self.moles - self.fuel.nitrogen) / _NITROGEN_IN_AIR
         if air <= 0:
             raise Impossible("the flue gas analysis leaves no nitrogen for the air; check it against the fuel")
-        return air
+        return PTC_4_1.line("Dry air per unit of fuel", kinds.MASS_RATIO, "§7.2.8.1", air)
 
     @property
     def abbreviated_mass(self) -> float:
@@ -74,6 +84,9 @@ class DryGas:
     def with_leakage(self, leakage: float) -> "DryGas":
         """The gas once its air has grown by this fraction (§8.02.1)."""
         nitrogen = fraction("flue_gas.air_leakage", leakage, ZERO_ERROR) * self.air * _NITROGEN_IN_AIR / 28.02
+        if not leakage:
+            return self
+        _moles("Nitrogen that leaks in", nitrogen)
         oxygen = nitrogen / _NITROGEN_TO_OXYGEN
         moles = self.moles + nitrogen + oxygen
         dilution = self.moles / moles
@@ -87,6 +100,10 @@ class DryGas:
         )
 
 
+def _moles(title: str, moles: float) -> float:
+    return PTC_4_1.line(title, kinds.MOLES_PER_MASS, "§9.1", moles, "in moles per unit of fuel")
+
+
 def at_analyser(readings: FlueGas, fuel: Analysis, carbon_burned: float, moisture: Callable[[float], float]) -> DryGas:
     """`moisture` gives the kg of vapour per kg of fuel that go with an amount of dry air."""
 
@@ -97,7 +114,7 @@ def at_analyser(readings: FlueGas, fuel: Analysis, carbon_burned: float, moistur
     if readings.carbon_dioxide is not None:
         return _from_orsat(readings, fuel, carbon_burned, readings.carbon_dioxide)
     wet = readings.oxygen_basis == "wet"
-    oxygen = settle("the dry oxygen", dried, readings.oxygen) if wet else readings.oxygen
+    oxygen = settle("the dry oxygen", dried, readings.oxygen, kinds.PERCENT) if wet else readings.oxygen
     return from_oxygen(readings, fuel, carbon_burned, oxygen)
 
 
@@ -105,11 +122,11 @@ def from_oxygen(readings: FlueGas, fuel: Analysis, carbon_burned: float, oxygen:
     """A mole balance supplies the carbon dioxide that an Orsat would read. The code itself assumes an Orsat."""
     _check_readings(readings, oxygen)
     oxides = _oxide_moles(fuel, carbon_burned)
-    demand = oxides + fuel.hydrogen / 4.032 - fuel.oxygen / 32.00
+    demand = _moles("Oxygen that the fuel needs", oxides + fuel.hydrogen / 4.032 - fuel.oxygen / 32.00)
     if demand <= 0:
         raise Impossible("the fuel needs no air to burn; check its analysis")
-    without_excess = oxides + fuel.nitrogen / 28.02 + _NITROGEN_TO_OXYGEN * demand
-    excess = (1 + _NITROGEN_TO_OXYGEN) * oxygen - _NITROGEN_TO_OXYGEN * readings.carbon_monoxide / 2
+    without_excess = _moles("Dry gas without excess air", oxides + fuel.nitrogen / 28.02 + _NITROGEN_TO_OXYGEN * demand)
+    excess = oxygen + _NITROGEN_TO_OXYGEN * oxygen - _NITROGEN_TO_OXYGEN * readings.carbon_monoxide / 2
     moles = without_excess / (1 - excess)
     dioxide = oxides / moles - readings.carbon_monoxide
     if dioxide < 0:
@@ -127,7 +144,7 @@ def _from_orsat(readings: FlueGas, fuel: Analysis, carbon_burned: float, dioxide
 
 
 def _oxide_moles(fuel: Analysis, carbon_burned: float) -> float:
-    return carbon_burned / 12.01 + fuel.sulfur / 32.07
+    return _moles("Oxides of carbon and sulfur", carbon_burned / 12.01 + fuel.sulfur / 32.07)
 
 
 def _check_readings(readings: FlueGas, oxygen: float) -> None:

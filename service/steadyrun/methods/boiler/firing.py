@@ -11,6 +11,7 @@ from steadyrun.methods.boiler.fuel import ZERO_ERROR, per_fuel
 from steadyrun.methods.boiler.inputs import Inputs
 from steadyrun.methods.boiler.refuse import Residue
 from steadyrun.methods.boiler.tables import FlueGas
+from steadyrun.methods.declarations import PTC_4_1
 from steadyrun.methods.guards import not_negative
 from steadyrun.methods.tables import given_or
 from steadyrun.physics import steam
@@ -45,14 +46,15 @@ class Firing:
 
     @cached_property
     def unburned_carbon(self) -> float:
-        return sum(residue.mass * residue.combustible for residue in self.residues)
+        carbon = sum(residue.mass * residue.combustible for residue in self.residues)
+        return PTC_4_1.line("Unburned carbon per unit of fuel", kinds.MASS_RATIO, "§7.3.2.01", carbon)
 
     @cached_property
     def carbon_burned(self) -> float:
         burned = self.conditions.fuel.analysis.carbon - self.unburned_carbon
         if burned < 0:
             raise Impossible("the refuse holds more carbon than the fuel; check its flow and its combustible")
-        return burned
+        return PTC_4_1.line("Carbon burned per unit of fuel", kinds.MASS_RATIO, "§7.3.2.02", burned)
 
     @cached_property
     def sampled_gas(self) -> dry_gas.DryGas:
@@ -65,7 +67,8 @@ class Firing:
 
     @property
     def gas_mass(self) -> float:
-        return self.gas.abbreviated_mass if self.inputs.abbreviated else self.gas.mass
+        mass = self.gas.abbreviated_mass if self.inputs.abbreviated else self.gas.mass
+        return PTC_4_1.line("Dry gas per unit of fuel", kinds.MASS_RATIO, "§7.3.2.02", mass)
 
     @property
     def excess_air(self) -> float:
@@ -95,7 +98,8 @@ class Firing:
         """The vapour in the flue gas, with this much dry air (§7.3.2.03)."""
         fuel = self.conditions.fuel.analysis
         from_fuel = WATER_PER_HYDROGEN * fuel.hydrogen + fuel.moisture
-        return from_fuel + self.conditions.humidity * air + self.atomizing_steam + self.ashpit_evaporation
+        vapour = from_fuel + self.conditions.humidity * air + self.atomizing_steam + self.ashpit_evaporation
+        return PTC_4_1.line("Vapour in the gas per unit of fuel", kinds.MASS_RATIO, "§7.3.2.03", vapour)
 
     @cached_property
     def exit_temperature(self) -> float:

@@ -6,16 +6,20 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
+from steadyrun.core.arithmetic import sqrt
 from steadyrun.core.errors import Faults, Impossible
 from steadyrun.core.quantities import GasDensity, GasFlow, Number, SpecificHeat
+from steadyrun.core.tracing import named
 from steadyrun.core.units import kinds
 from steadyrun.methods import fuel_table
+from steadyrun.methods.declarations import PTC_4_1
 from steadyrun.methods.guards import fraction, positive
 from steadyrun.methods.standard_volumes import STANDARD_CONDITIONS
 from steadyrun.methods.tables import above_zero, given, given_or, needs, one_of
 from steadyrun.physics import fuels
 from steadyrun.physics.customary import BTU_PER_POUND, BTU_PER_POUND_DEGREE, PSI, from_fahrenheit, to_fahrenheit
 
+_GAS_DATA = "NASA TM-4513, or a handbook"
 # Higher heating value at 77 °F in kJ/mol, and specific heat at 100 °F in Btu/lb/°F, in place of the code's Fig. 5.
 # From NASA TM-4513; neopentane, hexane to octane, butene, pentene, helium and argon are handbook values.
 GASES = {
@@ -45,12 +49,33 @@ GASES = {
     "helium": (0.0, 1.240),
     "argon": (0.0, 0.124),
 }
+_HEATS = {
+    name: named(heat * 1e6, f"Higher heating value of {name.replace('_', ' ')}", kinds.MOLAR_ENERGY, _GAS_DATA)
+    for name, (heat, _) in GASES.items()
+    if heat
+}
+_SPECIFIC_HEATS = {
+    name: named(
+        heat * BTU_PER_POUND_DEGREE, f"Specific heat of {name.replace('_', ' ')}", kinds.SPECIFIC_HEAT, _GAS_DATA
+    )
+    for name, (_, heat) in GASES.items()
+}
+_TO_CONSTANT_PRESSURE = PTC_4_1.constant(
+    "Gain at constant pressure, per unit of hydrogen", kinds.SPECIFIC_ENERGY, "§7.2.6.2", 264.4 * BTU_PER_POUND
+)
+_SOLID_SPECIFIC_HEAT = PTC_4_1.constant(
+    "Specific heat of a solid fuel", kinds.SPECIFIC_HEAT, "§7.2.8.3", 0.3 * BTU_PER_POUND_DEGREE
+)
+_USUAL_GRAVITY = named(0.8654, "Specific gravity of the oil", kinds.NUMBER, "default")
 TOTAL_TOLERANCE = 0.005
 """How far an analysis, or the shares of the ash, may lie from 100 %. The limit is ours."""
 ZERO_ERROR = 0.002
 """A meter on a shut line, or an analyser, may read this share of its scale below zero."""
 METER_KEYS = ("flow", "volume_flow", "density")
-_CODE_BASIS: dict[str, Any] = {"standard_temperature": from_fahrenheit(68), "standard_pressure": 14.7 * PSI}  # §2
+_CODE_BASIS: dict[str, Any] = {
+    "standard_temperature": PTC_4_1.constant("Standard temperature", kinds.TEMPERATURE, "§2", from_fahrenheit(68)),
+    "standard_pressure": PTC_4_1.constant("Standard pressure", kinds.PRESSURE, "§2", 14.7 * PSI),
+}
 _FOREIGN_KEYS = {
     "solid": ("composition", "specific_gravity"),
     "oil": ("composition",),
@@ -166,15 +191,18 @@ class Fired:
     @cached_property
     def heating_value(self) -> float:
         """J/kg, higher, at constant pressure (§7.2.6.2)."""
+        return PTC_4_1.line("Higher heating value", kinds.SPECIFIC_ENERGY, "§7.2.6", self._heating_value(), self.key)
+
+    def _heating_value(self) -> float:
         if self.table.higher_heating_value is None:
-            heat = sum(share * GASES[name][0] * 1e6 for name, share in self._moles.items())
+            heat = sum(share * _HEATS[name] for name, share in self._moles.items() if name in _HEATS)
             return positive(
                 f"the heating value of {self.key}.composition",
                 heat / fuels.molar_mass(self._moles),
                 kinds.SPECIFIC_ENERGY,
             )
         value = positive(f"{self.key}.higher_heating_value", self.table.higher_heating_value, kinds.SPECIFIC_ENERGY)
-        return value + 264.4 * BTU_PER_POUND * self.analysis.hydrogen if self.converts_bomb_value else value
+        return value + _TO_CONSTANT_PRESSURE * self.analysis.hydrogen if self.converts_bomb_value else value
 
     @cached_property
     def theoretical_air(self) -> float:
@@ -195,7 +223,9 @@ class Fired:
         if self.table.temperature is None:
             return 0.0
         temperature = positive(f"the absolute {self.key}.temperature", self.table.temperature, kinds.NUMBER)
-        return self._specific_heat((temperature + base) / 2) * (temperature - base)
+        specific_heat = self._specific_heat((temperature + base) / 2)
+        PTC_4_1.line("Specific heat", kinds.SPECIFIC_HEAT, "§7.2.8.3", specific_heat, self.key)
+        return specific_heat * (temperature - base)
 
     @cached_property
     def _moles(self) -> dict[str, float]:
@@ -218,14 +248,14 @@ class Fired:
         if self.table.specific_heat is not None:
             return positive(f"{self.key}.specific_heat", self.table.specific_heat, kinds.SPECIFIC_HEAT)
         if self.table.kind == "solid":
-            return 0.3 * BTU_PER_POUND_DEGREE
+            return _SOLID_SPECIFIC_HEAT
         if self.table.kind == "oil":  # Perry's relation, as PTC 4.4 quotes it, in place of Fig. 4
             gravity = positive(
-                f"{self.key}.specific_gravity", given_or(self.table.specific_gravity, 0.8654), kinds.NUMBER
+                f"{self.key}.specific_gravity", given_or(self.table.specific_gravity, _USUAL_GRAVITY), kinds.NUMBER
             )
-            return (0.388 + 0.00045 * to_fahrenheit(temperature)) / math.sqrt(gravity) * BTU_PER_POUND_DEGREE
-        capacity = sum(share * fuels.MOLAR_MASS[name] * GASES[name][1] for name, share in self._moles.items())
-        return capacity / fuels.molar_mass(self._moles) * BTU_PER_POUND_DEGREE
+            return (0.388 + 0.00045 * to_fahrenheit(temperature)) / sqrt(gravity) * BTU_PER_POUND_DEGREE
+        capacity = sum(share * fuels.MOLAR_MASS[name] * _SPECIFIC_HEATS[name] for name, share in self._moles.items())
+        return capacity / fuels.molar_mass(self._moles)
 
 
 def per_fuel(rate: float, fuel_flow: float) -> float:

@@ -1,10 +1,11 @@
 """A boiler's [inputs], and the faults that concern several of its tables."""
 
 import math
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, is_dataclass, replace
 from typing import Any, Literal, NamedTuple
 
-from steadyrun.core.errors import Faults
+from steadyrun.core.errors import Faults, suggest
 from steadyrun.core.quantities import Percent, Power, Pressure, Temperature
 from steadyrun.methods.boiler import tables
 from steadyrun.methods.boiler.fuel import TOTAL_TOLERANCE, Fuel
@@ -71,6 +72,7 @@ class Inputs(tables.Weather):
     radiation: tables.Radiation | None = None
     unmeasured_loss: Percent = 0.0
     external_auxiliary_power: Power | None = None
+    flow_elements: tuple[str, ...] = ()
     reference: tables.Reference | None = None
 
     @property
@@ -145,6 +147,10 @@ class Inputs(tables.Weather):
             yield "firing", "applies only to a solid fuel; remove it"
         yield from self._stream_faults()
         yield from self._share_faults()
+        flows = list(_flow_keys(self))
+        for key in self.flow_elements:
+            if key not in flows:
+                yield "flow_elements", f'"{key}" is not a flow of these inputs; {suggest(key, flows)}'
         yield from self._input_output_faults()
         yield from self._faults_without_flue_gas() if self.flue_gas is None else self._heat_loss_faults()
 
@@ -214,6 +220,19 @@ class Inputs(tables.Weather):
             keys += given(self, "pulverizer_rejects", "cooling_water") + [f"drives.{name}" for name in self.drives]
             keys += ["air.tempering_flow"] if self.air.tempering_flow else []
         return keys
+
+
+def is_flow_key(key: str) -> bool:
+    return key.endswith("flow") or ".extractions." in key
+
+
+def _flow_keys(table: object, prefix: str = "") -> Iterator[str]:
+    """The dotted keys of the flows that a table has."""
+    for name, value in (table if isinstance(table, dict) else vars(table)).items():
+        if isinstance(value, dict) or is_dataclass(value):
+            yield from _flow_keys(value, f"{prefix}{name}.")
+        elif isinstance(value, float) and is_flow_key(prefix + name):
+            yield prefix + name
 
 
 def spelt_out(written: dict[str, Any]) -> dict[str, Any]:

@@ -19,8 +19,26 @@ from steadyrun.physics.customary import BTU_PER_POUND, BTU_PER_POUND_DEGREE, FOO
 
 Terms = dict[str, Callable[[Firing], float]]
 
-_MOLAR_VOLUME = 1545 / 4.01 * FOOT**3 / POUND  # m3/kmol at 68 °F and 14.7 psia (§7.3.2.08)
-_WATER_SPECIFIC_HEAT = BTU_PER_POUND_DEGREE
+_MOLAR_VOLUME = PTC_4_1.constant(
+    "Molar volume at 68 °F and 14.7 psia", kinds.MOLAR_VOLUME, "§7.3.2.08", 1545 / 4.01 * FOOT**3 / POUND
+)
+_HYDROGEN = PTC_4_1.constant("Heating value of hydrogen", kinds.ENERGY_DENSITY, "§7.3.2.08", 318.9 * BTU_PER_CUBIC_FOOT)
+_CARBON_IN_MONOXIDE = PTC_4_1.constant(
+    "Heat left in carbon that burns to monoxide", kinds.SPECIFIC_ENERGY, "§7.3.2.07", 10160 * BTU_PER_POUND
+)
+_VAPOUR_PRESSURE = PTC_4_1.constant("Pressure of the vapour in the exit gas", kinds.PRESSURE, "§7.3.2.03", PSI)
+
+
+def _specific_heat(substance: str, paragraph: str, customary: float) -> float:
+    return PTC_4_1.constant(
+        f"Specific heat of {substance}", kinds.SPECIFIC_HEAT, paragraph, customary * BTU_PER_POUND_DEGREE
+    )
+
+
+_WATER_SPECIFIC_HEAT = _specific_heat("water", "§7.3.2.11, §7.3.2.14", 1.0)
+_GAS_SPECIFIC_HEAT = _specific_heat("dry gas", "abbreviated form, item 65", 0.24)
+_BOTTOM_SPECIFIC_HEAT = _specific_heat("bottom refuse", "§7.3.2.11", 0.25)
+_DUST_SPECIFIC_HEAT = _specific_heat("flue dust", "§7.3.2.12", 0.20)
 _COLDEST_WATER = 268.0  # K: sea water, with room for a thermometer's error
 
 
@@ -133,7 +151,7 @@ def vapour_enthalpy(temperature: float) -> float:
 
 def _exit_vapour(firing: Firing) -> float:
     """At 1 psia (§7.3.2.03)."""
-    return steam.at_temperature(PSI, firing.exit_temperature).enthalpy
+    return steam.at_temperature(_VAPOUR_PRESSURE, firing.exit_temperature).enthalpy
 
 
 def _from_liquid(firing: Firing) -> float:
@@ -154,7 +172,7 @@ def _dry_gas(firing: Firing) -> float:
     leaving = firing.exit_temperature
     base = firing.conditions.base
     if firing.inputs.abbreviated:
-        return firing.gas_mass * 0.24 * BTU_PER_POUND_DEGREE * (leaving - base)
+        return firing.gas_mass * _GAS_SPECIFIC_HEAT * (leaving - base)
     return firing.gas_mass * (firing.gas.enthalpy(leaving) - firing.gas.enthalpy(base))
 
 
@@ -183,7 +201,7 @@ def _atomizing_steam(firing: Firing) -> float:
 def _carbon_monoxide(firing: Firing) -> float:
     """§7.3.2.07."""
     oxides = firing.gas.carbon_dioxide + firing.gas.carbon_monoxide
-    return 10160 * BTU_PER_POUND * firing.carbon_burned * firing.gas.carbon_monoxide / oxides if oxides else 0.0
+    return _CARBON_IN_MONOXIDE * firing.carbon_burned * firing.gas.carbon_monoxide / oxides if oxides else 0.0
 
 
 def _unburned_volume(firing: Firing, key: str, reading: float) -> float:
@@ -194,7 +212,7 @@ def _unburned_volume(firing: Firing, key: str, reading: float) -> float:
 
 def _unburned_hydrogen(firing: Firing) -> float:
     """§7.3.2.08."""
-    return _unburned_volume(firing, "flue_gas.hydrogen", firing.readings.hydrogen) * 318.9 * BTU_PER_CUBIC_FOOT
+    return _unburned_volume(firing, "flue_gas.hydrogen", firing.readings.hydrogen) * _HYDROGEN
 
 
 def _unburned_hydrocarbons(firing: Firing) -> float:
@@ -226,7 +244,7 @@ def _refuse_warmth(firing: Firing, kind: str, default_temperature: float) -> flo
 
 def _ashpit(firing: Firing) -> float:
     """§7.3.2.11."""
-    dry = 0.25 * BTU_PER_POUND_DEGREE * _refuse_warmth(firing, "bottom", firing.conditions.base)
+    dry = _BOTTOM_SPECIFIC_HEAT * _refuse_warmth(firing, "bottom", firing.conditions.base)
     return dry if firing.inputs.ashpit is None else dry + _wet_pit(firing.inputs.ashpit, firing)
 
 
@@ -243,7 +261,7 @@ def _wet_pit(pit: Ashpit, firing: Firing) -> float:
 
 def _flue_dust(firing: Firing) -> float:
     """§7.3.2.12."""
-    return 0.20 * BTU_PER_POUND_DEGREE * _refuse_warmth(firing, "dust", firing.exit_temperature)
+    return _DUST_SPECIFIC_HEAT * _refuse_warmth(firing, "dust", firing.exit_temperature)
 
 
 def _pulverizer_rejects(rejects: PulverizerRejects, firing: Firing) -> float:

@@ -10,9 +10,12 @@ from steadyrun.methods.boiler import advice, calculation, charts, requirements, 
 from steadyrun.methods.boiler.diagram import diagram
 from steadyrun.methods.boiler.inputs import Inputs, spelt_out
 from steadyrun.methods.boiler.runs import agreeing_values
-from steadyrun.methods.boiler.sampling import sampling
+from steadyrun.methods.boiler.sampling import closer_sampling, sampling
+from steadyrun.methods.boiler.short_form import short_form
+from steadyrun.methods.boiler.stages import stages
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.diagrams import Diagram
+from steadyrun.methods.forms import FilledForm
 from steadyrun.methods.method import Computed, Method
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import (
@@ -28,6 +31,7 @@ from steadyrun.methods.requirements import (
 from steadyrun.methods.shapes import Feature
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.suspects import CrossCheck
+from steadyrun.methods.ways import Stages
 from steadyrun.physics import scatter
 
 _DUCTS = ("air", "flue_gas", "air_heater")
@@ -71,11 +75,20 @@ class Boiler(Method[Inputs]):
     def sampling(self, key: str, measurement: Measurement) -> Sampling | None:
         return sampling(key, measurement)
 
+    def closer_sampling(self, inputs: Inputs, key: str, measurement: Measurement) -> Sampling | None:
+        return closer_sampling(inputs, key, measurement)
+
     def charts(self, inputs: Inputs, outcome: Outcome) -> Sequence[Chart]:
         return list(charts.charts(inputs, outcome))
 
     def diagram(self, inputs: Inputs) -> Diagram:
         return diagram(inputs)
+
+    def stages(self, inputs: Inputs, outcome: Outcome) -> Stages:
+        return stages(inputs, outcome)
+
+    def form(self, inputs: Inputs) -> FilledForm | None:
+        return short_form(inputs)
 
     def spatial(self, inputs: Inputs, path: KeyPath, points: Sequence[float]) -> float:
         """PTC 4.1 has no such term; that of PTC 4.4 §7-3.3 serves for the air and gas ducts."""

@@ -5,6 +5,7 @@ from steadyrun.core.units import kinds
 from steadyrun.methods.boiler.fuel import ZERO_ERROR
 from steadyrun.methods.boiler.inputs import REHEAT_STAGES, Inputs, ReheatStage
 from steadyrun.methods.boiler.tables import ColdReheat, Spray
+from steadyrun.methods.declarations import PTC_4_1
 from steadyrun.methods.guards import not_negative, positive
 from steadyrun.methods.tables import Phase, Stream, given, given_or, water_state
 from steadyrun.physics import steam
@@ -27,6 +28,15 @@ def state_of(key: str, stream: Stream, phase: Phase | None, default_pressure: fl
 def main_steam_state(inputs: Inputs) -> steam.State:
     """In either phase, because a hot water heater delivers liquid."""
     return state_of("main_steam", inputs.main_steam, None)
+
+
+def feedwater_state(inputs: Inputs) -> steam.State:
+    return state_of("feedwater", inputs.feedwater, "water", inputs.main_steam.pressure)
+
+
+def blowdown_heat(inputs: Inputs) -> float:
+    """What the blowdown carries above the feedwater."""
+    return _heat_above(inputs, "blowdown", "water", inputs.main_steam.pressure, feedwater_state(inputs).enthalpy)
 
 
 def governing_flow(inputs: Inputs) -> float:
@@ -82,14 +92,14 @@ def hot_reheat_flow(inputs: Inputs, stage: ReheatStage) -> float:
 def heat_output(inputs: Inputs) -> float:
     """The code's two terms for the circulating pump are regrouped, so that either stream may stand alone."""
     steam_pressure = inputs.main_steam.pressure
-    feed = state_of("feedwater", inputs.feedwater, "water", steam_pressure)
+    feed = feedwater_state(inputs)
     main = main_steam_state(inputs).enthalpy
     if main <= feed.enthalpy:
         raise Impossible("main_steam holds no more heat than the feedwater; check both temperatures")
     heat = (
-        _to_superheater(inputs) * (main - feed.enthalpy)
+        _taken_up("main_steam", _to_superheater(inputs) * (main - feed.enthalpy))
         + _heat_to_spray(inputs, "superheater_spray", main)
-        + _heat_above(inputs, "blowdown", "water", steam_pressure, feed.enthalpy)
+        + blowdown_heat(inputs)
         + _heat_above(inputs, "auxiliary_steam", "steam", steam_pressure, feed.enthalpy)
         + _heat_above(inputs, "pump_leakoff", "water", feed.pressure, feed.enthalpy)
         - _heat_above(inputs, "pump_injection", "water", feed.pressure, feed.enthalpy)
@@ -115,7 +125,7 @@ def _to_superheater(inputs: Inputs) -> float:
     flow = governing_flow(inputs) + change
     if flow <= 0:
         raise Impossible("no steam is left for the superheater; check the flows of feedwater, spray and blowdown")
-    return flow
+    return PTC_4_1.line("Steam to the superheater", kinds.MASS_FLOW, "§4.17", flow)
 
 
 def _spray_enthalpy(inputs: Inputs, key: str) -> float:
@@ -132,23 +142,31 @@ def _spray_per_steam(inputs: Inputs, key: str, spray: Spray) -> float:
     share = (upstream - downstream) / (downstream - _spray_enthalpy(inputs, key))
     if share < -_DRY_SPRAY_ERROR:
         raise Impossible(f"{key}.downstream holds more heat than {key}.upstream; check that they are not swapped")
-    return share
+    return PTC_4_1.line("Spray per unit of steam", kinds.MASS_RATIO, "§8.03.1", share, key)
 
 
 def _heat_to_spray(inputs: Inputs, key: str, leaving: float) -> float:
     """A line without flow needs no state."""
     flow = spray_flow(inputs, key)
-    return flow * (leaving - _spray_enthalpy(inputs, key)) if flow else 0.0
+    return _taken_up(key, flow * (leaving - _spray_enthalpy(inputs, key))) if flow else 0.0
 
 
 def _heat_above(inputs: Inputs, key: str, phase: Phase, default_pressure: float | None, enthalpy: float) -> float:
     """What a side stream carries above an enthalpy. A line without flow needs no state."""
     flow = _side_flow(inputs, key)
-    return flow * (state_of(key, getattr(inputs, key), phase, default_pressure).enthalpy - enthalpy) if flow else 0.0
+    if not flow:
+        return 0.0
+    return _taken_up(key, flow * (state_of(key, getattr(inputs, key), phase, default_pressure).enthalpy - enthalpy))
+
+
+def _taken_up(key: str, heat: float) -> float:
+    return PTC_4_1.line("Heat taken up", kinds.HEAT_FLOW, "§7.2", heat, key)
 
 
 def _reheat(inputs: Inputs, stage: ReheatStage) -> float:
     cold, hot = (state_of(key, getattr(inputs, key), "steam").enthalpy for key in (stage.cold, stage.hot))
     if hot < cold:
         raise Impossible(f"{stage.hot} holds less heat than {stage.cold}; check that they are not swapped")
-    return cold_reheat_flow(inputs, stage) * (hot - cold) + _heat_to_spray(inputs, stage.spray, hot)
+    return _taken_up(stage.cold, cold_reheat_flow(inputs, stage) * (hot - cold)) + _heat_to_spray(
+        inputs, stage.spray, hot
+    )

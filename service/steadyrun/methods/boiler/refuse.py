@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass
 
+from steadyrun.core.arithmetic import larger
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
 from steadyrun.methods.boiler.fuel import TOTAL_TOLERANCE, ZERO_ERROR, Fired, per_fuel
 from steadyrun.methods.boiler.tables import Refuse
+from steadyrun.methods.declarations import PTC_4_1
 from steadyrun.methods.guards import fraction, not_negative
 from steadyrun.methods.tables import given_or
 from steadyrun.physics.customary import BTU_PER_POUND
 
-CARBON_HEATING_VALUE = 14500 * BTU_PER_POUND
+CARBON_HEATING_VALUE = PTC_4_1.constant(
+    "Heating value of carbon in refuse", kinds.SPECIFIC_ENERGY, "§7.3.2.01", 14500 * BTU_PER_POUND
+)
 _REFUSE_SCALE = 0.1  # kg per kg of fuel: about a coal's ash
 
 
@@ -19,6 +23,10 @@ class Residue:
     table: Refuse
     mass: float
     combustible: float
+
+    def __post_init__(self) -> None:
+        PTC_4_1.line("Combustible in the refuse", kinds.PERCENT, "§7.3.2.01", self.combustible)
+        PTC_4_1.line("Refuse per unit of fuel", kinds.MASS_RATIO, "§7.3.2.01", self.mass, self.table.kind)
 
     @property
     def ash(self) -> float:
@@ -41,7 +49,10 @@ def residues(streams: dict[str, Refuse], fuel: Fired, fuel_flow: float) -> list[
         return found
     if abs(sum(shares.values()) - 1) > TOTAL_TOLERANCE + 1e-12:
         raise Impossible(f"the shares of the refuse add up to {100 * sum(shares.values()):.5g} %, not 100 %")
-    leftover = max(fuel.analysis.ash - sum(residue.ash for residue in found), 0.0)
+    leftover = fuel.analysis.ash
+    if found:
+        leftover = larger(leftover - sum(residue.ash for residue in found), 0.0)
+        PTC_4_1.line("Ash that was not weighed, per unit of fuel", kinds.MASS_RATIO, "§7.3.2.01", leftover)
     for name, share in shares.items():
         combustible = _combustible(name, streams[name])
         if combustible >= 1:

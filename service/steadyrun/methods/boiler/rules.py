@@ -111,6 +111,7 @@ def _of_every_test(inputs: Inputs) -> Items:
     yield "§3.05.3", "Each departure from the specified state, cleanliness, fuel or load is described"
     yield "§3.06", "A preliminary run was made"
     yield "§3.07", "The setting had reached its temperature; firing, feed and drum level ended each run as they began"
+    yield "§3.10.1", "Each flow from a venturi, a nozzle or an orifice was read at least every 5 min"
     yield "§4.19.2, §4.21.4", "Thermometers and pressure gauges were calibrated before and after the test"
     if inputs.draft_losses:
         yield "§8.06", "Static taps were free of the gas's velocity, and their lines were proved tight"

@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from steadyrun.methods.boiler.inputs import Inputs, is_flow_key
 from steadyrun.methods.fuel_table import ANALYSED
 from steadyrun.methods.requirements import Measurement, Sampling
 
@@ -19,7 +20,12 @@ def sampling(key: str, measurement: Measurement) -> Sampling | None:
         return _ANALYSED
     if key in _AMBIENT:
         return _EACH_QUARTER
-    is_flow = key.endswith("flow") or ".extractions." in key
+    is_flow = is_flow_key(key)
     if is_flow and measurement.by_differential:
         return _INDICATED
     return _TOTALLED if is_flow and measurement.by_hand else None
+
+
+def closer_sampling(inputs: Inputs, key: str, measurement: Measurement) -> Sampling | None:
+    """For any flow from a venturi, a nozzle or an orifice: the plan's channels show it, or `flow_elements` says so."""
+    return _INDICATED if key in inputs.flow_elements or (is_flow_key(key) and measurement.from_head) else None

@@ -13,7 +13,7 @@ from steadyrun.core.units import kinds
 from steadyrun.methods.declarations import PTC_4_4, Declaration
 from steadyrun.methods.guards import efficiency, not_negative, positive
 from steadyrun.methods.hrsg import heat_loss
-from steadyrun.methods.hrsg.combustion import ZERO_ERROR, Firing, Moles
+from steadyrun.methods.hrsg.combustion import ZERO_ERROR, Firing, Moles, note_moles
 from steadyrun.methods.hrsg.firing_inputs import AddedWater
 from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, GIVEN_EXHAUST, HRSG_BALANCE, TURBINE_BALANCE, Inputs
 from steadyrun.methods.iteration import settle
@@ -22,8 +22,11 @@ from steadyrun.methods.tables import given, given_or, stated
 from steadyrun.physics import gases, scatter
 from steadyrun.physics.customary import BTU_PER_POUND
 
-_VAPOUR_AT_BASE = 1087.73 * BTU_PER_POUND
+_VAPOUR_AT_BASE = PTC_4_4.constant(
+    "Enthalpy of vapour at 60 °F", kinds.SPECIFIC_ENERGY, "§5-3.1.3", 1087.73 * BTU_PER_POUND
+)
 """The steam tables' enthalpy of vapour at 60 °F, which is the gas tables' zero. The code's figure, not IF97's."""
+_ROUNDING = 1e-14
 _LOSS_TOLERANCE = 1e-12  # of the duty
 
 _EXHAUST_FLOW = PTC_4_4.step(
@@ -82,19 +85,36 @@ def _scaled(gas: Moles, factor: float) -> Moles:
     return {name: factor * moles for name, moles in gas.items()}
 
 
+def _heat(title: str, heat: float, subject: str = "") -> float:
+    return PTC_4_4.line(title, kinds.HEAT_FLOW, "§5-3.1.3", heat, subject)
+
+
 class Air:
     """Moist air (§5-2.1), or the gas that takes its place where there is no turbine, from its mole fractions."""
 
     def __init__(self, fractions: Moles) -> None:
         total = sum(fractions.values())
-        self._fractions = {name: fraction / total for name, fraction in fractions.items()}
-        self.molar_mass = gases.mass(self._fractions)
+        is_whole = abs(total - 1) < _ROUNDING
+        self._fractions = {
+            name: PTC_4_4.line(
+                "Mole fraction in the air",
+                kinds.NUMBER,
+                "§5-2.1.3",
+                share if is_whole else share / total,
+                gases.IN_WORDS[name],
+            )
+            for name, share in fractions.items()
+        }
+        self.molar_mass = PTC_4_4.line(
+            "Molar mass of the air", kinds.MOLAR_MASS, "§5-2.1.3", gases.mass(self._fractions)
+        )
 
     def moles(self, flow: float) -> Moles:
         return _scaled(self._fractions, flow / self.molar_mass)
 
     def enthalpy(self, temperature: float) -> float:
-        return gases.heat(self._fractions, temperature) / self.molar_mass
+        enthalpy = gases.heat(self._fractions, temperature) / self.molar_mass
+        return PTC_4_4.line("Enthalpy of the air above 60 °F", kinds.SPECIFIC_ENERGY, "§5-2.6.4", enthalpy)
 
     def total_temperature(self, temperature: float, speed: float) -> float:
         """Tt = T + V² / 2cp (§4-3.3.2), with cp over one kelvin."""
@@ -109,16 +129,23 @@ class Exhaust:
     temperature: float
     balance_air: float
 
+    def __post_init__(self) -> None:
+        note_moles(self.moles, "Exhaust entering the HRSG", "§5-2.7.3")
+
+    @property
+    def _molar_flow(self) -> float:
+        return PTC_4_4.line("Molar flow of the exhaust", kinds.MOLAR_FLOW, "§5-2.7.3", sum(self.moles.values()))
+
     @property
     def flow(self) -> float:
         return gases.mass(self.moles)
 
     @property
     def molar_mass(self) -> float:
-        return self.flow / sum(self.moles.values())
+        return self.flow / self._molar_flow
 
     def fraction(self, constituent: str) -> float:
-        return self.moles[constituent] / sum(self.moles.values())
+        return self.moles[constituent] / self._molar_flow
 
 
 @dataclass(frozen=True)
@@ -186,13 +213,16 @@ class GasSide:
     @staticmethod
     def _vapour_heat(name: str, water: AddedWater | None) -> float:
         """Strongly negative for liquid, which the gas has yet to evaporate."""
-        return 0.0 if water is None else water.flow * (water.state(name).enthalpy - _VAPOUR_AT_BASE)
+        if water is None:
+            return 0.0
+        return _heat("Heat of added water or steam", water.flow * (water.state(name).enthalpy - _VAPOUR_AT_BASE), name)
 
     def _turbine_products(self) -> Moles:
         if self.inputs.gas_turbine is None:
             return {}
         injection = self._vapour("gas_turbine.injection", self.inputs.gas_turbine.injection)
-        return _mixed(self.air.moles(self.turbine.air), self.turbine.changes, injection)
+        products = _mixed(self.air.moles(self.turbine.air), self.turbine.changes, injection)
+        return note_moles(products, "Products of the turbine's fuel in its combustion air", "§5-3.1.3")
 
     def _share_entering(self) -> float:
         leakage = not_negative("bypass_leakage", self.inputs.bypass_leakage, kinds.PERCENT)
@@ -231,20 +261,24 @@ class GasSide:
         entering = _scaled(self._turbine_products(), self._share_entering())
         if self.burner is not None:
             entering = _mixed(entering, air.moles(self.burner.air))
+        note_moles(entering, "Known gas entering the HRSG", "§5-3.1.3")
         added, added_heat = self._additions()
-        wanted = duty + gases.heat(_mixed(entering, added), stack) - gases.heat(entering, inlet) - added_heat
+        leaving = note_moles(_mixed(entering, added), "Known gas leaving the HRSG", "§5-3.1.3")
+        heat_in = _heat("Heat in the known gas entering", gases.heat(entering, inlet))
+        heat_out = _heat("Heat in the known gas leaving", gases.heat(leaving, stack))
+        wanted = duty + heat_out - heat_in - _heat("Heat that is added within the HRSG", added_heat)
         cooling = air.enthalpy(inlet) - air.enthalpy(stack)
         passes: list[_HrsgSolution] = []
 
         def improved_loss(trial: float) -> float:
             balance_air = (wanted + trial) / cooling
-            exhaust = _mixed(entering, air.moles(max(balance_air, 0.0)))
+            exhaust = _mixed(entering, air.moles(balance_air if balance_air > 0 else 0.0))
             stack_flow = gases.mass(exhaust) + gases.mass(added)
             loss = self._heat_loss(duty, exhaust, stack_flow, stack)
             passes.append(_HrsgSolution(exhaust, inlet, balance_air, loss, stack_flow))
             return loss
 
-        settle("heat_loss and the exhaust flow", improved_loss, 0.0, tolerance=_LOSS_TOLERANCE * duty)
+        settle("the heat loss", improved_loss, 0.0, kinds.HEAT_FLOW, tolerance=_LOSS_TOLERANCE * duty)
         solution = passes[-1]
         self._check_correlation(solution.moles)
         _spare_air("HRSG", solution.balance_air)
@@ -261,7 +295,8 @@ class GasSide:
         if table.insulated_area is not None:
             return heat_loss.casing_loss(table, stack_flow, stack, self.inputs.dry_bulb_temperature)
         heat = gases.heat(exhaust, self.inlet_temperature)
-        return heat_loss.correlated_share(heat) * (heat - gases.heat(exhaust, stack))
+        at_stack = _heat("Heat in the exhaust at the stack's temperature", gases.heat(exhaust, stack))
+        return heat_loss.correlated_share(heat) * (heat - at_stack)
 
     def _check_correlation(self, exhaust: Moles) -> None:
         if given(self.inputs.heat_loss, "rate", "fraction_of_duty", "insulated_area"):
@@ -285,10 +320,12 @@ class GasSide:
         products = self._turbine_products()
         entering = self.turbine.air * air.enthalpy(inlet) + self.turbine.heat_input
         entering += self._vapour_heat("gas_turbine.injection", table.injection)
-        leaving = self._turbine_output() + gases.heat(products, outlet)
+        leaving = self._turbine_output() + _heat("Heat in the turbine's products", gases.heat(products, outlet))
         if (bleed := table.bleed) is not None:
             flow = self._side_flow("gas_turbine.bleed", bleed.flow)
             leaving += flow * (air.enthalpy(bleed.temperature) - air.enthalpy(inlet))
+        PTC_4_4.line("Known heat entering the turbine", kinds.HEAT_FLOW, "Appendix I", entering)
+        PTC_4_4.line("Known heat leaving the turbine", kinds.HEAT_FLOW, "Appendix I", leaving)
         balance_air = _spare_air("turbine", (entering - leaving) / (air.enthalpy(outlet) - air.enthalpy(inlet)))
         return Exhaust(_scaled(_mixed(products, air.moles(balance_air)), self._share_entering()), outlet, balance_air)
 

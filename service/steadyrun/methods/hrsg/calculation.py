@@ -12,7 +12,6 @@ from steadyrun.methods.hrsg.conditions import Conditions
 from steadyrun.methods.hrsg.corrections import Corrections, correct_pressure_drops
 from steadyrun.methods.hrsg.feasibility import heated_duty, sufficient_exhaust
 from steadyrun.methods.hrsg.inputs import HRSG_BALANCE, TURBINE_BALANCE, Inputs
-from steadyrun.methods.hrsg.vendor_inputs import variables_of
 from steadyrun.methods.hrsg.water import WaterSide
 from steadyrun.methods.method import Condition
 from steadyrun.methods.sheet import Absent, Sheet, intermediate
@@ -45,13 +44,18 @@ def calculate(inputs: Inputs, sheet: Sheet) -> None:
     correct_pressure_drops(inputs, water, sheet)
 
 
+def conditions_of(inputs: Inputs) -> Iterator[Conditions]:
+    """By each balance, worked out on a sheet of their own."""
+    sheet = Sheet()
+    return _by_each_balance(_gas_side(inputs, sheet), WaterSide(inputs, sheet))
+
+
 def conditions_for_vendor(inputs: Inputs) -> dict[str, list[Condition]]:
     """By balance, every variable that a prediction may depend on."""
-    sheet = Sheet()
     found: dict[str, list[Condition]] = {}
-    for conditions in _by_each_balance(_gas_side(inputs, sheet), WaterSide(inputs, sheet)):
+    for conditions in conditions_of(inputs):
         found[conditions.balance] = []
-        for name, kind in variables_of(inputs.streams).items():
+        for name, kind in inputs.variables.items():
             value = intermediate(name, partial(conditions.value, name))
             found[conditions.balance].append(Condition(name, kind, None if isinstance(value, Absent) else value))
     return found

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from steadyrun.core.errors import Impossible
+from steadyrun.core.tracing import is_traced
 from steadyrun.core.units import kinds
 from steadyrun.methods.declarations import PTC_4_4, Declaration
 from steadyrun.methods.guards import not_negative, positive
@@ -16,9 +17,17 @@ from steadyrun.physics import fuels, gases, natural_gas
 from steadyrun.physics.customary import BTU_PER_POUND, FOOT, POUND, PSI, from_fahrenheit, to_fahrenheit
 
 Moles = Mapping[str, float]
-BASE_TEMPERATURE = from_fahrenheit(60)
-_LATENT_HEAT = 100 * 91.23 * BTU_PER_POUND  # J per kg of hydrogen burned, by ASTM D4809
-_STANDARD_VOLUME = 379.48 * FOOT**3 / POUND  # m3/kmol at 60 °F and 14.696 psia; §5-2.2.4 misprints 379.67
+BASE_TEMPERATURE = PTC_4_4.constant("Base temperature", kinds.TEMPERATURE, "§5-2.6", from_fahrenheit(60))
+_LATENT_HEAT = PTC_4_4.constant(
+    "Latent heat per unit of hydrogen burned",
+    kinds.SPECIFIC_ENERGY,
+    "§5-2.5, with ASTM D4809",
+    100 * 91.23 * BTU_PER_POUND,
+)
+# §5-2.2.4 misprints it as 379.67.
+_STANDARD_VOLUME = PTC_4_4.constant(
+    "Molar volume at 60 °F and 14.696 psia", kinds.MOLAR_VOLUME, "§5-2.2.4", 379.48 * FOOT**3 / POUND
+)
 _STANDARD_PRESSURE = 14.696 * PSI
 ZERO_ERROR = 0.01
 """The meter of a shut line may read this share of the main flow below zero."""
@@ -57,6 +66,21 @@ _HEATING_VALUES = {
     "oxygen": (0, 0),
     "argon": (0, 0),
 }
+
+
+def _listed(title: str, table: str, column: int) -> dict[str, float]:
+    """One column in J/kg, for the compounds that have any."""
+    return {
+        name: PTC_4_4.constant(
+            f"{title} of {name.replace('_', ' ')}", kinds.SPECIFIC_ENERGY, table, values[column] * BTU_PER_POUND
+        )
+        for name, values in _HEATING_VALUES.items()
+        if values[column]
+    }
+
+
+_LOWER = _listed("Lower heating value", "Table 5-2.4.3-1", 0)
+_HIGHER = _listed("Higher heating value", "Appendix B", 1)
 
 _METERED_FLOW = PTC_4_4.measured("Fuel flow", kinds.MASS_FLOW, "§4-5.4, §4-5.5")
 _FLOW_BY_VOLUME = PTC_4_4.step(
@@ -125,10 +149,10 @@ def fire(name: str, fuel: Fuel, humidity: float, sheet: Sheet, turbine: Firing |
     flow = write("fuel_flow", _declare_flow(fuel), lambda: _flow(name, fuel, fractions, turbine))
     lower = write("lower_heating_value", _declare_lower(fuel), lambda: _lower_heating_value(name, fuel, fractions))
     if fuel.kind == "gas":
-        write("higher_heating_value", _GAS_HIGHER, lambda: _gas_heating_value(fractions, higher=True))
+        write("higher_heating_value", _GAS_HIGHER, lambda: _higher_heating_value(name, fuel, fractions, sheet))
     intermediate("a check", lambda: _check_heating_value(name, fuel, lower, sheet))
     _check_basis(name, fuel, sheet)
-    net = write("net_heating_value", _declare_net(fuel), lambda: lower + sensible_heat(fuel))
+    net = write("net_heating_value", _declare_net(fuel), lambda: lower + _sensible_on_sheet(fuel))
     heat_input = write("heat_input", _HEAT_INPUT, lambda: flow * net)
     burn: Callable[[Moles, float], Moles] = _burn_gas if fuel.kind == "gas" else _burn_oil
     changes = sheet.attempt(f"{name}.combustion_air_flow", lambda: burn(fractions, flow))
@@ -183,6 +207,16 @@ def sensible_heat(fuel: Fuel) -> float:
     return (fahrenheit**2 / 4132 + 0.417 * fahrenheit - 25.9) * BTU_PER_POUND
 
 
+def _sensible_on_sheet(fuel: Fuel) -> float:
+    """Without a temperature it is a constant: the fits miss zero at 60 °F by a little."""
+    heat = sensible_heat(fuel)
+    if fuel.temperature is not None or not heat:
+        return heat
+    return PTC_4_4.constant(
+        "Sensible heat of the fuel by its fit at 60 °F", kinds.SPECIFIC_ENERGY, "§5-2.4.4, §5-2.5.3", heat
+    )
+
+
 def _fractions(name: str, fuel: Fuel, sheet: Sheet) -> dict[str, float]:
     """A gas by moles or oil by mass, scaled to 100 %."""
     stated = fuel.mole_fractions() if fuel.kind == "gas" else fuel.mass_fractions()
@@ -193,7 +227,11 @@ def _fractions(name: str, fuel: Fuel, sheet: Sheet) -> dict[str, float]:
         sheet.warn(f"the analysis of {name}.fuel adds up to {100 * total:.4g} %; it is scaled to 100 %")
     if fuel.kind == "gas" and fuel.specific_heat is None and stated.get("hydrogen", 0) > _MOST_HYDROGEN * total:
         sheet.warn(f"{name}.fuel holds over 2 % hydrogen; give its specific_heat (PTC 4.4 Appendix D)")
-    return {part: fraction / total for part, fraction in stated.items()}
+    PTC_4_4.line("Total of the fuel's analysis", kinds.PERCENT, "§5-2.2, §5-2.3", total)
+    return {
+        part: PTC_4_4.line("Share of the fuel", kinds.NUMBER, "§5-2.2, §5-2.3", fraction / total, part)
+        for part, fraction in stated.items()
+    }
 
 
 def _flow(name: str, fuel: Fuel, fractions: Moles, turbine: Firing | None) -> float:
@@ -228,18 +266,30 @@ def _lower_heating_value(name: str, fuel: Fuel, fractions: Moles) -> float:
     elif fuel.higher_heating_value is not None:
         value = fuel.higher_heating_value - _LATENT_HEAT * fractions["hydrogen"]
     else:
-        value = _gas_heating_value(fractions, higher=False)
+        value = _gas_heating_value(fractions, _LOWER)
     return positive(f"the lower heating value of {name}.fuel", value, kinds.SPECIFIC_ENERGY)
 
 
-def _gas_heating_value(fractions: Moles, *, higher: bool) -> float:
-    heat = sum(share * fuels.MOLAR_MASS[name] * _HEATING_VALUES[name][higher] for name, share in fractions.items())
-    return heat / fuels.molar_mass(fractions) * BTU_PER_POUND
+def _higher_heating_value(name: str, fuel: Fuel, fractions: Moles, sheet: Sheet) -> float:
+    """Both values come from one analysis and one table, so an error of the computed lower one is this one's too.
+
+    The uncertainty moves a computed value by typing it in.
+    """
+    higher = _gas_heating_value(fractions, _HIGHER)
+    is_computed = sheet.decide(f"{name}: the lower heating value is computed", fuel.lower_heating_value is None)
+    if is_computed and fuel.lower_heating_value is not None:
+        return higher * fuel.lower_heating_value / _gas_heating_value(fractions, _LOWER)
+    return higher
+
+
+def _gas_heating_value(fractions: Moles, listed: Mapping[str, float]) -> float:
+    heat = sum(share * fuels.MOLAR_MASS[name] * listed[name] for name, share in fractions.items() if name in listed)
+    return heat / fuels.molar_mass(fractions)
 
 
 def _burn_gas(fractions: Moles, flow: float) -> Moles:
     """The change of each constituent (Table 5-2.2.3-1, which follows from the atoms). Helium vanishes."""
-    moles = flow / fuels.molar_mass(fractions)
+    moles = PTC_4_4.line("Molar flow of the fuel", kinds.MOLAR_FLOW, "§5-2.2.4", flow / fuels.molar_mass(fractions))
     atoms = {
         element: moles * sum(share * getattr(fuels.COMPOUNDS[name], element) for name, share in fractions.items())
         for element in fuels.ATOMIC_MASS
@@ -254,7 +304,8 @@ def _burn_oil(fractions: Moles, flow: float) -> Moles:
 
 
 def _products(atoms: Moles, water: float, argon: float) -> Moles:
-    return {
+    note_moles(atoms, "Atoms in the fuel", "§5-2.2.4, §5-2.3.3")
+    changes = {
         "nitrogen": atoms["nitrogen"] / 2,
         "oxygen": atoms["oxygen"] / 2 - atoms["carbon"] - atoms["hydrogen"] / 4 - atoms["sulfur"],
         "carbon_dioxide": atoms["carbon"],
@@ -262,6 +313,15 @@ def _products(atoms: Moles, water: float, argon: float) -> Moles:
         "argon": argon,
         "sulfur_dioxide": atoms["sulfur"],
     }
+    return note_moles(changes, "Change by combustion", "§5-2.2.4, §5-2.3.3")
+
+
+def note_moles(gas: Moles, title: str, paragraph: str) -> Moles:
+    """The gas, with a line on the calculation sheet for each constituent."""
+    if is_traced(*gas.values()):
+        for name, moles in gas.items():
+            PTC_4_4.line(title, kinds.MOLAR_FLOW, paragraph, moles, name.replace("_", " "))
+    return gas
 
 
 def _combustion_air(changes: Moles, humidity: float) -> float:

@@ -7,7 +7,7 @@ from steadyrun.methods.hrsg.combustion import Firing
 from steadyrun.methods.hrsg.inputs import Inputs
 from steadyrun.methods.hrsg.vendor_inputs import GAS_VARIABLES
 from steadyrun.methods.hrsg.water import WaterSide
-from steadyrun.methods.sheet import Sheet
+from steadyrun.methods.sheet import Sheet, present
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Conditions:
 
     def value(self, variable: str) -> float:
         """In SI; a pressure is absolute. Raises `Impossible` if it is absent."""
-        return float(self._of_the_gas(variable) if variable in GAS_VARIABLES else self._of_a_stream(variable))
+        return present(self._of_the_gas(variable) if variable in GAS_VARIABLES else self._of_a_stream(variable))
 
     def held(self, name: str, value: float) -> float:
         """A value that stays as first found while the inputs are perturbed."""

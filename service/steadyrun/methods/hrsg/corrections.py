@@ -1,5 +1,6 @@
 """Corrections to the reference conditions (PTC 4.4 §5-6)."""
 
+import math
 from collections.abc import Callable
 from functools import cache, partial
 
@@ -15,7 +16,7 @@ from steadyrun.methods.hrsg.reference import BurnerReference, Guaranteed
 from steadyrun.methods.hrsg.water import WaterSide
 from steadyrun.methods.hrsg.water_inputs import SteamDrop, Superheater, WaterDrop
 from steadyrun.methods.sheet import Sheet
-from steadyrun.methods.tables import given, water_state
+from steadyrun.methods.tables import given, stated, water_state
 from steadyrun.physics import steam
 
 _PREDICTIONS = {
@@ -158,17 +159,26 @@ class Corrections:
         self._result("duct_burner.corrected_fuel_flow", declaration, corrected)
 
     def _gas_pressure_drop(self) -> float:
-        """§5-6.4.3; not valid between a fired and an unfired condition."""
-        inputs = self.inputs
-        reference = self.inputs.reference
-        assert inputs.gas_pressure_drop is not None
-        assert reference.exhaust_flow and reference.barometric_pressure and reference.exhaust_molar_mass
-        return (
-            not_negative("gas_pressure_drop", inputs.gas_pressure_drop, kinds.DRAFT)
-            * (reference.exhaust_flow / self.exhaust.flow) ** 2
-            * (inputs.barometric_pressure / reference.barometric_pressure)
-            * (self.exhaust.molar_mass / reference.exhaust_molar_mass)
-        )
+        drop = not_negative("gas_pressure_drop", stated(self.inputs.gas_pressure_drop), kinds.DRAFT)
+        return math.prod(gas_drop_factors(self._conditions).values(), start=drop)
+
+
+def _factors(paragraph: str, factors: dict[str, float]) -> dict[str, float]:
+    for cause, factor in factors.items():
+        PTC_4_4.line("Factor on the pressure drop", kinds.NUMBER, paragraph, factor, cause)
+    return factors
+
+
+def gas_drop_factors(conditions: Conditions) -> dict[str, float]:
+    """§5-6.4.3; not valid between a fired and an unfired condition."""
+    reference = conditions.inputs.reference
+    assert reference.exhaust_flow and reference.barometric_pressure and reference.exhaust_molar_mass
+    factors = {
+        "exhaust flow": (reference.exhaust_flow / conditions.exhaust.flow) ** 2,
+        "barometer": conditions.inputs.barometric_pressure / reference.barometric_pressure,
+        "molar mass": conditions.exhaust.molar_mass / reference.exhaust_molar_mass,
+    }
+    return _factors("§5-6.4.3", factors)
 
 
 def correct_pressure_drops(inputs: Inputs, water: WaterSide, sheet: Sheet) -> None:
@@ -186,6 +196,12 @@ def correct_pressure_drops(inputs: Inputs, water: WaterSide, sheet: Sheet) -> No
 
 
 def _corrected_drop(inputs: Inputs, water: WaterSide, path: str, side: str) -> float:
+    drop, factors = side_drop(inputs, water, path, side)
+    return math.prod(factors.values(), start=drop)
+
+
+def side_drop(inputs: Inputs, water: WaterSide, path: str, side: str) -> tuple[float, dict[str, float]]:
+    """The measured drop in Pa, and its factors."""
     key = f"pressure_drops.{path}.{side}"
     measured: SteamDrop | WaterDrop = getattr(inputs.pressure_drops[path], side)
     reference = getattr(inputs.reference.pressure_drops[path], side)
@@ -194,10 +210,10 @@ def _corrected_drop(inputs: Inputs, water: WaterSide, path: str, side: str) -> f
         assert measured.inlet_pressure is not None and measured.outlet_pressure is not None
         drop = measured.inlet_pressure - measured.outlet_pressure
     flow = positive(f"the flow of stream {measured.stream}", water.flows[measured.stream], kinds.MASS_FLOW)
-    corrected: float = not_negative(key, drop, kinds.PRESSURE_DIFFERENCE) * (reference.flow / flow) ** 2
+    factors = {f"{side} flow": (reference.flow / flow) ** 2}
     if isinstance(measured, SteamDrop):
-        corrected *= _mean_density(key, measured) / _mean_density(f"reference.{key}", reference)
-    return corrected
+        factors["steam density"] = _mean_density(key, measured) / _mean_density(f"reference.{key}", reference)
+    return not_negative(key, drop, kinds.PRESSURE_DIFFERENCE), _factors("§5-6.5.3", factors)
 
 
 def _mean_density(key: str, superheater: Superheater) -> float:

@@ -1,17 +1,24 @@
 """The heat that the HRSG loses to its surroundings (PTC 4.4 §5-3.3 and Appendix F), in W."""
 
-import math
-
+from steadyrun.core.arithmetic import larger, smaller, sqrt
 from steadyrun.core.units import kinds
 from steadyrun.methods.declarations import PTC_4_4, Declaration
 from steadyrun.methods.guards import not_negative, positive
 from steadyrun.methods.hrsg.firing_inputs import HeatLoss
 from steadyrun.methods.iteration import root
 from steadyrun.physics.curves import polynomial_value
-from steadyrun.physics.customary import BTU_PER_HOUR, FOOT, HOUR, INCH, POUND_PER_HOUR, to_fahrenheit
+from steadyrun.physics.customary import (
+    BTU_PER_HOUR,
+    FOOT,
+    INCH,
+    MILE_PER_HOUR,
+    MILLION_BTU_PER_HOUR,
+    POUND_PER_HOUR,
+    RANKINE,
+    to_fahrenheit,
+)
 
-_MILLION_BTU_PER_HOUR = 1e6 * BTU_PER_HOUR
-LEAST_HEAT, MOST_HEAT = 100 * _MILLION_BTU_PER_HOUR, 1500 * _MILLION_BTU_PER_HOUR
+LEAST_HEAT, MOST_HEAT = 100 * MILLION_BTU_PER_HOUR, 1500 * MILLION_BTU_PER_HOUR
 """The range of exhaust heat over which the correlation holds."""
 
 
@@ -44,14 +51,16 @@ def declaration(table: HeatLoss) -> Declaration:
 
 def correlated_share(exhaust_heat: float) -> float:
     """The fraction lost of the heat that the turbine's exhaust gives up (§5-3.3); level beyond its range."""
-    heat = min(max(exhaust_heat, LEAST_HEAT), MOST_HEAT) / _MILLION_BTU_PER_HOUR
-    return polynomial_value((1.24, -1.66e-3, 8.83e-7, -1.38e-10), heat) / 100
+    heat = smaller(larger(exhaust_heat, LEAST_HEAT), MOST_HEAT) / MILLION_BTU_PER_HOUR
+    PTC_4_4.line("Heat in the exhaust in MMBtu/h, within the correlation's range", kinds.NUMBER, "§5-3.3", heat)
+    share = polynomial_value((1.24, -1.66e-3, 8.83e-7, -1.38e-10), heat) / 100
+    return PTC_4_4.line("Share of the heat that is lost", kinds.NUMBER, "§5-3.3", share)
 
 
 def outside_flux(wall: float, ambient: float, wind: float) -> float:
     """Convection and radiation from a wall, in Btu/h/ft2, from °F and mph (Appendix F)."""
-    rise = math.copysign(abs(wall - ambient) ** 1.25, wall - ambient)
-    convection = 0.296 * rise * math.sqrt((wind * 5280 / 60 + 68.9) / 68.9)
+    rise: float = (wall - ambient) ** 1.25 if wall >= ambient else -((ambient - wall) ** 1.25)
+    convection = 0.296 * rise * sqrt((wind * 5280 / 60 + 68.9) / 68.9)
     return convection + 0.1714 * 0.8 * (((wall + 460) / 100) ** 4 - ((ambient + 460) / 100) ** 4)
 
 
@@ -64,7 +73,15 @@ def casing_loss(casing: HeatLoss, stack_flow: float, stack_temperature: float, d
     gas = to_fahrenheit(stack_temperature)
     ambient = to_fahrenheit(dry_bulb)
     inches = positive("heat_loss.stack_diameter", casing.stack_diameter, kinds.LENGTH) / INCH
-    wind = not_negative("heat_loss.wind_speed", casing.wind_speed, kinds.WIND_SPEED) * HOUR / (5280 * FOOT)
-    inside = (stack_flow / POUND_PER_HOUR) ** 0.8 / inches**1.8 * (0.368 + gas / 5530)  # eq. (6), Btu/h/ft2/°F
-    wall = root(lambda wall: inside * (gas - wall) - outside_flux(wall, ambient, wind), ambient, gas)
-    return insulated + casing.bare_area * float(inside * (gas - wall)) * BTU_PER_HOUR / FOOT**2
+    wind = not_negative("heat_loss.wind_speed", casing.wind_speed, kinds.WIND_SPEED) / MILE_PER_HOUR
+    inside: float = (stack_flow / POUND_PER_HOUR) ** 0.8 / inches**1.8 * (0.368 + gas / 5530)  # eq. (6), Btu/h/ft2/°F
+    PTC_4_4.line("Inside coefficient in Btu/h/ft2/°F", kinds.NUMBER, "Appendix F", inside)
+
+    def gas_behind(wall: float) -> float:
+        """The K of gas that would supply what a wall at this K sheds."""
+        flux = outside_flux(to_fahrenheit(wall), ambient, wind)
+        PTC_4_4.line("Heat that the bare wall sheds, in Btu/h/ft2", kinds.NUMBER, "Appendix F", flux)
+        return wall + flux / inside * RANKINE
+
+    wall = root("Temperature of the bare wall", gas_behind, stack_temperature, dry_bulb, stack_temperature)
+    return insulated + casing.bare_area * inside * ((stack_temperature - wall) / RANKINE) * (BTU_PER_HOUR / FOOT**2)

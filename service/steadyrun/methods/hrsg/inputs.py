@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Annotated, Any
 
 from steadyrun.core.errors import Faults, suggest
 from steadyrun.core.quantities import HeatFlow, MassFlow, Percent, Pressure, Speed, Temperature, TemperaturePoints
 from steadyrun.core.schema import Measured
-from steadyrun.core.units import kinds
+from steadyrun.core.units import Kind, kinds
 from steadyrun.methods.hrsg.firing_inputs import AugmentingAir, DuctBurner, Fuel, GasTurbine, HeatLoss
 from steadyrun.methods.hrsg.reference import Guaranteed, PathReference, Reference
 from steadyrun.methods.hrsg.vendor_inputs import RunPrediction, variables_of
@@ -48,6 +49,11 @@ class Inputs(Ambient):
     reference: Reference = field(default_factory=Reference)
     predicted: dict[str, RunPrediction] = field(default_factory=dict)
     agreed_bands: dict[str, Percent] = field(default_factory=dict)
+
+    @cached_property
+    def variables(self) -> dict[str, Kind]:
+        """All that a prediction may depend on."""
+        return variables_of(self.streams)
 
     @property
     def balances(self) -> list[str]:
@@ -190,7 +196,7 @@ class Inputs(Ambient):
                 yield f"levels.{name}", f"is not among inputs.levels; {suggest(name, self.levels)}"
         if reference.duct_burner is not None and self.duct_burner is None:
             yield "duct_burner", "there is no inputs.duct_burner to correct; add it, or remove this table"
-        yield from reference.vendor_faults(variables_of(self.streams))
+        yield from reference.vendor_faults(self.variables)
 
 
 def with_drum_signals(written: dict[str, Any]) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from steadyrun.methods.hrsg import (
 from steadyrun.methods.hrsg.diagram import diagram
 from steadyrun.methods.hrsg.inputs import Inputs, with_drum_signals
 from steadyrun.methods.hrsg.sampling import sampling
+from steadyrun.methods.hrsg.stages import stages
 from steadyrun.methods.method import Computed, Condition, Method
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import (
@@ -36,6 +37,7 @@ from steadyrun.methods.requirements import (
 from steadyrun.methods.shapes import Feature
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.suspects import CrossCheck
+from steadyrun.methods.ways import Stages
 from steadyrun.physics import scatter
 
 
@@ -80,6 +82,9 @@ class Hrsg(Method[Inputs]):
 
     def diagram(self, inputs: Inputs) -> Diagram:
         return diagram(inputs)
+
+    def stages(self, inputs: Inputs, outcome: Outcome) -> Stages:
+        return stages(inputs, outcome)
 
     def test_conditions(self, inputs: Inputs) -> Mapping[str, Sequence[Condition]]:
         return calculation.conditions_for_vendor(inputs)

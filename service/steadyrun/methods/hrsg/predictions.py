@@ -17,6 +17,7 @@ from steadyrun.methods.hrsg.slopes import estimate
 from steadyrun.methods.hrsg.vendor import VendorPoint
 from steadyrun.methods.hrsg.vendor_inputs import RunPrediction
 from steadyrun.methods.sheet import Sheet
+from steadyrun.methods.ways import Stage
 
 _NEAR_FLOW = 0.02
 _NEAR_TEMPERATURE = 5.6  # K; these two are the swings that Table 3-5.3-1 allows within a run
@@ -63,6 +64,12 @@ class Predictions:
         if guaranteed.in_model and guaranteed.kind is kinds.MASS_FLOW:
             self._check_interactions(guaranteed)
         return value
+
+    def stages(self, guaranteed: Guaranteed) -> list[Stage]:
+        """From the reference value, which is left out, to the prediction."""
+        if self._for_this_run(guaranteed) is not None:
+            return [("the vendor's prediction for the run", self.predict(guaranteed))]
+        return list(self._point.stages(guaranteed))[1:]
 
     def _check_interactions(self, guaranteed: Guaranteed) -> None:
         surface = self.conditions.inputs.reference.surface

@@ -3,12 +3,16 @@
 Each is right only in how it changes, and serves only over the small distances of measurement error.
 """
 
+from steadyrun.core.arithmetic import larger, smaller
 from steadyrun.core.errors import Impossible
+from steadyrun.core.tracing import note
 from steadyrun.core.units import kinds
 from steadyrun.methods.guards import positive
 from steadyrun.methods.hrsg.conditions import Conditions
 from steadyrun.methods.hrsg.reference import Guaranteed
 from steadyrun.physics import gases, steam
+
+_OURS = "steadyrun's estimate of a slope"
 
 
 def estimate(guaranteed: Guaranteed, conditions: Conditions, flow: float, temperature: float) -> float:
@@ -21,6 +25,8 @@ def estimate(guaranteed: Guaranteed, conditions: Conditions, flow: float, temper
     exhaust = conditions.exhaust
     above_boiling = gases.heat(exhaust.moles, temperature) - gases.heat(exhaust.moles, boiling)
     raising = above_boiling * flow / exhaust.flow + conditions.value("duct_burner_heat_input")
+    note(above_boiling, "Heat in the exhaust above the boiling point", kinds.HEAT_FLOW, _OURS)
+    note(raising, "Heat that raises steam", kinds.HEAT_FLOW, _OURS)
     if guaranteed.level is None:
         return _burner_fuel(conditions, steam_name, raising)
     follows_top = guaranteed.level == top or inputs.levels[guaranteed.level].cold_reheat is not None
@@ -31,7 +37,8 @@ def estimate(guaranteed: Guaranteed, conditions: Conditions, flow: float, temper
         return 0.0
     # The superheater keeps its effectiveness; behind a burner, that can seem to be over 1.
     superheat = conditions.value(f"{inputs.levels[guaranteed.level].steam}_temperature") - boiling
-    effectiveness = min(superheat / max(exhaust.temperature - boiling, 1.0), 1.0)
+    effectiveness = smaller(superheat / larger(exhaust.temperature - boiling, 1.0), 1.0)
+    note(effectiveness, "Effectiveness of the superheater", kinds.NUMBER, _OURS)
     return conditions.held(f"{guaranteed.name}.effectiveness", effectiveness) * temperature
 
 

@@ -1,8 +1,8 @@
 """The water side: each stream's flow and enthalpy, what the drums store, and the duty. Units are kg/s, J/kg and W."""
 
-import math
 from functools import partial
 
+from steadyrun.core.arithmetic import asin, larger, sqrt
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
 from steadyrun.methods.declarations import PTC_4_4, Declaration
@@ -66,7 +66,7 @@ def spray_ratio(name: str, stream: Stream) -> float:
     assert cooler is not None
     before = water_state(f"the steam ahead of {name}", cooler.pressure, cooler.inlet_temperature, "steam").enthalpy
     after = water_state(f"the steam behind {name}", cooler.pressure, cooler.outlet_temperature, "steam").enthalpy
-    return max(0.0, (before - after) / (after - stream.state(f"stream {name}", "water").enthalpy))
+    return larger(0.0, (before - after) / (after - stream.state(f"stream {name}", "water").enthalpy))
 
 
 def heater_water(name: str, stream: Stream) -> float:
@@ -85,7 +85,8 @@ def _volume_above_centre(name: str, drum: Drum, level: float) -> float:
     radius = drum.diameter / 2
     if abs(level) > radius:
         raise Impossible(f"a level of {kinds.LENGTH.show_both(level)} above the centre line is outside drum {name}")
-    return drum.length * (level * math.sqrt(radius**2 - level**2) + radius**2 * math.asin(level / radius))
+    volume = drum.length * (level * sqrt(radius**2 - level**2) + radius**2 * asin(level / radius))
+    return PTC_4_4.line("Water above the centre line", kinds.VOLUME, "§4-5.1", volume, f"drum {name}")
 
 
 class WaterSide:
@@ -134,7 +135,8 @@ class WaterSide:
 
     def _stored_heat(self, name: str) -> float:
         liquid, vapour = steam.saturated(self._inputs.drums[name].pressure)
-        return self._filling(name) * (liquid.density * liquid.enthalpy - vapour.density * vapour.enthalpy)
+        heat = self._filling(name) * (liquid.density * liquid.enthalpy - vapour.density * vapour.enthalpy)
+        return PTC_4_4.line("Heat stored", kinds.HEAT_FLOW, "§4-5.1", heat, f"drum {name}")
 
     def _flow(self, name: str) -> float:
         stream = self._inputs.streams[name]

@@ -2,6 +2,7 @@
 
 import math
 
+from steadyrun.core.arithmetic import larger, sqrt
 from steadyrun.core.units import kinds
 from steadyrun.methods.declarations import PTC_4_4
 from steadyrun.methods.effects import weighted_sum
@@ -121,7 +122,8 @@ def _weigh(headline: Headline, hrsg: Estimate, turbine: Estimate, outcome: Outco
     mean = weight * hrsg.value + (1 - weight) * turbine.value
     name = headline.name
     band = inputs.agreed_bands.get(name, 0.0) * abs(mean)
-    ratio = abs(hrsg.value - turbine.value) / math.hypot(max(first.total, band), max(second.total, band))
+    spreads = [larger(one.total, band) if band else one.total for one in (first, second)]
+    ratio = abs(hrsg.value - turbine.value) / sqrt(sum(spread**2 for spread in spreads))
     subject = headline.title[0].lower() + headline.title[1:]
     outcome.estimates[name] = Estimate(
         mean, PTC_4_4.final(headline.title, hrsg.kind, "§5-5.3", _WEIGHTED_MEAN), uncertainty

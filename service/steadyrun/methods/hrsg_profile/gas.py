@@ -4,6 +4,8 @@ from itertools import pairwise
 
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds, parse_unit
+from steadyrun.methods.curve_readings import table_reading
+from steadyrun.methods.declarations import GANESH
 from steadyrun.methods.hrsg_profile.inputs import COMPOSITION_TOLERANCE, Inputs
 from steadyrun.methods.iteration import root
 from steadyrun.physics import gases
@@ -12,8 +14,10 @@ from steadyrun.physics.customary import RANKINE, to_fahrenheit
 
 # Ganesh §3.3: 0.258 Btu/lb/°F at 400 °F, and 0.003 more for each 100 °F.
 _TURBINE_EXHAUST = Curve(x_unit="degF", y_unit="Btu/lb/degF", x=(400.0, 500.0), y=(0.258, 0.261))
-_HGPRO_SHARE_TO_PINCH = 0.93
-_HGPRO_SHARE = 0.96
+_HGPRO_SHARE_TO_PINCH = GANESH.constant(
+    "Share of the heat that reaches the water, down to the pinch", kinds.NUMBER, "§3.3", 0.93
+)
+_HGPRO_SHARE = GANESH.constant("Share of the heat that reaches the water", kinds.NUMBER, "§3.3", 0.96)
 _TEMPERATURE_TOLERANCE = 1e-11  # K
 _LEAST_SHARE = -0.001  # of a constituent: an analyser may read slightly below zero
 
@@ -23,6 +27,7 @@ def _integral(curve: Curve, temperature: float) -> float:
     x_unit = parse_unit(curve.x_unit)
     y_unit = parse_unit(curve.y_unit)
     end = x_unit.from_si(temperature)
+    GANESH.line(f"Temperature in {x_unit.name}", kinds.NUMBER, "§3.3", end)
     if curve.polynomial:
         area = polynomial_value([0.0, *(term / power for power, term in enumerate(curve.polynomial, start=1))], end)
     else:
@@ -53,12 +58,20 @@ class Gas:
         return _HGPRO_SHARE_TO_PINCH if self._as_source else self.share
 
     def enthalpy(self, temperature: float) -> float:
+        return GANESH.line("Enthalpy of the gas", kinds.SPECIFIC_ENERGY, "§3.3", self._enthalpy(temperature))
+
+    def _enthalpy(self, temperature: float) -> float:
         if not gases.LOWEST_TEMPERATURE <= temperature <= gases.HIGHEST_TEMPERATURE:
             raise Impossible(f"no exhaust gas is at {kinds.TEMPERATURE.show_both(temperature)}; check the sensor")
         composition = self._inputs.exhaust.composition
         curve = self._inputs.exhaust.specific_heat or _TURBINE_EXHAUST
         if self._as_source:
-            return to_fahrenheit(temperature) * RANKINE * curve.value(temperature)
+            specific_heat = curve.value(temperature)
+            if curve is not _TURBINE_EXHAUST:
+                at = (temperature, kinds.TEMPERATURE)
+                specific_heat = table_reading("exhaust.specific_heat", specific_heat, kinds.SPECIFIC_HEAT, at)
+            GANESH.line("Specific heat of the gas", kinds.SPECIFIC_HEAT, "§3.3", specific_heat)
+            return to_fahrenheit(temperature) * RANKINE * specific_heat
         if composition is None:
             return _integral(curve, temperature)
         shares = composition.values()
@@ -80,6 +93,5 @@ class Gas:
         """The inverse of `enthalpy`, between two temperatures."""
         if not self.enthalpy(low) <= enthalpy <= self.enthalpy(high):
             raise Impossible("the gas's enthalpy does not rise with its temperature; check exhaust.specific_heat")
-        return root(
-            lambda temperature: self.enthalpy(temperature) - enthalpy, low, high, tolerance=_TEMPERATURE_TOLERANCE
-        )
+        GANESH.line("Enthalpy that the gas has left", kinds.SPECIFIC_ENERGY, "§3.3", enthalpy)
+        return root("Gas temperature", self.enthalpy, enthalpy, low, high, tolerance=_TEMPERATURE_TOLERANCE)

@@ -5,14 +5,20 @@ Nothing is worked out before it is asked for, so a bad reading spoils only what 
 
 from dataclasses import dataclass
 
+from steadyrun.core.arithmetic import larger
 from steadyrun.core.errors import Impossible
 from steadyrun.core.units import kinds
+from steadyrun.methods.declarations import GANESH
 from steadyrun.methods.guards import efficiency
 from steadyrun.methods.hrsg_profile.inputs import Inputs, Turbine
 from steadyrun.methods.tables import water_state
 from steadyrun.physics import steam
 
 _LEAST_BLOWDOWN = -0.005  # a meter on a shut line may read slightly below zero
+
+
+def _per_steam(section: str, heat: float) -> float:
+    return GANESH.line("Heat per unit of steam", kinds.SPECIFIC_ENERGY, "§3.3", heat, section)
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,9 @@ class Water:
         drop = self.inputs.superheater_pressure_drop
         if inputs.drum_pressure is not None:
             return inputs.drum_pressure
-        return inputs.steam.pressure + (0.0 if drop is None else drop)
+        return GANESH.line(
+            "Pressure in the drum", kinds.PRESSURE, "§3.3", inputs.steam.pressure + (0.0 if drop is None else drop)
+        )
 
     @property
     def saturation_temperature(self) -> float:
@@ -71,16 +79,18 @@ class Water:
         return min(steam.at_temperature(self.drum_pressure, temperature).enthalpy, liquid)
 
     def superheater_heat(self) -> float:
-        return self._steam_enthalpy() - self._drum()[1]
+        return _per_steam("superheater", self._steam_enthalpy() - self._drum()[1])
 
     def evaporator_heat(self, economizer_outlet: float) -> float:
         """The source leaves out the warming of the blowdown."""
         liquid, vapour = self._drum()
         entering = self._economizer_outlet_enthalpy(economizer_outlet)
-        return vapour - entering + (0.0 if self.inputs.gas_model == "hgpro" else self.blowdown * (liquid - entering))
+        to_blowdown = 0.0 if self.inputs.gas_model == "hgpro" else self.blowdown * (liquid - entering)
+        return _per_steam("evaporator", vapour - entering + to_blowdown)
 
     def economizer_heat(self, economizer_outlet: float) -> float:
-        return (1 + self.blowdown) * (self._economizer_outlet_enthalpy(economizer_outlet) - self._feedwater_enthalpy())
+        rise = self._economizer_outlet_enthalpy(economizer_outlet) - self._feedwater_enthalpy()
+        return _per_steam("economizer", (1 + self.blowdown) * rise)
 
     def total_heat(self) -> float:
         feedwater = self._feedwater_enthalpy()
@@ -99,7 +109,8 @@ class Water:
             else steam.at_temperature(pressure, temperature)
         )
         ideal = steam.at_entropy(turbine.exhaust_pressure, inlet.entropy).enthalpy
-        return efficiency("turbine.isentropic_efficiency", turbine.isentropic_efficiency) * (enthalpy - ideal)
+        drop = efficiency("turbine.isentropic_efficiency", turbine.isentropic_efficiency) * (enthalpy - ideal)
+        return GANESH.line("Drop of enthalpy in the turbine", kinds.SPECIFIC_ENERGY, "§3.3", drop)
 
     def electric_work(self, turbine: Turbine) -> float:
         mechanical = efficiency("turbine.mechanical_efficiency", turbine.mechanical_efficiency)
@@ -112,4 +123,4 @@ class Water:
     def exhaust_moisture(self, turbine: Turbine) -> float:
         leaving = self._steam_enthalpy() - self._expansion(turbine)
         liquid, vapour = steam.saturated(turbine.exhaust_pressure)
-        return max((vapour.enthalpy - leaving) / (vapour.enthalpy - liquid.enthalpy), 0.0)
+        return larger((vapour.enthalpy - leaving) / (vapour.enthalpy - liquid.enthalpy), 0.0)

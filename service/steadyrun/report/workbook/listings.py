@@ -1,6 +1,6 @@
 """The workbook's sheets of figures. Each row names its run and its unit, so they can be sorted and filtered."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -8,6 +8,8 @@ from steadyrun.core.records import SECOND, to_datetime
 from steadyrun.methods.outcome import Estimate
 from steadyrun.report.evidence import Evidence, outcome_of
 from steadyrun.report.means import input_means
+from steadyrun.report.sheet_tables import lines_of
+from steadyrun.report.worked_runs import worked_runs
 from steadyrun.views.export.workbooks import Value
 from steadyrun.views.periods import signal_statistics
 from steadyrun.views.runs import budget_documents, case_document
@@ -137,6 +139,25 @@ def _exclusions(evidence: Evidence) -> Rows:
 
 
 _UNCERTAIN = _figures("Value", "Uncertainty, the code's", "Uncertainty, effective")
+
+
+def _calculation(evidence: Evidence) -> Rows:
+    """A case's runs share their lines' symbols. A grid's line has a row for each point."""
+    for case in evidence.cases:
+        runs = worked_runs(case)
+        lines = lines_of(runs, evidence.system)
+        for place, run in enumerate(runs):
+            for line in lines:
+                figure = line.values[place]
+                equations = {point: form.equation for form in line.forms for point in form.points[place]}
+                if figure is None:
+                    continue
+                by_point = figure if isinstance(figure, Mapping) else {0: figure}
+                for point, value in by_point.items():
+                    named: list[Value] = [line.symbol, line.title, line.result or None, line.unit, point or None]
+                    yield [run.heading, *named, value, equations.get(point), line.source]
+
+
 LISTINGS = (
     Listing(
         "Tests",
@@ -204,6 +225,20 @@ LISTINGS = (
         "Every result of each run.",
         [*_RUN, *_named("Result"), *_UNCERTAIN, ("Role", _FIGURE), ("From", _KEY)],
         _results,
+    ),
+    Listing(
+        "Calculation",
+        "The calculation sheet of each run that the report shows in full. An equation's symbols are those of its run.",
+        [
+            ("Run", _FIGURE),
+            ("Symbol", _SHORT),
+            *_named("Line"),
+            ("Point", _SHORT),
+            *_figures("Value"),
+            ("Equation", _TEXT),
+            ("From", _KEY),
+        ],
+        _calculation,
     ),
     Listing(
         "Budget",
