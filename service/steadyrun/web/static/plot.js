@@ -46,13 +46,12 @@ export function axis(title, unit, more = {}) {
 }
 
 const plots = new Set();
-/** A plot that chooses its own ticks has `xAxisFor(width)`, so that they do not run together when it narrows. */
+/** A plot that chooses its own ticks has `refit()`, so that they do not run together when it narrows. */
 const resizing = new ResizeObserver((changes) => {
   for (const { target } of changes) {
     if (!target.offsetParent) continue;
     window.Plotly.Plots.resize(target);
-    const ticks = target.xAxisFor?.(target.clientWidth);
-    if (ticks) window.Plotly.relayout(target, { "xaxis.tickvals": ticks.tickvals, "xaxis.ticktext": ticks.ticktext });
+    target.refit?.();
   }
 });
 

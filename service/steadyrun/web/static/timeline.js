@@ -184,9 +184,13 @@ export async function drawTimeline(element, trend, traces, { unit, restate = (va
   const start = Math.min(trend.start, trend.end - 1000);
   const hasData = trend.line.times.length > 0,
     lane = Math.min((1.2 * rem()) / Math.max(element.clientHeight - 4.7 * rem(), 1), 0.2);
-  element.xAxisFor = (width) => timeAxis(start, trend.end, width);
+  const width = element.clientWidth;
+  // Given the same arrays again, Plotly would redraw only in part.
+  element.refit = () =>
+    element.clientWidth !== width &&
+    drawTimeline(element, trend, structuredClone(traces), { unit, restate, fromZero, onZoom });
   await draw(element, [...traces, ...markTraces(trend, restate)].filter(Boolean), {
-    xaxis: { ...element.xAxisFor(element.clientWidth), fixedrange: !onZoom },
+    xaxis: { ...timeAxis(start, trend.end, width), fixedrange: !onZoom },
     // Runs are named in a lane above the data, and alerts lie in one below.
     yaxis: axis("", unit, {
       rangemode: fromZero ? "tozero" : "normal",
