@@ -123,7 +123,7 @@ def fill_window(path: Path) -> None:
     with Journal(path.with_name("data"), durable=False) as journal:
         begin(journal, plan, int(times[0]))
         for part in np.array_split(times, max(len(times) // 50, 1)):
-            journal.write(scans=made_up_scans(part, len(plan.columns), generator))
+            journal.write(scans=made_up_scans(part, len(plan.signals.channels), generator))
 
 
 @contextmanager
