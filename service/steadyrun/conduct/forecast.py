@@ -48,14 +48,19 @@ class Forecast(Stretch):
         self.sample_full_at = snapshot.observed_since + self.sample
 
         sampled = self._past.between(self.start - self.sample + 1, None)
-        criteria = PeriodCriteria(plan, plan.criteria)
-        criteria.push(sampled)
-        self.criteria = criteria.verdicts()
+        self.criteria = self.lead_in.verdicts(self.sample)
+        if self.criteria is None:
+            criteria = PeriodCriteria(plan, plan.criteria)
+            criteria.push(sampled)
+            self.criteria = criteria.verdicts()
         self.results = None
         if results and not any(map(self._lacks_spot_reading, results.observations)):
             self.results = _over_a_run(plan, results, (self.end - self.start) / self._seen(plan.window))
         self._times = sampled.times
-        self._watched = Summary.of(self._sampled(np.array([plan.index[name] for name in plan.watched], np.intp)))
+        self._window = snapshot.window.scans(np.array([plan.index[name] for name in plan.watched], np.intp))
+        self._watched = Summary.of(self._window.between(self.start - self.sample + 1, None))
+        self._readings: dict[str, Readings] = {}
+        self._spacings: dict[bytes, float] = {}
         self._place = {name: place for place, name in enumerate(plan.watched)}
         self._forecasts = 0
 
@@ -91,27 +96,38 @@ class Forecast(Stretch):
         return Readings((self.end - self.start) // self.plan.interval + 1, self.plan.interval, 1.0)
 
     def readings(self, signal: str) -> Readings:
+        if signal not in self._readings:  # every rule asks, and more than once
+            self._readings[signal] = self._foreseen_readings(signal)
+        return self._readings[signal]
+
+    def _foreseen_readings(self, signal: str) -> Readings:
         place = self._place[signal]
         usable = int(self._watched.usable.count[place])
         if self._is_silent(usable, self._watched.last_time[place]):
             return Readings(0, self.end - self.start, 0.0)
-        window = self._snapshot.window.scans(np.array([self.plan.index[signal]], np.intp))
-        spacings = np.diff(window.times[is_new(window.quality[:, 0])])
-        # Until two new readings have been seen, the next may be just about to come.
-        spacing = np.median(spacings) if len(spacings) else (self.start - window.times[0]) / 2
-        rate = self.plan.interval / max(spacing, self.plan.interval)
+        rate = self.plan.interval / max(self._spacing(place), self.plan.interval)
         scans = self.scans()
         share = usable / len(self._times)
         if signal in self.plan.on_spot_readings:  # it may have had its first value just now
             share = usable / np.count_nonzero(self._times >= self._times[0] + self._watched.first_time[place] * SECOND)
         return Readings(math.ceil(rate * scans.count), scans.longest_pause, share, self._longest_wait(signal))
 
+    def _spacing(self, place: int) -> float:
+        """The usual time between a watched signal's readings. Most signals are read in the same scans."""
+        new = is_new(self._window.quality[:, place])
+        if (key := new.tobytes()) not in self._spacings:
+            times = self._window.times
+            spacings = np.diff(times[new])
+            # Until two new readings have been seen, the next may be just about to come.
+            self._spacings[key] = float(np.median(spacings)) if len(spacings) else (self.start - times[0]) / 2
+        return self._spacings[key]
+
     def _longest_wait(self, signal: str) -> int:
         """Between the readings of a signal that is held. A pause in which it had no value is no sign of another."""
         place = self._place[signal]
         if self._watched.fresh.count[place] == self._watched.usable.count[place]:
             return self.plan.interval
-        held = is_held(self._sampled(np.array([self.plan.index[signal]], np.intp)).quality)
+        held = is_held(self._window.quality[-len(self._times) :, [place]])
         waits = Silences(1)
         waits.push(self._times, held, since=int(self._times[0]))
         return int(waits.longest(int(self._times[0]), self.start)[0])

@@ -6,6 +6,7 @@ import numpy as np
 
 from steadyrun.core.readings import has_failed, is_held
 from steadyrun.core.records import Columns, CriterionReading, Scans
+from steadyrun.engine.criteria.states import VIOLATED, CriteriaStates
 from steadyrun.engine.criteria.stretches import PeriodCriteria
 from steadyrun.engine.period import Silences
 from steadyrun.plan.criteria import Criterion
@@ -23,8 +24,8 @@ def violated(plan: Plan, scans: Scans, criteria: Sequence[Criterion]) -> list[tu
 def _violations(period: PeriodCriteria) -> list[tuple[Criterion, CriterionReading]]:
     """The worst first."""
     states = period.verdicts()
-    readings = [(criterion, states.reading(number)) for number, criterion in enumerate(states.criteria)]
-    found = [(criterion, reading) for criterion, reading in readings if reading.state == "violated"]
+    numbers = np.flatnonzero(states.state[-1] == VIOLATED).tolist()
+    found = [(states.criteria[number], states.reading(number)) for number in numbers]
     return sorted(found, key=lambda pair: -(pair[1].used or 0))
 
 
@@ -86,6 +87,10 @@ class LeadIn:
         fewest = int(self._plan.settings.coverage * (self._plan.stabilisation // self._plan.interval))
         paused = self._silences.longest(self.begin, self.start) > self.allowed_pause
         return [self.signals[place] for place in np.flatnonzero(paused | (self._counts < fewest))]
+
+    def verdicts(self, length: int) -> CriteriaStates | None:
+        """Those over a period that was judged here, with none of its values left out. Otherwise None."""
+        return self._periods[length].verdicts() if length in self._judged and not self._is_seldom.any() else None
 
     def violations(self, length: int) -> list[tuple[Criterion, CriterionReading]]:
         """Over the stabilisation, or over the wait after an upset."""
