@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from tests.bench import coverage, exclusions, live, loggers, month, offline, opcua, scans
+from tests.bench import coverage, exclusions, live, loggers, monitoring, month, offline, opcua, scans
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -27,6 +27,7 @@ BENCHMARKS = {
         ),
         *(offline.replay, month.month, month.endurance, offline.start, coverage.coverage),
         exclusions.exclusions,
+        *(monitoring.between_tests, monitoring.daily_looks),
     )
 }
 

@@ -34,11 +34,12 @@ def last_result(journal):
 
 
 class Viewer:
-    """A dashboard as it opens on the demo, up to its last result. `choose` sets variables."""
+    """A dashboard as it opens on the demo, up to its last result or `until`. `choose` sets variables."""
 
-    def __init__(self, influx, database, dashboard, journal):
+    def __init__(self, influx, database, dashboard, journal, until=None):
         self.influx, self.database, self.dashboard = influx, database, DASHBOARDS[dashboard]
-        self.start, self.end = journal.events(Event, limit=1)[0].time // 1000, last_result(journal).time // 1000 + 1
+        self.start = journal.events(Event, limit=1)[0].time // 1000
+        self.end = (until or last_result(journal).time) // 1000 + 1
         self.values, self.options = {}, {}
         for variable in self.dashboard["templating"]["list"]:
             name = variable["name"]

@@ -30,6 +30,7 @@ COMMANDS = {
     "calc": "make one calculation from constants",
     "runs": "start, stop, mark, trim, judge and find runs",
     "log": "add to the test log: notes, manual readings, exclusions, acknowledgements",
+    "monitor": "follow the performance between tests against a baseline",
     "report": "write the test report, as a page or a workbook",
     "handover": "pack the report, workbook, journal, plan and attachments for the other party",
     "recheck": "verify such a package, and calculate every figure again",

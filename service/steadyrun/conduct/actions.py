@@ -13,10 +13,11 @@ from steadyrun.conduct.amendments import amendment
 from steadyrun.conduct.assessment import RunAssessment, assess_run
 from steadyrun.conduct.entries import EntryBuilder, required_text
 from steadyrun.conduct.logbook import Run
+from steadyrun.conduct.monitoring.periods import touches_a_removed_period
 from steadyrun.conduct.record import Record
 from steadyrun.conduct.run_inputs import sheet_inputs
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.events import AlertAcknowledged, AlertEvent, ImportPart, LogEntry
+from steadyrun.core.events import AlertAcknowledged, AlertEvent, ChangeFound, ImportPart, LogEntry, SlotSearched
 from steadyrun.core.records import moment_in
 from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.journal import Journal, JournalReader
@@ -24,8 +25,8 @@ from steadyrun.plan.loader import plan_from_text
 from steadyrun.plan.model import Plan
 from steadyrun.recordings.run_inputs import pasted_run_inputs
 
-ActionEvent = LogEntry | AlertAcknowledged | ImportPart
-"""What an action is recorded as."""
+ActionEvent = LogEntry | AlertAcknowledged | ImportPart | SlotSearched | ChangeFound
+"""What an action, or the monitor's work, is recorded as."""
 
 
 @dataclass(frozen=True)
@@ -237,7 +238,10 @@ class Exclude(Action):
         start, end = context.time(self.start), context.time(self.end)
         event = entries.exclude(self.channel, start, end, self.reason)
         is_manual = self.channel is not None and context.plan.is_manual(self.channel)
-        if end is not None and not is_manual and next(context.record.reader.scans(start, end), None) is None:
+        reader = context.record.reader
+        if end is None or is_manual or touches_a_removed_period(reader, start, end):
+            return event
+        if reader.first_scan(start, end) is None:
             raise SteadyrunError("there is no scan in that period; for one reading, give its time exactly")
         return event
 

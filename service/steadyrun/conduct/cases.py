@@ -72,6 +72,14 @@ def differing_guarantees(plan: Plan, other: Plan) -> list[str]:
     return [key for key in point if not math.isclose(point[key], other_point.get(key, point[key]), rel_tol=_RESTATED)]
 
 
+def differing_references(plan: Plan, other: Plan) -> list[str]:
+    """Curves, and figures that only one of them states. These make no other guarantee point but do move a result."""
+    compared = _guarantee_point(plan).keys() & _guarantee_point(other).keys()
+    references = [one.settings.inputs.get("reference") for one in (plan, other)]
+    changes = differences(references[0], references[1], ("reference",))
+    return [change.key for change in changes if change.key not in compared]
+
+
 def is_same_case(plan: Plan, other: Plan) -> bool:
     is_named_alike = (plan.settings.method, plan.terms.case) == (other.settings.method, other.terms.case)
     return is_named_alike and not differing_guarantees(plan, other)
@@ -137,15 +145,8 @@ def _with_guarantees_of(runs: Sequence[RunAssessment], plan: Plan) -> Plan:
 
 
 def _on_references(group: _Group) -> Iterator[str]:
-    """Curves, and figures that only some of the plans state, make no other guarantee point but do move a result."""
     plans = list(dict.fromkeys(each.plan for each in group.runs if each.counts))
-    keys: dict[str, None] = {}
-    for plan, other in pairwise(plans):
-        compared = _guarantee_point(plan).keys() & _guarantee_point(other).keys()
-        references = [one.settings.inputs.get("reference") for one in (plan, other)]
-        for change in differences(references[0], references[1], ("reference",)):
-            if change.key not in compared:
-                keys[change.key] = None
+    keys = {key: None for plan, other in pairwise(plans) for key in differing_references(plan, other)}
     if keys:
         yield f"Its runs' plans differ in {figures.listed(list(keys))}. Each run is calculated under its own."
 

@@ -48,7 +48,7 @@ class EntryBuilder:
         self.now = now
         self.author = required_text("your name", author)
 
-    def _past(self, time: int | None) -> int:
+    def past(self, time: int | None) -> int:
         if time is not None and time > self.now + self._plan.longest_gap:
             raise SteadyrunError(f"{iso(time)} lies after the newest scan, at {iso(self.now)}; check the time zone")
         return self.now if time is None else time
@@ -62,7 +62,7 @@ class EntryBuilder:
                 remedy = "stop that first" if other.end is None else "trim or reject that first"
                 raise SteadyrunError(f"this would overlap run {other.number}; {remedy}")
 
-    def _known_case(self, case: str) -> str:
+    def known_case(self, case: str) -> str:
         plans = self._record.plans
         cases = dict.fromkeys(name for stored in reversed(plans.stored()) for name in plans.cases_of(stored))
         if case not in cases:
@@ -84,10 +84,10 @@ class EntryBuilder:
     ) -> RunStarted:
         """With `end`, marks a past period. Without a case, it takes the one that has been chosen."""
         number = max(self._logbook.runs, default=0) + 1
-        start = self._past(start)
-        self._check_period(number, start, None if end is None else self._past(end))
+        start = self.past(start)
+        self._check_period(number, start, None if end is None else self.past(end))
         if case is not None:
-            case = self._known_case(case)
+            case = self.known_case(case)
         elif self._logbook.case in self._plan.settings.cases:
             case = self._logbook.case
         message = f"Run {number} {'started' if end is None else 'marked'}" + (f", case {case}" if case else "")
@@ -121,7 +121,7 @@ class EntryBuilder:
             values[key] = required_text(f"the value of {key}", text) if text.strip() else None
             if values[key] is None and key not in dict(run.terms.inputs):
                 raise SteadyrunError(f"give the value of {key}; run {number} has none of its own to take back")
-        changes = [f"case {self._known_case(case)}"] if case is not None else []
+        changes = [f"case {self.known_case(case)}"] if case is not None else []
         changes += [f"{key} = {text}" if text else f"{key} as in the plan" for key, text in values.items()]
         reason = required_text("a reason", reason) if reason.strip() else ""
         message = f"Run {number} has {', '.join(changes)}" + (f": {reason}" if reason else "")
@@ -141,7 +141,7 @@ class EntryBuilder:
     def stop_run(self, end: int | None = None) -> RunStopped:
         if (run := self._logbook.open_run) is None:
             raise SteadyrunError("no run is in progress")
-        end = max(self.now, run.start) if end is None else self._past(end)
+        end = max(self.now, run.start) if end is None else self.past(end)
         self._check_period(run.number, run.start, end)
         message = f"Run {run.number} stopped"
         return RunStopped(self.now, run=run.number, start=run.start, end=end, author=self.author, message=message)
@@ -153,7 +153,7 @@ class EntryBuilder:
             raise SteadyrunError("give a new start, a new end, or both")
         if run.end is None and end is not None:
             raise SteadyrunError(f"run {number} is in progress; stop it before trimming its end")
-        start, end = run.start if start is None else self._past(start), run.end if end is None else end
+        start, end = run.start if start is None else self.past(start), run.end if end is None else end
         first, last = run.marked
         if start < first or (end is not None and last is not None and end > last):
             raise SteadyrunError(f"a trim stays within the run as marked, {iso(first)} to {iso_or_none(last) or 'now'}")
@@ -198,7 +198,7 @@ class EntryBuilder:
 
     def note(self, text: str, at: int | None = None) -> NoteAdded:
         message = required_text("the note's text", text)
-        return NoteAdded(self.now, at=self._past(at), author=self.author, message=message)
+        return NoteAdded(self.now, at=self.past(at), author=self.author, message=message)
 
     def manual_reading(self, channel: str, value: float, at: int | None = None) -> ReadingEntered:
         """The value is as the instrument shows it: in the channel's unit, unless the channel scales or converts it."""
@@ -210,7 +210,7 @@ class EntryBuilder:
         unit = None if manual[channel].changes_unit else manual[channel].unit
         message = f"{channel} read {value:.12g} {unit or ''}".rstrip()
         return ReadingEntered(
-            self.now, channel=channel, value=value, at=self._past(at), unit=unit, author=self.author, message=message
+            self.now, channel=channel, value=value, at=self.past(at), unit=unit, author=self.author, message=message
         )
 
     def exclude(self, channel: str | None, start: int | None, end: int | None, reason: str) -> Excluded:
@@ -224,7 +224,7 @@ class EntryBuilder:
             raise SteadyrunError("name a channel, or give both the start and the end of the period")
         if start is not None and end is not None and end < start:
             raise SteadyrunError("the period ends before it starts")
-        self._past(start)
+        self.past(start)
         used = (event.exclusion for event in self._logbook.events if isinstance(event, Excluded))
         number = max(used, default=0) + 1
         message = f"Exclusion {number} of {channel or 'all channels'}: {reason}"

@@ -13,6 +13,7 @@ from steadyrun.core.events import (
     CaseChosen,
     Excluded,
     ExclusionUndone,
+    ImportEvent,
     ImportWithdrawn,
     LogEntry,
     PlanAmended,
@@ -31,6 +32,8 @@ from steadyrun.journal import JournalReader
 from steadyrun.plan.cases import PLAIN, Terms
 
 Decision = Literal["accepted", "rejected"]
+CHANGING_THE_PAST = (ReadingEntered, Excluded, ExclusionUndone, PlanAmended, ImportEvent)
+"""The entries that can change what stored scans give."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from steadyrun.conduct.days import count_days
 from steadyrun.conduct.history import History
 from steadyrun.conduct.logbook import Run
 from steadyrun.conduct.record import Record
-from steadyrun.core.records import FOREVER, Flags, Scans
+from steadyrun.core.records import FOREVER, Flags, Scans, microseconds
 from steadyrun.engine.criteria.states import VIOLATED, CriteriaStates
 from steadyrun.engine.criteria.stretches import WindowCriteria
 from steadyrun.engine.pauses import Pauses, paused
@@ -26,6 +26,8 @@ _FIRST_LEAP = 8
 
 _MOST_REFUSALS = 200
 """Until so many periods have been judged void, the search goes on even between two that are close."""
+_MOST_TRIES = 4
+"""In one slot of a long log. What voids so many stretches that lie apart, such as a frozen sensor, voids them all."""
 
 Span = tuple[int, int]
 
@@ -90,11 +92,13 @@ class _Sieve:
         return holds
 
 
-def _candidates(record: Record, plan: Plan, length: int, show: Callable[[float], None]) -> list[_Candidate]:
+def _candidates(
+    record: Record, plan: Plan, length: int, show: Callable[[float], None], within: Span | None = None
+) -> list[_Candidate]:
     """In the order of time. Scans that were stored under another guarantee are of another test."""
-    history = History(record, None, Terms(plan.terms.case))
+    history = History(record, within[0] if within else None, Terms(plan.terms.case))
     sieve = _Sieve(plan, length)
-    first, last = record.reader.span() or (0, 0)
+    first, last = within or record.reader.span() or (0, 0)
     spacing = max(length // _STARTS_IN_A_RUN, 1)
     kept: list[_Candidate] = []
     previous = None
@@ -162,6 +166,33 @@ def _is_passed_over(candidate: _Candidate, refused: Sequence[int], reach: int, l
     return is_hopeless or any(abs(candidate.start - start) <= reach for start in neighbours)
 
 
+def _assessed(record: Record, plan: Plan, candidate: _Candidate) -> RunAssessment:
+    period = candidate.start, candidate.end
+    return assess_run(record, Run(0, *period, period, terms=Terms(plan.terms.case)))
+
+
+def best_period(record: Record, plan: Plan, starts: Span, taken: Sequence[Span]) -> RunAssessment | str:
+    """The valid period of the shortest run's length with most headroom, or else why there is none.
+
+    It starts from the first of `starts` until before the second, and overlaps nothing that is `taken`.
+    """
+    length = microseconds(plan.agreement.rules.shortest_run)
+    first, end = starts
+    found = _candidates(record, plan, length, lambda _: None, (first - plan.lead_in, end + length + plan.longest_gap))
+    left = [one for one in found if first <= one.start < end and _is_free(one, taken)]
+    refusal = "no stretch met the criteria and the stabilisation"
+    for _ in range(_MOST_TRIES):
+        if not left:
+            break
+        best = min(left, key=lambda one: one.used)
+        assessment = _assessed(record, plan, best)
+        if assessment.verdict == "valid":
+            return assessment
+        refusal = assessment.broken[0].message
+        left = [one for one in left if abs(one.start - best.start) >= length]
+    return refusal
+
+
 def runs_needed(plan: Plan, counted: Sequence[Span]) -> int:
     """How many a test with these runs still needs. One that needs none is offered as many as a new one would be."""
     rules = plan.agreement.rules
@@ -191,8 +222,7 @@ def find_runs(
         chosen = _choose(plan, left, count, counted)
         untried = [one for one in chosen if one not in valid]
         for one in untried:
-            run = Run(0, one.start, one.end, (one.start, one.end), terms=Terms(plan.terms.case))
-            assessment = assess_run(record, run)
+            assessment = _assessed(record, plan, one)
             if assessment.verdict == "valid":
                 valid[one] = assessment
             else:

@@ -301,6 +301,57 @@ class LateScans(ImportPart, kind="late_scans"):
     message: str
 
 
+@dataclass(frozen=True, kw_only=True)
+class BaselineChosen(LogEntry, kind="baseline_chosen"):
+    """From now on a case's steady periods are compared with these `runs` or, without any, with those of a period.
+
+    Retention keeps that period's scans, and those before it that it rests on: from `kept_from` to `end`.
+    """
+
+    case: str | None
+    runs: Sequence[int]
+    start: Time
+    end: Time
+    kept_from: Time | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class InstrumentChanged(LogEntry, kind="instrument_changed"):
+    """The instrument behind a signal was recalibrated or replaced at the time `at`."""
+
+    signal: str
+    at: Time
+
+
+# Performance between tests.
+
+
+@dataclass(frozen=True, kw_only=True)
+class SlotSearched(WordedEvent, kind="slot_searched"):
+    """The steady `periods` of some `cases` that start from `start` until before `end`, or else the `refusal`.
+
+    The log then had so many `entries`. A later event with the same `start` takes this one's place.
+    """
+
+    start: Time
+    end: Time
+    entries: int
+    cases: Sequence[str | None]
+    periods: Sequence[Mapping[str, Any]]
+    refusal: str | None
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChangeFound(WordedEvent, kind="change_found"):
+    """A result's change from its baseline, by the start of each of the `days` whose figures are new or have changed."""
+
+    case: str | None
+    result: str
+    days: Mapping[str, Mapping[str, float | str | None]]
+    message: str
+
+
 # Alerts.
 
 

@@ -80,7 +80,7 @@ class _Rules:
     def __init__(self, connection: sqlite3.Connection, head: Head, noted_records: int | None) -> None:
         self._connection = connection
         self._noted_records = noted_records
-        self._marks = retention.run_marks(connection)
+        self._marks = retention.marks(connection)
         plans = map(Row._make, connection.execute("SELECT * FROM plans ORDER BY number"))
         self._plans = [encoding.decode_plan(row) for row in plans if is_intact("plans", row)]
         (last_event,) = connection.execute("SELECT max(time) FROM events WHERE typeof(time) = 'integer'").fetchone()
@@ -91,9 +91,9 @@ class _Rules:
         if pruning.table not in retention.PRUNED_TABLES:
             return f"retention removes no {pruning.table}"
         runs = retention.marked_periods(mark for mark in self._marks if mark.id < pruning.number)
-        for run, (start, end) in runs.items():
+        for name, (start, end) in runs.items():
             if start <= pruning.last_time and pruning.first_time <= end:
-                return f"retention removes nothing of run {run}"
+                return f"retention removes nothing of {name}"
         older = self._held(pruning.table, "number < ? ORDER BY number DESC", pruning.first_number)
         cutoff = self._latest_cutoff(pruning)
         if cutoff is None and not (older is None and self._is_trimmed_beginning(pruning)):
@@ -102,7 +102,7 @@ class _Rules:
             return f"the times given do not fit that place among the {pruning.table}"
         if pruning.last_time >= pruning.before or (cutoff is not None and pruning.last_time >= cutoff):
             return "retention removes nothing so young"
-        # The oldest go first, so what stays before a removal can only be a run, which ends between the two.
+        # The oldest go first, so what stays before a removal is a run or a baseline that ends between the two.
         if older is not None and not any(older.time <= end < pruning.first_time for _, end in runs.values()):
             return f"retention would first have removed the older one of {iso(older.time)}"
         return None

@@ -104,6 +104,13 @@ class JournalReader:
             stretches = [header.unpack(body) for (body,) in connection.execute(query, {"size": header.size})]
         return sorted((first, last) for first, last in stretches if first <= end and start <= last)
 
+    def first_scan(self, start: int | None = None, end: int | None = None) -> int | None:
+        """The time of the first scan that is held of a period."""
+        with database.reading(self.folder) as connection:
+            query = "SELECT min(time) FROM scans WHERE time BETWEEN ? AND ?"
+            first: int | None = connection.execute(query, _period(start, end)).fetchone()[0]
+        return first
+
     def scans(self, start: int | None = None, end: int | None = None) -> Iterator[tuple[int, Scans]]:
         """Blocks of raw scans with their plan's id, up to the last one stored when the first block is read."""
         with database.reading(self.folder) as connection:

@@ -4,7 +4,7 @@ import heapq
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 
-from steadyrun.core.events import RunEvent, RunStarted, RunStopped, kinds_of
+from steadyrun.core.events import BaselineChosen, RunEvent, RunStarted, RunStopped, kinds_of
 from steadyrun.journal.cursors import Cursor
 from steadyrun.journal.encoding import PRUNED, PRUNING_HEADER, TREND_HEADER, decode_event
 from steadyrun.journal.format import EARLIEST, LATEST, Draft, Row, is_intact
@@ -14,20 +14,27 @@ _MOST_RECORDS = 2000
 _MOST_BYTES = 8 * 2**20
 
 
-def run_marks(connection: sqlite3.Connection) -> list[RunEvent]:
-    """The events that start, mark or stop a run, in the order written."""
-    query = "SELECT * FROM events WHERE kind IN (?, ?) ORDER BY number"
-    rows = map(Row._make, connection.execute(query, kinds_of((RunStarted, RunStopped))))
+Mark = RunEvent | BaselineChosen
+
+
+def marks(connection: sqlite3.Connection) -> list[Mark]:
+    """The events that start, mark or stop a run, or choose a baseline, in the order written."""
+    query = "SELECT * FROM events WHERE kind IN (?, ?, ?) ORDER BY number"
+    rows = map(Row._make, connection.execute(query, kinds_of((RunStarted, RunStopped, BaselineChosen))))
     events = (decode_event(row) for row in rows if is_intact("events", row))
-    return [event for event in events if isinstance(event, RunEvent)]
+    return [event for event in events if isinstance(event, Mark)]
 
 
-def marked_periods(marks: Iterable[RunEvent]) -> dict[int, tuple[int, int]]:
-    """Each run's period as it was marked, which retention never touches. An open run has no end."""
-    periods: dict[int, tuple[int, int]] = {}
-    for mark in marks:
-        start = periods[mark.run][0] if mark.run in periods else mark.start
-        periods[mark.run] = start, LATEST if mark.end is None else mark.end
+def marked_periods(events: Iterable[Mark]) -> dict[str, tuple[int, int]]:
+    """What retention never touches, by name: each run as it was marked, and each baseline. An open run has no end."""
+    periods: dict[str, tuple[int, int]] = {}
+    for mark in events:
+        if isinstance(mark, RunEvent):
+            name = f"run {mark.run}"
+            start = periods[name][0] if name in periods else mark.start
+            periods[name] = start, LATEST if mark.end is None else mark.end
+        elif mark.kept_from is not None:
+            periods[f"the baseline of record {mark.id}"] = mark.kept_from, mark.end
     return periods
 
 
@@ -48,7 +55,7 @@ def remove(
     Every page that is freed passes through the write-ahead log, which has `room` bytes for that.
     """
     # The caller may not yet know of a run that has just been marked.
-    keep = [*keep, *marked_periods(run_marks(connection)).values()]
+    keep = [*keep, *marked_periods(marks(connection)).values()]
     most_bytes = min(_MOST_BYTES, room // 8)
     sent_scan = min((cursor.scan for cursor in cursors), default=LATEST)
     sent_assessment = min((cursor.assessment for cursor in cursors), default=LATEST)

@@ -21,6 +21,7 @@ The frame, which every method shares:
     calculation   the same from a file of constants
     sweep         that, over a range of one input
     requirements  how a method states limits, conduct and headlines
+    influences    how a method says what is load and weather
     catalogue     the results that some inputs will give, before there are readings
     guarantees    a guarantee for any result, and its margin; `guarantee_table` reads them
     charts        how a method states its pictures
@@ -43,6 +44,6 @@ Each method is a package with the same files:
 Its other modules are named for the code's subjects. A result is declared in the module that writes it.
 
 Other rooms may use `calculation`, `catalogue`, `charts`, `curve_readings`, `declarations`, `diagrams`, `effects`,
-`evaluation`, `forms`, `guarantee_table`, `input_titles`, `inputs`, `lines`, `method`, `outcome`, `recording`,
-`requirements`, `shapes`, `sheet`, `standard_volumes`, `sweep`, `uncertainty`, `ways`.
+`evaluation`, `forms`, `guarantee_table`, `influences`, `input_titles`, `inputs`, `lines`, `method`, `outcome`,
+`recording`, `requirements`, `shapes`, `sheet`, `standard_volumes`, `sweep`, `uncertainty`, `ways`.
 """

@@ -24,7 +24,7 @@ COMPONENTS = 24
 _SLOWEST = 4  # more would narrow the interval for white noise, but miss the truth when the noise is slow
 _MEMORY = 1 / 10
 """The longest correlation time that is allowed for, as a share of the stretch: 6 minutes in an hour."""
-_NORMAL = 1.959964  # standard deviations at 95 %
+NORMAL = 1.959964  # standard deviations at 95 %
 _MOSTLY_SLOW = 0.85
 """The slowest components' share of all, beyond which the series is a drift or one slow swing. Our choice: white
 noise gives 0.17, and 5 minutes of correlation in an hour about 0.5."""
@@ -93,7 +93,7 @@ class Effects:
     @property
     def effective(self) -> float:
         """At 95 %: t·√(b² + s²), with the systematic part taken as well known."""
-        whole = pooled([Scatter(self.systematic_size / _NORMAL), self.of_series, *self.random.values()])
+        whole = pooled([Scatter(self.systematic_size / NORMAL), self.of_series, *self.random.values()])
         return scatter.student(whole.degrees) * whole.deviation
 
     @property

@@ -181,6 +181,13 @@ class MethodInputs:
         return next((member for member in group if member in self.stated), group[0])
 
 
+def value_in(table: Any, path: KeyPath) -> Any:
+    """One value of nested dataclasses and dictionaries."""
+    for name in path:
+        table = table[name] if isinstance(table, dict) else getattr(table, name)
+    return table
+
+
 def with_value(table: Any, path: KeyPath, value: object) -> Any:
     """A copy of nested dataclasses and dictionaries with one value replaced."""
     name = path[0]

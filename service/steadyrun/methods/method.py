@@ -13,6 +13,7 @@ from steadyrun.methods.charts import Chart
 from steadyrun.methods.declarations import Declaration
 from steadyrun.methods.diagrams import Diagram
 from steadyrun.methods.forms import FilledForm
+from steadyrun.methods.influences import Influence
 from steadyrun.methods.outcome import Estimate, Outcome
 from steadyrun.methods.requirements import (
     Breach,
@@ -126,6 +127,10 @@ class Method(ABC, Generic[Inputs]):
     @abstractmethod
     def headlines(self, inputs: Inputs) -> Sequence[Headline]:
         """The few results that the test is about, the main one first."""
+
+    def influences(self, inputs: Inputs) -> Sequence[Influence]:
+        """The load and the weather, which a corrected headline should not follow from one steady period to the next."""
+        return ()
 
     def shortfalls(self, inputs: Inputs, measurements: Measurements) -> Iterable[Breach]:
         """What the code makes mandatory and the plan lacks. The test is not complete until the parties waive it."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from time import monotonic
 
 from steadyrun.conduct.history import SignalStream
-from steadyrun.core.events import Event, ImportEvent, ImportPart, ImportWithdrawn
+from steadyrun.core.events import ChangeFound, Event, ImportEvent, ImportPart, ImportWithdrawn
 from steadyrun.core.records import Finding
 from steadyrun.journal import Cursor
 from steadyrun.journal.simulation import is_simulated
@@ -132,6 +132,8 @@ class InfluxOutput(Output):
             for order, simultaneous in enumerate(self._reader.events(Event, start=time, end=time))
         }
         body = b"".join(lines.event_line(event, orders[event.id], self._logger) for event in events)
+        changes = (event for event in events if isinstance(event, ChangeFound))
+        body += b"".join(line for event in changes for line in lines.change_lines(event, self._logger))
         batch = _Batch(position, deque(filter(None, [body])))
         for event in events:
             if isinstance(event, ImportWithdrawn):

@@ -10,9 +10,9 @@ import numpy as np
 from pydantic_core import to_json
 
 from steadyrun.core.event_encoding import encode
-from steadyrun.core.events import Event
+from steadyrun.core.events import ChangeFound, Event
 from steadyrun.core.readings import is_estimated, is_unusable
-from steadyrun.core.records import Assessment, Scans
+from steadyrun.core.records import Assessment, Scans, from_iso
 from steadyrun_drivers import Quality
 
 _LONGEST_TEXT = 60_000  # bytes; InfluxDB 2 stops at 64 KB
@@ -110,6 +110,13 @@ def health_lines(status: Mapping[str, Any], time: int, logger: str | None) -> It
     yield _line(_series("health", {"logger": logger}), {**status["disk"], "missed": status["scans"]["missed"]}, time)
     for name, output in status["outputs"].items():
         yield _line(_series("outputs", {"logger": logger, "output": name}), {"backlog": output["backlog"]}, time)
+
+
+def change_lines(event: ChangeFound, logger: str | None) -> Iterator[bytes]:
+    """Each day has one point, which a later event overwrites."""
+    series = _series("changes", {"case": event.case, "logger": logger, "result": event.result})
+    for day, fields in event.days.items():
+        yield _line(series, fields, from_iso(day))
 
 
 def event_line(event: Event, order: int, logger: str | None) -> bytes:

@@ -27,11 +27,11 @@ def deviation(points: Sequence[float]) -> float:
 
 
 @lru_cache(maxsize=1024)
-def student(degrees_of_freedom: float) -> float:
-    """Student's t, two-sided at 95 %."""
+def student(degrees_of_freedom: float, below: float = 0.975) -> float:
+    """Student's t, with a share of the distribution `below` it: two-sided at 95 %, unless that is given."""
     from scipy.special import stdtrit  # slow to import, and a plain logger never needs it
 
-    return float(stdtrit(degrees_of_freedom, 0.975))
+    return float(stdtrit(degrees_of_freedom, below))
 
 
 def spatial_term(points: Sequence[float]) -> float:

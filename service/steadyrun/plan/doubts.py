@@ -11,6 +11,7 @@ from steadyrun.core.errors import Fault, Faults
 from steadyrun.plan.conduct import misfit_amounts
 from steadyrun.plan.documents import leaves
 from steadyrun.plan.model import Plan
+from steadyrun.plan.monitoring import monitoring_doubts
 
 _MILLI_UNIT = re.compile(r"(?<![A-Za-z])m(Pa|W)\s*$")
 """A plant's pressures and powers are hardly ever so small. A viscosity in mPa·s does not match."""
@@ -43,6 +44,7 @@ _CHECKS: tuple[Callable[[Plan], Faults], ...] = (
     _no_criteria,
     _misfit_amounts,
     milli_for_mega,
+    monitoring_doubts,
     _channels_without_a_device,
 )
 

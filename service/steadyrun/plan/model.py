@@ -19,7 +19,7 @@ from steadyrun.plan.conduct import Agreement
 from steadyrun.plan.connections import Device
 from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.sampling import asked_by_signal, closer_by_signal, sampling_of, spot_channels_behind
-from steadyrun.plan.settings import PlanSettings
+from steadyrun.plan.settings import MonitoringSettings, PlanSettings
 from steadyrun.plan.signals import Signal, SignalPlan
 
 _TOLERATED_INTERVALS = 3.5  # two missed scans in a row, and half an interval of jitter, are no gap
@@ -67,6 +67,10 @@ class Plan:
     @property
     def system(self) -> System:
         return self.settings.units
+
+    @property
+    def monitoring(self) -> MonitoringSettings:
+        return self.settings.monitoring or MonitoringSettings()
 
     @cached_property
     def columns(self) -> tuple[Signal, ...]:

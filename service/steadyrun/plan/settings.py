@@ -6,7 +6,7 @@ from typing import Any
 
 from steadyrun.core.errors import Faults
 from steadyrun.core.quantities import Percent
-from steadyrun.core.units import System
+from steadyrun.core.units import System, UnitError, parse_quantity
 from steadyrun.recordings.recording import RecordingSettings
 
 SHORTEST_INTERVAL = timedelta(milliseconds=1)  # the smallest unit in which a plan gives a time
@@ -75,6 +75,28 @@ class JournalSettings:
 
 
 @dataclass(frozen=True)
+class MonitoringSettings:
+    """The [monitoring] table: a steady period is sought `every` so often, and the newest `days` are averaged."""
+
+    every: timedelta = timedelta(hours=6)
+    days: int = 7
+    limits: dict[str, str | float] = field(default_factory=dict)
+    cases: tuple[str, ...] = ()
+
+    def faults(self) -> Faults:
+        if self.every < timedelta(minutes=1):
+            yield "every", "must be 1 min or more"
+        if not 1 <= self.days <= 90:
+            yield "days", "must lie between 1 and 90"
+        for name, written in self.limits.items():
+            try:
+                if parse_quantity(written).value <= 0:
+                    yield f"limits.{name}", "must be greater than zero; the result says which way is worse"
+            except UnitError as error:
+                yield f"limits.{name}", str(error)
+
+
+@dataclass(frozen=True)
 class WebSettings:
     """The [web] table."""
 
@@ -118,4 +140,5 @@ class PlanSettings:
     conduct: ConductSettings = field(default_factory=ConductSettings)
     alerts: AlertSettings = field(default_factory=AlertSettings)
     journal: JournalSettings = field(default_factory=JournalSettings)
+    monitoring: MonitoringSettings | None = None
     web: WebSettings = field(default_factory=WebSettings)

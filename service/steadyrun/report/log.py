@@ -13,6 +13,7 @@ from steadyrun.core.events import (
     ExclusionUndone,
     Gap,
     ImportEvent,
+    InstrumentChanged,
     JournalRecovered,
     LogEntry,
     NoteAdded,
@@ -80,7 +81,7 @@ def _text(event: WordedEvent, zone: tzinfo) -> str:
         case ReadingsImported():
             digests = ", ".join(event.files.values())
             return f"{event.message} (from {local(event.start, zone)} to {local(event.end, zone)}; SHA-256 {digests})"
-        case NoteAdded() | ReadingEntered() if event.at != event.time:
+        case NoteAdded() | ReadingEntered() | InstrumentChanged() if event.at != event.time:
             return f"{event.message} (entered later, for {local(event.at, zone)})"
     return event.message
 

@@ -20,6 +20,7 @@ from steadyrun.report.grid_maps import grid_maps
 from steadyrun.report.load_curves import load_curves
 from steadyrun.report.log import read_log
 from steadyrun.report.method_charts import chart_picture, method_charts
+from steadyrun.report.monitoring import monitoring_section
 from steadyrun.report.repetition import repeat
 from steadyrun.report.tables import Flagged, local, sentence
 from steadyrun.report.worked_runs import worked_runs
@@ -133,6 +134,7 @@ def page_of(evidence: Evidence, *, verify_any_size: bool) -> str:
         "report.html",
         **parts,
         load_curves=load_curves(list(evidence.tests.values()), evidence.system),
+        monitoring=monitoring_section(evidence),
         evidence=evidence,
         cases=[_case_parts(case) for case in evidence.cases],
         setups=[_setup_parts(cases) for cases in evidence.setups],

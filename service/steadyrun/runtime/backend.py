@@ -1,11 +1,14 @@
 """What the page and the API show and act on: the live service, or a stored journal that is being viewed."""
 
 import asyncio
+import threading
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from pathlib import Path
 
 from steadyrun.conduct.actions import Action, ActionEvent
+from steadyrun.conduct.monitoring.comparison import Monitoring, monitor_journal
+from steadyrun.conduct.monitoring.search import is_monitored
 from steadyrun.conduct.plans import is_same
 from steadyrun.conduct.record import Record
 from steadyrun.engine.engine import Snapshot
@@ -31,6 +34,8 @@ class Backend(ABC):
         self.changed = asyncio.Event()
         self.is_stopping = False
         self._loop = asyncio.get_running_loop()
+        self._monitoring_lock = threading.Lock()
+        self._monitored: tuple[Record, Monitoring] | None = None
 
     @property
     @abstractmethod
@@ -71,6 +76,15 @@ class Backend(ABC):
     def span(self) -> tuple[int, int] | None:
         """The first and last scan of a stored journal that is being viewed."""
         return None
+
+    def monitoring(self) -> Monitoring:
+        """Performance between tests. What a stored journal lacks is searched for once, and not stored."""
+        with self._monitoring_lock:
+            record = self.record
+            if self._monitored is None or self._monitored[0] is not record:
+                found = monitor_journal(record) if is_monitored(record, self.plan) else Monitoring(self.plan)
+                self._monitored = record, found
+            return self._monitored[1]
 
     def now(self) -> int:
         snapshot = self.current()

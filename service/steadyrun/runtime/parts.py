@@ -8,6 +8,7 @@ from steadyrun.journal import Journal
 from steadyrun.outputs import Outputs
 from steadyrun.runtime.analyst import Analyst
 from steadyrun.runtime.clock import Clock
+from steadyrun.runtime.monitor import Monitor
 from steadyrun.runtime.recorder import Recorder
 from steadyrun.runtime.scanner import Scanner
 from steadyrun.runtime.storage import Storage
@@ -28,6 +29,7 @@ class ServiceParts:
     recorder: Recorder
     storage: Storage
     analyst: Analyst
+    monitor: Monitor
     outputs: Outputs
     supervisor: Supervisor
 

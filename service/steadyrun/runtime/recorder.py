@@ -9,7 +9,7 @@ from functools import partial
 from steadyrun import __version__
 from steadyrun.conduct.actions import ActionContext, ActionEvent
 from steadyrun.conduct.history import lead_in
-from steadyrun.conduct.logbook import Logbook
+from steadyrun.conduct.logbook import CHANGING_THE_PAST, Logbook
 from steadyrun.conduct.plans import is_same
 from steadyrun.conduct.record import Record
 from steadyrun.core.errors import SteadyrunError
@@ -18,11 +18,7 @@ from steadyrun.core.events import (
     AlertEvent,
     AlertRaised,
     Event,
-    Excluded,
-    ExclusionUndone,
-    ImportEvent,
-    ImportPart,
-    PlanAmended,
+    LogEntry,
     ReadingEntered,
     ServiceStarted,
     ServiceStopped,
@@ -43,7 +39,6 @@ from steadyrun.runtime.storer import Batch, most_queued
 
 log = logging.getLogger(__name__)
 _LONGEST_DELAY = 10 * SECOND
-_CHANGING_THE_PAST = (ReadingEntered, Excluded, ExclusionUndone, PlanAmended, ImportEvent)
 _PATIENCE = 30
 _ALERT = Finding("engine", "engine", "Scans are stored, but cannot be judged", "The service's log has the cause.")
 _Job = Batch | Callable[[], None]
@@ -240,7 +235,7 @@ class Recorder:
         now = self.snapshot.time
         event = decide(ActionContext(self._live_plan, self.record, self._book, now))
         self._journal.write(events=[event])
-        if isinstance(event, ImportPart):
+        if not isinstance(event, LogEntry | AlertEvent):
             return event
         _log(event)
         if isinstance(event, AlertEvent):
@@ -251,7 +246,7 @@ class Recorder:
         judged_by, self._live_plan = self._live_plan, self.record.live_plan(self._plan)
         if self._engine is not None and isinstance(event, ReadingEntered) and event.at >= now:
             self._engine.converter.enter(self.logbook.manual[-1])
-        elif isinstance(event, _CHANGING_THE_PAST) or not is_same(judged_by, self._live_plan):
+        elif isinstance(event, CHANGING_THE_PAST) or not is_same(judged_by, self._live_plan):
             self._engine = self._new_engine(self._last)
             self._record(self._engine.take_over(self.snapshot.stability))
         return event

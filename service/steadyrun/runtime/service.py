@@ -11,6 +11,7 @@ from contextlib import ExitStack, asynccontextmanager, suppress
 from pathlib import Path
 
 from steadyrun.conduct.actions import Action, ActionContext, ActionEvent
+from steadyrun.conduct.monitoring.comparison import Monitoring
 from steadyrun.conduct.record import Record
 from steadyrun.core.errors import Fault, InputError
 from steadyrun.core.events import Event
@@ -26,6 +27,7 @@ from steadyrun.runtime.analyst import Analyst, LiveAnalysis
 from steadyrun.runtime.backend import Backend
 from steadyrun.runtime.clock import Clock
 from steadyrun.runtime.loggers.group import Loggers
+from steadyrun.runtime.monitor import Monitor
 from steadyrun.runtime.parts import ServiceParts
 from steadyrun.runtime.recorder import Recorder
 from steadyrun.runtime.scanner import Scanner
@@ -59,6 +61,9 @@ class Service(Backend):
         clock = Clock(journal.last_scan_time, speed, plan.longest_gap)
         storage = Storage(journal, plan, speed, self._unstored)
         recorder = Recorder(plan, journal, self.reader, storage, self._findings, self._on_record)
+        analyst = Analyst(recorder, self.announce)
+        monitor = Monitor(recorder, analyst)
+        storage.needed_from = monitor.needs_scans_from
         self.parts = self.logger = ServiceParts(
             clock=clock,
             scanner=Scanner(plan, clock, DriverContext(plan.folder, journal.folder)),
@@ -66,7 +71,8 @@ class Service(Backend):
             journal=journal,
             recorder=recorder,
             storage=storage,
-            analyst=Analyst(recorder, self.announce),
+            analyst=analyst,
+            monitor=monitor,
             outputs=Outputs(
                 plan.outputs, journal.folder, plan.title, lambda: dataclasses.asdict(status_document(self))
             ),
@@ -99,6 +105,9 @@ class Service(Backend):
         analyst = self.parts.analyst
         return None if analyst.worker.state == "stalled" else analyst.analysis
 
+    def monitoring(self) -> Monitoring:
+        return self.parts.monitor.monitoring()
+
     def current(self) -> Snapshot | None:
         snapshot = self.parts.recorder.snapshot
         if snapshot is None or (self.end() - snapshot.time) / SECOND / self.speed > self.parts.overdue_seconds:
@@ -130,7 +139,7 @@ class Service(Backend):
     def _workers(self) -> list[Worker]:
         parts = self.parts
         own = [self._loop_worker, parts.storer.worker, parts.recorder.worker, parts.analyst.worker]
-        return own + parts.outputs.workers()
+        return [*own, parts.monitor.worker, *parts.outputs.workers()]
 
     def _on_look(self, findings: list[Finding]) -> list[Event]:
         """The outputs are told at once, as it may be the disk that has stalled. The loop's job is to answer a call."""
@@ -153,7 +162,8 @@ class Service(Backend):
             "outputs": self._output_findings(),
             "service": parts.storage.findings() + parts.storer.findings(),
         }
-        return found if parts.analyst.findings is None else found | {"results": parts.analyst.findings}
+        judged = {"results": parts.analyst.findings, "monitoring": parts.monitor.findings}
+        return found | {watcher: findings for watcher, findings in judged.items() if findings is not None}
 
     def _output_findings(self) -> list[Finding]:
         """An alert from before a restart stands until its output makes headway, or has an alert of its own again."""
@@ -204,7 +214,7 @@ async def running(
         stack.callback(lambda: parts.outputs.stop(service.seconds_to_stop()))
         parts.recorder.start(parts.clock.now())
         stack.callback(lambda: parts.recorder.stop(parts.clock.now(), _LAST_JUDGING_SECONDS))
-        for part in (parts.storer, parts.analyst, parts.supervisor):
+        for part in (parts.storer, parts.analyst, parts.monitor, parts.supervisor):
             part.start()
             stack.callback(part.stop)
         loggers = Loggers(parts.scanner, service.reader, parts.recorder.act)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from steadyrun.conduct.logbook import Logbook
 from steadyrun.core import figures
 from steadyrun.core.events import Event
-from steadyrun.core.records import SECOND, Assessment, Finding, Trend, microseconds
+from steadyrun.core.records import FOREVER, SECOND, Assessment, Finding, Trend, microseconds
 from steadyrun.journal import Disk, Journal, JournalError, StoredPlan
 from steadyrun.plan.model import Plan
 from steadyrun.runtime.storer import FREE_SOME_SPACE
@@ -32,6 +32,8 @@ class Storage:
         self.plan = plan
         self.disk: Disk | None = None
         self.seconds_left: float | None = None
+        self.needed_from: Callable[[], int] = lambda: FOREVER
+        """Retention leaves the scans from that time on, however old they are."""
         self._journal = journal
         self._speed = speed
         self._unstored = unstored
@@ -72,7 +74,9 @@ class Storage:
             if now is not None and (retention := self.plan.settings.journal.retention) and (is_due or self._is_pruning):
                 before, lead = now - max(microseconds(retention), self.plan.lead_in), 2 * self.plan.lead_in
                 keep = [(run.marked[0] - lead, run.marked[1] or now) for run in logbook.runs.values()]
-                self._is_pruning = self._journal.prune(before, keep, list(self.plan.outputs)) > 0
+                self._is_pruning = (
+                    self._journal.prune(min(before, self.needed_from()), keep, list(self.plan.outputs)) > 0
+                )
         except JournalError as error:
             log.debug("The journal could not be tended: %s", error)
 

@@ -10,6 +10,7 @@ from fastapi.security import HTTPBearer
 from steadyrun.conduct.actions import ACTIONS, Action
 from steadyrun.conduct.imports import IMPORT_ACTIONS
 from steadyrun.conduct.loop_check import LOOP_ACTIONS
+from steadyrun.conduct.monitoring.baselines import MONITOR_ACTIONS
 from steadyrun.conduct.review import review_run
 from steadyrun.conduct.run_inputs import constant_inputs, plan_of_run
 from steadyrun.runtime.analyst import LiveAnalysis
@@ -79,7 +80,7 @@ def _endpoint(kind: type[Action]) -> Callable[..., Coroutine[None, None, EntryDo
     return act
 
 
-for _kind in (*ACTIONS, *IMPORT_ACTIONS, *LOOP_ACTIONS):
+for _kind in (*ACTIONS, *IMPORT_ACTIONS, *LOOP_ACTIONS, *MONITOR_ACTIONS):
     router.add_api_route(
         _kind.path,
         _endpoint(_kind),

@@ -12,6 +12,7 @@ from steadyrun.methods.acc.sampling import sampling
 from steadyrun.methods.acc.stages import stages
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.diagrams import Diagram
+from steadyrun.methods.influences import OF_A_FLOW, OF_A_TEMPERATURE, OF_THE_BAROMETER, OF_WIND, Influence
 from steadyrun.methods.levels import with_gauge_spelt_out
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Estimate, Outcome
@@ -60,6 +61,14 @@ class AirCooledCondenser(Method[Inputs]):
 
     def checklist(self, inputs: Inputs) -> Iterable[ChecklistItem]:
         return checklist.checklist(inputs)
+
+    def influences(self, inputs: Inputs) -> Sequence[Influence]:
+        return [
+            Influence("steam_flow", "the steam flow", "load", OF_A_FLOW),
+            Influence("inlet_air_temperature", "the inlet air temperature", "weather", OF_A_TEMPERATURE, is_input=True),
+            Influence("barometric_pressure", "the barometer", "weather", OF_THE_BAROMETER, is_input=True),
+            Influence("wind_speed_at_top", "the wind", "weather", OF_WIND),
+        ]
 
     def sampling(self, key: str, measurement: Measurement) -> Sampling | None:
         return sampling(key, measurement)

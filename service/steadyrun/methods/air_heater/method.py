@@ -13,6 +13,7 @@ from steadyrun.methods.air_heater.stages import stages
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.diagrams import Diagram
 from steadyrun.methods.fuel_table import with_heating_value_by_volume
+from steadyrun.methods.influences import AMBIENT, OF_A_FLOW, OF_A_TEMPERATURE, Influence
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import (
@@ -67,6 +68,18 @@ class AirHeater(Method[Inputs]):
 
     def checklist(self, inputs: Inputs) -> Iterable[ChecklistItem]:
         return checklist.checklist(inputs)
+
+    def influences(self, inputs: Inputs) -> Sequence[Influence]:
+        return [
+            Influence("gas_flow", "the gas flow", "load", OF_A_FLOW),
+            *(
+                Influence(
+                    f"{name}.mean_air_inlet_temperature", f"the air entering heater {name}", "weather", OF_A_TEMPERATURE
+                )
+                for name in inputs.heaters
+            ),
+            *AMBIENT,
+        ]
 
     def sampling(self, key: str, measurement: Measurement) -> Sampling | None:
         return sampling(key, measurement)

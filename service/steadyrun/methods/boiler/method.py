@@ -16,6 +16,7 @@ from steadyrun.methods.boiler.stages import stages
 from steadyrun.methods.charts import Chart
 from steadyrun.methods.diagrams import Diagram
 from steadyrun.methods.forms import FilledForm
+from steadyrun.methods.influences import AMBIENT, OF_A_FLOW, Influence
 from steadyrun.methods.method import Computed, Method
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import (
@@ -71,6 +72,9 @@ class Boiler(Method[Inputs]):
 
     def headlines(self, inputs: Inputs) -> Sequence[Headline]:
         return list(requirements.headlines(inputs))
+
+    def influences(self, inputs: Inputs) -> Sequence[Influence]:
+        return [Influence("heat_output", "the heat output", "load", OF_A_FLOW), *AMBIENT]
 
     def sampling(self, key: str, measurement: Measurement) -> Sampling | None:
         return sampling(key, measurement)

@@ -22,6 +22,7 @@ from steadyrun.methods.hrsg.diagram import diagram
 from steadyrun.methods.hrsg.inputs import Inputs, with_drum_signals
 from steadyrun.methods.hrsg.sampling import sampling
 from steadyrun.methods.hrsg.stages import stages
+from steadyrun.methods.influences import AMBIENT, OF_A_FLOW, OF_A_TEMPERATURE, Influence
 from steadyrun.methods.method import Computed, Condition, Method
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import (
@@ -73,6 +74,14 @@ class Hrsg(Method[Inputs]):
 
     def checklist(self, inputs: Inputs) -> Iterable[ChecklistItem]:
         return rules.checklist(inputs)
+
+    def influences(self, inputs: Inputs) -> Sequence[Influence]:
+        return [
+            Influence("exhaust_flow", "the exhaust flow", "load", OF_A_FLOW),
+            Influence("exhaust_temperature", "the exhaust temperature", "load", OF_A_TEMPERATURE, is_input=True),
+            Influence("duct_burner.fuel_flow", "the duct burner's fuel flow", "load", OF_A_FLOW),
+            *AMBIENT,
+        ]
 
     def sampling(self, key: str, measurement: Measurement) -> Sampling | None:
         return sampling(key, measurement)

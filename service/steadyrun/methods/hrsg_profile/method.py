@@ -10,6 +10,7 @@ from steadyrun.methods.hrsg_profile import calculation, charts, requirements
 from steadyrun.methods.hrsg_profile.diagram import diagram
 from steadyrun.methods.hrsg_profile.inputs import Inputs
 from steadyrun.methods.hrsg_profile.sampling import sampling
+from steadyrun.methods.influences import OF_A_FLOW, OF_A_TEMPERATURE, Influence
 from steadyrun.methods.method import Method
 from steadyrun.methods.outcome import Outcome
 from steadyrun.methods.requirements import Conduct, Headline, Limit, Measurement, Sampling
@@ -37,6 +38,12 @@ class HrsgProfile(Method[Inputs]):
 
     def headlines(self, inputs: Inputs) -> Sequence[Headline]:
         return list(requirements.headlines(inputs))
+
+    def influences(self, inputs: Inputs) -> Sequence[Influence]:
+        return [
+            Influence("exhaust.flow", "the exhaust flow", "load", OF_A_FLOW, is_input=True),
+            Influence("exhaust.temperature", "the exhaust temperature", "load", OF_A_TEMPERATURE, is_input=True),
+        ]
 
     def sampling(self, key: str, measurement: Measurement) -> Sampling | None:
         return sampling(key, measurement)

@@ -16,6 +16,7 @@ import * as criteria from "./views/criteria.js";
 import * as grids from "./views/grids.js";
 import * as log from "./views/log.js";
 import * as loop_check from "./views/loop_check.js";
+import * as monitor from "./views/monitor.js";
 import * as overview from "./views/overview.js";
 import * as plant from "./views/plant.js";
 import * as results from "./views/results.js";
@@ -24,7 +25,21 @@ import * as system from "./views/system.js";
 import * as traverses from "./views/traverses.js";
 import * as trends from "./views/trends.js";
 
-const VIEWS = { overview, plant, criteria, trends, grids, traverses, results, runs, log, channels, loop_check, system };
+const VIEWS = {
+  overview,
+  plant,
+  criteria,
+  trends,
+  grids,
+  traverses,
+  results,
+  runs,
+  log,
+  channels,
+  loop_check,
+  system,
+  monitor,
+};
 const LEAST_PAUSE_MS = 1500;
 const PAUSE_FOR_EACH_MS = 10; // so that a costly view keeps the service and the browser busy a tenth of the time
 
