@@ -6,7 +6,8 @@ cd "$(dirname "$0")" || exit 1
 
 missing=""
 for pair in influxd:influxdb victoria-metrics:victoria-metrics mosquitto:mosquitto socat:socat openssl:openssl \
-    chromium:chromium systemd-analyze:systemd cc:gcc node:nodejs npm:npm git:git docker-compose:docker-compose; do
+    chromium:chromium systemd-analyze:systemd cc:gcc node:nodejs npm:npm git:git docker-compose:docker-compose \
+    pdftotext:poppler-utils; do
     PATH="$PATH:/usr/sbin" command -v "${pair%%:*}" >/dev/null || missing="$missing ${pair#*:}"
 done
 [ -e /usr/include/modbus/modbus.h ] || missing="$missing libmodbus-dev libc6-dev"

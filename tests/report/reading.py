@@ -1,9 +1,11 @@
 """Reads a report as a person would, and makes small journals to report on."""
 
 import json
+import re
 import tomllib
 from html.parser import HTMLParser
 from pathlib import Path
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from steadyrun.report import render_html, report_document
 from steadyrun.views.json_text import json_text
 from tests.support.conducted import START, good_scans, record
 
+_TYPED = str.maketrans({"\u202f": "", "−": "-", "°": "deg", "²": "2", "³": "3", "₂": "2"})
 LOGGER = """
 title = "Cooler"
 timezone = "America/Chicago"
@@ -30,35 +33,52 @@ limit = "1 delta_degC"
 """
 
 
+def as_typed(printed):
+    return re.sub(r"(\w)\(([ag])\)$", r"\1\2", printed.replace("Δ°", "delta_deg")).translate(_TYPED)
+
+
 class Page(HTMLParser):
-    """The text, the rows of the tables and the preformatted blocks of each section, and every tag."""
+    """The text and the rows of the tables of each section, the attached files, and every tag.
+
+    A cell with a title is read as its key, and `titles` has the title. Numbers and units are read as they are typed.
+    """
 
     def __init__(self, html):
         super().__init__()
-        self.html, self.tags, self.blocks = html, [], []
-        self._texts, self._rows, self._section, self._inside = {}, {}, "", None
+        self.html, self.tags, self.files, self.titles = html, [], {}, {}
+        self._texts, self._rows, self._section, self._row = {}, {}, "", None
+        self._class, self._title = None, None
         self.feed(html)
 
     def handle_starttag(self, tag, attrs):
-        self.tags.append((tag, dict(attrs)))
+        attributes = dict(attrs)
+        self.tags.append((tag, attributes))
         if tag == "section":
-            self._section = dict(attrs)["id"]
+            self._section = attributes["id"]
         elif tag == "tr":
             self._rows.setdefault(self._section, []).append([])
-        elif tag in ("td", "pre"):
-            self._inside = self.blocks if tag == "pre" else self._rows[self._section][-1]
-            self._inside.append("")
+        elif tag == "td":
+            self._row, self._class, self._title = self._rows[self._section][-1], attributes.get("class"), None
+            self._row.append("")
+        elif tag == "small" and self._row is not None:
+            self._title, self._row[-1] = self._row[-1].strip(), ""
+        elif "download" in attributes:
+            self.files[attributes["download"]] = unquote(attributes["href"].partition(",")[2])
 
     def handle_endtag(self, tag):
-        if tag in ("td", "pre"):
-            self._inside = None
+        if tag == "td":
+            if self._title is not None:
+                self.titles[self._row[-1]] = self._title
+            if self._class in ("n", "all", "unit"):
+                self._row[-1] = as_typed(self._row[-1])
+            self._row = None
         elif tag == "section":
             self._section = ""
 
     def handle_data(self, data):
         self._texts.setdefault(self._section, []).append(data)
-        if self._inside is not None:
-            self._inside[-1] += data.replace("\u00a0", " ")
+        if self._row is not None:
+            self._row[-1] += data.replace("\u00a0", " ")
 
     def text(self, section):
         return " ".join("".join(self._texts[section]).split())

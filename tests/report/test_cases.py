@@ -89,9 +89,9 @@ def test_an_exclusion_shows_its_effect_on_the_case_that_it_touches(report):
 def test_every_rule_of_the_list_is_in_the_terms(report):
     rows = report[1].rows("terms")
     listed = {rule.requirement for rule in (*RUN_RULES, *SETUP_RULES, *TEST_RULES) if rule.name != "method"}
-    assert listed <= {row[0] for row in rows}
-    assert ["The run is long enough", "shortest_run", "1 h", "PTC 4.4 §3-5.5", "carrying on"] in rows
-    assert any(row[1] == "agreement" for row in rows)
+    assert listed <= {report[1].titles.get(row[0]) for row in rows}
+    assert ["shortest_run", "1 h", "PTC 4.4 §3-5.5", "carrying on"] in rows
+    assert any(row[0] == "agreement" for row in rows)
 
 
 def test_an_amendment_and_a_preview_each_show_their_own_step(tmp_path):
@@ -112,10 +112,10 @@ def test_an_amendment_and_a_preview_each_show_their_own_step(tmp_path):
     assert "changes under Amendments: 1" in page.text("summary")
 
 
-def test_the_checklist_has_a_box_for_each_item(tmp_path, monkeypatch):
+def test_the_first_page_has_a_box_for_each_item_of_the_checklist(tmp_path, monkeypatch):
     items = [ChecklistItem("Valves are shut", "§1"), ChecklistItem("Drains are closed", "§2")]
     monkeypatch.setattr("steadyrun.conduct.tests.TestAssessment.checklist", items)
     log_readings(tmp_path)
     _, page = reported(tmp_path)
-    assert [row[:2] for row in page.rows("checklist")] == [["Valves are shut", "§1"], ["Drains are closed", "§2"]]
+    assert "Valves are shut (§1) Drains are closed (§2)" in page.text("summary")
     assert page.tags.count(("span", {"class": "box"})) == 2

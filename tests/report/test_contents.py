@@ -129,7 +129,7 @@ def test_an_overdue_calibration_is_on_the_first_page(tmp_path):
     log_readings(tmp_path, plan=plan)
     _, page = reported(tmp_path)
     assert "Calibration was overdue for outlet." in page.text("summary")
-    assert [row[5] for row in page.rows("instruments")] == ["2026-06-08, overdue", "2026-06-09"]
+    assert [row[4] for row in page.rows("instruments")] == ["2026-06-08, overdue", "2026-06-09"]
 
 
 def _tamper(folder, statement):

@@ -14,6 +14,7 @@ from steadyrun.core import figures
 from steadyrun.journal import JournalReader
 from steadyrun.methods.calculation import calculate_document
 from steadyrun.methods.method import METHODS
+from steadyrun.report.tables import prose
 from tests.report.reading import reported
 
 pytestmark = pytest.mark.slow
@@ -72,13 +73,14 @@ def test_the_run_across_the_upset_is_refused_for_it(conducted):
     broken = {one["rule"]: one for one in run["broken_rules"]}
     assert run["verdict"] == "invalid" and source in broken[rule]["source"]
     assert all(name.startswith("criteria.") or name == "uncertainty_target" for name in broken)
-    assert page.rows("runs", rule) == [[rule, broken[rule]["message"], broken[rule]["source"]]]
+    assert page.rows("runs", rule) == [[rule, prose(broken[rule]["message"]), broken[rule]["source"]]]
     assert page.rows("summary", "Run 2")[0][3:] == ["invalid", "none", "no"]
 
 
 def test_calc_gives_the_same_figures_from_the_means_on_the_page(conducted):
     _, document, page = conducted
-    for number, text in zip(document["test"]["runs"], page.blocks, strict=False):
+    for number in document["test"]["runs"]:
+        text = page.files[f"run-{number}.toml"]
         assert text == document["calculations"][str(number)]
         repeated, results = calculate_document(tomllib.loads(text)).results, document["runs"][number - 1]["results"]
         assert repeated.keys() == results.keys()
@@ -128,12 +130,28 @@ def test_the_budget_is_ranked_and_adds_up(conducted):
 def test_the_page_stands_alone_and_shows_the_lost_thermocouple(conducted):
     demo, _, page = conducted
     names = {tag for tag, _ in page.tags}
-    assert "svg" in names and not names & {"script", "link", "img", "image", "iframe", "object", "form"}
+    assert "svg" in names and not names & {"script", "link", "img", "image", "iframe", "object", "form", "pre"}
     targets = {f"#{attributes['id']}" for _, attributes in page.tags if "id" in attributes}
-    assert {attributes["href"] for _, attributes in page.tags if "href" in attributes} <= targets
+    links = [attributes["href"] for _, attributes in page.tags if "href" in attributes]
+    assert {link for link in links if not link.startswith("data:application/toml;")} <= targets
     assert not re.search(r"url\(|@import|\bnan\b|\binf\b", page.html)
     assert f"Failed or excluded: {next(iter(demo.plan.signals.grids))}_02" in page.text("readings")
-    assert tomllib.loads(page.blocks[-1]) == tomllib.loads(demo.plan.text)
+    assert tomllib.loads(page.files["plan.toml"]) == tomllib.loads(demo.plan.text)
+
+
+def test_no_row_begins_with_a_bare_key(conducted):
+    _, document, page = conducted
+    sections = [attributes["id"] for tag, attributes in page.tags if tag == "section"]
+    bare = re.findall(r"<tr><td>((?:[a-z0-9]+(?:_|\.<wbr>))+[a-z0-9]+)</td>", page.html)
+    assert len(sections) > 8 and bare == []
+    assert all(page.titles[name][0].isupper() for name in document["runs"][0]["results"])
+
+
+def test_numbers_and_units_are_written_as_on_the_page(demos):
+    _, page = reported_once(demos("hrsg").folder)
+    cells = re.findall(r'<td class="(?:n|unit|all)">([^<]*)', page.html) + re.findall(r">([-−\d.]+)</text>", page.html)
+    assert [cell for cell in cells if re.search(r"(?<![.\d])\d{5}|^-\d|deg[CF]", cell)] == []
+    assert "°F" in cells and any(re.fullmatch(r"5\d\d\u202f\d00", cell) for cell in cells)
 
 
 def test_the_plant_is_drawn_with_the_means_of_the_newest_run_that_counts(conducted):

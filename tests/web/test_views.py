@@ -9,6 +9,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from steadyrun.core import figures
 from tests.support.browser import Viewer
 from tests.support.figures import WRITTEN
 from tests.web.rig import MARKUP, NO_READING, alerts_of, reading, rig
@@ -203,11 +204,26 @@ def test_a_remote_page_needs_a_token_and_outlasts_a_restart(browser, tmp_path):
         assert all(error.startswith("Failed to load resource") for error in viewer.errors)
 
 
-def test_the_page_writes_results_as_the_service_does(viewer):
-    results = [dict(zip(("value", "uncertainty", "effective_uncertainty"), row, strict=False)) for row in WRITTEN]
-    script = """async (results) => {
-      const { withUncertainty } = await import(new URL("format.js", document.querySelector("script[type=module]").src));
-      return results.map(withUncertainty);
+def test_the_page_and_the_report_write_numbers_by_one_rule(viewer):
+    generator = np.random.default_rng(0)
+    drawn = (generator.normal(size=400) * 10.0 ** generator.integers(-9, 16, 400)).tolist()
+    values = [0.0, 0.125, -2.5, 1000.5, 9999.5, 99999.95, 12345.0, 1e-6, 3e-7, -1e13, *drawn]
+    plain = [(value, digits) for value in values for digits in (2, 4, 7)]
+    results = [row[:3] for row in WRITTEN]
+    results += [
+        (value, abs(value) * share, None) for value in drawn if 1e-4 < abs(value) < 1e12 for share in (0.3, 0.002)
+    ]
+    units = ["degF", "delta_degC", "Btu/(lb*degF)", "kPag", "psig", "inHg_vacuum", "ft3/min", "mmH2Og", "%", ""]
+    script = """async ([plain, results, units]) => {
+      const format = await import(new URL("format.js", document.querySelector("script[type=module]").src));
+      return [
+        plain.map((one) => format.plain(...one)),
+        results.map(([value, uncertainty, effective_uncertainty]) =>
+          format.withUncertainty({ value, uncertainty, effective_uncertainty })),
+        units.map(format.unitName),
+      ];
     }"""
-    written = viewer.open("overview").evaluate(script, results)
-    assert [text.replace("\u202f", "").replace("−", "-") for text in written] == [row[-1] for row in WRITTEN]
+    written = viewer.open("overview").evaluate(script, [list(map(list, plain)), list(map(list, results)), units])
+    assert written[0] == [figures.plain(*one) for one in plain]
+    assert written[1] == [figures.grouped(" ".join(figures.with_both(*one)).strip()) for one in results]
+    assert written[2] == [figures.unit_name(unit) for unit in units]

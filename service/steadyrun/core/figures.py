@@ -3,9 +3,13 @@
 import math
 import re
 from collections.abc import Sequence
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 from typing import TypeGuard
 
 from steadyrun.core.records import SECOND
+
+_SMALLEST_FIXED = 1e-6
+_LARGEST_FIXED = 1e13
 
 
 def _decimals(value: float, digits: int) -> int:
@@ -20,6 +24,16 @@ def number(value: float | None, digits: int = 6) -> str:
         return f"{value:.{digits}g}"
     text = f"{value + 0.0:.{max(_decimals(value, digits), 0)}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def plain(value: float, digits: int = 6) -> str:
+    """A finite figure that stands still, as `plain` in the page's format.js writes it. A tie rounds away from zero."""
+    with localcontext(rounding=ROUND_HALF_UP):
+        if value and not _SMALLEST_FIXED <= abs(value) < _LARGEST_FIXED:
+            written = f"{Decimal(value):.{digits - 1 if abs(value) < 1 else 4}e}"
+        else:
+            written = f"{Decimal(value):z.{min(max(_decimals(value, digits), 0), 12)}f}"
+    return grouped(re.sub(r"(?:(\.\d*?[1-9])|\.)0*(?=e|$)", r"\1", written))
 
 
 def supported(figure: float, uncertainty: float) -> str:

@@ -8,8 +8,9 @@ from steadyrun.core.units import System
 from steadyrun.engine.observations import design_results
 from steadyrun.methods.outcome import Estimate, Outcome
 from steadyrun.report.evidence import Case, estimate_of, outcome_of
-from steadyrun.report.tables import NONE, Cell, Table, number
+from steadyrun.report.tables import NONE, Cell, Table, Titled, number, with_unit
 from steadyrun.views.runs import budget_documents
+from steadyrun.views.titles import Titles, titles_of
 
 _RANKED = 10
 _HEADER = ("", ">Value", ">B", ">S", ">ν", ">U, the code's", ">U, % of the value", ">U, effective")
@@ -27,8 +28,9 @@ def pre_test(case: Case) -> Outcome | None:
     return design_results(plan, plan.method_inputs).outcome if plan.method_inputs and plan.design else None
 
 
-def exact_inputs(case: Case) -> list[str]:
-    return list(dict.fromkeys(key for each in case.featured for key in outcome_of(each).exact))
+def exact_inputs(case: Case) -> list[Titled]:
+    exact = (Titled(titles_of(each.plan).input(key), key) for each in case.featured for key in outcome_of(each).exact)
+    return list(dict.fromkeys(exact))
 
 
 def _totals(name: str, estimate: Estimate, system: System) -> list[Cell]:
@@ -56,9 +58,12 @@ def _totals(name: str, estimate: Estimate, system: System) -> list[Cell]:
     ]
 
 
-def _ranking(name: str, estimate: Estimate, system: System) -> Table:
+def _ranking(name: str, estimate: Estimate, system: System, titles: Titles) -> Table:
     shares = budget_documents(estimate, system)
-    parts = [(one.instrument, one.systematic, one.random / 2, one.share) for one in shares]
+    parts: list[tuple[Cell, float, float, float]] = [
+        (Titled(titles.error_source(one.instrument), one.instrument), one.systematic, one.random / 2, one.share)
+        for one in shares
+    ]
     if len(parts) > _RANKED + 1:
         _, systematic, random, share = zip(*parts[_RANKED:], strict=True)
         parts[_RANKED:] = [(f"{len(share)} others", math.hypot(*systematic), math.hypot(*random), sum(share))]
@@ -81,9 +86,9 @@ def budgets(case: Case, before: Outcome | None) -> list[Budget]:
             unit = known[0][1].kind.unit(system).name
             totals = [_totals(name, estimate, system) for name, estimate in known]
             rankings = [
-                _ranking(name, estimate, system)
+                _ranking(name, estimate, system, titles_of(case.plan))
                 for name, estimate in known
                 if estimate.uncertainty and not estimate.uncertainty.by_run
             ]
-            found.append(Budget(f"{headline.title}, {unit}".rstrip(", "), Table("", _HEADER, totals), rankings))
+            found.append(Budget(with_unit(headline.title, unit), Table("", _HEADER, totals), rankings))
     return found

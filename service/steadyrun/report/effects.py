@@ -8,13 +8,27 @@ from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.cases import Judgement
 from steadyrun.conduct.exclusion_estimates import EstimatedEffect
 from steadyrun.conduct.tests import TestAssessment
+from steadyrun.core import figures
 from steadyrun.core.records import ResultReading
 from steadyrun.report.amendments import Amendment
 from steadyrun.report.changes import changes_of_run, changes_of_tests
 from steadyrun.report.evidence import Evidence, outcome_of
 from steadyrun.report.exclusions import Estimates, Undone, exclusion_effects
-from steadyrun.report.tables import NONE, Cell, Flagged, Table, capped, local, signed, value_and_uncertainty
+from steadyrun.report.tables import (
+    NONE,
+    Cell,
+    Flagged,
+    Table,
+    Titled,
+    capped,
+    local,
+    signal_cell,
+    signed,
+    value_and_uncertainty,
+    with_unit,
+)
 from steadyrun.views.report import ResultChange
+from steadyrun.views.titles import titles_of
 
 _HEADER = ("Unit", ">Before", ">After", ">Change")
 
@@ -75,7 +89,8 @@ def plan_effects(evidence: Evidence, preview: Amendment) -> list[Table]:
             continue
         changes = changes_of_run(before, each, evidence.system)
         rows: list[list[Cell]] = [["Verdict", *_verdict_change(before, each)]]
-        rows += [[name, *_cells(change)] for name, change in changes.items() if change.is_change]
+        titles = {name: one.title for side in (before, each) for name, one in outcome_of(side).declarations.items()}
+        rows += [[Titled(titles[name], name), *_cells(change)] for name, change in changes.items() if change.is_change]
         caption = evidence.heading(each) + (f": {len(rows) - 1} of {len(changes)} results change" if changes else "")
         tables.append(Table(caption, ("", *_HEADER), rows))
         tables.append(_signal_effects(evidence, before, each))
@@ -110,7 +125,7 @@ def _mean_changes(before: RunAssessment, after: RunAssessment) -> dict[str, Resu
 
 def _signal_effects(evidence: Evidence, before: RunAssessment, after: RunAssessment) -> Table:
     changes = _mean_changes(before, after)
-    rows = ([name, *_cells(change)] for name, change in changes.items())
+    rows = ([signal_cell(after.plan, name), *_cells(change)] for name, change in changes.items())
     return capped(f"{evidence.heading(after)}: signals whose mean changes", ("", *_HEADER), rows, len(changes))
 
 
@@ -122,7 +137,7 @@ def exclusions_table(evidence: Evidence) -> Table:
     rows = (
         (
             str(one.number),
-            one.channel or "all",
+            signal_cell(evidence.newest_plan, one.channel) if one.channel else "all",
             edge(one.start, "the start"),
             edge(one.end, "the end"),
             one.author,
@@ -139,7 +154,7 @@ def _run_rows(
     changes = changes_of_run(before, after, evidence.system)
     named = {one.title: changes[one.name] for one in after.plan.agreement.headlines if one.name in changes}
     if channel is not None and (mean := _mean_changes(before, after).get(channel)):
-        named[f"Mean of {channel}"] = mean
+        named[f"{titles_of(after.plan).signal(channel)}: its mean"] = mean
     changed = ([title, *_cells(change)] for title, change in named.items() if change.is_change)
     return [["Verdict", *_verdict_change(before, after)], *changed]
 
@@ -186,12 +201,13 @@ def _estimates_table(
     for number, effects in estimated.items():
         for effect in (effect for run, effect in effects if run is each):
             channel = channels[number]
-            row = [str(number), channel or "all", str(effect.readings), _mean_change(each, effect)]
+            named = signal_cell(each.plan, channel) if channel else "all"
+            row: list[Cell] = [str(number), named, str(effect.readings), _mean_change(each, effect)]
             for headline, unit in zip(headlines, units, strict=True):
                 value = estimates[headline.name].value
                 row.append(signed((value - effect.results.get(headline.name, value)) / unit.scale, 2))
             rows.append(row)
-    titles = [f">{one.title}, {unit.name}".rstrip(", ") for one, unit in zip(headlines, units, strict=True)]
+    titles = [">" + with_unit(one.title, unit.name) for one, unit in zip(headlines, units, strict=True)]
     header = ("Exclusion", "Channel", ">Readings", ">Its mean", *titles)
     return Table(f"{evidence.heading(each)}: the change that each makes, estimated", header, rows)
 
@@ -199,4 +215,4 @@ def _estimates_table(
 def _mean_change(each: RunAssessment, effect: EstimatedEffect) -> str:
     if effect.channel is None or effect.shift is None:
         return NONE
-    return f"{signed(-effect.shift, 2)} {each.plan.unit(effect.channel).name}"
+    return f"{signed(-effect.shift, 2)} {figures.unit_name(each.plan.unit(effect.channel).name)}"

@@ -8,7 +8,8 @@ from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.core.records import Floats
 from steadyrun.plan.grids import Grid
 from steadyrun.report.svg import FAINT, FONT, LETTER, RED, Canvas, Picture
-from steadyrun.report.tables import Cell, Flagged, number
+from steadyrun.report.tables import Cell, Flagged, number, with_unit
+from steadyrun.views.titles import titles_of
 
 _MOST_MAPS, _MOST_POINTS = 24, 400
 _WIDTH, _TALLEST, _CELL = 216.0, 190.0, (54.0, 24.0)
@@ -58,7 +59,7 @@ def _drawing(name: str, grid: Grid, values: Floats, mean: float) -> Canvas:
     return canvas
 
 
-def _map(name: str, grid: Grid, means: Floats, failed: list[int]) -> Picture:
+def _map(name: str, words: str, grid: Grid, means: Floats, failed: list[int]) -> Picture:
     values = grid.in_grid_unit(means[grid.columns])
     values[failed] = np.nan
     working = np.isfinite(values)
@@ -72,8 +73,10 @@ def _map(name: str, grid: Grid, means: Floats, failed: list[int]) -> Picture:
         lines.append(Flagged(f"Failed or excluded: {named}{f' and {len(failed) - 8} more' if len(failed) > 8 else ''}"))
     if grid.positions is None:
         lines.append("In the plan's order: it gives no positions.")
-    title = f"{name}, {grid.unit.name}" if grid.unit.name else name
-    return Picture(title, _drawing(name, grid, values, mean).finished(f"Map of {title}"), lines)
+    title = with_unit(words, grid.unit.name)
+    return Picture(
+        title, _drawing(name, grid, values, mean).finished(f"Map of {title}"), lines, "" if words == name else name
+    )
 
 
 def grid_maps(each: RunAssessment) -> tuple[list[Picture], int]:
@@ -84,5 +87,10 @@ def grid_maps(each: RunAssessment) -> tuple[list[Picture], int]:
         (name for name in grids if len(grids[name].points) <= _MOST_POINTS), key=lambda one: one not in failed
     )
     chosen, means = set(drawn[:_MOST_MAPS]), each.summary.usable.mean
-    maps = [_map(name, grid, means, failed.get(name, [])) for name, grid in grids.items() if name in chosen]
+    titles = titles_of(each.plan)
+    maps = [
+        _map(name, titles.signal(name), grid, means, failed.get(name, []))
+        for name, grid in grids.items()
+        if name in chosen
+    ]
     return maps, len(grids) - len(maps)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.conduct.review import Review, channels_in_use, review_run
+from steadyrun.core import figures
 from steadyrun.core.records import from_datetime, to_datetime
 from steadyrun.plan.channels import AccuracyCheck, Calibration, ChannelSettings
 from steadyrun.plan.model import Plan
 from steadyrun.report.evidence import Case, Evidence
-from steadyrun.report.tables import NONE, Cell, Flagged, Table, capped, local, number, signed
+from steadyrun.report.tables import NONE, Cell, Flagged, Table, capped, local, number, prose, signal_cell, signed
 
 _MOST_REVIEWED_READINGS, _MOST_SUSPECTS = 10_000_000, 10
 
@@ -55,14 +56,14 @@ def overdue(cases: Sequence[Case]) -> list[str]:
     return list(dict.fromkeys(late))
 
 
-def _channel_row(name: str, channel: ChannelSettings, late: set[str]) -> list[Cell]:
+def _channel_row(plan: Plan, name: str, late: set[str]) -> list[Cell]:
+    channel = plan.signals.channels[name]
     due = channel.calibration_due.isoformat() if channel.calibration_due else NONE
     return [
-        name,
-        channel.description or ("read by hand" if channel.manual else ""),
+        signal_cell(plan, name),
         channel.unit,
-        channel.serial or NONE,
-        NONE if channel.systematic is None else str(channel.systematic),
+        ", ".join(filter(None, (channel.serial, "read by hand" if channel.manual else ""))) or NONE,
+        NONE if channel.systematic is None else prose(str(channel.systematic)),
         Flagged(f"{due}, overdue") if name in late else due,
         "; ".join(_corrections(channel)) or NONE,
     ]
@@ -83,14 +84,13 @@ def channels_table(cases: Sequence[Case]) -> Table:
     names.sort(key=lambda name: (name not in late, name not in used))
     header = (
         "Channel",
-        "Description",
         "Unit",
         "Serial number",
         "Systematic, 95\u00a0%",
         "Calibration due",
         "Correction applied",
     )
-    return capped("Channels", header, (_channel_row(name, signals.channels[name], late) for name in names), len(names))
+    return capped("Channels", header, (_channel_row(cases[0].plan, name, late) for name in names), len(names))
 
 
 def grids_table(plan: Plan) -> Table:
@@ -103,37 +103,40 @@ def grids_table(plan: Plan) -> Table:
         )
         weights = "weighted" if grid.weighted else "plain"
         return [
-            name,
-            grid.description,
+            signal_cell(plan, name),
             points,
             str(len(grid.points)),
             str(grid.failures_allowed),
             weights,
-            size or NONE,
+            prose(size) if size else NONE,
         ]
 
-    header = ("Grid", "Description", "Channels", ">Points", ">May fail", "Mean", "Systematic, 95\u00a0%")
+    header = ("Grid", "Channels", ">Points", ">May fail", "Mean", "Systematic, 95\u00a0%")
     return capped("Grids", header, map(row, plan.signals.grids), len(plan.signals.grids))
 
 
 def derived_table(plan: Plan) -> Table:
     rows = (
         (
-            name,
-            str(table.get("description", "")),
+            signal_cell(plan, name),
             str(table.get("meter", "")),
             ", ".join(plan.signals.derived[name].inputs),
-            str(table.get("systematic", NONE)),
+            prose(str(table.get("systematic", NONE))),
         )
         for name, table in plan.settings.derived.items()
     )
-    header = ("Signal", "Description", "Meter", "From", "Own systematic, 95\u00a0%")
+    header = ("Signal", "Meter", "From", "Own systematic, 95\u00a0%")
     return capped("Derived signals", header, rows, len(plan.settings.derived))
 
 
 def drift_table(plan: Plan) -> Table:
     rows = [
-        (name, local(from_datetime(check.time), plan.timezone), channel.unit, _pairs(check.indicated, check.actual))
+        (
+            signal_cell(plan, name),
+            local(from_datetime(check.time), plan.timezone),
+            channel.unit,
+            _pairs(check.indicated, check.actual),
+        )
         for name, channel in plan.signals.channels.items()
         for check in channel.drift_checks
     ]
@@ -157,9 +160,9 @@ def review_of(evidence: Evidence, each: RunAssessment) -> ReviewOfRun:
         review = review_run(evidence.record, each.run, _MOST_SUSPECTS)
     rows: list[list[Cell]] = [
         [
-            channel,
+            signal_cell(each.plan, channel),
             local(one.time, zone),
-            f"{number(one.value)} {each.plan.signals.channels[channel].unit}",
+            f"{number(one.value)} {figures.unit_name(each.plan.signals.channels[channel].unit)}",
             f"{one.distance:.2f}",
             f"{one.tau:.2f}",
             Flagged("yes") if one.stands_out else "no",

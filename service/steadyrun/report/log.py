@@ -33,7 +33,7 @@ from steadyrun.core.events import (
     WordedEvent,
 )
 from steadyrun.report.evidence import Evidence
-from steadyrun.report.tables import Cell, Flagged, Table, local
+from steadyrun.report.tables import Cell, Flagged, Table, local, prose
 
 _Group = tuple[type[WordedEvent], ...]
 _LOSSES: _Group = (Gap, ClockStep, ScansLost, JournalRecovered)
@@ -83,6 +83,8 @@ def _text(event: WordedEvent, zone: tzinfo) -> str:
             return f"{event.message} (from {local(event.start, zone)} to {local(event.end, zone)}; SHA-256 {digests})"
         case NoteAdded() | ReadingEntered() | InstrumentChanged() if event.at != event.time:
             return f"{event.message} (entered later, for {local(event.at, zone)})"
+        case AlertChange() | StateChanged():
+            return prose(event.message)
     return event.message
 
 

@@ -8,6 +8,7 @@ from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.core.units import System
 from steadyrun.methods.charts import Axis, Chart, Trace
 from steadyrun.report.svg import COLOURS, FONT, GREY, INK, LETTER, Canvas, Frame, Picture, Point, extent, round_ticks
+from steadyrun.report.tables import with_unit
 
 _NARROW, _WIDE, _MOST_NAMES_IF_NARROW = 330, 670, 3
 _SHAPES = (
@@ -35,7 +36,7 @@ class _Placed:
 
 def _title(axis: Axis, system: System) -> str:
     unit = axis.kind.unit(system).name if axis.kind else ""
-    return f"{axis.title}, {unit}" if unit else axis.title
+    return with_unit(axis.title, unit)
 
 
 def _names(chart: Chart) -> list[str]:

@@ -3,6 +3,7 @@
 import re
 from functools import cache, partial
 from typing import Any
+from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -22,9 +23,10 @@ from steadyrun.report.log import read_log
 from steadyrun.report.method_charts import chart_picture, method_charts
 from steadyrun.report.monitoring import monitoring_section
 from steadyrun.report.repetition import repeat
-from steadyrun.report.tables import Flagged, local, sentence
+from steadyrun.report.tables import Flagged, Titled, local, prose, sentence
 from steadyrun.report.worked_runs import worked_runs
 from steadyrun.report.working import working_of
+from steadyrun.views.titles import titles_of
 
 _UNSEEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 """Control characters, among them those that would reverse the text, and the digits, that follow."""
@@ -39,13 +41,22 @@ def _templates() -> Environment:
     environment = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
     environment.filters |= {"duration": figures.duration, "sentence": sentence, "breakable": _breakable}
     environment.filters["microseconds"] = microseconds
+    environment.filters |= {"grouped": figures.grouped, "unit": figures.unit_name, "prose": prose}
+    environment.filters["download"] = _download
+    environment.globals |= {"titles_of": titles_of, "Titled": Titled}
     environment.tests["flagged"] = lambda cell: isinstance(cell, Flagged)
+    environment.tests["titled"] = lambda cell: isinstance(cell, Titled)
     return environment
 
 
 def _breakable(text: str) -> Markup:
     """Lets a long dotted name wrap at its dots."""
     return Markup("<wbr>").join(re.split(r"(?<=[a-z]\.)(?=[a-z])", text))
+
+
+def _download(text: str) -> str:
+    """The address of a link that holds the file itself."""
+    return "data:application/toml;charset=utf-8," + quote(text, safe=' "=,:/@+()[]{}', errors="replace")
 
 
 def _case_parts(case: Case) -> dict[str, Any]:
@@ -92,10 +103,11 @@ def _record_parts(evidence: Evidence) -> dict[str, Any]:
         "waivers": summary.waivers_table(evidence),
         "overdue": instruments.overdue(evidence.cases),
         "checklist": terms.checklist(evidence),
-        "changed_keys": preview and terms.keys_table("Keys of the plan", preview.keys),
+        "changed_keys": preview and terms.keys_table("Keys of the plan", evidence.newest_plan, preview.keys),
         "plan_effects": preview and effects.plan_effects(evidence, preview),
         "amendments": [
-            (one, terms.keys_table("", one.keys), effects.amendment_effects(evidence, one)) for one in recorded
+            (one, terms.keys_table("", evidence.newest_plan, one.keys), effects.amendment_effects(evidence, one))
+            for one in recorded
         ],
         "plan_remarks": list(plan_remarks(evidence)),
         "exclusions": effects.exclusions_table(evidence),

@@ -18,6 +18,7 @@ class Repetition:
     """`differences` are those that show in the printed digits of the main results."""
 
     name: str
+    number: int
     file: str | None
     differences: list[str]
 
@@ -42,8 +43,12 @@ def _differences(evidence: Evidence, each: RunAssessment, repeated: Outcome) -> 
 def repeat(evidence: Evidence, each: RunAssessment) -> Repetition:
     name, text = evidence.heading(each), calculation_text(evidence, each)
     if text is None:
-        return Repetition(name, None, [])
+        return Repetition(name, each.run.number, None, [])
     try:
-        return Repetition(name, text, _differences(evidence, each, calculate_document(tomllib.loads(text)).outcome))
+        return Repetition(
+            name, each.run.number, text, _differences(evidence, each, calculate_document(tomllib.loads(text)).outcome)
+        )
     except InputError as error:
-        return Repetition(name, text, [f"It refuses {fault.key}: {fault.message}" for fault in error.faults])
+        return Repetition(
+            name, each.run.number, text, [f"It refuses {fault.key}: {fault.message}" for fault in error.faults]
+        )

@@ -5,11 +5,23 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.report.evidence import Case, outcome_of
 from steadyrun.report.means import input_means
-from steadyrun.report.tables import MOST_ROWS, NONE, Cell, Table, capped, in_groups, number, value_and_uncertainty
+from steadyrun.report.tables import (
+    MOST_ROWS,
+    NONE,
+    Cell,
+    Table,
+    Titled,
+    capped,
+    in_groups,
+    number,
+    signal_cell,
+    value_and_uncertainty,
+)
 from steadyrun.views.periods import signal_statistics
+from steadyrun.views.titles import titles_of
 
 _CORRECTING_ROLES = ("correction", "final")
-Rows = Mapping[tuple[str, ...], Sequence[Cell]]
+Rows = Mapping[tuple[Cell, ...], Sequence[Cell]]
 """One run's cells, by the cells that begin their row."""
 
 
@@ -30,7 +42,7 @@ def result_tables(case: Case, *, corrections: bool) -> list[Table]:
 
     def rows_of(each: RunAssessment) -> Rows:
         return {
-            (name, reading.unit): value_and_uncertainty(reading)
+            (Titled(estimate.declaration.title, name), reading.unit): value_and_uncertainty(reading)
             for name, estimate in outcome_of(each).estimates.items()
             if (estimate.declaration.role in _CORRECTING_ROLES) == corrections
             for reading in (estimate.reading(case.evidence.system),)
@@ -41,10 +53,13 @@ def result_tables(case: Case, *, corrections: bool) -> list[Table]:
 
 def input_tables(case: Case) -> list[Table]:
     def rows_of(each: RunAssessment) -> Rows:
+        titles = titles_of(each.plan)
         return {
-            (mean.slot.key, mean.slot.signal or "", mean.unit.name): (
+            (Titled(titles.input(mean.slot.key), mean.slot.key), Titled("", mean.slot.signal or ""), mean.unit.name): (
                 number(mean.value, 7),
-                number(mean.above, 3) if mean.above == mean.below else f"+{mean.above:.3g} −{mean.below:.3g}",
+                number(mean.above, 3)
+                if mean.above == mean.below
+                else f"+{number(mean.above, 3)} −{number(mean.below, 3)}",
                 number(mean.random, 3),
                 number(mean.readings),
             )
@@ -66,7 +81,7 @@ def signal_tables(case: Case) -> list[Table]:
             }
             names.sort(key=lambda name: name not in used)
         return {
-            (name, one.unit): (number(one.mean), number(one.std, 3), str(one.bad or ""))
+            (signal_cell(each.plan, name), one.unit): (number(one.mean), number(one.std, 3), str(one.bad or ""))
             for name in names
             for one in (statistics[name],)
         }

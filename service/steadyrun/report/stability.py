@@ -15,8 +15,9 @@ from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.wording import rule_in_words
 from steadyrun.report.evidence import Evidence
 from steadyrun.report.svg import COLOURS, GREEN, GREY, RED, Canvas, Frame, Picture, Ticks, extent
-from steadyrun.report.tables import NONE, Cell, Flagged, Table, capped, number, signed
+from steadyrun.report.tables import NONE, Cell, Flagged, Table, Titled, capped, number, signed, with_unit
 from steadyrun.views.bands import Edges, period_band
+from steadyrun.views.titles import Titles, titles_of
 
 _MOST_PLOTS, _PLOTS_WITHOUT_CRITERIA, _MOST_STRETCHES = 24, 12, 120
 _TICK_SECONDS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
@@ -32,11 +33,11 @@ def _worst_first(judged: list[Judged]) -> list[Judged]:
     return sorted(judged, key=lambda pair: (pair[1].state == "met", -(pair[1].used or 0.0)))
 
 
-def _criterion_row(criterion: Criterion, reading: CriterionReading, summary: Summary) -> list[Cell]:
+def _criterion_row(criterion: Criterion, reading: CriterionReading, summary: Summary, titles: Titles) -> list[Cell]:
     column = criterion.column
     seconds = float(summary.last_time[column] - summary.first_time[column])
     return [
-        criterion.name,
+        Titled(titles.signal(criterion.signal), criterion.name),
         criterion.rule.replace("_", "\u00a0"),
         criterion.unit.name,
         number(float(summary.usable.mean[column])),
@@ -54,7 +55,9 @@ def criteria_table(each: RunAssessment) -> Table:
     judged = _judged(each)
     ordered = sorted(judged, key=lambda pair: pair[1].state == "met")
     header = ("Criterion", "Rule", "Unit", ">Mean", ">End − start", ">Trend", ">Value", ">Limit", ">Used", "State")
-    return capped("", header, (_criterion_row(*pair, each.summary) for pair in ordered), len(judged))
+    return capped(
+        "", header, (_criterion_row(*pair, each.summary, titles_of(each.plan)) for pair in ordered), len(judged)
+    )
 
 
 class _Envelope:
@@ -135,7 +138,7 @@ def _plot(each: RunAssessment, column: int, pieces: list[Floats], judged: list[J
     if not pieces:
         canvas.text(((frame.left + frame.right) / 2, 45), "no good reading", colour=GREY)
     frame.x_axis(_time_ticks(start, end, zone))
-    title = f"{signal.name}, {signal.unit.name}" if signal.unit.name else signal.name
+    title = with_unit(titles_of(each.plan).signal(signal.name), signal.unit.name)
     return Picture(title, canvas.finished(f"{title} against time"), [_caption(*pair) for pair in judged])
 
 

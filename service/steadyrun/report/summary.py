@@ -10,7 +10,20 @@ from steadyrun.core.records import ResultReading
 from steadyrun.methods.charts import Axis, Chart, Trace
 from steadyrun.methods.requirements import Headline
 from steadyrun.report.evidence import Case, Evidence, estimate_of, outcome_of
-from steadyrun.report.tables import NONE, Cell, Flagged, Table, in_groups, local, number, value_and_uncertainty
+from steadyrun.report.tables import (
+    NONE,
+    Cell,
+    Flagged,
+    Table,
+    Titled,
+    in_groups,
+    local,
+    number,
+    prose,
+    value_and_uncertainty,
+    with_unit,
+)
+from steadyrun.views.titles import titles_of
 
 _MOST_RUNS = 8
 
@@ -54,7 +67,7 @@ def _like(figure: float | None, result: ResultReading) -> str:
 def _margin(margin: float | None, result: ResultReading) -> Cell:
     if margin is None:
         return NONE
-    size = figures.margin(margin, result.value, result.uncertainty, result.effective_uncertainty)
+    size = figures.grouped(figures.margin(margin, result.value, result.uncertainty, result.effective_uncertainty))
     return Flagged(f"{size} worse") if margin < 0 else f"{size} better" if margin else "equal"
 
 
@@ -124,11 +137,12 @@ def waivers_table(evidence: Evidence) -> Table:
         for one in (*case.test.waived, *of_runs):
             cases.setdefault((one.rule, one.waiver or ""), {})[case.name] = None
             found.setdefault((one.rule, one.waiver or ""), {})[str(one)] = None
-    rows = []
+    rows: list[list[Cell]] = []
     for (rule, reason), names in cases.items():
         first, *others = found.get((rule, reason), ["nothing so far"])
         lets_pass = first + (f"; {len(others)} more under Runs and verdicts" if others else "")
-        rows.append([rule, *([", ".join(names)] if evidence.names_cases else []), lets_pass, reason])
+        titled = Titled(titles_of(evidence.tests[next(iter(names))].plan).rule(rule), rule)
+        rows.append([titled, *([", ".join(names)] if evidence.names_cases else []), prose(lets_pass), reason])
     of_case = ["Case"] if evidence.names_cases else []
     return Table("", ("Rule", *of_case, "What it lets pass", "The parties' reason"), rows)
 
@@ -143,10 +157,10 @@ def headlines_by_run(case: Case) -> list[Table]:
             for headline in headlines:
                 estimate = estimate_of(each, headline.name)
                 reading = estimate.reading(case.evidence.system) if estimate else None
-                units |= {headline.name: f", {reading.unit}"} if reading and reading.unit else {}
+                units |= {headline.name: reading.unit} if reading else {}
                 row.append(" ".join(value_and_uncertainty(reading)))
             rows.append(row)
-        titles = [f">{headline.title}{units.get(headline.name, '')}" for headline in headlines]
+        titles = [">" + with_unit(headline.title, units.get(headline.name, "")) for headline in headlines]
         tables.append(Table("", ("", "Counts", *titles), rows))
     return tables
 

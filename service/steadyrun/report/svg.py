@@ -1,28 +1,32 @@
 """A little drawing in SVG: shapes, and a frame with two axes. Lengths are in pixels of the printed page."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from markupsafe import Markup
 
+from steadyrun.core import figures
 from steadyrun.report.tables import Cell
 
 INK, FAINT, GREY, RED, GREEN = "#161a1e", "#e3e6e9", "#6b737b", "#a3160c", "#2c7a3f"
 COLOURS = ("#1c5d99", "#c8651b", "#2c7a3f", "#7b4a9e", "#8a6d00", "#1b8a8f")
 FONT, LETTER = 9, 5.8
 """The size of text, and the width of a digit in the widest of the usual fonts."""
+_NUMBER = re.compile(r"[-+−]?[\d.]+( ?%)?")
 Point = tuple[float, float]
 Ticks = Sequence[tuple[float, str]]
 
 
 @dataclass(frozen=True)
 class Picture:
-    """`lines` stand below the drawing."""
+    """`lines` stand below the drawing, and the `key` of what it shows beside its title."""
 
     title: str
     drawing: Markup
     lines: Sequence[Cell] = ()
+    key: str = ""
 
 
 class Canvas:
@@ -50,7 +54,8 @@ class Canvas:
         self.add("rect", x=left, y=top, width=right - left, height=bottom - top, fill=colour)
 
     def text(self, place: Point, text: str, anchor: str = "middle", colour: str = INK, **more: str | float) -> None:
-        """`place` is at half the height of the letters."""
+        """`place` is at half the height of the letters. A number is written as the live page writes it."""
+        text = figures.grouped(text) if _NUMBER.fullmatch(text) else text
         self.add("text", text, x=place[0], y=place[1] + 3, text_anchor=anchor, fill=colour, **more)
 
     def finished(self, description: str) -> Markup:
@@ -80,7 +85,7 @@ def round_ticks(low: float, high: float, most: int) -> Ticks:
     decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
     form = f".{decimals}f" if decimals < 8 and max(abs(low), abs(high)) < 1e10 else ".6g"
     places = (count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1))
-    return [(place, format(place, form)) for place in places]
+    return [(place, figures.grouped(format(place, form))) for place in places]
 
 
 class Frame:

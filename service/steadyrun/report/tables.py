@@ -1,6 +1,7 @@
 """Tables of text for the templates, and figures and times as a report writes them."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -9,6 +10,8 @@ from typing import TypeVar
 
 from steadyrun.core import figures
 from steadyrun.core.records import ResultReading, to_datetime
+from steadyrun.plan.model import Plan
+from steadyrun.views.titles import titles_of
 
 Item = TypeVar("Item")
 NONE = "–"
@@ -24,12 +27,23 @@ class Flagged:
     text: str
 
 
-Cell = str | Flagged
+@dataclass(frozen=True)
+class Titled:
+    """A title in words, with its key small beside it."""
+
+    title: str
+    key: str
+
+
+Cell = str | Flagged | Titled
 
 
 @dataclass(frozen=True)
 class Table:
-    """A heading that starts with ">" is that of a column of numbers. `groups` are headings above, with their spans."""
+    """A heading that starts with ">" is that of a column of numbers. `groups` are headings above, with their spans.
+
+    Numbers in such a column, and units under the heading "Unit", are printed as the live page writes them.
+    """
 
     caption: str
     header: Sequence[str]
@@ -56,7 +70,7 @@ def in_groups(items: Sequence[Item], most: int) -> list[Sequence[Item]]:
 
 
 def number(value: float | None, digits: int = 6) -> str:
-    return NONE if value is None or not math.isfinite(value) else figures.number(value, digits)
+    return NONE if value is None or not math.isfinite(value) else figures.plain(value, digits)
 
 
 def signed(value: float | None, digits: int = 4) -> str:
@@ -67,9 +81,22 @@ def value_and_uncertainty(reading: ResultReading | None) -> tuple[str, str]:
     if reading is None:
         return NONE, ""
     if reading.uncertainty is None or reading.uncertainty < _ROUNDING_NOISE:
-        return figures.number(reading.value if abs(reading.value) >= _ROUNDING_NOISE else 0.0), ""
+        return number(reading.value if abs(reading.value) >= _ROUNDING_NOISE else 0.0), ""
     value, uncertainty = figures.with_uncertainty(reading.value, reading.uncertainty)
-    return value, f"± {uncertainty}"
+    return figures.grouped(value), f"± {figures.grouped(uncertainty)}"
+
+
+def signal_cell(plan: Plan, name: str) -> Titled:
+    return Titled(titles_of(plan).signal(name), name)
+
+
+def with_unit(title: str, unit: str) -> str:
+    return f"{title}, {figures.unit_name(unit)}" if unit else title
+
+
+def prose(message: str) -> str:
+    """One of the service's messages, with its degrees as the live page has them."""
+    return re.sub(r"(?<=\d )(delta_)?deg[CFR]\b", lambda unit: figures.unit_name(unit[0]), message)
 
 
 def local(time: int, zone: tzinfo) -> str:
@@ -81,4 +108,4 @@ def local(time: int, zone: tzinfo) -> str:
 
 def sentence(text: str) -> str:
     """For messages that start with a word; one that starts with a signal's name must keep its case."""
-    return text[:1].upper() + text[1:] + ("" if text.endswith(".") else ".")
+    return text[:1].upper() + prose(text[1:]) + ("" if text.endswith(".") else ".")

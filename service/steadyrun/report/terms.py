@@ -4,7 +4,7 @@ import hashlib
 import tomllib
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Any
 
 from steadyrun.conduct.rules import RUN_RULES, SETUP_RULES, TEST_RULES, Rule
@@ -18,8 +18,9 @@ from steadyrun.plan.toml_text import inline, toml_text
 from steadyrun.plan.wording import limit_in_words, rule_in_words
 from steadyrun.report.changes import key_changes
 from steadyrun.report.evidence import Evidence
-from steadyrun.report.tables import MOST_ROWS, Cell, Flagged, Table, capped, local
+from steadyrun.report.tables import Cell, Flagged, Table, Titled, capped, local, prose
 from steadyrun.views.report import KeyChange
+from steadyrun.views.titles import titles_of
 
 _REMEDIES = {"time": "carrying on", "person": "a person", "final": "nothing"}
 _REPEATABILITY = {"intervals": "each run within the others' uncertainty", "agreed": "not agreed"}
@@ -60,7 +61,7 @@ def _rule_rows(plan: Plan, rule: Rule[Any], stage: str) -> Iterator[list[Cell]]:
         named = [(rule.name, rule.requirement, source)]
     for name, requirement, source in named:
         remedy = Flagged("waived") if name in agreement.waivers else _REMEDIES[rule.remedy]
-        yield [requirement, name, _rule_value(plan, name), source, remedy]
+        yield [Titled(requirement, name), _rule_value(plan, name), source, remedy]
 
 
 def rules_tables(plan: Plan) -> list[Table]:
@@ -69,17 +70,24 @@ def rules_tables(plan: Plan) -> list[Table]:
         ("Rules for each run", "run", RUN_RULES),
         ("Rules for the test", "test", TEST_RULES),
     ]
-    header = ("Requirement", "Name", "Value", "From", "Mended by")
+    header = ("Requirement", "Value", "From", "Mended by")
     return [
         Table(caption, header, [row for rule in rules for row in _rule_rows(plan, rule, stage)])
         for caption, stage, rules in stages
     ]
 
 
+def _titled_key(plan: Plan, key: str) -> Cell:
+    """An input of the method has a title. Any other key of a plan is known by the manual."""
+    of_input = key.removeprefix("inputs.")
+    if plan.method_inputs is None or of_input == key or of_input not in plan.method_inputs.slots:
+        return key
+    return Titled(titles_of(plan).input(of_input), key)
+
+
 def case_table(plan: Plan) -> Table:
-    rows = [
-        (key, _shortened(inline(value))) for key, value in leaves(plan.settings.cases.get(plan.terms.case or "", {}))
-    ]
+    overlay = plan.settings.cases.get(plan.terms.case or "", {})
+    rows = [(_titled_key(plan, key), _shortened(inline(value))) for key, value in leaves(overlay)]
     return capped("What the case lays over the plan", ("Key", "Value"), rows, len(rows))
 
 
@@ -97,15 +105,24 @@ def _shortened(value: str) -> str:
 
 
 def limits_table(plan: Plan) -> Table:
-    rows = ((one.name, one.signal, rule_in_words(one), limit_in_words(one, plan), one.source) for one in plan.criteria)
-    return capped("Criteria", ("Criterion", "Signal", "Rule", "Limit", "From"), rows, len(plan.criteria))
+    titles = titles_of(plan)
+    rows = (
+        (
+            Titled(titles.signal(one.signal), one.name),
+            rule_in_words(one).replace("_", " "),
+            prose(limit_in_words(one, plan)),
+            one.source,
+        )
+        for one in plan.criteria
+    )
+    return capped("Criteria", ("Criterion", "Rule", "Limit", "From"), rows, len(plan.criteria))
 
 
-def keys_table(caption: str, changes: list[KeyChange]) -> Table:
+def keys_table(caption: str, plan: Plan, changes: list[KeyChange]) -> Table:
     def shown(value: str | None) -> str:
         return "not given" if value is None else _shortened(value)
 
-    rows = ((change.key, shown(change.before), shown(change.after)) for change in changes)
+    rows = ((_titled_key(plan, change.key), shown(change.before), shown(change.after)) for change in changes)
     return capped(caption, ("Key", "Before", "After"), rows, len(changes))
 
 
@@ -116,6 +133,7 @@ def plan_history(evidence: Evidence) -> tuple[list[Table], int]:
     tables = [
         keys_table(
             f"Changed at {local(new.time, evidence.zone)}",
+            evidence.newest_plan,
             key_changes(stored_plan(old.text, old.interval), stored_plan(new.text, new.interval)),
         )
         for old, new in changed[-_MOST_PLANS:]
@@ -123,13 +141,8 @@ def plan_history(evidence: Evidence) -> tuple[list[Table], int]:
     return [table for table in tables if table.rows], len(changed) - len(tables)
 
 
-def plan_text(plan: Plan) -> tuple[str, int]:
-    """The plan, and how many entries of its longest tables are left out."""
-    document, left_out = tomllib.loads(plan.text), 0
-    for section in ("channels", "grids", "derived", "criteria"):
-        if len(table := document.get(section, {})) > MOST_ROWS:
-            document[section], left_out = dict(islice(table.items(), MOST_ROWS)), left_out + len(table) - MOST_ROWS
-    return toml_text(document), left_out
+def plan_text(plan: Plan) -> str:
+    return toml_text(tomllib.loads(plan.text))
 
 
 def plan_checksum(plan: Plan) -> str:

@@ -24,11 +24,11 @@ export function number(value, digits = 5, like = value) {
   return fixed(value, decimalsFor(like || value, digits));
 }
 
-/** For a figure that stands still. */
+/** For a figure that stands still. The service's core/figures.py has the same rule. */
 export const plain = (value, digits = 6) =>
   number(value, digits)
-    .replace(/(\.\d*?)0+$/, "$1")
-    .replace(/\.$/, "");
+    .replace(/(\.\d*?)0+(?=e|$)/, "$1")
+    .replace(/\.(?=e|$)/, "");
 
 /** Counts in full, and other numbers to about the digits of a float32. */
 export const rawNumber = (raw) => (Number.isInteger(raw) && Math.abs(raw) < 1e13 ? fixed(raw, 0) : number(raw, 6));
