@@ -89,7 +89,7 @@ def test_an_exclusion_shows_its_effect_on_the_case_that_it_touches(report):
 def test_every_rule_of_the_list_is_in_the_terms(report):
     rows = report[1].rows("terms")
     listed = {rule.requirement for rule in (*RUN_RULES, *SETUP_RULES, *TEST_RULES) if rule.name != "method"}
-    assert listed <= {report[1].titles.get(row[0]) for row in rows}
+    assert [words for words in listed if words not in report[1].text("terms")] == []
     assert ["shortest_run", "1 h", "PTC 4.4 §3-5.5", "carrying on"] in rows
     assert any(row[0] == "agreement" for row in rows)
 

@@ -4,7 +4,9 @@ import math
 import re
 import tomllib
 from functools import cache
+from itertools import dropwhile, islice, takewhile
 
+import numpy as np
 import pytest
 
 from steadyrun.conduct.assessment import assess_run
@@ -111,6 +113,10 @@ def test_the_page_prints_the_figures_of_the_json(conducted):
             assert float(size) * {"better": 1, "worse": -1}[side] == pytest.approx(result["margin"], abs=last_place / 2)
 
 
+def has_shares(row):
+    return any(cell.endswith("%") for cell in row)
+
+
 def test_the_budget_is_ranked_and_adds_up(conducted):
     _, document, page = conducted
     rows, main = page.rows("uncertainty"), document["runs"][0]["results"][next(iter(document["results"]))]
@@ -119,12 +125,10 @@ def test_the_budget_is_ranked_and_adds_up(conducted):
     assert float(total) == float(f"{main['uncertainty']:.2g}")
     assert float(effective) == float(f"{main['effective_uncertainty']:.2g}")
     assert float(systematic) ** 2 + 4 * float(random) ** 2 == pytest.approx(main["uncertainty"] ** 2, rel=0.02)
-    shares = []
-    for row in (row for row in rows if len(row) == 4):
-        shares.append(float(row[3].removesuffix(" %")))
-        if sum(shares) > 99.4:
-            break
-    assert shares[:-1] == sorted(shares[:-1], reverse=True) and sum(shares) < 100.6
+    ranking = takewhile(has_shares, dropwhile(lambda row: not has_shares(row), rows))
+    shares = np.array([[float(cell.removesuffix(" %") or 0) for cell in row[3::3]] for row in islice(ranking, 11)])
+    assert shares.sum(axis=0) == pytest.approx(100, abs=0.6)
+    assert (np.diff(shares[:-1].max(axis=1)) <= 0).all()
 
 
 def test_the_page_stands_alone_and_shows_the_lost_thermocouple(conducted):

@@ -34,7 +34,9 @@ def printed(page, **paper):
     return [[line for line in lines if "· journal" not in line] for lines in pages]
 
 
-@pytest.mark.parametrize("paper", [{"format": "A4"}, {"format": "Letter"}, {"format": "A5", "landscape": True}], ids=str)
+@pytest.mark.parametrize(
+    "paper", [{"format": "A4"}, {"format": "Letter"}, {"format": "A5", "landscape": True}], ids=str
+)
 def test_no_heading_is_left_alone_at_the_foot_of_a_page(opened, paper):
     """The small paper has many feet, so that some heading is sure to come near one."""
     _, page = opened
@@ -47,7 +49,9 @@ def test_no_heading_is_left_alone_at_the_foot_of_a_page(opened, paper):
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
 def test_the_first_page_runs_from_the_verdict_to_the_signatures_and_no_toml_is_printed(opened, paper):
     first, *others = ("\n".join(lines) for lines in printed(opened[1], format=paper))
-    assert all(words in first for words in ("The test is complete", "Checklist", "Signatures", "The journal was verified"))
+    assert all(
+        words in first for words in ("The test is complete", "Checklist", "Signatures", "The journal was verified")
+    )
     assert not any("[inputs" in text or "[channels" in text for text in others)
 
 

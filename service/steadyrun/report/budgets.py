@@ -1,6 +1,7 @@
 """The uncertainty of the main results: its parts, and the instruments ranked by their effect."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from steadyrun.core import figures
@@ -8,11 +9,12 @@ from steadyrun.core.units import System
 from steadyrun.engine.observations import design_results
 from steadyrun.methods.outcome import Estimate, Outcome
 from steadyrun.report.evidence import Case, estimate_of, outcome_of
-from steadyrun.report.tables import NONE, Cell, Table, Titled, number, with_unit
-from steadyrun.views.runs import budget_documents
+from steadyrun.report.tables import NONE, Cell, Table, Titled, in_groups, number, with_unit
+from steadyrun.views.runs import ShareDocument, budget_documents
 from steadyrun.views.titles import Titles, titles_of
 
 _RANKED = 10
+_SIDE_BY_SIDE = 4
 _HEADER = ("", ">Value", ">B", ">S", ">ν", ">U, the code's", ">U, % of the value", ">U, effective")
 
 
@@ -58,19 +60,34 @@ def _totals(name: str, estimate: Estimate, system: System) -> list[Cell]:
     ]
 
 
-def _ranking(name: str, estimate: Estimate, system: System, titles: Titles) -> Table:
-    shares = budget_documents(estimate, system)
-    parts: list[tuple[Cell, float, float, float]] = [
-        (Titled(titles.error_source(one.instrument), one.instrument), one.systematic, one.random / 2, one.share)
-        for one in shares
-    ]
-    if len(parts) > _RANKED + 1:
-        _, systematic, random, share = zip(*parts[_RANKED:], strict=True)
-        parts[_RANKED:] = [(f"{len(share)} others", math.hypot(*systematic), math.hypot(*random), sum(share))]
-    largest = shares[0].uncertainty if shares else 1.0
+def _ranking(stages: Sequence[tuple[str, Estimate]], system: System, titles: Titles) -> Table:
+    """The stages side by side. Sources are ranked by their largest share in any, and the rest are taken together."""
+    by_stage = [{one.instrument: one for one in budget_documents(estimate, system)} for _, estimate in stages]
+    everywhere = sorted((one for shares in by_stage for one in shares.values()), key=lambda one: -one.share)
+    ranked = list(dict.fromkeys(one.instrument for one in everywhere))
+    groups: list[tuple[Cell, list[str]]] = [(Titled(titles.error_source(name), name), [name]) for name in ranked]
+    if len(ranked) > _RANKED + 1:
+        groups[_RANKED:] = [(f"{len(ranked) - _RANKED} others", ranked[_RANKED:])]
+    largest = max((one.uncertainty for one in everywhere), default=1.0)
     decimals = max(2 - math.floor(math.log10(largest)), 0)
-    rows = [(source, f"{b:.{decimals}f}", f"{s:.{decimals}f}", f"{100 * share:.1f} %") for source, b, s, share in parts]
-    return Table(name, ("Source", ">θ·b", ">θ·s", ">Share"), rows)
+
+    def cells(shares: list[ShareDocument]) -> list[str]:
+        if not shares:
+            return [NONE, "", ""]
+        systematic = math.hypot(*(one.systematic for one in shares))
+        random = math.hypot(*(one.random for one in shares)) / 2
+        return [
+            f"{systematic:.{decimals}f}",
+            f"{random:.{decimals}f}",
+            f"{100 * sum(one.share for one in shares):.1f} %",
+        ]
+
+    rows = [
+        [source, *(cell for shares in by_stage for cell in cells([shares[name] for name in names if name in shares]))]
+        for source, names in groups
+    ]
+    header = ["Source", *[">θ·b", ">θ·s", ">Share"] * len(stages)]
+    return Table("", header, rows, groups=[("", 1), *((name, 3) for name, _ in stages)])
 
 
 def budgets(case: Case, before: Outcome | None) -> list[Budget]:
@@ -85,10 +102,7 @@ def budgets(case: Case, before: Outcome | None) -> list[Budget]:
         if known := [(name, estimate) for name, estimate in stages if estimate and estimate.uncertainty]:
             unit = known[0][1].kind.unit(system).name
             totals = [_totals(name, estimate, system) for name, estimate in known]
-            rankings = [
-                _ranking(name, estimate, system, titles_of(case.plan))
-                for name, estimate in known
-                if estimate.uncertainty and not estimate.uncertainty.by_run
-            ]
+            ranked = [(name, one) for name, one in known if one.uncertainty and not one.uncertainty.by_run]
+            rankings = [_ranking(some, system, titles_of(case.plan)) for some in in_groups(ranked, _SIDE_BY_SIDE)]
             found.append(Budget(with_unit(headline.title, unit), Table("", _HEADER, totals), rankings))
     return found

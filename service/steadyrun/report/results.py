@@ -38,12 +38,13 @@ def _side_by_side(
 
 
 def result_tables(case: Case, *, corrections: bool) -> list[Table]:
-    """The corrections and final results, or else the measured values and the steps."""
+    """The final results and the corrections, or else the measured values and the steps."""
 
     def rows_of(each: RunAssessment) -> Rows:
+        estimates = sorted(outcome_of(each).estimates.items(), key=lambda pair: pair[1].declaration.role != "final")
         return {
             (Titled(estimate.declaration.title, name), reading.unit): value_and_uncertainty(reading)
-            for name, estimate in outcome_of(each).estimates.items()
+            for name, estimate in estimates
             if (estimate.declaration.role in _CORRECTING_ROLES) == corrections
             for reading in (estimate.reading(case.evidence.system),)
         }
