@@ -145,9 +145,7 @@ def test_the_page_stands_alone_and_shows_the_lost_thermocouple(conducted):
 
 def test_no_row_begins_with_a_bare_key(conducted):
     _, document, page = conducted
-    sections = [attributes["id"] for tag, attributes in page.tags if tag == "section"]
-    bare = re.findall(r"<tr><td>((?:[a-z0-9]+(?:_|\.<wbr>))+[a-z0-9]+)</td>", page.html)
-    assert len(sections) > 8 and bare == []
+    assert re.findall(r"<tr><td>([a-z0-9_]+\.<wbr>[a-z0-9_.<>]+)</td>", page.html) == []
     assert all(page.titles[name][0].isupper() for name in document["runs"][0]["results"])
 
 

@@ -11,8 +11,8 @@ from tests.support.browser import chromium
 from tests.support.servers import require
 
 MARK = "¤"
-"""Put behind every heading, caption, table head and line that leads in, where it moves nothing."""
-HEADINGS = "h2, h3, caption, thead th:last-child, .lead"
+"""Put behind every heading, caption, table head and paragraph that leads in, where it moves nothing."""
+HEADINGS = "h2, h3, caption, thead th:last-child, p.lead, h2 + p:not(:last-child)"
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,20 @@ from dataclasses import dataclass
 from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.core.units import System
 from steadyrun.methods.charts import Axis, Chart, Trace
-from steadyrun.report.svg import COLOURS, FONT, GREY, INK, LETTER, Canvas, Frame, Picture, Point, extent, round_ticks
+from steadyrun.report.svg import (
+    COLOURS,
+    FONT,
+    GREY,
+    INK,
+    LETTER,
+    Canvas,
+    Frame,
+    Picture,
+    Point,
+    Ticks,
+    extent,
+    round_ticks,
+)
 from steadyrun.report.tables import with_unit
 
 _NARROW, _WIDE, _MOST_NAMES_IF_NARROW = 330, 670, 3
@@ -146,6 +159,12 @@ def _scale(placed: list[_Placed]) -> tuple[float, float]:
     return (0.0 if min(ends) >= 0 else low), high
 
 
+def _ticks_across(ends: tuple[float, float], width: float) -> Ticks:
+    """As many as leave a gap between their labels."""
+    longest = max(len(label) for _, label in round_ticks(*ends, most=10))
+    return round_ticks(*ends, most=min(max(int(width / (LETTER * (longest + 1))), 3), 10))
+
+
 def _is_wide(chart: Chart) -> bool:
     return not 0 < len(_names(chart)) <= _MOST_NAMES_IF_NARROW
 
@@ -169,7 +188,7 @@ def chart_picture(chart: Chart, system: System, *, narrow: bool) -> Picture:
     for one in placed:
         _draw(frame, one, bar)
         _label(frame, one)
-    frame.x_axis(list(enumerate(labels)) or round_ticks(*across, most=10))
+    frame.x_axis(list(enumerate(labels)) or _ticks_across(across, frame.right - frame.left))
     if chart.x.title:
         canvas.text(((frame.left + frame.right) / 2, height + axis - 12), _title(chart.x, system), colour=GREY)
     _legend(canvas, shown, legend, height + axis + 5)
