@@ -1,7 +1,6 @@
 """Reads a report as a person would, and makes small journals to report on."""
 
 import json
-import re
 import tomllib
 from html.parser import HTMLParser
 from pathlib import Path
@@ -17,8 +16,8 @@ from steadyrun.plan.loader import read_plan
 from steadyrun.report import render_html, report_document
 from steadyrun.views.json_text import json_text
 from tests.support.conducted import START, good_scans, record
+from tests.support.figures import as_typed
 
-_TYPED = str.maketrans({"\u202f": "", "−": "-", "°": "deg", "²": "2", "³": "3", "₂": "2"})
 LOGGER = """
 title = "Cooler"
 timezone = "America/Chicago"
@@ -31,10 +30,6 @@ signal = "inlet"
 rule = "deviation"
 limit = "1 delta_degC"
 """
-
-
-def as_typed(printed):
-    return re.sub(r"(\w)\(([ag])\)$", r"\1\2", printed.replace("Δ°", "delta_deg")).translate(_TYPED)
 
 
 class Page(HTMLParser):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from steadyrun.core.figures import grouped
 from steadyrun.methods.calculation import calculate_document
 from steadyrun.methods.ways import REMAINDER, ways
 from steadyrun.report import render_sheet
@@ -36,7 +37,7 @@ def test_the_printed_steps_add_up_to_each_corrected_result(branch):
         assert sum(parts) == corrected
         assert float(corrected) == approx(calculation.results[way.result].value, 1e-5)
         assert REMAINDER not in dict(way.stages)
-        assert all(row[1] in waterfall.picture.drawing for row in waterfall.table.rows)
+        assert all(grouped(row[1]) in waterfall.picture.drawing for row in waterfall.table.rows)
     headlines = {one.name for one in calculation.method_inputs.headlines if one.name in calculation.results}
     corrected = {name for name in headlines if "corrected" in name or name == "capability"}
     assert {way.result for way in found} >= corrected - {"c.corrected_air_pressure_drop"}

@@ -1,5 +1,8 @@
 """Results as the service and the page must both write them: value, the code's figure, the effective one, and text."""
 
+import re
+
+_TYPED = str.maketrans({"\u202f": "", "−": "-", "°": "deg", "²": "2", "³": "3", "₂": "2"})
 WRITTEN = [
     (312468.0, 3225.0, 3300.0, "312500 ± 3200"),
     (312468.0, 3225.0, 3551.0, "312500 ± 3200 (effective ± 3600)"),
@@ -11,3 +14,8 @@ WRITTEN = [
     (7.25, 0.0, 0.0, "7.25 ± 0"),
     (7.25, None, None, "7.25"),
 ]
+
+
+def as_typed(printed):
+    """A printed number or unit as one types it."""
+    return re.sub(r"(\w)\(([ag])\)$", r"\1\2", printed.replace("Δ°", "delta_deg")).translate(_TYPED)

@@ -11,6 +11,8 @@ from html.parser import HTMLParser
 
 from iapws import IAPWS97
 
+from tests.support.figures import as_typed
+
 PSI = 0.00689475729  # MPa
 BTU = 2.326  # kJ/kg
 TO_TABLES = {
@@ -125,16 +127,16 @@ def parsed(html):
 
 def _line(part, body):
     line = PrintedLine(part, title=body.text_of("span", "title"), source=body.text_of("cite"))
-    line.name = body.text_of("span", "key").strip("()")
+    line.name = body.text_of("span", "key")
     line.remarks = body.text_of("div", "remark")
     for row in body.all("tr"):
-        cells = [cell.text for cell in row.all("td")]
+        cells = [as_typed(cell.text) for cell in row.all("td")]
         if row.kind in ("given", "found"):
             line.symbol, _, line.unit, *line.cells = cells
         elif row.kind == "operand":
             line.operands[row.text_of("b")] = cells[2:]
         elif row.kind == "points":
-            pairs = (one.text.split() for one in row.all("span"))
+            pairs = (as_typed(one.text).split() for one in row.all("span"))
             line.lists[cells[0]] = {int(point): float(value) for point, value in pairs}
     for equation in body.all("div", "equation"):
         line.equations.append((equation.children[0].removeprefix("= ").strip(), equation.text_of("span", "where")))

@@ -13,7 +13,7 @@ from steadyrun.methods.sweep import Sweep, written_inputs
 from steadyrun.report.method_charts import chart_picture
 from steadyrun.report.page import filled
 from steadyrun.report.svg import Picture
-from steadyrun.report.tables import Cell, Flagged, Table, in_groups, number, value_and_uncertainty
+from steadyrun.report.tables import Cell, Flagged, Table, Titled, in_groups, number, value_and_uncertainty
 from steadyrun.report.worked_runs import worked_calculation
 from steadyrun.report.working import working_of
 
@@ -62,7 +62,7 @@ def _results(calculation: Calculation, role: Role) -> Table:
         if declaration.role == role:
             reading = calculation.results[name]
             figures = (*value_and_uncertainty(reading), reading.unit)
-            rows.append((f"{declaration.title} ({name})", *figures, declaration.source))
+            rows.append((Titled(declaration.title, name), *figures, declaration.source))
     return Table(_ROLES[role], ("Result", ">Value", ">U", "Unit", "From"), rows)
 
 

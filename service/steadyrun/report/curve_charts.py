@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from steadyrun.methods.charts import Axis, Chart, Trace
 from steadyrun.methods.curve_readings import OnCurve
-from steadyrun.methods.input_titles import capitalised
+from steadyrun.methods.input_titles import capitalised, input_title
 from steadyrun.report.worked_runs import WorkedRun
 
 
@@ -15,7 +15,7 @@ def _places(run: WorkedRun) -> Iterator[OnCurve]:
                 yield step.look_up.curve
 
 
-def _chart(by_run: dict[str, list[OnCurve]]) -> Chart:
+def _chart(title: str, by_run: dict[str, list[OnCurve]]) -> Chart:
     places = [place for some in by_run.values() for place in some]
     first = places[0]
     traces = [
@@ -25,14 +25,16 @@ def _chart(by_run: dict[str, list[OnCurve]]) -> Chart:
     for run, some in by_run.items():
         traces.append(Trace(run, "points", tuple(place.x for place in some), tuple(place.y for place in some)))
     return Chart(
-        first.key, Axis(capitalised(first.x_kind.name), first.x_kind), Axis("Reading", first.y_kind), tuple(traces)
+        title, Axis(capitalised(first.x_kind.name), first.x_kind), Axis("Reading", first.y_kind), tuple(traces)
     )
 
 
 def curve_charts(runs: Sequence[WorkedRun]) -> list[Chart]:
     """Runs share a chart where they have the same curve under its key."""
     by_curve: dict[object, dict[str, list[OnCurve]]] = {}
+    titles: dict[object, str] = {}
     for run in runs:
         for place in _places(run):
             by_curve.setdefault((place.key, place.curve), {}).setdefault(run.heading, []).append(place)
-    return [_chart(by_run) for by_run in by_curve.values()]
+            titles[place.key, place.curve] = input_title(run.method_inputs.inputs, tuple(place.key.split(".")))
+    return [_chart(titles[curve], by_run) for curve, by_run in by_curve.items()]

@@ -8,11 +8,12 @@ from decimal import Decimal
 from itertools import pairwise
 from statistics import fmean
 
+from steadyrun.core.figures import unit_name
 from steadyrun.core.units import System
 from steadyrun.methods.input_titles import capitalised
 from steadyrun.methods.ways import Way
 from steadyrun.report.svg import COLOURS, GREY, INK, LETTER, Canvas, Frame, Picture, extent
-from steadyrun.report.tables import Table, in_groups
+from steadyrun.report.tables import Table, in_groups, with_unit
 from steadyrun.report.worked_runs import WorkedRun
 
 _DIGITS = 6
@@ -79,9 +80,10 @@ def _waterfall(runs: Sequence[tuple[str, Way]], system: System) -> Waterfall:
     names = [*(capitalised(title) for title, _ in first.stages), _CORRECTED]
     title = first.declaration.title
     rows = list(zip(names, *map(_column, rounded), strict=True))
-    table = Table(f"{title}, {unit.name}", ["", *(f">{heading}" for heading in headings)], rows)
+    table = Table(with_unit(title, unit.name), ["", *(f">{heading}" for heading in headings)], rows)
     return Waterfall(
-        table, _picture(title + (", mean of the runs" if len(runs) > 1 else ""), unit.name, names, rounded[-1])
+        table,
+        _picture(title + (", mean of the runs" if len(runs) > 1 else ""), unit_name(unit.name), names, rounded[-1]),
     )
 
 
