@@ -23,14 +23,15 @@ def varied(folder, changes):
 def test_the_sheet_has_every_result_of_a_printed_example(file, command, tmp_path):
     results = command("calc", file, "--json", "-o", tmp_path / "sheet.html")["results"]
     page = (tmp_path / "sheet.html").read_text(encoding="utf-8").replace("<wbr>", "")
-    assert [name for name in results if f"({name})" not in page] == []
+    assert [name for name in results if f'class="key">{name}<' not in page] == []
 
 
 def test_the_sheet_draws_the_profile_from_constants_and_keeps_text_as_text(command, tmp_path):
     command("calc", varied(tmp_path, {"title": "<script>Unit 1"}), "-o", tmp_path / "sheet.html")
     page = (tmp_path / "sheet.html").read_text(encoding="utf-8")
     assert "Expected pinch 22.0 °F" in page
-    assert re.search(r"Expected stack temperature.*?>(399|400)\.\d+<.*?Ganesh §3.3.*?economizer duty", page)
+    assert re.search(r"Expected stack temperature.*?>(399|400)\.\d+<.*?Ganesh §3.3", page)
+    assert re.search("Expected stack temperature.*?Ganesh §3.3.*?economizer duty", page.replace("<wbr>", ""))
     assert "<script>" not in page
 
 

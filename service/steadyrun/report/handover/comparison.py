@@ -18,7 +18,7 @@ _NOISE = 1e-7
 """Another processor rounds otherwise, and the finite differences behind an uncertainty magnify that. So figures are
 the same within this share, or within the noise that is left of a balance that closes."""
 _DECIMAL = re.compile(r"(-?\d+\.\d+(?:e[-+]?\d+)?)")
-_UNROUNDED = 11  # characters of a number that was written for a program; one for people must be the same to the letter
+_UNROUNDED = 8  # characters, or seven digits; a shorter number must be the same to the letter
 _TAG = re.compile(r"<[^<>]*>")
 _CONTEXT = 60
 _ABSENT = object()
@@ -32,8 +32,8 @@ def _are_close(sent: float, found: float) -> bool:
 def _is_same_text(sent: str, found: str) -> bool:
     if sent == found:
         return True
-    ours = _DECIMAL.split(found)
-    theirs = _DECIMAL.split(sent)
+    ours = _DECIMAL.split(found.replace("\u202f", ""))
+    theirs = _DECIMAL.split(sent.replace("\u202f", ""))
     if ours[::2] != theirs[::2]:
         return False
     return all(
