@@ -35,7 +35,7 @@ def printed(page, **paper):
 
 
 @pytest.mark.parametrize(
-    "paper", [{"format": "A4"}, {"format": "Letter"}, {"format": "A5", "landscape": True}], ids=str
+    "paper", [{"format": "A4"}, {"format": "Letter"}, {"width": "210mm", "height": "200mm"}], ids=str
 )
 def test_no_heading_is_left_alone_at_the_foot_of_a_page(opened, paper):
     """The small paper has many feet, so that some heading is sure to come near one."""

@@ -14,7 +14,7 @@ from steadyrun.views.export.workbooks import Book, Value
 from steadyrun.views.titles import titles_of
 
 MOST_READINGS = 5_000_000
-"""Our choice: a workbook with so many takes about a minute to write, and Excel still opens it."""
+"""Our choice: room for a day of 50 channels at 1 Hz, or three runs of 2 h of 200. Writing takes time by the cell."""
 
 
 def add_readings(book: Book, evidence: Evidence) -> list[str]:
