@@ -77,9 +77,9 @@ def _comment(sentence: str) -> list[str]:
 
 def _code_pages(inventory: Inventory) -> list[str]:
     """Each code page in which the file's first foreign line can be read, with what the line then says."""
-    if not inventory.table.has_stray_bytes:
+    if not inventory.source.has_stray_bytes:
         return []
-    with inventory.table.path.open("rb") as file:
+    with inventory.source.path.open("rb") as file:
         lines = file.read(_HEADING_BYTES).splitlines()
     line = next((line for line in lines if re.search(rb"[\x80-\xaf\xb1\xb4\xb6-\xff]", line)), None)  # not ° ² ³ µ
     if line is None:

@@ -2,7 +2,7 @@
 
 The ways in:
 
-    recording     the files of one test as scans, with `holder` for readings that come at different times
+    recording     the files of one test as scans; `assembly` makes them, and `holder` holds a reading until its next
     inventory     what a file holds, when there is no plan yet
     side_tables   channel lists, curves and certificates; `run_inputs` reads a laboratory's sheet with it
     toml          a plan
@@ -10,7 +10,7 @@ The ways in:
 A recording passes through four parts, and each uses only those before it:
 
     formats/      a file as rows of cells; `dialects` has a description of each logger
-    layout/       the header, the role of each column, and what the file states beside its numbers
+    layout/       the header, the role of each column, and what the file states; wide or long, it gives series
     times/        each row's time in UTC, and the rows in order
     values/       each channel's readings, with their quality and in the plan's unit
 

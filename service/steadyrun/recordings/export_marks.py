@@ -8,3 +8,8 @@ HELD_SUFFIX = " (held)"
 """Marks a column that has 1 where the channel's reading is the one before, held."""
 SIMULATED_HEADER = "(simulated)"
 """The last column of an export of simulated readings. It has 1 in every row."""
+
+
+def is_mark(header: str) -> bool:
+    """Whether a column is one of an export's marks, which hold no readings."""
+    return header == SIMULATED_HEADER or header.endswith(HELD_SUFFIX)

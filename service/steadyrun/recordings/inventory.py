@@ -9,11 +9,10 @@ from pathlib import Path
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings.account import Account, remedy
-from steadyrun.recordings.export_marks import HELD_SUFFIX, SIMULATED_HEADER
 from steadyrun.recordings.formats.dialects import tables_of
-from steadyrun.recordings.formats.tables import Table, head
+from steadyrun.recordings.formats.tables import head
+from steadyrun.recordings.formats.text import Source
 from steadyrun.recordings.headers import TAG, TIME, is_named, subject_of
-from steadyrun.recordings.layout.companions import UNITS
 from steadyrun.recordings.layout.heading import SplitRow, find_heading, split_rows
 from steadyrun.recordings.layout.long_form import splitting_columns
 from steadyrun.recordings.layout.recorded_file import RecordedFile, open_file
@@ -24,6 +23,7 @@ from steadyrun.recordings.settings import RecordingSettings
 from steadyrun.recordings.stamps import shape_of
 from steadyrun.recordings.stated_units import StatedUnit, unit_in_header
 
+_MAY_BE_A_NUMBER = re.compile(r"\d|true|false", re.IGNORECASE)
 _TIMES_COMPARED = 50
 _MOST_ROWS_COMPARED = 20_000
 
@@ -41,7 +41,7 @@ class Item:
 class Inventory:
     """A file's columns or tags, and the settings under which it was read. `remarks` are what it leaves open."""
 
-    table: Table
+    source: Source
     settings: RecordingSettings
     items: list[Item]
     remarks: list[str] = field(default_factory=list)
@@ -54,17 +54,14 @@ def take_inventory(path: Path, settings: RecordingSettings) -> Inventory:
         file = open_file(path, (), settings, account)
     except SteadyrunError as error:
         return _without_layout(path, settings, error)
-    table = file.table
     layout = file.layout
-    settings = replace(settings, sheet=table.sheet or None)
+    settings = replace(settings, sheet=file.source.sheet or None)
     if tags := _tag_headers(file):
-        numeric = (at for at in _first_readings(file) if at in layout.values and layout.headers[at] not in tags)
-        value = layout.long.value if layout.long else next(numeric, None)
-        if value is not None:
-            settings = replace(settings, tag_column=tags, value_column=layout.headers[value])
+        numeric = {label.column for label in _first_readings(file)}.intersection(layout.values)
+        if values := [layout.headers[at] for at in sorted(numeric) if layout.headers[at] not in tags]:
+            settings = replace(settings, tag_column=tags, value_column=values[0])
             file = open_file(path, (), settings, Account())
-    items = _tags(file) if file.layout.long else _columns(file)
-    return Inventory(table, settings, items, account.warnings + _other_uses(file.layout))
+    return Inventory(file.source, settings, _items(file), account.warnings + _other_uses(file.layout))
 
 
 def _tag_headers(file: RecordedFile) -> tuple[str, ...]:
@@ -74,7 +71,7 @@ def _tag_headers(file: RecordedFile) -> tuple[str, ...]:
     first = layout.heading.data[0]
     named_or_text = [at for at in layout.values if is_named(TAG, layout.headers[at]) or not is_reading(first.at(at))]
     candidates = [at for at in named_or_text if first.at(at) and at not in tags]
-    if layout.times.group_of or not candidates:
+    if layout.times.is_one_for_each_tag or not candidates:
         return ()
     time = layout.times.groups[0]
     early = {tuple(row.at(at) for at in time) for row in layout.heading.data[:_TIMES_COMPARED]}
@@ -88,19 +85,30 @@ def _tag_headers(file: RecordedFile) -> tuple[str, ...]:
     return tuple(layout.headers[at] for at in sorted([*tags, *more])) if more else ()
 
 
-def _first_readings(file: RecordedFile) -> dict[int, str]:
-    """Each column's first cell that starts with a number. A sensor may come on long after the file begins."""
-    waiting = {*file.layout.values, *file.layout.stray_statuses}
-    found = {}
-    for _, text in file.whole_rows():
+def _candidates(file: RecordedFile) -> list[Label]:
+    """The labels that may be channels."""
+    columns = {*file.layout.values, *file.layout.stray_statuses}
+    return [label for label in file.labels if label.column in columns]
+
+
+def _first_readings(file: RecordedFile) -> dict[Label, SplitRow]:
+    """The first row in which each label has a number. A sensor may come on long after the file begins."""
+    waiting: dict[str, set[Label]] = {}
+    for label in _candidates(file):
+        waiting.setdefault(label.tag, set()).add(label)
+    found: dict[Label, SplitRow] = {}
+    for line, text in file.whole_rows():
         cells = text.split(file.table.delimiter)
-        for column in [at for at in waiting if re.search(r"\d|true|false", cells[at], re.IGNORECASE)]:
-            if is_reading(cell := file.table.cell(cells[column])):
-                found[column] = cell
-                waiting.remove(column)
+        tag = file.tag_of(cells)
+        hopeful = [label for label in waiting.get(tag, ()) if _MAY_BE_A_NUMBER.search(cells[label.column])]
+        if read := {label for label in hopeful if is_reading(file.table.cell(cells[label.column]))}:
+            found |= dict.fromkeys(read, SplitRow(line, file.table.cells(text)))
+            waiting[tag] -= read
+            if not waiting[tag]:
+                del waiting[tag]
         if not waiting:
             break
-    return dict(sorted(found.items()))
+    return found
 
 
 def _unit(stated: Iterable[StatedUnit | None]) -> str:
@@ -109,66 +117,54 @@ def _unit(stated: Iterable[StatedUnit | None]) -> str:
     return next((one.unit.name for one in given if one.unit), given[0].text if given else "")
 
 
-def _unit_of(file: RecordedFile, label: Label, reading: str, row: SplitRow) -> str:
-    """A unit behind the number comes first, then one beside it in its row."""
-    beside = map(row.at, file.layout.beside(UNITS, label.column))
-    in_row = map(StatedUnit.of, (split_reading(reading)[1], *beside))
-    return _unit([*in_row, *file.statements.units_of(label, file.tags)])
-
-
-def _columns(file: RecordedFile) -> list[Item]:
-    layout = file.layout
+def _items(file: RecordedFile) -> list[Item]:
     readings = _first_readings(file)
-    counts = Counter(layout.headers)
+    first_rows: dict[str, list[SplitRow]] = {}
+    for row in file.layout.heading.data:
+        first_rows.setdefault(file.layout.tag_of(row.cells), []).append(row)
+    counts = Counter(label.text for label in file.labels)
     items = []
-    for column in sorted(layout.values + layout.stray_statuses):
-        header = layout.headers[column]
-        if header in ("", SIMULATED_HEADER) or header.endswith(HELD_SUFFIX):
+    for label in _candidates(file):
+        if not label.text:
             continue
-        cells = [] if column in readings else layout.heading.cells(column)
-        labels = {split_reading(cell)[1] for cell in cells}  # a unit that is not known, such as rpm
-        has_a_label = len(labels) == 1 and all(labels)
-        reading = cells[0] if has_a_label else readings.get(column, "")
-        unit = _unit_of(file, file.labels[column], reading, layout.heading.data[0])
-        doubt = "" if reading else "it holds no number"
-        if counts[header] > 1:
+        rows = first_rows.get(label.tag, [])
+        row = readings.get(label) or _row_with_an_unknown_unit(rows, label.column)
+        doubt = "" if row else "it holds no number"
+        if counts[label.text] > 1:
             doubt = "several columns have this name; rename them in the file"
-        items.append(Item(header, unit, doubt))
+        in_cell = [split_reading(row.at(label.column))[1]] if row else []
+        unit_column = file.layout.companions[label.column].unit
+        beside = [] if unit_column is None else [one.at(unit_column) for one in [row, *rows[:1]] if one]
+        unit = _unit([*map(StatedUnit.of, in_cell + beside), *file.statements.units_of(label, file.tags)])
+        items.append(Item(label.text, unit, doubt))
     return items
 
 
-def _tags(file: RecordedFile) -> list[Item]:
-    items: dict[str, Item] = {}
-    for line, text in file.whole_rows():
-        tag = file.tag_of(text.split(file.table.delimiter))
-        if tag and tag in file.tags and (tag not in items or items[tag].doubt):
-            row = SplitRow(line, file.table.cells(text))
-            label = file.labels[file.tags[tag]]
-            reading = row.at(label.column)
-            doubt = "" if is_reading(reading) else "it has no number"
-            items[tag] = Item(tag, _unit_of(file, label, reading, row), doubt)
-    return list(items.values())
+def _row_with_an_unknown_unit(rows: list[SplitRow], column: int) -> SplitRow | None:
+    """The first of them, if the column has numbers with one and the same text behind them, such as rpm."""
+    filled = [row for row in rows if row.at(column)]
+    texts = {split_reading(row.at(column))[1] for row in filled}
+    return filled[0] if len(texts) == 1 and all(texts) else None
 
 
 def _other_uses(layout: Layout) -> list[str]:
-    if layout.long is None:
-        return [
-            f"{layout.title(at)} may be a status; {remedy('status_column', layout.headers[at])} lets it judge each row."
-            for at in layout.stray_statuses
-            if any(map(is_reading, layout.heading.cells(at)))
-        ]
-    others = [at for at in layout.values if at != layout.long.value and at not in layout.long.tags]
+    statuses = [at for at in layout.stray_statuses if any(map(is_reading, layout.heading.cells(at)))]
+    unread = [at for at in layout.values if at not in layout.names and at not in layout.tag_columns]
+    read = layout.title(next(iter(layout.names)))
     return [
-        f"The tags' readings are from {layout.title(layout.long.value)}; {remedy('value_column', layout.headers[at])} "
-        "takes another column's."
-        for at in others
+        f"{layout.title(at)} may be a status; {remedy('status_column', layout.headers[at])} lets it judge each row."
+        for at in statuses
+    ] + [
+        f"The tags' readings are from {read}; {remedy('value_column', layout.headers[at])} takes another column's."
+        for at in unread
         if is_reading(layout.heading.data[0].at(at))
     ]
 
 
 def _without_layout(path: Path, settings: RecordingSettings, error: SteadyrunError) -> Inventory:
     """The columns of numbers, where the time or the header is an open question."""
-    table, dialect = next(tables_of(path, settings))
+    tables, dialect = next(tables_of(path, settings))
+    table = tables[0]
     rows = [row for row in split_rows(table, head(table.rows())) if len(row.filled) > 1]
     if not rows:
         raise error
@@ -184,4 +180,4 @@ def _without_layout(path: Path, settings: RecordingSettings, error: SteadyrunErr
             doubt = "" if any(is_reading(row.at(column)) for row in rows) else "its first rows hold no number"
             doubt = "it would pool the readings of several tags" if has_tags else doubt
             items.append(Item(header, _unit([unit_in_header(header, headers)]), doubt))
-    return Inventory(table, replace(settings, sheet=table.sheet or None), items, [str(error)])
+    return Inventory(table.source, replace(settings, sheet=table.source.sheet or None), items, [str(error)])

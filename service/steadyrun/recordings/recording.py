@@ -14,28 +14,26 @@ from pathlib import Path
 import numpy as np
 
 from steadyrun.core.errors import SteadyrunError, suggest
-from steadyrun.core.records import SECOND, Scans, Times, microseconds
+from steadyrun.core.records import Scans, Times
 from steadyrun.recordings.account import Account, listed, quoted, remedy, toml_key
+from steadyrun.recordings.assembly import assembly_for
 from steadyrun.recordings.export_marks import SIMULATED_HEADER
 from steadyrun.recordings.holder import STEPS_HELD, Holder
 from steadyrun.recordings.layout.recorded_file import open_file
 from steadyrun.recordings.settings import Column, RecordingSettings
 from steadyrun.recordings.times.clock import decide_order
 from steadyrun.recordings.times.sorter import Sorter, TimedReadings
-from steadyrun.recordings.times.survey import Disorder, RowSteps
+from steadyrun.recordings.times.survey import Disorder
 from steadyrun.recordings.times.timeline import Timeline
 from steadyrun.recordings.unused import report_columns, report_idle_settings
 from steadyrun.recordings.values.bad_readings import BadReadings
 from steadyrun.recordings.values.channel_reader import ChannelReader
 from steadyrun.recordings.values.unit_checks import UnitCheck, UnitClash, report_units
 from steadyrun.recordings.zone_names import parse_zone
-from steadyrun_drivers import Quality
 
 __all__ = ["Column", "Recording", "RecordingSettings", "UnitClash", "open_recording"]
 
 _BLOCK_CELLS = 500_000
-_TIMES_KEPT_OF_A_FILE = 20_000
-_TIMES_KEPT_OF_A_TAG = 500
 _MISSING_SHOWN = 20
 
 
@@ -84,31 +82,21 @@ class Recording:
         self._settings = settings
         self._opening = account
         self._account = account
-        self._steps: dict[int, RowSteps] = {}
         self._earliest: list[list[int]] = []
         self._checks = {name: UnitCheck(name, column) for name, column in columns.items() if column}
         self._readers = [ChannelReader(one, columns, self._checks, settings, account) for one in timelines]
         self._check_complete(partial=partial)
-        first = self._readers[0].places.keys()
-        self._is_aligned = all(one.places.keys() == first and one.file.layout.is_one_series for one in self._readers)
+        self._assembly = assembly_for(self._readers, len(columns), settings.max_age)
         for reader in self._readers:
             self._survey(reader, zone)
-        if not self._steps:
+        if not self._assembly.steps:
             raise SteadyrunError("no row has a time from replay.start to replay.end; check them, and the time zone")
-        self.interval = self._scan_interval() or SECOND
+        self.interval = self._assembly.interval()
 
     @property
     def is_simulated(self) -> bool:
         """Whether any of the files was exported from a demo or a rehearsal."""
         return any(label.text == SIMULATED_HEADER for file in self._files for label in file.labels)
-
-    def _scan_interval(self) -> int | None:
-        """That of the series with most rows. Any that is quicker is so only in bursts, as a traverse point is."""
-        if self._is_aligned:
-            return self._steps[0].step
-        most = max(steps.rows for steps in self._steps.values())
-        paces = (steps.pace for steps in self._steps.values() if steps.rows == most)
-        return min(filter(None, paces), default=None)
 
     def _check_complete(self, *, partial: bool) -> None:
         found = {channel for reader in self._readers for channel in reader.places}
@@ -128,7 +116,7 @@ class Recording:
             ]
             if len(missing) > _MISSING_SHOWN:
                 lines.append(f"  and {len(missing) - _MISSING_SHOWN} more")
-            if any(file.table.has_stray_bytes for file in self._files):
+            if any(file.source.has_stray_bytes for file in self._files):
                 lines.append(
                     f"  The text was read as Windows-1252; {remedy('encoding', 'cp1251')} or the like corrects it."
                 )
@@ -140,23 +128,13 @@ class Recording:
                 raise SteadyrunError(f"{reader.file.name} has none of the plan's channels; leave it out")
 
     def _survey(self, reader: ChannelReader, zone: tzinfo) -> None:
-        channels: dict[int, list[int]] = {}
-        for channel, place in reader.places.items():
-            channels.setdefault(place.label.series, []).append(channel)
-        kept = _TIMES_KEPT_OF_A_TAG
-        if self._is_aligned:
-            channels = {0: [0]}
-            kept = _TIMES_KEPT_OF_A_FILE
         disorder = Disorder()
         earliest = []
-        for rows in reader.timeline.rows():
-            read = [(series, own) for series, own in rows.by_series() if series in channels]
-            for series, own in read:
-                disorder.add(series, rows.times[own], rows.lines[own])
-                for channel in channels[series]:
-                    self._steps.setdefault(channel, RowSteps(kept)).add(rows.times[own])
-            if read:
-                earliest.append(min(int(rows.times[own].min()) for _, own in read))
+        for chunk in reader.rows():
+            for channels, rows in chunk:
+                disorder.add(channels[0], rows.times, rows.lines)
+                self._assembly.survey(channels, rows.times)
+            earliest.append(min(int(rows.times.min()) for _, rows in chunk))
         self._earliest.append(earliest)
         reader.timeline.report(self._opening)
         disorder.report(reader.file.name, zone, self._opening)
@@ -164,30 +142,24 @@ class Recording:
 
     def ages(self) -> Times:
         """For how long each channel's reading is held."""
-        if self._settings.max_age is not None:
-            return np.full(len(self._columns), microseconds(self._settings.max_age))
-        steps = {channel: step for channel, own in self._steps.items() if (step := own.median_step)}
-        if not self._is_aligned:
-            steps = {channel: max(step, self._steps[channel].pace or 0) for channel, step in steps.items()}
-        longest = max(steps.values(), default=self.interval)
-        return np.array([STEPS_HELD * steps.get(channel, longest) for channel in range(len(self._columns))])
+        return self._assembly.ages()
 
     def blocks(self, progress: Callable[[float], None] | None = None) -> Iterator[Scans]:
         """Raw values, at strictly rising times. `progress` is told the share that has been read."""
-        is_coarse = any(steps.is_coarse for steps in self._steps.values())
+        is_coarse = any(steps.is_coarse for steps in self._assembly.steps.values())
         names = [file.name for file in self._files]
         sorter = Sorter(names, self._settings.repeated_times, self.interval if is_coarse else None)
         bad = BadReadings()
         holder = Holder(self.ages())
-        chunks = [reader.readings(file, bad, as_scans=self._is_aligned) for file, reader in enumerate(self._readers)]
+        chunks = [self._readings(file, bad) for file in range(len(self._readers))]
         most = math.ceil(_BLOCK_CELLS / len(self._columns))
         size = sum(file.size for file in self._files)
         for file in self._files:
-            file.table.bytes_read = 0
+            file.source.bytes_read = 0
         done = 0.0
         for readings in sorter.merge(chunks, self._earliest):
-            share = min(sum(file.table.bytes_read for file in self._files) / size, 1.0)
-            for scans in self._scans(readings, most, holder):
+            share = min(sum(file.source.bytes_read for file in self._files) / size, 1.0)
+            for scans in self._assembly.scans(readings, most, holder):
                 yield scans
                 if progress:
                     handed_on = np.searchsorted(readings.times, scans.times[-1], "right") / len(readings)
@@ -204,26 +176,13 @@ class Recording:
         report_units(list(self._checks.values()), self._account)
         report_idle_settings(self._files, self._settings, self._account)
 
-    def _scans(self, readings: TimedReadings, most: int, holder: Holder) -> Iterator[Scans]:
-        if not self._is_aligned:
-            yield from holder.scans(readings, most, fills_empty_cells=self._settings.max_age is not None)
-            return
-        channels = list(self._readers[0].places)
-        for start in range(0, len(readings), most):
-            part = readings[start : start + most]
-            values = np.ascontiguousarray(part.values)
-            quality = np.ascontiguousarray(part.quality)
-            if len(channels) < len(self._columns):
-                values = np.full((len(part), len(self._columns)), np.nan)
-                quality = np.full(values.shape, Quality.NO_DATA, np.uint8)
-                values[:, channels] = part.values
-                quality[:, channels] = part.quality
-            scans = Scans(part.times, values, quality)
-            yield scans if self._settings.max_age is None else holder.hold(scans, quality != Quality.NO_DATA)
+    def _readings(self, file: int, bad: BadReadings) -> Iterator[TimedReadings]:
+        for parts in self._readers[file].readings(bad):
+            yield self._assembly.packed(file, parts)
 
     def _report_holding(self, holder: Holder) -> None:
         given = self._settings.max_age
-        if self._is_aligned and given is None:
+        if not self._assembly.holds:
             return
         age = f"{STEPS_HELD} of its usual steps" if given is None else f"{given.total_seconds():g} s"
         self._account.note(f"Each reading counts once, and is held until its channel's next for at most {age}.")

@@ -6,7 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from operator import attrgetter
 from pathlib import Path
+from typing import NamedTuple
 
 from steadyrun.core.errors import SteadyrunError, suggest
 from steadyrun.core.units import Unit, unit_or_label
@@ -162,30 +164,45 @@ def read_side_table(
     path: Path, find_header: HeaderFinder, *, sheet: str | None, encoding: str | None, decimal: DecimalMark | None
 ) -> SideTable:
     limits.check_size(path, limits.ATTACHMENT_BYTES, "a table beside a plan")
-    found = []
-    for table in open_tables(path, encoding=encoding, sheet=sheet):
-        rows = [
-            (line, table.cells(text))
-            for line, text in islice(table.rows(), limits.ATTACHMENT_ROWS + 1)
-            if not text.startswith("```")
-        ]
-        if len(rows) > limits.ATTACHMENT_ROWS:
-            raise SteadyrunError(f"{table.name} has more than the limit of {limits.ATTACHMENT_ROWS:,} rows")
-        if table.has_other_script:
-            raise SteadyrunError(
-                f"{table.name} is in a code page that cannot be told from the file; save it as CSV UTF-8, or name "
-                'the code page, as in { file = "...", encoding = "cp1251" }'
-            )
-        found.append((*find_header(rows[: limits.PREAMBLE_ROWS]), table, rows))
-    place, merit, table, rows = max(found, key=lambda one: one[1])
-    if not merit:
+    sheets = [
+        max((_look_at(table, find_header) for table in tables), key=attrgetter("merit"))
+        for tables in open_tables(path, encoding=encoding, sheet=sheet)
+    ]
+    best = max(sheets, key=attrgetter("merit"))
+    if not best.merit:
         raise SteadyrunError(
-            f'{table.name} holds no table of the kind needed: a channel list has a column "name"; '
+            f'{best.table.name} holds no table of the kind needed: a channel list has a column "name"; '
             "a calibration or a curve has two columns of numbers"
         )
-    if len(rivals := [one[2].sheet for one in found if one[1] == merit and one[2].sheet]) > 1:
+    rivals = [one.table.source.sheet for one in sheets if one.merit == best.merit]
+    if len(rivals) > 1:
         raise SteadyrunError(f"{path.name} has several sheets that fit: {listed(rivals)}; name one with `sheet`")
-    return _framed(table, rows[: place + 1], rows[place + 1 :], decimal)
+    return _framed(best.table, best.rows[: best.header + 1], best.rows[best.header + 1 :], decimal)
+
+
+class _Candidate(NamedTuple):
+    """One way to read a file, with what a `HeaderFinder` makes of it."""
+
+    table: Table
+    rows: list[Cells]
+    header: int
+    merit: int
+
+
+def _look_at(table: Table, find_header: HeaderFinder) -> _Candidate:
+    rows = [
+        (line, table.cells(text))
+        for line, text in islice(table.rows(), limits.ATTACHMENT_ROWS + 1)
+        if not text.startswith("```")
+    ]
+    if len(rows) > limits.ATTACHMENT_ROWS:
+        raise SteadyrunError(f"{table.name} has more than the limit of {limits.ATTACHMENT_ROWS:,} rows")
+    if table.source.has_other_script:
+        raise SteadyrunError(
+            f"{table.name} is in a code page that cannot be told from the file; save it as CSV UTF-8, or name "
+            'the code page, as in { file = "...", encoding = "cp1251" }'
+        )
+    return _Candidate(table, rows, *find_header(rows[: limits.PREAMBLE_ROWS]))
 
 
 def _framed(table: Table, title: list[Cells], rows: list[Cells], decimal: DecimalMark | None) -> SideTable:

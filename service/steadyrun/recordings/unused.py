@@ -5,7 +5,6 @@ from itertools import chain
 
 from steadyrun.recordings.account import MOST_ACCOUNTED, Account, counted, listed, quoted, remedy
 from steadyrun.recordings.headers import FRACTION, TIME, ZONE, Names, is_named
-from steadyrun.recordings.layout.companions import ROLES
 from steadyrun.recordings.layout.long_form import splitting_columns
 from steadyrun.recordings.layout.recorded_file import RecordedFile
 from steadyrun.recordings.layout.roles import Layout
@@ -32,9 +31,12 @@ def report_columns(reader: ChannelReader, settings: RecordingSettings, account: 
     file = reader.file
     layout = file.layout
     read = reader.columns
-    companions = {role: sorted({at for column in read for at in layout.beside(role, column)}) for role in ROLES}
-    held = {place.held_column for place in reader.places.values()}
-    used = {*read, *chain(*companions.values()), *held, *layout.times.used, *layout.tag_columns}
+    companions = [place.companions for place in reader.places.values()]
+    beside = {
+        "statuses": sorted({status.column for own in companions for status in own.statuses}),
+        "units": sorted({own.unit for own in companions if own.unit is not None}),
+    }
+    used = {*read, *chain(*beside.values()), *layout.times.used, *layout.tag_columns}
     unused = [at for at, header in enumerate(layout.headers) if at not in used and (header or layout.heading.cells(at))]
 
     def titles(columns: list[int]) -> str:
@@ -46,9 +48,9 @@ def report_columns(reader: ChannelReader, settings: RecordingSettings, account: 
     else:
         account.note(f"{file.name}: used {len(read)} of {counted(len(read) + len(unused), 'column')}.")
         setting = "a channel's `column`"
-    for role, columns in companions.items():
+    for role, columns in beside.items():
         if columns:
-            account.note(f"{file.name}: took {role.name} from {titles(columns)}.")
+            account.note(f"{file.name}: took {role} from {titles(columns)}.")
     if unused:
         account.note(f"{file.name}: not read: {titles(unused)}; {setting} reads one.")
     for stated, place in file.statements.loose_units.items():

@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from steadyrun.recordings import limits
-from steadyrun.recordings.formats.segments import SegmentedTable, SegmentKeys
+from steadyrun.recordings.export_marks import WORKBOOK_TIME
+from steadyrun.recordings.formats.segments import SegmentKeys, in_segments
 from steadyrun.recordings.formats.tables import Table, open_tables
+from steadyrun.recordings.formats.text import Source
 from steadyrun.recordings.settings import RecordingSettings
 
 _SIGNATURE_LINES = 40
 _SIGNATURE_CHARACTERS = 2000
-_DECLARING_LINES = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,14 +23,13 @@ class Dialect:
 
     name: str = ""
     signature: str = ""  # found in the file's first lines
-    delimiter_key: str | None = None  # is followed by the delimiter, in one of the first lines
-    decimal_key: str | None = None  # has the decimal mark as its value, likewise
     segments: SegmentKeys | None = None
     name_rows: tuple[str, ...] = ()  # the labels of the rows that name the columns; a blank name falls to the next
     time_column: str | None = None
     has_one_time: bool = False  # the times beside its channels lie within one scan, and the first stands for all
     elapsed_unit: str | None = None
     overrange: tuple[float, ...] = ()
+    has_signals: bool = False  # its columns are named after a plan's channels, and hold their converted values
     bookkeeping: str = r"(?!)"  # columns that hold neither readings nor anything about them
 
     def is_bookkeeping(self, header: str) -> bool:
@@ -42,9 +42,9 @@ DIALECTS = (
     Dialect(
         name="LabVIEW measurement",
         signature=r'\A"?LabVIEW Measurement',
-        delimiter_key="Separator",
-        decimal_key="Decimal_Separator",
         segments=SegmentKeys(
+            delimiter="Separator",
+            decimal="Decimal_Separator",
             header="X_Value",
             date="Date",
             time="Time",
@@ -75,31 +75,22 @@ DIALECTS = (
         time_column="_time",
         bookkeeping="result|table|_start|_stop",
     ),
+    # Our own export, as a workbook or as CSV. Other programs write UTC in the same way, so the account names none.
+    Dialect(
+        signature=rf'(?m)^"?(?:{re.escape(WORKBOOK_TIME)}"?[,;\t]|time"?[,;\t].*\n+"?[^,;\t\n]*Z"?[,;\t])',
+        has_signals=True,
+    ),
 )
 
 
-def tables_of(path: Path, settings: RecordingSettings) -> Iterator[tuple[Table, Dialect]]:
-    """The ways to see a recording as a plain table, the likeliest first."""
+def tables_of(path: Path, settings: RecordingSettings) -> Iterator[tuple[list[Table], Dialect]]:
+    """For each sheet of a recording, the ways to see it as a plain table, the likeliest first."""
     limits.check_size(path, limits.RECORDING_BYTES, "a recording")
-    for table in open_tables(path, encoding=settings.encoding, delimiter=settings.delimiter, sheet=settings.sheet):
-        dialect = _dialect_of(table)
-        yield _as_described(table, dialect), dialect
+    for tables in open_tables(path, encoding=settings.encoding, delimiter=settings.delimiter, sheet=settings.sheet):
+        dialect = _dialect_of(tables[0].source)
+        yield [in_segments(tables[0], dialect.segments)] if dialect.segments else tables, dialect
 
 
-def _dialect_of(table: Table) -> Dialect:
-    start = "\n".join(text[:_SIGNATURE_CHARACTERS] for _, text in islice(table.lines(), _SIGNATURE_LINES))
+def _dialect_of(source: Source) -> Dialect:
+    start = "\n".join(text[:_SIGNATURE_CHARACTERS] for _, text in islice(source.lines(), _SIGNATURE_LINES))
     return next((dialect for dialect in DIALECTS if re.search(dialect.signature, start)), Dialect())
-
-
-def _as_described(table: Table, dialect: Dialect) -> Table:
-    if key := dialect.delimiter_key:
-        line = next((text for number, text in table.lines() if key in text or number > _DECLARING_LINES), "")
-        delimiter = next((one for one in "\t;," if key + one in line), table.delimiter)
-        table = replace(table, delimiter=delimiter, gap=None)
-    if key := dialect.decimal_key:
-        pairs = (table.cells(text)[:2] for _, text in islice(table.rows(), _DECLARING_LINES))
-        table = replace(table, declared_mark="," if [key, ","] in pairs else None)
-    if dialect.segments:
-        given = {one.name: getattr(table, one.name) for one in fields(table) if one.init}
-        table = SegmentedTable(**given, keys=dialect.segments)
-    return table

@@ -6,13 +6,16 @@ Each segment has lines of a key and its values, then the header, then rows whose
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import SECOND
-from steadyrun.recordings.formats.tables import Row, Table
+from steadyrun.recordings.formats.tables import Table
+from steadyrun.recordings.formats.text import Row
 from steadyrun.recordings.stamps import COUNTS, parse_stamp, time_number, wall_clock
 
 _LONGEST = 5e9  # seconds
+_DECLARING_LINES = 20
 
 _Values = dict[str, list[str]]
 
@@ -21,6 +24,8 @@ _Values = dict[str, list[str]]
 class SegmentKeys:
     """The first cells by which a logger marks the lines of its segments."""
 
+    delimiter: str  # is followed by the delimiter, in one of the file's first lines
+    decimal: str  # has the decimal mark as its value, likewise
     header: str
     date: str  # of the segment's start, with the year first
     time: str
@@ -32,7 +37,7 @@ class SegmentKeys:
     absolute_count: str  # the key of `COUNTS` for seconds that are too many to count from the start
 
 
-@dataclass(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class SegmentedTable(Table):
     """The rows of all segments under the first one's header."""
 
@@ -97,6 +102,18 @@ class SegmentedTable(Table):
             return str(wall_clock(origin + round(seconds * SECOND)))
         except OverflowError:
             return str(seconds)
+
+
+def in_segments(table: Table, keys: SegmentKeys) -> SegmentedTable:
+    """The table with the delimiter and the decimal mark that its first lines name."""
+    lines = (text for _, text in islice(table.source.lines(), _DECLARING_LINES))
+    line = next((text for text in lines if keys.delimiter in text), "")
+    delimiter = next((one for one in "\t;," if keys.delimiter + one in line), table.delimiter)
+    plain = Table(table.source, delimiter)
+    pairs = (plain.cells(text)[:2] for _, text in islice(plain.rows(), _DECLARING_LINES))
+    return SegmentedTable(
+        table.source, delimiter, declared_mark="," if [keys.decimal, ","] in pairs else None, keys=keys
+    )
 
 
 def _first(values: _Values, key: str) -> str:

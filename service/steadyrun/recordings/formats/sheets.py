@@ -12,6 +12,7 @@ from importlib import import_module
 from pathlib import Path
 
 from steadyrun.core.errors import SteadyrunError, suggest
+from steadyrun.recordings.formats.text import Source
 
 CELLS_AT_ONCE = 200_000  # of a format that is stored by columns
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
@@ -52,17 +53,22 @@ FORMATS = {
 """By a file's first four bytes."""
 
 
-class SheetText:
+class SheetText(Source):
     """A sheet as tab-separated UTF-8, a line for each row. The file lasts as long as this object."""
 
-    def __init__(self, sheet: WorkbookSheet, kind: str) -> None:
-        descriptor, name = tempfile.mkstemp(prefix="steadyrun-", suffix=".txt")
-        self.title = sheet.title
-        self.kind = kind
-        self.path = Path(name)
+    settings = frozenset({"sheet"})
+
+    def __init__(self, file: str, sheet: WorkbookSheet, kind: str) -> None:
+        descriptor, path = tempfile.mkstemp(prefix="steadyrun-", suffix=".txt")
+        super().__init__(f"{file}, sheet {sheet.title}" if sheet.title else file, Path(path), "utf-8")
+        self.sheet = sheet.title
+        self._kind = kind
         weakref.finalize(self, self.path.unlink, missing_ok=True)
-        with os.fdopen(descriptor, "w", encoding="utf-8", errors="replace", newline="\n") as file:
-            file.writelines(_lines(sheet))
+        with os.fdopen(descriptor, "w", encoding="utf-8", errors="replace", newline="\n") as text:
+            text.writelines(_lines(sheet))
+
+    def form(self, delimiter: str) -> str:
+        return self._kind
 
 
 def sheets_as_text(path: Path, form: Format, title: str | None) -> list[SheetText]:
@@ -76,7 +82,7 @@ def sheets_as_text(path: Path, form: Format, title: str | None) -> list[SheetTex
             for sheet in read(path):
                 titles.append(sheet.title)
                 if sheet.is_visible if title is None else sheet.title.casefold() == title.casefold():
-                    texts.append(SheetText(sheet, form.name))
+                    texts.append(SheetText(path.name, sheet, form.name))
     except SteadyrunError:
         raise
     except Exception as error:  # a damaged file fails in its library, in zlib or in the XML parser, in many ways

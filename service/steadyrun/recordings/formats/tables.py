@@ -1,24 +1,27 @@
-"""Delimited text, and files that have been written out as text, as numbered rows of cells.
+"""The lines of a text file or a sheet as numbered rows of cells.
 
 A row stays one string until its cells are needed, so that numpy can read the numbers of many rows at once.
 """
 
 import csv
-import io
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings import limits
-from steadyrun.recordings.formats.sheets import FORMATS, SheetText, sheets_as_text
-from steadyrun.recordings.formats.text import SNIFFED_BYTES, detect_encoding, error_handler, is_other_script, mend
+from steadyrun.recordings.formats.sheets import FORMATS, sheets_as_text
+from steadyrun.recordings.formats.text import (
+    SNIFFED_BYTES,
+    Row,
+    Source,
+    detect_encoding,
+)
 from steadyrun.recordings.settings import DecimalMark
-
-Row = tuple[int, str]
-"""A line's number and its text, without quotes."""
 
 # A comma comes last because it may be a decimal mark.
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
@@ -32,25 +35,18 @@ _MOST_LINES_IN_A_CELL = 20
 _LONGEST_LOOK = 5000  # characters of a line, for its delimiter
 
 
-@dataclass
+@dataclass(frozen=True)
 class Table:
-    """A text file, or a sheet that has been written out as one. `name` is for messages."""
+    """One way to split a source into cells. Its rows have no quotes."""
 
-    name: str
-    path: Path
-    encoding: str
-    delimiter: str = ","
+    source: Source
+    delimiter: str
     gap: re.Pattern[str] | None = None  # if the columns are aligned by spaces, what is taken for the delimiter
-    sheet_text: SheetText | None = None  # which is deleted when nothing refers to it any more
     declared_mark: DecimalMark | None = None  # the decimal mark, if the file itself names it
-    has_stray_bytes: bool = field(default=False, init=False)
-    has_other_script: bool = field(default=False, init=False)
-    unended_line: int | None = field(default=None, init=False)  # the last line, if it has no line end
-    bytes_read: int = field(default=0, init=False)
 
     @property
-    def sheet(self) -> str | None:
-        return self.sheet_text.title if self.sheet_text else None
+    def name(self) -> str:
+        return self.source.name
 
     def cells(self, text: str) -> list[str]:
         return [self.cell(cell) for cell in text.split(self.delimiter)]
@@ -59,45 +55,11 @@ class Table:
         return text.replace(_INNER_DELIMITER, self.delimiter).strip()
 
     def form(self) -> str:
-        if self.sheet_text:
-            return self.sheet_text.kind
-        encoding = "Windows-1252 assumed" if self.has_stray_bytes else self.encoding.upper()
-        delimiter = "space" if self.gap else _DELIMITERS.get(self.delimiter, repr(self.delimiter))
-        return f"{delimiter}-separated, {encoding.removesuffix('-SIG')}"
-
-    def lines(self) -> Iterator[Row]:
-        with self.path.open("rb") as binary:
-            stream = io.TextIOWrapper(binary, self.encoding, error_handler(self.encoding))
-            number = 0
-            try:
-                while line := stream.readline(limits.LINE_CHARACTERS + 2):
-                    number += 1
-                    if number % 64 == 0:
-                        self.bytes_read = binary.tell()
-                    if line[-1] != "\n":
-                        self.unended_line = number
-                    yield number, self._clean(number, line.rstrip("\n\x1a"))
-            except UnicodeError:
-                raise SteadyrunError(
-                    f"{self.name} is not in the encoding {self.encoding}; correct `encoding`"
-                ) from None
-            self.bytes_read = binary.tell()
-
-    def _clean(self, number: int, line: str) -> str:
-        if len(line) > limits.LINE_CHARACTERS:
-            raise SteadyrunError(
-                f"{self.name}, line {number}: longer than the limit of {limits.LINE_CHARACTERS:,} characters"
-            )
-        if not line.isascii():
-            mended = mend(line)
-            self.has_stray_bytes |= mended != line
-            self.has_other_script = self.has_other_script or is_other_script(line)
-            line = mended.lstrip("\ufeff")
-        return line.replace("\0", "")
+        return self.source.form("space" if self.gap else _DELIMITERS.get(self.delimiter, repr(self.delimiter)))
 
     def rows(self) -> Iterator[Row]:
         """The rows that hold anything."""
-        lines = self.lines()
+        lines = self.source.lines()
         ahead = deque[Row]()
         blank = self.delimiter + " \t\u00a0"
         while row := ahead.popleft() if ahead else next(lines, None):
@@ -158,6 +120,24 @@ class Table:
         return self.delimiter.join(cell.replace(self.delimiter, _INNER_DELIMITER) for cell in cells)
 
 
+class Chunk:
+    """Rows that are read together. They are split no further than their cells are asked for."""
+
+    def __init__(self, rows: list[Row], delimiter: str) -> None:
+        self.lines = np.array([line for line, _ in rows], np.int64)
+        self.texts = [text for _, text in rows]
+        self.columns_split = 0
+        self._delimiter = delimiter
+        self._cells: list[list[str]] = []
+
+    def cells(self, last_column: int) -> list[list[str]]:
+        """Each row's cells, at least up to that column."""
+        if last_column >= self.columns_split:
+            self.columns_split = 2 * last_column + 1  # so that asking column by column splits only a few times
+            self._cells = [text.split(self._delimiter, self.columns_split) for text in self.texts]
+        return self._cells
+
+
 def head(rows: Iterable[Row]) -> list[Row]:
     """Enough rows to see past any preamble."""
     return next(chunks(rows, _HEAD_CHARACTERS, limits.PREAMBLE_ROWS + 100), [])
@@ -179,30 +159,30 @@ def chunks(rows: Iterable[Row], characters: int = _CHUNK_CHARACTERS, most: int =
 
 def open_tables(
     path: Path, *, encoding: str | None = None, delimiter: str | None = None, sheet: str | None = None
-) -> list[Table]:
-    """The ways to see a file as a table, the likeliest first: each delimiter, or each sheet."""
+) -> list[list[Table]]:
+    """For each sheet, the ways to split it, the likeliest first. A text file is one sheet."""
     with path.open("rb") as file:
         start = file.read(SNIFFED_BYTES)
     if form := FORMATS.get(start[:4]):
-        return [
-            Table(
-                path.name + (f", sheet {text.title}" if text.title else ""), text.path, "utf-8", "\t", sheet_text=text
-            )
-            for text in sheets_as_text(path, form, sheet)
-        ]
+        return [[Table(source, "\t")] for source in sheets_as_text(path, form, sheet)]
     detected = detect_encoding(path, start)
-    table = Table(path.name, path, encoding if encoding and detected == "utf-8" else detected)
-    lines = [text for _, text in head(row for row in table.lines() if row[1].strip())]
+    source = Source(path.name, path, encoding if encoding and detected == "utf-8" else detected)
+    return [_ways_to_split(source, delimiter)]
+
+
+def _ways_to_split(source: Source, delimiter: str | None) -> list[Table]:
+    path = source.path
+    lines = [text for _, text in head(row for row in source.lines() if row[1].strip())]
     if not lines:
         raise SteadyrunError(f"{path} is empty")
     if lines[0].lstrip().lower().startswith(("<?xml", "<html", "<!doctype", "<table")):
         raise SteadyrunError(f"{path} is XML or HTML, not a table; save it as .xlsx or CSV")
     later = ["".join(line[:_LONGEST_LOOK].split('"')[::2]).strip() for line in lines[len(lines) // 2 :]]
     delimiters = [delimiter] if delimiter else _delimiters(lines[0], later)
-    tables = [replace(table, delimiter=one) for one in delimiters]
+    tables = [Table(source, one) for one in delimiters]
     is_aligned = sum("  " in line for line in later) > len(later) / 2
     if " " in delimiters:
-        aligned = [replace(table, delimiter="\t", gap=gap) for gap in _GAPS]
+        aligned = [Table(source, "\t", gap) for gap in _GAPS]
         place = delimiters.index(" ")
         tables[place : place + 1] = aligned if is_aligned else [tables[place], *aligned]
     return tables

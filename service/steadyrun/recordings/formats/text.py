@@ -1,11 +1,16 @@
 """Bytes to text: byte-order marks, UTF-16, Windows code pages and any line end."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings import limits
+
+Row = tuple[int, str]
+"""A line's number and its text."""
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -27,6 +32,57 @@ _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 # Western text has accents here and there; other scripts fill whole words with such bytes.
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|(?:[\x80-\xff][@-~]?){5}")
 SNIFFED_BYTES = 4096
+
+
+class Source:
+    """The lines of a text file, and what reading them has shown. `name` is for messages."""
+
+    sheet = ""
+    settings = frozenset({"delimiter", "encoding"})  # the keys of `[replay]` that act on such a source
+
+    def __init__(self, name: str, path: Path, encoding: str) -> None:
+        self.name = name
+        self.path = path
+        self.encoding = encoding
+        self.has_stray_bytes = False
+        self.has_other_script = False
+        self.unended_line: int | None = None  # the last line, if it has no line end
+        self.bytes_read = 0
+
+    def form(self, delimiter: str) -> str:
+        """The kind of file, for the account. `delimiter` is a name such as "comma"."""
+        encoding = "Windows-1252 assumed" if self.has_stray_bytes else self.encoding.upper()
+        return f"{delimiter}-separated, {encoding.removesuffix('-SIG')}"
+
+    def lines(self) -> Iterator[Row]:
+        with self.path.open("rb") as binary:
+            stream = io.TextIOWrapper(binary, self.encoding, error_handler(self.encoding))
+            number = 0
+            try:
+                while line := stream.readline(limits.LINE_CHARACTERS + 2):
+                    number += 1
+                    if number % 64 == 0:
+                        self.bytes_read = binary.tell()
+                    if line[-1] != "\n":
+                        self.unended_line = number
+                    yield number, self._clean(number, line.rstrip("\n\x1a"))
+            except UnicodeError:
+                raise SteadyrunError(
+                    f"{self.name} is not in the encoding {self.encoding}; correct `encoding`"
+                ) from None
+            self.bytes_read = binary.tell()
+
+    def _clean(self, number: int, line: str) -> str:
+        if len(line) > limits.LINE_CHARACTERS:
+            raise SteadyrunError(
+                f"{self.name}, line {number}: longer than the limit of {limits.LINE_CHARACTERS:,} characters"
+            )
+        if not line.isascii():
+            mended = mend(line)
+            self.has_stray_bytes |= mended != line
+            self.has_other_script = self.has_other_script or is_other_script(line)
+            line = mended.lstrip("\ufeff")
+        return line.replace("\0", "")
 
 
 def detect_encoding(path: Path, start: bytes) -> str:

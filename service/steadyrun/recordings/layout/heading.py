@@ -12,7 +12,8 @@ from typing import NamedTuple
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings import limits
 from steadyrun.recordings.formats.dialects import Dialect
-from steadyrun.recordings.formats.tables import Row, Table, head
+from steadyrun.recordings.formats.tables import Table, head
+from steadyrun.recordings.formats.text import Row
 from steadyrun.recordings.headers import STATUS, TIME, UNIT, VALUE, Names, is_named, word
 from steadyrun.recordings.numbers import is_number, is_reading
 from steadyrun.recordings.settings import TIME_NUMBERS, RecordingSettings

@@ -34,7 +34,7 @@ def find_long_form(
     headers = heading.headers
     if settings.tag_column:
         tags = [column_named(file, headers, name, "tag_column") for name in as_tuple(settings.tag_column)]
-    elif times.group_of or len(others) > _MOST_COLUMNS_OF_A_LONG_FILE:
+    elif times.is_one_for_each_tag or len(others) > _MOST_COLUMNS_OF_A_LONG_FILE:
         return None
     else:
         tags = _tag_columns(heading, times, others, wanted)

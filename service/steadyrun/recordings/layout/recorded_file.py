@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import Times
 from steadyrun.recordings import limits
 from steadyrun.recordings.account import Account, listed, quoted, remedy
 from steadyrun.recordings.formats.dialects import tables_of
-from steadyrun.recordings.formats.tables import Row, Table
-from steadyrun.recordings.headers import Names
+from steadyrun.recordings.formats.tables import Chunk, Table
+from steadyrun.recordings.formats.text import Row
 from steadyrun.recordings.layout.roles import Layout, find_layout
 from steadyrun.recordings.layout.row_filter import RowFilter
 from steadyrun.recordings.layout.statements import Label, Statements
@@ -21,30 +25,35 @@ _MIDNIGHT = re.compile(r"[ T](0?0:00(:00)?|12:00(:00)? AM)(?= \d)")
 
 
 def open_file(path: Path, wanted: Collection[str], settings: RecordingSettings, account: Account) -> "RecordedFile":
-    """The first delimiter that gives a recording, or the sheet that has most of what is wanted."""
+    """The sheet that has most of what is wanted, split in the first way that gives a recording."""
     found = []
     errors = []
-    for table, dialect in tables_of(path, settings):
-        try:
-            found.append((table, find_layout(table, dialect, wanted, settings)))
-        except SteadyrunError as error:
-            errors.append(error)
-        if found and table.sheet is None:
-            break
+    for tables, dialect in tables_of(path, settings):
+        for table in tables:
+            try:
+                found.append(RecordedFile(table, find_layout(table, dialect, wanted, settings)))
+                break
+            except SteadyrunError as error:
+                errors.append(error)
     if not found:
         raise errors[0]
-
-    def matches(layout: Layout) -> int:
-        tags = (layout.tag_of(row.cells) for row in layout.heading.data) if layout.long else layout.headers
-        return Names(tags).count(wanted)
-
-    table, layout = max(found, key=lambda pair: matches(pair[1]))
-    if rivals := [str(other.sheet) for other, its in found if other is not table and (matches(its) or not wanted)]:
+    best = max(found, key=lambda file: file.layout.count(wanted))
+    rivals = [one.source.sheet for one in found if one is not best and (one.layout.count(wanted) or not wanted)]
+    if rivals:
         account.warn(
-            f"Only {table.name} was read, not {listed(map(quoted, rivals))}; {remedy('sheet', rivals[0])} chooses "
+            f"Only {best.name} was read, not {listed(map(quoted, rivals))}; {remedy('sheet', rivals[0])} chooses "
             "another."
         )
-    return RecordedFile(table, layout)
+    return best
+
+
+@dataclass(frozen=True)
+class Entries:
+    """The rows of a chunk, once for each series that they belong to, with the text of their time in it."""
+
+    rows: Times
+    series: Times
+    stamps: list[str]
 
 
 class RecordedFile:
@@ -54,7 +63,8 @@ class RecordedFile:
         self.table = table
         self.layout = layout
         self.name = table.name
-        self.size = table.path.stat().st_size
+        self.source = table.source
+        self.size = table.source.path.stat().st_size
         self.statements = Statements(layout)
 
     def time_text(self, cells: list[str], group: Group) -> str:
@@ -78,9 +88,9 @@ class RecordedFile:
 
     @cached_property
     def tags(self) -> dict[str, int]:
-        """A long file's tags with their numbers, from a reading to its end."""
+        """The tags with their numbers, from a reading to the end."""
         if not self.layout.long:
-            return {}
+            return {"": 0}
         tags: dict[str, int] = {}
         header = self.layout.tag_of(self.layout.headers)
         for _, text in self.whole_rows():
@@ -92,12 +102,35 @@ class RecordedFile:
 
     @cached_property
     def labels(self) -> list[Label]:
-        """A long file's tags by their numbers, or else the headers by their columns."""
-        if long := self.layout.long:
-            return [Label(tag, long.value, series) for tag, series in self.tags.items()]
+        """All that a channel can name."""
         times = self.layout.times
         grouped = set(times.grouped)
         return [
-            Label(header, column, times.group_of.get(column, 0), is_time=column in grouped)
-            for column, header in enumerate(self.layout.headers)
+            Label(
+                tag + name, tag, column, number * len(times.groups) + times.group_of.get(column, 0), column in grouped
+            )
+            for tag, number in self.tags.items()
+            for column, name in self.layout.names.items()
         ]
+
+    def entries(self, chunk: Chunk) -> Entries:
+        """A tag with fewer readings than the others leaves its last rows empty, and these are not its own."""
+        times = self.layout.times
+        split = chunk.cells(max(*times.used, *self.layout.tag_columns, 0))
+        tags = np.array([self.tags.get(self.tag_of(cells), -1) for cells in split])
+        rows: list[int] = []
+        series = []
+        stamps = []
+        for number, group in enumerate(times.groups):
+            columns = [column for column, owner in times.group_of.items() if owner == number]
+            texts = [self.time_text(cells, group) for cells in split]
+            own = [row for row, text in enumerate(texts) if text or _holds_anything(chunk, row, columns)]
+            rows += own
+            series.append(tags[own] * len(times.groups) + number)
+            stamps += [texts[row] for row in own]
+        return Entries(np.array(rows, np.int64), np.concatenate(series), stamps)
+
+
+def _holds_anything(chunk: Chunk, row: int, columns: list[int]) -> bool:
+    cells = chunk.cells(columns[-1])[row]
+    return any(cells[column].strip() for column in columns)

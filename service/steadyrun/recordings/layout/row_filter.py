@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.recordings.account import Account, Lines, quoted
-from steadyrun.recordings.formats.tables import Row, Table
+from steadyrun.recordings.formats.tables import Table
+from steadyrun.recordings.formats.text import Row
 from steadyrun.recordings.headers import short_name, simplified
 from steadyrun.recordings.layout.roles import Layout
 from steadyrun.recordings.numbers import is_number
@@ -35,7 +36,7 @@ class RowFilter:
         self._table = table
         self._heading = layout.heading
         self._time_columns = layout.times.used
-        self._is_ragged = layout.heading.is_ragged or bool(layout.times.group_of and not table.gap)
+        self._is_ragged = layout.heading.is_ragged or (layout.times.is_one_for_each_tag and not table.gap)
         self._skipped = {why: Lines() for why in _REASONS}
         self._examples: dict[str, str] = {}
         self._headers = Lines()
@@ -52,7 +53,7 @@ class RowFilter:
         for line, text in rows:
             width = text.count(table.delimiter) + 1
             is_short = width < self._heading.width
-            if is_short and self._is_ragged and line != table.unended_line:
+            if is_short and self._is_ragged and line != table.source.unended_line:
                 self._ragged.add(line)
             elif is_short or (width > most and any(table.cells(text)[most:])):
                 self._is_header(line, text)
@@ -60,7 +61,7 @@ class RowFilter:
                 self._skipped[why].add(line)
                 self._examples.setdefault(why, f", as in {quoted(' '.join(table.cells(text)).strip())}")
                 continue
-            elif line == table.unended_line:
+            elif line == table.source.unended_line:
                 if self._is_cut(text, before):
                     self._skipped["cut"].add(line)
                     continue
@@ -121,4 +122,6 @@ class RowFilter:
         if self._ragged:
             account.warn(f"{name}, {self._ragged}: fewer cells than the header; the last were taken as empty.")
         if self._is_last_line_kept:
-            account.note(f"{name}, line {self._table.unended_line}: the last line has no line end; taken as whole.")
+            account.note(
+                f"{name}, line {self._table.source.unended_line}: the last line has no line end; taken as whole."
+            )

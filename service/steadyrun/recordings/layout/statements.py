@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 from steadyrun.core.units import Unit
 from steadyrun.recordings.headers import ZONE, short_name, simplified, split_brackets, words
@@ -26,6 +25,7 @@ class Label:
     """A header or a tag, with the column and the series of rows that hold its readings."""
 
     text: str
+    tag: str
     column: int
     series: int
     is_time: bool = False
@@ -37,6 +37,7 @@ class Statements:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         heading = layout.heading
+        self._quantities = sum(bool(heading.headers[column]) for column in layout.readable_values)
         self.zones = [one for one in self._zones_at_the_times() if not ZONE.fullmatch(one.text)]
         self.start = start_in_lines([(row.line, row.filled) for row in heading.other_rows])
         self.no_reading = list(layout.dialect.overrange)
@@ -56,7 +57,7 @@ class Statements:
         heading = self._layout.heading
         times = self._layout.times
         headers = list(dict.fromkeys(heading.headers[at] for at in times.grouped))
-        if times.group_of:  # each may be headed after its tag
+        if times.is_one_for_each_tag:  # each may be headed after its tag
             tags = {part for at in self._layout.values for part in words(heading.headers[at])}
             headers = [header for header in headers if tags.isdisjoint(words(header)) or "(" in header]
         for header in filter(mentions_zone, headers):
@@ -68,7 +69,7 @@ class Statements:
     def units_of(
         self, label: Label, tags: Collection[str], is_planned_kind: Callable[[Unit | None], bool] | None = None
     ) -> list[StatedUnit]:
-        """The units in the nearest place that states any, the surest first. `tags` are all of a long file's.
+        """The units in the nearest place that states any, the surest first. `tags` are all the file's.
 
         Only a plan can weigh the weakest statements, so these count only with `is_planned_kind`.
         """
@@ -77,7 +78,7 @@ class Statements:
         if in_list := self._listed_units.get(simplified(short_name(label.text))):
             return [in_list]
         plain = [one for one in self.loose_units if not one.may_be_a_word]
-        if plain and self._has_one_quantity:
+        if plain and len(tags) * self._quantities == 1:  # a unit for the whole file can mean only this
             return plain
         if is_planned_kind is None:
             return []
@@ -88,15 +89,9 @@ class Statements:
 
     def _units_in_heading(self, label: Label, tags: Collection[str]) -> list[StatedUnit]:
         heading = self._layout.heading
-        in_tag = unit_in_header(label.text, tags) if tags else None
+        in_tag = unit_in_header(label.tag, tags)
         in_header = unit_in_header(heading.headers[label.column], heading.headers)
         cell = heading.units[label.column]
         in_row = StatedUnit.of(cell) if cell.strip("-") else None
         of_column = sorted(filter(None, (in_header, in_row)), key=lambda one: (one.unit is None, one.may_be_a_word))
         return [in_tag, *of_column] if in_tag else of_column
-
-    @cached_property
-    def _has_one_quantity(self) -> bool:
-        """Whether a unit that is stated for the whole file can only mean one column."""
-        layout = self._layout
-        return not layout.long and sum(bool(layout.headers[column]) for column in layout.values) == 1

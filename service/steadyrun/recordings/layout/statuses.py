@@ -6,7 +6,8 @@ from collections.abc import Collection, Sequence
 
 from steadyrun.recordings.account import quoted, remedy
 from steadyrun.recordings.headers import is_named, words
-from steadyrun.recordings.numbers import is_number
+from steadyrun.recordings.layout.heading import Heading
+from steadyrun.recordings.numbers import is_number, parse_number
 from steadyrun_drivers import Quality
 
 _GOOD = r"good|gut|buen[oa]|bon(ne)?|bo[ma]|buon[oa]|goed|dobr[ay]|хорош\w+|良好?|好"
@@ -61,25 +62,33 @@ def looks_like_statuses(header: str, cells: Collection[str]) -> bool:
 
 
 class StatusColumn:
-    """The meaning of one column's statuses. `good` is the plan's list of good ones, if it applies here."""
+    """The meaning of one column's statuses. `good` is the plan's list of good ones, if it applies here.
 
-    def __init__(self, header: str, first_cells: Sequence[str], good: Sequence[str | int] | None) -> None:
+    A plain status that is the first of a long file `is_decisive`: a code that is not understood refuses the file.
+    """
+
+    def __init__(
+        self, heading: Heading, column: int, good: Sequence[str | int] | None = None, *, may_decide: bool = False
+    ) -> None:
+        header = heading.headers[column]
+        first_cells = [row.at(column) for row in heading.data]
+        self.column = column
         self.header = header
-        self.is_only_a_status = is_named(_PLAIN_HEADER, header)
+        self.is_decisive = may_decide and is_named(_PLAIN_HEADER, header)
         self._asks_if_good = not _ASKS_IF_GOOD.isdisjoint(words(header))
         self._asks_if_bad = not _ASKS_IF_BAD.isdisjoint(words(header))
         self._is_opc = not _OPC_GOOD.isdisjoint(first_cells) and _NOT_OPC.isdisjoint(first_cells)
         self._is_yes_or_no = self._asks_if_good and not _YES.isdisjoint(first_cells)  # and no percentage
         self._commonest = [cell for cell, _ in Counter(first_cells).most_common(1)]
-        self._good = None if good is None else {str(one).lower() for one in good}
+        self.good = None if good is None else {str(one).lower() for one in good}
 
     def quality(self, status: str) -> Quality | None:
         """None for a code that is good in some historians and bad in others."""
         text = status.lower()
         if self._asks_if_bad and text in _YES | _NO:
             return Quality.BAD_STATUS if text in _YES else Quality.GOOD
-        if self._good is not None:
-            return Quality.GOOD if text in self._good else Quality.BAD_STATUS
+        if self.good is not None:
+            return Quality.GOOD if text in self.good else Quality.BAD_STATUS
         if (verdict := _verdict(text)) is not None:
             return verdict
         if text in _OPC_GOOD or (self._asks_if_good and text in _YES):
@@ -98,3 +107,10 @@ class StatusColumn:
             f"the status {quoted(status)} under {quoted(self.header)} may mean good or bad; list the good ones, as in "
             f"{remedy('good_status', self._commonest or [status])}"
         )
+
+
+class HeldColumn(StatusColumn):
+    """An export's column that has 1 where a reading is the one before, held."""
+
+    def quality(self, status: str) -> Quality:
+        return Quality.HELD if parse_number(status.replace(",", "."), ".") == 1 else Quality.GOOD

@@ -36,10 +36,14 @@ class TimeColumns:
     """A recording's columns of times: one group for the whole row, or one for each tag."""
 
     groups: list[Group]
-    group_of: dict[int, int] = field(default_factory=dict)  # by column, if each tag has its own
+    group_of: dict[int, int]  # by column; a count of rows before several groups belongs to none
     fraction: Fraction | None = None
     zone: int | None = None  # a column of zones that cannot be joined to the time
     unused: dict[int, Group] = field(default_factory=dict)  # other times, each with its group if that advances
+
+    @property
+    def is_one_for_each_tag(self) -> bool:
+        return len(self.groups) > 1
 
     @property
     def grouped(self) -> list[int]:
@@ -95,7 +99,7 @@ def find_time_columns(
         groups = [(*groups[0], zone)]
         zone = None
     unused = {column: group for column, group in unused.items() if not fraction or column != fraction.column}
-    return TimeColumns(groups, {}, fraction, zone, unused)
+    return TimeColumns(groups, dict.fromkeys(range(len(headers)), 0), fraction, zone, unused)
 
 
 def _likely_setting(headers: list[str]) -> str:
@@ -198,9 +202,10 @@ def _is_one_for_each_tag(headers: list[str], groups: list[Group]) -> bool:
 
 def _owners(groups: list[Group], width: int) -> dict[int, int]:
     """Each column has the time before it, unless the row ends with a time."""
+    columns = range(max(min(groups[0]) - 1, 0), width)
     if max(groups[-1]) == width - 1:
-        return {at: next(number for number, group in enumerate(groups) if at <= max(group)) for at in range(width)}
-    return {at: max(sum(min(group) <= at for group in groups) - 1, 0) for at in range(width)}
+        return {at: next(number for number, group in enumerate(groups) if at <= max(group)) for at in columns}
+    return {at: max(sum(min(group) <= at for group in groups) - 1, 0) for at in columns}
 
 
 def _fraction(heading: Heading, group: Group, spare: list[int]) -> Fraction | None:

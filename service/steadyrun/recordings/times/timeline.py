@@ -4,14 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import tzinfo
-from itertools import compress
 
 import numpy as np
 
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.records import SECOND, Flags, Times, moment_in
+from steadyrun.core.records import SECOND, Times, moment_in
 from steadyrun.recordings.account import Account, counted, listed, remedy
-from steadyrun.recordings.formats.tables import Row, chunks
+from steadyrun.recordings.formats.tables import Chunk, chunks
 from steadyrun.recordings.layout.recorded_file import RecordedFile
 from steadyrun.recordings.layout.row_filter import RowFilter
 from steadyrun.recordings.settings import DateOrder, RecordingSettings
@@ -22,23 +21,22 @@ from steadyrun.recordings.times.timing import Timing
 
 @dataclass(frozen=True)
 class TimedRows:
-    """Rows with their times. A row that has a time for each tag comes once for each.
+    """The rows of one series in one chunk, with their times. `rows` are their places in the chunk."""
 
-    `series` numbers each row's tag, or its group of time columns. `cells` are the texts split; where the file
-    has only one series, no further than its time.
-    """
-
-    texts: list[str]
-    cells: list[list[str]]
-    lines: Times
+    chunk: Chunk
+    rows: Times
     times: Times
-    series: Times
 
-    def by_series(self) -> Iterator[tuple[int, Times]]:
-        """Each series with its rows, in their order."""
-        order = np.argsort(self.series, kind="stable")
-        distinct, starts = np.unique(self.series[order], return_index=True)
-        return zip(distinct.tolist(), np.split(order, starts[1:]), strict=True)
+    @property
+    def lines(self) -> Times:
+        return self.chunk.lines[self.rows]
+
+    def texts(self) -> list[str]:
+        return [self.chunk.texts[row] for row in self.rows.tolist()]
+
+    def column(self, column: int) -> list[str]:
+        cells = self.chunk.cells(column)
+        return [cells[row][column] for row in self.rows.tolist()]
 
 
 class Timeline:
@@ -68,56 +66,43 @@ class Timeline:
                 cells = text.split(self.file.table.delimiter, max(map(max, groups)) + 1)
                 yield from ((f"{self.file.name}, line {line}", self.file.time_text(cells, group)) for group in groups)
 
-    def rows(self) -> Iterator[TimedRows]:
-        """The rows from replay.start to replay.end."""
+    def rows(self) -> Iterator[dict[int, TimedRows]]:
+        """The rows from replay.start to replay.end, chunk after chunk, by their series."""
         self._clock = clock = TimeReader(self.file.name, self._timing.form(self.order))
         self._filter = RowFilter(self.file.table, self.file.layout)
         self._row_count = 0
         self._outside_count = 0
-        for chunk in chunks(self._filter.whole_rows(self.file.data())):
-            rows, cells, series, stamps = self._by_series(chunk)
-            lines = np.array([line for line, _ in rows], np.int64)
-            times, kept = clock.read(stamps, lines, series) if rows else (lines, np.zeros(0, bool))
-            for row in np.flatnonzero(~kept).tolist():
-                self._filter.add_untimed(*rows[row], stamps[row])
-            times = times + self._fractions(cells, kept)
-            inside = (times >= self._start) & (times <= self._end)
-            kept[np.flatnonzero(kept)] = inside
-            self._row_count += len(times)
-            self._outside_count += len(times) - int(inside.sum())
-            if len(times := times[inside]):
-                first, last = self.period or (times[0], times[0])
-                self.period = int(min(first, times.min())), int(max(last, times.max()))
-                texts = [text for _, text in compress(rows, kept)]
-                yield TimedRows(texts, list(compress(cells, kept)), lines[kept], times, series[kept])
+        for rows in chunks(self._filter.whole_rows(self.file.data())):
+            yield self._timed(Chunk(rows, self.file.table.delimiter), clock)
         self._check_timed()
 
-    def _by_series(self, chunk: list[Row]) -> tuple[list[Row], list[list[str]], Times, list[str]]:
-        """The rows, their cells, their series and the text of their times."""
-        times = self.file.layout.times
-        reach = max(times.used) + 1 if self.file.layout.is_one_series else -1
-        split = [text.split(self.file.table.delimiter, reach) for _, text in chunk]
-        if not times.group_of:
-            series = np.zeros(len(chunk), np.int64)
-            if self.file.layout.long:
-                series[:] = [self.file.tags.get(self.file.tag_of(cells), -1) for cells in split]
-            return chunk, split, series, [self.file.time_text(cells, times.groups[0]) for cells in split]
-        filled: list[tuple[int, int]] = []  # a tag with fewer readings than the others leaves its last rows empty
-        for group in range(len(times.groups)):
-            own = [column for column, owner in times.group_of.items() if owner == group]
-            own = [column for column in own if column >= min(times.used) - 1]  # not a count of rows before them all
-            filled += [(group, row) for row, cells in enumerate(split) if any(cells[at].strip() for at in own)]
-        return (
-            [chunk[row] for _, row in filled],
-            [split[row] for _, row in filled],
-            np.array([group for group, _ in filled], np.int64),
-            [self.file.time_text(split[row], times.groups[group]) for group, row in filled],
-        )
+    def _timed(self, chunk: Chunk, clock: TimeReader) -> dict[int, TimedRows]:
+        entries = self.file.entries(chunk)
+        if not entries.stamps:
+            return {}
+        lines = chunk.lines[entries.rows]
+        times, is_timed = clock.read(entries.stamps, lines, entries.series)
+        for at in np.flatnonzero(~is_timed).tolist():
+            self._filter.add_untimed(int(lines[at]), chunk.texts[entries.rows[at]], entries.stamps[at])
+        rows = entries.rows[is_timed]
+        series = entries.series[is_timed]
+        times = times + self._fractions(TimedRows(chunk, rows, times))
+        inside = np.flatnonzero((times >= self._start) & (times <= self._end))
+        self._row_count += len(times)
+        self._outside_count += len(times) - len(inside)
+        if not len(inside):
+            return {}
+        period = [*(self.period or ()), int(times[inside].min()), int(times[inside].max())]
+        self.period = min(period), max(period)
+        order = inside[np.argsort(series[inside], kind="stable")]
+        distinct, starts = np.unique(series[order], return_index=True)
+        parts = zip(distinct.tolist(), np.split(order, starts[1:]), strict=True)
+        return {one: TimedRows(chunk, rows[own], times[own]) for one, own in parts}
 
-    def _fractions(self, cells: list[list[str]], kept: Flags) -> Times | int:
+    def _fractions(self, rows: TimedRows) -> Times | int:
         if (fraction := self.file.layout.times.fraction) is None:
             return 0
-        counts = np.array([time_number(row[fraction.column].strip()) or 0.0 for row in compress(cells, kept)])
+        counts = np.array([time_number(cell.strip()) or 0.0 for cell in rows.column(fraction.column)])
         microseconds: Times = np.rint(np.clip(counts * fraction.microseconds, 0, SECOND)).astype(np.int64)
         return microseconds
 
@@ -139,8 +124,8 @@ class Timeline:
         heading = layout.heading
         time = listed(layout.title(column) for column in sorted(layout.times.used))
         form = ", ".join(filter(None, [layout.dialect.name, self.file.table.form()]))
-        rows = counted(self._row_count, "time" if layout.times.group_of else "row")
-        whose = "a time for each tag" if layout.times.group_of else "the time"
+        rows = counted(self._row_count, "time" if layout.times.is_one_for_each_tag else "row")
+        whose = "a time for each tag" if layout.times.is_one_for_each_tag else "the time"
         account.note(
             f"{name}: read {rows} ({form}) below the header in line {heading.header_line}, with {whose} in {time}."
         )
@@ -150,7 +135,7 @@ class Timeline:
             account.note(f"{name}: units and other headings reach to line {heading.last_line}.")
         if self._outside_count:
             account.note(f"{name}: left out {counted(self._outside_count, 'row')} outside replay.start and end.")
-        account.applied |= {"delimiter", "encoding"} if self.file.table.sheet is None else {"sheet"}
+        account.applied |= self.file.source.settings
         if next(self.dates(), None):
             account.applied.add("date_order")
         if self._clock:

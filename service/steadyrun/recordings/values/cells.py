@@ -15,12 +15,14 @@ from steadyrun.recordings.formats.tables import Table
 from steadyrun.recordings.numbers import MARK_NAMES, OTHER_MARK, OVERLOAD, cause_of, parse_number, split_reading
 from steadyrun.recordings.settings import DecimalMark
 from steadyrun.recordings.stated_units import StatedUnit
+from steadyrun.recordings.times.timeline import TimedRows
 from steadyrun.recordings.values.bad_readings import BadReadings
 from steadyrun.recordings.values.unit_checks import UnitCheck
 from steadyrun_drivers import Quality
 
 RowsByText = dict[str, list[int]]
 
+_FEW_COLUMNS = 4  # of rows that are split already: numpy would go through the whole row again for them
 _SWAP_MARKS = str.maketrans(".,", ",.")
 # What loggers write for no reading: all nines or eights, the ends of Campbell's and of 16-bit numbers, each also in
 # tenths and hundredths, and huge powers of ten. A small one counts only below zero, as 99.9 is often a reading.
@@ -58,13 +60,14 @@ class CellReader:
         self._parsed = lru_cache(maxsize=1024)(self._parse)
 
     def read(
-        self, texts: list[str], lines: Times, columns: Sequence[int], channels: Sequence[UnitCheck]
+        self, rows: TimedRows, columns: Sequence[int], channels: Sequence[UnitCheck]
     ) -> tuple[Floats, Qualities, dict[int, RowsByText]]:
         """Values and qualities for each of `columns`, and the units in the cells of those that have any."""
-        values = np.empty((len(texts), len(columns)))
+        lines = rows.lines
+        values = np.empty((len(lines), len(columns)))
         quality = np.zeros(values.shape, np.uint8)
         units = {}
-        for place, cells in self._load(texts, columns, values).items():
+        for place, cells in self._load(rows, columns, values).items():
             values[:, place], quality[:, place], units[place], is_tidy = self._column(cells, lines, channels[place])
             if is_tidy:
                 self._untidy.discard(columns[place])
@@ -77,20 +80,14 @@ class CellReader:
             self._mark_codes(values[:, place], quality[:, place], lines, channels[place])
         return values, quality, units
 
-    def read_cells(
-        self, cells: Sequence[str], lines: Times, channel: UnitCheck
-    ) -> tuple[Floats, Qualities, RowsByText]:
-        """As `read`, for one column."""
-        values, quality, units, _ = self._column(cells, lines, channel)
-        self._mark_codes(values, quality, lines, channel)
-        return values, quality, units
-
-    def _load(self, texts: list[str], columns: Sequence[int], values: Floats) -> dict[int, Sequence[str]]:
+    def _load(self, rows: TimedRows, columns: Sequence[int], values: Floats) -> dict[int, Sequence[str]]:
         """Fills the plain columns of `values`, and returns the cells of the others by their place."""
         delimiter = self._table.delimiter
         plain = [place for place, column in enumerate(columns) if column not in self._untidy]
         untidy = [place for place, column in enumerate(columns) if column in self._untidy]
-        if plain and not (self._swaps and delimiter == ","):
+        are_at_hand = max(columns) < rows.chunk.columns_split and len(columns) <= _FEW_COLUMNS
+        if plain and not are_at_hand and not (self._swaps and delimiter == ","):
+            texts = rows.texts()
             if not untidy and self._load_as_json(texts, columns, values):
                 return {}
             try:
@@ -108,9 +105,7 @@ class CellReader:
                 values[:, plain if untidy else slice(None)] = loaded["plain"]
                 cells = loaded["untidy"].T.tolist()
                 return dict(zip(untidy, map(self._swapped, cells), strict=True))
-        reach = max(columns) + 1
-        every = list(zip(*(text.split(delimiter, reach) for text in texts), strict=False))
-        return {place: every[column] for place, column in enumerate(columns)}
+        return {place: rows.column(column) for place, column in enumerate(columns)}
 
     def _load_as_json(self, texts: list[str], columns: Sequence[int], values: Floats) -> bool:
         """Most files' numbers are valid JSON, and pydantic's parser is as exact as numpy's and much quicker."""

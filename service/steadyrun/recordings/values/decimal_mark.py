@@ -15,7 +15,7 @@ def decimal_mark(file: RecordedFile, columns: Collection[int], account: Account)
     """The columns that are read decide; the others are asked only where these leave a doubt."""
     own = DecimalEvidence()
     rest = DecimalEvidence()
-    others = [] if file.layout.long else [column for column in file.layout.values if column not in columns]
+    others = [column for column in file.layout.readable_values if column not in columns]
     for count, (line, text) in enumerate(file.whole_rows()):
         cells = file.table.cells(text)
         if not any(map(str.isdigit, "".join(file.time_text(cells, group) for group in file.layout.times.groups))):
