@@ -1,5 +1,6 @@
 """What a file says beside its numbers takes effect, or is named."""
 
+import re
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -39,6 +40,25 @@ def log(folder, time="Time", value="a", above=(), beside=None, times=TIMES, valu
         ("Time CDT", "14:00"),
         ("Time (CST/CDT)", "14:00"),
         ("Local time", "14:00"),
+        ("Time (Z)", "09:00"),
+        ("Time (UTC plus 2)", "07:00"),
+        ("time_utc_minus_03_30", "12:30"),
+        ("time_UTC_-6", "15:00"),
+        ("Time (America/New York)", "13:00"),
+        ("Time (America/Denver)", "15:00"),
+        ("Time (PST8PDT)", "16:00"),
+        ("Zeit (MEZ/MESZ)", "07:00"),
+        ("Time (PST/PDT)", "16:00"),
+        ("Time (GMT/BST)", "08:00"),
+        ("Time, Central European Time (CET)", "08:00"),
+        ("Time, China Standard Time (CST)", "01:00"),
+        ("Time (Eastern Time)", "13:00"),
+        ("Time (Central Time)", "14:00"),
+        ("Time (Pacific Daylight Time)", "16:00"),
+        ("Time (Central European Summer Time)", "07:00"),
+        ("Time (China Standard Time)", "01:00"),
+        ("timestamp_india_standard_time", "03:30"),
+        ("Time (UTC+09:00) Osaka, Sapporo, Tokyo", "00:00"),
     ],
 )
 def test_a_zone_in_the_times_header(tmp_path, header, first):
@@ -406,8 +426,35 @@ def test_a_skipped_footer_is_quoted(tmp_path):
 def test_universal_time_in_words(tmp_path):
     for header in ("Zulu time", "Timestamp (Coordinated Universal Time)"):
         assert read(log(tmp_path, header), zone=CHICAGO).stamps[0] == "2026-07-14T09:00:00Z"
-    for header in ("Time (UTC plus 2)", "Time (Z)"):
-        assert "not clear" in read(log(tmp_path, header), zone=CHICAGO).warnings
+
+
+@pytest.mark.parametrize(
+    ("spelling", "planned", "firsts"),
+    [
+        ("IST", "UTC", ["03:30", "06:00", "08:00"]),
+        ("CST", "Europe/Berlin", ["14:00", "13:00", "01:00"]),
+        ("CST/CDT", "UTC", ["14:00", "13:00"]),
+        ("Eastern Standard Time", "UTC", ["13:00", "14:00"]),
+        ("GMT Standard Time", "UTC", ["08:00", "09:00"]),
+        ("(UTC+01:00) Amsterdam, Berlin", "UTC", ["07:00", "08:00"]),
+        ("Mountain Time", "America/Phoenix", ["15:00", "16:00"]),
+        ("Eastern Time", "Australia/Sydney", ["13:00", "23:00"]),
+    ],
+)
+def test_a_zone_with_several_meanings_offers_each(tmp_path, spelling, planned, firsts):
+    path = log(tmp_path, f"Time [{spelling}]")
+    offers = re.findall(r'replay.timezone = "(.*?)"', read(path, zone=ZoneInfo(planned)).warnings)
+    followed = [read(path, zone=ZoneInfo(planned), timezone=offer) for offer in offers]
+    assert [(result.stamps[0][11:16], result.warnings) for result in followed] == [(first, "") for first in firsts]
+
+
+def test_a_zones_name_behind_another_word_is_not_taken(tmp_path):
+    assert "not clear" in read(log(tmp_path, "Time (SA Pacific Time)")).warnings
+
+
+def test_marks_of_held_readings_follow_their_column_in_a_file_saved_again(tmp_path):
+    result = read(log(tmp_path, value="a (raw)", beside={"a (held)": ["0.0", "1.0", "0", "1"]}))
+    assert (result.good(), result.warnings) == ([20.5, 22.5], "")
 
 
 @pytest.mark.parametrize(

@@ -131,7 +131,7 @@ class Recording:
         disorder = Disorder()
         earliest = []
         for chunk in reader.rows():
-            for channels, rows in chunk:
+            for channels, rows in sorted(chunk, key=lambda series: series[1].lines[0]):
                 disorder.add(channels[0], rows.times, rows.lines)
                 self._assembly.survey(channels, rows.times)
             earliest.append(min(int(rows.times.min()) for _, rows in chunk))

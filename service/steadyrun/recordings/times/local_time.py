@@ -9,7 +9,7 @@ from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import SECOND, Times
 from steadyrun.recordings.account import Account, Lines, remedy
 from steadyrun.recordings.stamps import DAY, MICROSECOND, wall_clock
-from steadyrun.recordings.zone_names import offset_of
+from steadyrun.recordings.zone_names import offset_of, zone_remedies
 
 _QUARTER_HOUR = 900 * SECOND  # every zone changes its clocks on a quarter of an hour
 
@@ -44,7 +44,7 @@ class LocalTime:
             return None
         raise SteadyrunError(
             f'{self._name}, line {line}: "{letters}" is not a name of the time zone {self._zone}; '
-            f"name the file's zone, as in {remedy('timezone', 'America/Chicago')}"
+            f"name the file's zone, as in {zone_remedies(letters, self._zone)}"
         )
 
     def to_utc(self, times: Times, lines: Times, series: Times) -> Times:

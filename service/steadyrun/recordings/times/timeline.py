@@ -124,8 +124,11 @@ class Timeline:
         heading = layout.heading
         time = listed(layout.title(column) for column in sorted(layout.times.used))
         form = ", ".join(filter(None, [layout.dialect.name, self.file.table.form()]))
-        rows = counted(self._row_count, "time" if layout.times.is_one_for_each_tag else "row")
-        whose = "a time for each tag" if layout.times.is_one_for_each_tag else "the time"
+        rows = counted(self._row_count, "row")
+        whose = "the time"
+        if layout.times.is_one_for_each_tag:
+            rows = counted(self._row_count, "time")
+            whose = "a time for each tag"
         account.note(
             f"{name}: read {rows} ({form}) below the header in line {heading.header_line}, with {whose} in {time}."
         )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import cached_property
+from zoneinfo import ZoneInfo
 
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.records import to_datetime
@@ -16,7 +17,7 @@ from steadyrun.recordings.settings import DateOrder, RecordingSettings
 from steadyrun.recordings.stamps import parse_stamp, recognise_count, shape_of, time_number, wall_clock
 from steadyrun.recordings.stated_units import known_unit
 from steadyrun.recordings.times.clock import ELAPSED, TimeForm
-from steadyrun.recordings.zone_names import offset_of, zone_in
+from steadyrun.recordings.zone_names import offset_of, zone_in, zone_remedies
 
 _MOST_DECIMALS = 15  # of a float
 
@@ -138,7 +139,7 @@ class Timing:
         if stated is None:
             account.warn(
                 f"{said}, which is not clear and was not used; name the zone, as in "
-                f"{remedy('timezone', 'America/Chicago')} or {remedy('timezone', 'UTC-06:00')}."
+                f"{zone_remedies(statement.text, self._local)}."
             )
             return
         offset = first.astimezone(stated).utcoffset()
@@ -146,8 +147,11 @@ class Timing:
         summer = local.dst()
         is_standard_time = bool(summer) and offset == (local.utcoffset() or timedelta()) - (summer or timedelta())
         # People write CET for the clock on the wall. An offset over the times is a logger's, and means what it says.
-        is_exact = stated is UTC or (statement.stands_in != "preamble" and re.search(r"[-+] ?\d", statement.text))
-        if offset != first.astimezone(self._zone).utcoffset():
+        is_an_offset = re.search(r"(?i)([-+]|plus|minus)[ _]?\d", statement.text)
+        is_exact = stated is UTC or isinstance(stated, ZoneInfo) or (is_an_offset and statement.stands_in != "preamble")
+        if self._settings.timezone and is_standard_time and not is_exact and not is_an_offset:
+            account.note(f"{said}; replay.timezone says that this clock follows daylight saving time.")
+        elif offset != first.astimezone(self._zone).utcoffset():
             account.warn(f"{said}, but {self._zone} was used; {remedy('timezone', str(stated))} uses the stated one.")
         elif is_standard_time and not is_exact:
             account.warn(
