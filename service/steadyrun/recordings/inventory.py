@@ -120,8 +120,8 @@ def _unit(stated: Iterable[StatedUnit | None]) -> str:
 def _items(file: RecordedFile) -> list[Item]:
     readings = _first_readings(file)
     first_rows: dict[str, list[SplitRow]] = {}
-    for row in file.layout.heading.data:
-        first_rows.setdefault(file.layout.tag_of(row.cells), []).append(row)
+    for early in file.layout.heading.data:
+        first_rows.setdefault(file.layout.tag_of(early.cells), []).append(early)
     counts = Counter(label.text for label in file.labels)
     items = []
     for label in _candidates(file):

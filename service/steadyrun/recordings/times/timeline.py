@@ -1,9 +1,10 @@
 """One file's rows with their times, and what was wrong with the others."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
+from operator import itemgetter
 
 import numpy as np
 
@@ -33,6 +34,11 @@ class TimedRows:
 
     def texts(self) -> list[str]:
         return [self.chunk.texts[row] for row in self.rows.tolist()]
+
+    def columns(self, columns: Sequence[int]) -> Sequence[Sequence[str]]:
+        cells = self.chunk.cells(max(columns))
+        pick = itemgetter(*columns, 0)  # with one index it would give no tuple
+        return list(zip(*(pick(cells[row]) for row in self.rows.tolist()), strict=True))[:-1]
 
     def column(self, column: int) -> list[str]:
         cells = self.chunk.cells(column)

@@ -105,7 +105,7 @@ class CellReader:
                 values[:, plain if untidy else slice(None)] = loaded["plain"]
                 cells = loaded["untidy"].T.tolist()
                 return dict(zip(untidy, map(self._swapped, cells), strict=True))
-        return {place: rows.column(column) for place, column in enumerate(columns)}
+        return dict(enumerate(rows.columns(columns)))
 
     def _load_as_json(self, texts: list[str], columns: Sequence[int], values: Floats) -> bool:
         """Most files' numbers are valid JSON, and pydantic's parser is as exact as numpy's and much quicker."""
