@@ -1,5 +1,6 @@
 """The manual's examples run, and its references are complete."""
 
+import ast
 import os
 import re
 import shlex
@@ -40,6 +41,17 @@ def test_a_pages_links_lead_somewhere_and_its_toml_is_toml(page):
     assert page.name == "README.md" or f"({page.relative_to(PROJECT).as_posix()}" in text_of("README.md")
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", text_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_links_to_sections_find_their_headings(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)\)", text_of(page))
+    assert [(file, name) for file, name in links if name not in anchors_of(page.parent / (file or page.name))] == []
+
+
 def test_every_command_and_plan_key_is_documented():
     assert [name for name in COMMANDS if f"`steadyrun {name}" not in text_of("docs/commands.md")] == []
     manual = "".join(map(text_of, PAGES))
@@ -50,6 +62,29 @@ def test_every_command_and_plan_key_is_documented():
         for key in fields_of(table)
     ]
     assert [key for key in keys if not re.search(rf"`\[?{key}\b|^{key} =", manual, re.MULTILINE)] == []
+
+
+def wording_in(path):
+    """A file's texts, with … for each value that is put into one."""
+    source = path.read_text(encoding="utf-8")
+    if path.suffix != ".py":
+        yield source
+        return
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.JoinedStr):
+            yield "".join(part.value if isinstance(part, ast.Constant) else "…" for part in node.values)
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            yield node.value
+
+
+@pytest.mark.slow
+def test_the_symptoms_are_in_the_products_own_words():
+    sources = [path for ending in ("py", "js") for path in (PROJECT / "service/steadyrun").rglob(f"*.{ending}")]
+    wording = "\n".join(text for path in sources for text in wording_in(path))
+    symptoms = re.findall(r"^\| ([^|]*)", text_of("docs/troubleshooting.md"), re.MULTILINE)
+    quoted = re.findall(r'"([^"]+)"', "".join(symptoms))
+    assert quoted
+    assert [words for words in quoted if words not in wording] == []
 
 
 def test_the_plan_example_is_a_plan():
@@ -82,7 +117,7 @@ def test_the_verification_page_is_current():
     assert "differs" not in made.stdout
 
 
-def test_the_walk_through(tmp_path):
+def test_conducting_the_test(tmp_path):
     """Each comment in its commands is something to wait for."""
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     with ServiceProcess(tmp_path / "site", "demo", "--speed", 90) as demo:
@@ -92,7 +127,7 @@ def test_the_walk_through(tmp_path):
             "# when the run is long enough": lambda status: status["run"]["seconds"] >= 3600,
             "# when the upset is two hours past": lambda status: from_iso(status["time"]) > begun + 3.9 * 3600 * SECOND,
         }
-        for line in "".join(blocks(text_of("docs/walkthrough.md"), "sh")).splitlines():
+        for line in "".join(blocks(text_of("docs/conducting.md"), "sh")).splitlines():
             if line.startswith("#"):
                 demo.status(waits[line], timeout=200)
             else:
