@@ -5,7 +5,7 @@ import pytest
 
 from steadyrun.conduct.assessment import assess_run
 from steadyrun.conduct.logbook import Run
-from steadyrun.conduct.outlook import outlook
+from steadyrun.conduct.outlook import OutlookFollower, outlook
 from steadyrun.conduct.record import Record
 from steadyrun.core.records import SECOND
 from steadyrun.journal import JournalReader
@@ -92,3 +92,14 @@ def test_runs_start_by_themselves_once_stable_and_actions_reach_the_running_serv
             service.post("/log/exclude", channel="x", reason="Wrong sensor")
             wait_for(lambda: service.get("/signals")["x"]["quality"] == "excluded")
             assert [run["verdict"] for run in service.get("/runs")["runs"]] == ["invalid", "invalid"]
+
+
+def test_an_outlook_that_is_kept_between_scans_blocks_whenever_a_new_one_would(tmp_path):
+    plan, values = plan_from(PLAN), [0] * 130 + [5] * 170 + [np.nan] * 8 + [5] * 10
+    record(tmp_path, plan, scans := scans_of(values))
+    stored, engine, follower = Record.of(JournalReader(tmp_path)), engine_for(plan), OutlookFollower()
+    for row in range(0, len(scans), 2):
+        snapshot = engine.advance(scans[row : row + 2]).snapshot
+        kept, fresh = follower.at(snapshot, None, stored), outlook(snapshot, None)
+        assert bool(kept.blockers) == bool(fresh.blockers), row
+        assert kept.blockers or kept.earliest_start == snapshot.time

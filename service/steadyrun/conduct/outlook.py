@@ -1,5 +1,8 @@
 """What blocks a run now, and the earliest time at which it can start if the plant holds."""
 
+import numpy as np
+from steadyrun.conduct.record import Record
+from steadyrun.core.records import SECOND
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +13,9 @@ from steadyrun.core import figures
 from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.engine.engine import Snapshot
 from steadyrun.engine.observations import Results
+
+_LONGEST_KEPT = 10 * SECOND
+"""Short beside any code's stabilisation. With 20 criteria, an outlook costs more than a scan of 10,000 channels."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,36 @@ def outlook(snapshot: Snapshot, results: Results | None, exclusions: Sequence[Ex
     times = [blocker.until for blocker in blockers]
     earliest = None if None in times else max(filter(None, times), default=snapshot.time)
     return Outlook(tuple(blockers), earliest)
+
+
+class OutlookFollower:
+    """The outlook, kept up to date. It is made anew when anything that it rests on has changed, or it is due."""
+
+    def __init__(self) -> None:
+        self._basis: object = None
+        self._due = 0
+        self._outlook = Outlook((), None)
+
+    def at(self, snapshot: Snapshot, results: Results | None, record: Record) -> Outlook:
+        plan = snapshot.plan
+        basis = (
+            plan,
+            len(record.logbook.events),
+            snapshot.since,
+            snapshot.verdicts.state[-1].tobytes(),
+            np.isnan(snapshot.signals.values[-1]).tobytes(),
+            [freeze.signal.name for freeze in snapshot.freezes],
+            results and list(results.outcome.withheld),
+        )
+        is_ready = not self._outlook.blockers
+        # A run that starts by itself must not start on an old outlook.
+        if basis != self._basis or snapshot.time >= self._due or (is_ready and plan.agreement.auto_start):
+            self._outlook = outlook(snapshot, results, record.exclusions)
+            self._basis = basis
+            ends = [blocker.until for blocker in self._outlook.blockers if blocker.until]
+            self._due = min([snapshot.time + min(_LONGEST_KEPT, plan.window), *ends])
+            return self._outlook
+        return Outlook((), snapshot.time) if is_ready else self._outlook
 
 
 def _once_each(objections: Sequence[Objection]) -> list[Objection]:

@@ -11,7 +11,7 @@ from steadyrun.conduct.assessment import RunFollower
 from steadyrun.conduct.cases import Judgement, judge
 from steadyrun.conduct.entries import EntryBuilder
 from steadyrun.conduct.logbook import Logbook
-from steadyrun.conduct.outlook import Outlook, outlook
+from steadyrun.conduct.outlook import Outlook, OutlookFollower
 from steadyrun.conduct.record import Record
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import LogEntry
@@ -44,10 +44,10 @@ class LiveAnalysis:
     judgement: Judgement
 
 
-def analyse(snapshot: Snapshot, record: Record, runs: RunFollower) -> LiveAnalysis:
+def analyse(snapshot: Snapshot, record: Record, runs: RunFollower, outlooks: OutlookFollower) -> LiveAnalysis:
     results = window_results(snapshot.plan, snapshot.window)
     judgement = judge(record, list(runs.assess(record)), snapshot.plan)
-    return LiveAnalysis(snapshot, record.logbook, results, outlook(snapshot, results, record.exclusions), judgement)
+    return LiveAnalysis(snapshot, record.logbook, results, outlooks.at(snapshot, results, record), judgement)
 
 
 class Analyst:
@@ -57,6 +57,7 @@ class Analyst:
         self._recorder = recorder
         self._on_change = on_change
         self._runs = RunFollower()
+        self._outlooks = OutlookFollower()
         self._woken, self._is_stopping = threading.Event(), False
         self.worker = Worker("analysis", ANALYSIS_ALERT, _PATIENCE)
         self._stored: Assessment | None = None
@@ -109,7 +110,7 @@ class Analyst:
         record = self._recorder.record
         if snapshot is None:
             return
-        self.analysis = analyse(snapshot, record, self._runs)
+        self.analysis = analyse(snapshot, record, self._runs, self._outlooks)
         results = self.analysis.results
         is_device_down = any(alert.kind == "device" for alert in self._recorder.alerts)
         self.findings = self._withheld.findings(snapshot.plan, results, is_device_down=is_device_down)

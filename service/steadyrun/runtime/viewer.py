@@ -1,6 +1,7 @@
 """A stored journal behind the page. It polls nothing, and holds the journal only while it records an action."""
 
 import asyncio
+from steadyrun.conduct.outlook import OutlookFollower
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
@@ -90,7 +91,7 @@ class Viewer(Backend):
     def _show(self, time: int | None) -> None:
         record = Record.of(self.reader)
         moment = moment_at(record, time)
-        self._shown = _Shown(record, moment, analyse(moment.snapshot, record, self._runs))
+        self._shown = _Shown(record, moment, analyse(moment.snapshot, record, self._runs, OutlookFollower()))
         self.announce()
 
     def _act(self, action: Action) -> ActionEvent:

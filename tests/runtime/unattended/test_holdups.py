@@ -127,7 +127,7 @@ async def test_an_analysis_that_fails_raises_one_alert_and_withholds_its_results
     async with running(load_plan(logger.plan), logger.data) as service:
         await until(lambda: service.analysis)
         with monkeypatch.context() as patch:
-            patch.setattr("steadyrun.runtime.analyst.outlook", lambda *_: {}["made-up-secret"])
+            patch.setattr("steadyrun.runtime.analyst.window_results", lambda *_: {}["made-up-secret"])
             await until(lambda: service.alerts)
             assert [alert.message for alert in service.alerts] == ["There are no results: KeyError"]
             assert (service.analysis, service.parts.supervisor.states()["analysis"]) == (None, "failed")
