@@ -4,6 +4,7 @@ import dataclasses
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -60,6 +61,7 @@ class Forecast(Stretch):
         self._window = snapshot.window.scans(np.array([plan.index[name] for name in plan.watched], np.intp))
         self._watched = Summary.of(self._window.between(self.start - self.sample + 1, None))
         self._readings: dict[str, Readings] = {}
+        self._stabilised: dict[bytes, int] = {}
         self._spacings: dict[bytes, float] = {}
         self._place = {name: place for place, name in enumerate(plan.watched)}
         self._forecasts = 0
@@ -127,10 +129,14 @@ class Forecast(Stretch):
         place = self._place[signal]
         if self._watched.fresh.count[place] == self._watched.usable.count[place]:
             return self.plan.interval
-        held = is_held(self._window.quality[-len(self._times) :, [place]])
-        waits = Silences(1)
+        return int(self._longest_waits[place])
+
+    @cached_property
+    def _longest_waits(self) -> Times:
+        held = is_held(self._window.quality[-len(self._times) :])
+        waits = Silences(held.shape[1])
         waits.push(self._times, held, since=int(self._times[0]))
-        return int(waits.longest(int(self._times[0]), self.start)[0])
+        return waits.longest(int(self._times[0]), self.start)
 
     def _is_silent(self, usable: float, last_seconds: float) -> bool:
         """`last_seconds` is the time of the last usable reading, from the sample's first scan."""
@@ -201,7 +207,14 @@ class Forecast(Stretch):
             sampled = self._sampled(np.array([plan.index[signal]], np.intp))
             return self._covered_at(sampled.times[~np.isnan(sampled.values[:, 0])], self.sample)
         place = self.lead_in.columns.searchsorted(plan.index[signal])
-        read = self._past.times[~np.isnan(self._past.values[:, place])]
+        is_read = ~np.isnan(self._past.values[:, place])
+        if (key := is_read.tobytes()) not in self._stabilised:  # most signals are read in the same scans
+            self._stabilised[key] = self._stabilised_at(self._past.times[is_read])
+        return self._stabilised[key]
+
+    def _stabilised_at(self, read: Times) -> int:
+        """When a signal that was read at these times will have been observed for the whole stabilisation."""
+        plan = self.plan
         pause_ends = read[np.diff(read, prepend=self._past.times[0]) > self.lead_in.allowed_pause]
         # The stabilisation may begin with a pause that is just allowed.
         after_pause = [int(end) + plan.stabilisation - self.lead_in.allowed_pause for end in pause_ends[-1:]]

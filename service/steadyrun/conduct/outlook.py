@@ -1,15 +1,16 @@
 """What blocks a run now, and the earliest time at which it can start if the plant holds."""
 
-import numpy as np
-from steadyrun.conduct.record import Record
-from steadyrun.core.records import SECOND
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from steadyrun.conduct.forecast import Forecast
+from steadyrun.conduct.record import Record
 from steadyrun.conduct.rules import RUN_RULES, Objection
 from steadyrun.conduct.verdict import run_verdict
 from steadyrun.core import figures
+from steadyrun.core.records import SECOND
 from steadyrun.engine.conversion.converter import Exclusion
 from steadyrun.engine.engine import Snapshot
 from steadyrun.engine.observations import Results

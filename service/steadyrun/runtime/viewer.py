@@ -1,7 +1,6 @@
 """A stored journal behind the page. It polls nothing, and holds the journal only while it records an action."""
 
 import asyncio
-from steadyrun.conduct.outlook import OutlookFollower
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from pathlib import Path
 from steadyrun.conduct.actions import Action, ActionEvent, stored_context
 from steadyrun.conduct.assessment import RunFollower
 from steadyrun.conduct.moments import Moment, moment_at
+from steadyrun.conduct.outlook import OutlookFollower
 from steadyrun.conduct.record import Record
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import LogEntry

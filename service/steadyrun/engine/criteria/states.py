@@ -46,7 +46,12 @@ class CriteriaStates:
         return CriterionReading(STATES[self.state[row, number]], value, limit, self.criteria[number].unit.name, used)
 
     def readings(self) -> dict[str, CriterionReading]:
-        return {criterion.name: self.reading(number) for number, criterion in enumerate(self.criteria)}
+        states = self.state[-1].tolist()
+        columns = (map(figures.known, array[-1].tolist()) for array in (self.value, self.limit, self.used))
+        return {
+            criterion.name: CriterionReading(STATES[state], value, limit, criterion.unit.name, used)
+            for criterion, state, value, limit, used in zip(self.criteria, states, *columns, strict=True)
+        }
 
 
 def describe(criterion: Criterion, reading: CriterionReading) -> str:

@@ -1,5 +1,7 @@
 """Compares the points of each grid by their mean offsets from it, one period after another."""
 
+import statistics
+
 import numpy as np
 
 from steadyrun.core.records import Finding, Floats, Scans
@@ -22,6 +24,11 @@ _STRETCHES = 2  # times the move that a stretching of the whole profile would ex
 
 def _amount(value: float, grid: Grid) -> str:
     return f"{value:.3g} {grid.unit.name}".strip()
+
+
+def _median(values: Floats) -> float:
+    """For a grid's few points, numpy's takes ten times as long."""
+    return float(statistics.median(values.tolist()))
 
 
 class _GridCheck:
@@ -66,11 +73,11 @@ class _GridCheck:
             self._usual = offsets
             self._drifting = np.zeros_like(known)
             return []
-        shift = np.median(changes[known])
+        shift = _median(changes[known])
         changes -= shift
-        common = np.median(np.abs(changes[known]))
-        profile = np.abs(self._usual - np.median(self._usual[known]))
-        stretch = common / max(np.median(profile[known]), common) if common else 0.0
+        common = _median(np.abs(changes[known]))
+        profile = np.abs(self._usual - _median(self._usual[known]))
+        stretch = common / max(_median(profile[known]), common) if common else 0.0
         least_by_level = _LEAST_DRIFT * abs(grid.unit.to_si(level)) / grid.unit.scale
         least_by_converter = _CONVERTER_STEPS * min(least_step, _COARSEST_STEP)
         floor = max(least_by_level, least_by_converter)
