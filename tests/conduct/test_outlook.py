@@ -9,6 +9,7 @@ from steadyrun.conduct.outlook import OutlookFollower, outlook
 from steadyrun.conduct.record import Record
 from steadyrun.core.records import SECOND
 from steadyrun.journal import JournalReader
+from tests.drill.rig import alerts
 from tests.support.conducted import record
 from tests.support.plans import at, engine_for, plan_from, scans_of
 from tests.support.servers import wait_for
@@ -86,9 +87,9 @@ def test_runs_start_by_themselves_once_stable_and_actions_reach_the_running_serv
             steadyrun("log", "reading", "barometer", "99.5", "--data", service.folder)
             wait_for(lambda: service.get("/signals")["barometer"]["value"] == 99.5)
             device.set(0, 9)
-            (alert,) = service.status(lambda status: status["alerts"])["alerts"]
+            alert = wait_for(lambda: alerts(service.get("/status")).get(("criterion", "safe")))
             steadyrun("log", "acknowledge", alert["id"], "--author", "Shift engineer", "--data", service.folder)
-            assert service.get("/status")["alerts"][0]["acknowledged_by"] == "Shift engineer"
+            assert alerts(service.get("/status"))["criterion", "safe"]["acknowledged_by"] == "Shift engineer"
             service.post("/log/exclude", channel="x", reason="Wrong sensor")
             wait_for(lambda: service.get("/signals")["x"]["quality"] == "excluded")
             assert [run["verdict"] for run in service.get("/runs")["runs"]] == ["invalid", "invalid"]
