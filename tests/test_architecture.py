@@ -43,7 +43,7 @@ def test_each_face_names_just_what_other_rooms_use():
 
 def test_the_page_shows_the_layers_that_are_enforced():
     contract = tomllib.loads((PROJECT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"][0]
-    page = (PROJECT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    page = (PROJECT / "docs" / "inside" / "architecture.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| (`[^|]*) \|", page.partition("## Layers")[2].partition("\n## ")[0], re.MULTILINE)
     assert [room for row in rows for room in re.findall(r"`(\w+)`", row)] == contract["layers"]
     assert (len(rows), contract["exhaustive"]) == (9, True)

@@ -80,7 +80,8 @@ def test_two_classes_cannot_share_a_kind():
 
 
 def test_the_manual_lists_every_event_with_its_fields():
-    section = (Path(__file__).parents[2] / "docs/journal.md").read_text(encoding="utf-8").partition("### Events")[2]
+    page = (Path(__file__).parents[2] / "docs/inside/journal.md").read_text(encoding="utf-8")
+    section = page.partition("## Events")[2]
     rows = re.findall(r"^\| `(\w+)` \|([^|]*)\|", section, re.MULTILINE)
     listed = {kind: re.findall(r"`(\w+)`", fields) for kind, fields in rows}
     assert listed == {kind: [field.key for field in stored_fields(each)] for kind, each in EVENT_CLASSES.items()}

@@ -1,4 +1,4 @@
-"""The messages between a logger and a central service, as docs/loggers.md lays them out. No I/O.
+"""The messages between a logger and a central service, as docs/inside/protocols.md lays them out. No I/O.
 
 Times are microseconds since 1970. Whatever cannot be read raises `ValueError`.
 """

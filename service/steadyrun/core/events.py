@@ -1,4 +1,4 @@
-"""Every kind of event: what people decided, and what the service noticed (docs/journal.md lists them).
+"""Every kind of event: what people decided, and what the service noticed (docs/inside/journal.md lists them).
 
 A new kind is one class with a `kind`; it is registered by being defined. A field that is added to a kind needs a
 default, which older events then take. A `Time` is stored as ISO text, and any other field holds only what JSON can.

@@ -1,4 +1,4 @@
-"""The bodies of records. All numbers are little-endian; docs/journal.md describes each layout."""
+"""The bodies of records. All numbers are little-endian; docs/inside/journal.md describes each layout."""
 
 import json
 import math

@@ -29,7 +29,7 @@ from steadyrun_drivers import Quality
 
 _FLOAT32_ROUNDING = 1.2e-7  # relative: the spacing of float32 numbers
 
-# No code gives these figures. They were chosen on our benchmark, tests/bench/freezes.py (docs/outliers.md).
+# No code gives these figures. They were chosen on our benchmark, tests/bench/freezes.py (docs/inside/detection.md).
 _SLOPING = 2  # roundings a step
 _SHARP = 4  # roundings by which the step changes in a corner
 _UNSEEN_STEPS = 2  # of each line, before three equal steps show it

@@ -18,7 +18,7 @@ from steadyrun.plan.model import JITTER
 from steadyrun.plan.signals import SignalPlan
 from steadyrun_drivers import Quality
 
-# No code gives these figures. They were chosen on our benchmark, tests/bench/freezes.py (docs/outliers.md).
+# No code gives these figures. They were chosen on our benchmark, tests/bench/freezes.py (docs/inside/detection.md).
 _SHORTEST_REST = 3  # readings; noise makes shorter ones all the time
 _FEWEST_RESTS = 4  # even ones in a row,
 _FEWEST_READINGS = 60  # and the readings in them

@@ -23,7 +23,7 @@ from steadyrun_drivers import Quality
 
 Counts = NDArray[np.int64]
 
-# No code gives these figures. They were chosen on our benchmark, tests/bench/freezes.py (docs/outliers.md).
+# No code gives these figures. They were chosen on our benchmark, tests/bench/freezes.py (docs/inside/detection.md).
 _TIMES_HABIT = 4  # a rest of this many habits is a freeze
 _RESTS_IN_STAY = 2  # one on each of its values
 FEWEST_REPEATS = 10

@@ -13,7 +13,7 @@ _FLOAT32_ROUNDING = 3e-7  # relative: two and a half times the spacing of float3
 _CONVERTER_STEPS = 1.5  # between one count of a coarse converter, which is no spike, and two
 
 # No code gives the figures below. They were tuned only on our benchmark, tests/bench/outliers.py, for fewer than
-# 1 false flag in 100,000 readings and 99 % of spikes of ten standard deviations found (docs/outliers.md).
+# 1 false flag in 100,000 readings and 99 % of spikes of ten standard deviations found (docs/inside/detection.md).
 BEFORE = 100  # readings that give a suspect's trend and noise
 AFTER = 4  # readings that must follow a suspect before it is judged
 _DEVIATIONS = 5.8  # from the two sides, on average
