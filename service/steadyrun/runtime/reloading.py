@@ -17,7 +17,8 @@ from steadyrun.plan.loader import stored_plan
 from steadyrun.plan.model import Plan
 from steadyrun.plan.toml_text import inline
 from steadyrun.runtime.service import Service, require_devices
-from steadyrun.views.reloading import KeyChange, ReloadPreview
+from steadyrun.views.reloading import ReloadPreview
+from steadyrun.views.report import KeyChange
 
 _MOST_KEYS_NAMED = 3
 _SECRET = "a secret", "another secret"

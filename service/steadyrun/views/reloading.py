@@ -2,14 +2,7 @@
 
 from dataclasses import dataclass
 
-
-@dataclass(frozen=True)
-class KeyChange:
-    """A dotted key with its values as TOML. Null stands for a key that is not there."""
-
-    key: str
-    before: str | None
-    after: str | None
+from steadyrun.views.report import KeyChange
 
 
 @dataclass(frozen=True)
