@@ -141,6 +141,31 @@ def test_a_failing_recipient_neither_holds_up_nor_repeats_anothers_messages(make
         assert titles(receiver) == titles(failing) == ["alert: criterion inlet", "alert: criterion outlet"]
 
 
+@pytest.mark.parametrize(
+    ("addresses", "newcomer_gets"),
+    [
+        ("sound", []),
+        ("new sound", ["inlet", "outlet"]),
+        ("sound new", ["inlet", "outlet"]),
+        ("new failing sound", ["outlet"]),
+    ],
+    ids=["removed", "mended", "mended and moved", "added"],
+)
+def test_each_recipient_keeps_its_own_place_when_the_list_changes(make_logger, receiver, addresses, newcomer_gets):
+    with Receiver(lambda body: 500) as failing, Receiver() as new:
+        urls = {"failing": failing.apprise_url, "sound": receiver.apprise_url, "new": new.apprise_url}
+        logger = make_logger({"kind": "notify", "url": f"{urls['failing']}, {urls['sound']}"}).start()
+        logger.write(events=[logger.alert("inlet")])
+        wait_for(lambda: receiver.messages)
+        logger.stop()
+        failing.answer = lambda body: 200
+        logger.use({"kind": "notify", "url": ", ".join(urls[name] for name in addresses.split())})
+        logger.start().write(events=[logger.alert("outlet")])
+        logger.drain()
+        assert titles(receiver) == ["alert: criterion inlet", "alert: criterion outlet"]
+        assert titles(new) == [f"alert: criterion {subject}" for subject in newcomer_gets]
+
+
 def test_a_message_is_tried_again_after_an_answer_that_never_ends(make_logger, receiver, output, monkeypatch):
     monkeypatch.setattr(notify, "ANSWER_SECONDS", 0.5)
     released = threading.Event()

@@ -39,6 +39,16 @@ class Cursors:
         self._folder.mkdir(exist_ok=True)
         notes.write(self._path(output), astuple(cursor))
 
+    def recipients(self, output: str) -> list[str] | None:
+        """Whose each of an output's several cursors is, if that has been noted."""
+        found = notes.read(self._path(output).with_suffix(".recipients"))
+        return found if isinstance(found, list) else None
+
+    def set_recipients(self, output: str, recipients: list[str]) -> None:
+        """Raises OSError if they cannot be kept."""
+        self._folder.mkdir(exist_ok=True)
+        notes.write(self._path(output).with_suffix(".recipients"), recipients)
+
     def file_stem(self, output: str) -> str:
         """A name that every file system takes, and that differs for names that differ only in case."""
         return f"{re.sub(r'[^A-Za-z0-9_-]', '_', output)[:40]}-{sha256(output.encode()).hexdigest()[:8]}"

@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from time import monotonic
@@ -14,6 +13,7 @@ from steadyrun.core.workers import Worker
 from steadyrun.journal import JournalReader
 from steadyrun.outputs.follower import Follower
 from steadyrun.outputs.output import Output, OutputContext
+from steadyrun.outputs.recipients import places_of
 from steadyrun.plan.outputs import InfluxSettings, MqttOutputSettings, NotifySettings
 from steadyrun.views.status import OutputHealth
 
@@ -34,17 +34,14 @@ def _create(settings: object, context: OutputContext) -> Output:
 
 def _followers(settings: object, context: OutputContext) -> list[Follower]:
     """Each recipient of a notify output has its own thread and place in the journal, so none depends on another."""
-    if not isinstance(settings, NotifySettings) or len(recipients := settings.recipients()) == 1:
+    if not isinstance(settings, NotifySettings):
         return [Follower(context.name, _create(settings, context))]
-    cursors = context.reader.cursors
+    recipients = settings.recipients()
+    places = places_of(context.name, [recipient.url for recipient in recipients], context.reader)
     followers = []
-    for number, recipient in enumerate(recipients, 1):
-        place = context.name if number == 1 else f"{context.name} {number}"
-        if number > 1 and cursors.get(place) is None and (first := cursors.get(context.name)):
-            with suppress(OSError):
-                cursors.set(place, first)
+    for number, (recipient, place) in enumerate(zip(recipients, places, strict=True), 1):
         output = _create(recipient, dataclasses.replace(context, place=place))
-        followers.append(Follower(context.name, output, f" (address {number})"))
+        followers.append(Follower(context.name, output, f" (address {number})" if len(recipients) > 1 else ""))
     return followers
 
 

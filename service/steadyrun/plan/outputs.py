@@ -97,7 +97,7 @@ class NotifySettings:
 
     def recipients(self) -> list["NotifySettings"]:
         """One for each address in `url`, split as Apprise splits it. The first alone calls `heartbeat_url`."""
-        first, *others = re.split(r"[\s,;]+(?=[A-Za-z0-9]+://)", self.url)
+        first, *others = dict.fromkeys(re.split(r"[\s,;]+(?=[A-Za-z0-9]+://)", self.url))
         heartbeat = None if self.heartbeat_url else self.heartbeat
         return [replace(self, url=first), *(NotifySettings(url, heartbeat) for url in others)]
 
