@@ -1,6 +1,7 @@
 """Heavy requests, on the real server in this process, so that a test can see and hold their work."""
 
 import asyncio
+import tempfile
 import threading
 from contextlib import asynccontextmanager
 
@@ -8,13 +9,14 @@ import httpx
 import pytest
 
 import steadyrun.report
-from steadyrun.core.workers import Abandoned
+from steadyrun.core.workers import Abandoned, stop_if_unwanted
 from steadyrun.plan.loader import load_plan
 from steadyrun.runtime.service import running
+from steadyrun.views.export import workbooks
 from steadyrun.web.heavy import MOST_HEAVY
 from steadyrun.web.server import listen, serve
 from tests.drill.rig import logger_in
-from tests.support.servers import until
+from tests.support.servers import until, wait_for
 
 pytestmark = pytest.mark.slow
 
@@ -73,7 +75,7 @@ async def test_they_take_turns_and_one_too_many_is_told_to_come_back(tmp_path, r
         assert [answer.text for answer in await asyncio.gather(*waiting)] == ["the report"] * MOST_HEAVY
         assert reports.most_at_once == 1
         for _ in range(MOST_HEAVY + 1):
-            assert (await client.get("/export")).text.startswith("time,T0,T1\n")
+            assert (await client.get("/export")).text.startswith("time,T0,T1")
 
 
 async def test_the_work_ends_when_its_client_has_gone(tmp_path, reports):
@@ -85,9 +87,23 @@ async def test_the_work_ends_when_its_client_has_gone(tmp_path, reports):
         assert (await client.get("/export")).status_code == 200
 
 
-async def test_a_stop_ends_the_work_of_a_client_that_still_waits(tmp_path, reports):
+@pytest.mark.parametrize("route", ["/export?format=xlsx", "/report.xlsx"])
+async def test_an_abandoned_workbook_leaves_no_file_behind(tmp_path, monkeypatch, route):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    monkeypatch.setattr(workbooks, "stop_if_unwanted", lambda: wait_for(stop_if_unwanted))
+    async with served(tmp_path) as client:
+        asked = asyncio.create_task(client.get(route))
+        await until(lambda: list(scratch.iterdir()) or asked.done())
+        assert asked.cancel()
+        assert (await client.get("/export")).status_code == 200
+    assert not list(scratch.iterdir())
+
+
+async def test_a_stop_ends_the_work_of_a_client_that_still_waits(tmp_path, reports, caplog):
     async with served(tmp_path) as client:
         asked = asyncio.create_task(client.get("/report"))
         await until(lambda: reports.begun)
     await until(lambda: reports.abandoned)
     await asyncio.gather(asked, return_exceptions=True)
+    assert not [record for record in caplog.records if record.levelname == "ERROR"]

@@ -41,8 +41,8 @@ log = logging.getLogger(__name__)
 
 _SWITCH_SECONDS = 0.001
 """How soon a busy thread must let the scan loop run. Python's own 5 ms would add up over a poll's many reads."""
-_STOP_SECONDS = 4.0
-"""From the order to stop until the outputs are left behind. That keeps a whole stop under 5 s."""
+_STOP_SECONDS = 3.5
+"""From the order to stop until the outputs are left behind. On a busy machine, Python needs 1 s of the 5 to exit."""
 _LAST_JUDGING_SECONDS = 1.0
 _LOOP_PATIENCE = 10
 _LOOP_ALERT = Finding("worker", "scanning", "No scans are being made", "Restart the service, and report its log.")

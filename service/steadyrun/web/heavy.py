@@ -9,6 +9,8 @@ from typing import Annotated, TypeVar
 from fastapi import Depends, HTTPException, Request
 
 from steadyrun.core.workers import Abandoned, DaemonExecutor, until_unwanted
+from steadyrun.runtime.backend import Backend
+from steadyrun.web.context import Running
 
 Outcome = TypeVar("Outcome")
 MOST_HEAVY = 8
@@ -28,22 +30,26 @@ class HeavyQueue:
 class HeavyRequest:
     """One request's place in the queue."""
 
-    def __init__(self, queue: HeavyQueue, request: Request) -> None:
+    def __init__(self, queue: HeavyQueue, request: Request, service: Backend) -> None:
         self._queue = queue
         self._request = request
+        self._service = service
 
     async def do(self, work: Callable[[], Outcome]) -> Outcome:
         """Before the answer has begun."""
         doing = asyncio.ensure_future(self._in_turn(work))
         leaving = asyncio.ensure_future(self._client_gone())
+        stopping = asyncio.ensure_future(self._service_stops())
         try:
-            await asyncio.wait([doing, leaving], return_when=asyncio.FIRST_COMPLETED)
-            if not doing.done():
-                raise HTTPException(_CLIENT_HAS_GONE, "the client has gone")
-            return doing.result()
+            await asyncio.wait([doing, leaving, stopping], return_when=asyncio.FIRST_COMPLETED)
+            if doing.done():
+                return doing.result()
+            if stopping.done():
+                raise HTTPException(503, "the service is stopping")
+            raise HTTPException(_CLIENT_HAS_GONE, "the client has gone")
         finally:
-            doing.cancel()
-            leaving.cancel()
+            for task in (doing, leaving, stopping):
+                task.cancel()
 
     async def stream(self, chunks: Iterator[bytes]) -> AsyncIterator[bytes]:
         """Each chunk takes a turn of its own, so that a slow client holds up nobody."""
@@ -53,6 +59,10 @@ class HeavyRequest:
     async def _client_gone(self) -> None:
         while (await self._request.receive())["type"] != "http.disconnect":
             pass
+
+    async def _service_stops(self) -> None:
+        while not self._service.is_stopping:
+            await self._service.changed.wait()
 
     async def _in_turn(self, work: Callable[[], Outcome]) -> Outcome:
         """The turn is kept until the thread has really ended."""
@@ -72,14 +82,14 @@ class HeavyRequest:
             ended.result()
 
 
-async def _admitted(request: Request) -> AsyncIterator[HeavyRequest]:
+async def _admitted(request: Request, service: Running) -> AsyncIterator[HeavyRequest]:
     queue: HeavyQueue = request.app.state.heavy
     if queue.admitted >= MOST_HEAVY:
         message = f"{MOST_HEAVY} reports or downloads are already under way; try again when one is done"
         raise HTTPException(503, message, {"Retry-After": str(_RETRY_SECONDS)})
     queue.admitted += 1
     try:
-        yield HeavyRequest(queue, request)
+        yield HeavyRequest(queue, request, service)
     finally:
         queue.admitted -= 1
 

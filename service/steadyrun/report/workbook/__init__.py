@@ -12,15 +12,15 @@ from steadyrun.views.export.workbooks import Book, Value
 
 def write_report_workbook(evidence: Evidence, file: IO[bytes], *, verify_any_size: bool) -> list[str]:
     """Gives the remarks on what is left out or continued, which its first sheet has too."""
-    book = Book()
-    for listing in LISTINGS:
-        headings = [heading for heading, _ in listing.columns]
-        book.add(listing.title, [headings], listing.rows(evidence), [width for _, width in listing.columns])
-    remarks = [*add_readings(book, evidence), *book.remarks]
-    integrity = check_journal(evidence, any_size=verify_any_size)
-    about = _about(evidence, integrity, remarks)
-    book.add("About", [["Test report", evidence.newest_plan.title]], about, (22, 130), first=True)
-    book.save(file)
+    with Book() as book:
+        for listing in LISTINGS:
+            headings = [heading for heading, _ in listing.columns]
+            book.add(listing.title, [headings], listing.rows(evidence), [width for _, width in listing.columns])
+        remarks = [*add_readings(book, evidence), *book.remarks]
+        integrity = check_journal(evidence, any_size=verify_any_size)
+        about = _about(evidence, integrity, remarks)
+        book.add("About", [["Test report", evidence.newest_plan.title]], about, (22, 130), first=True)
+        book.save(file)
     return remarks
 
 

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import datetime
 from itertools import chain, count, islice
-from typing import IO, Any
+from typing import IO, Any, Self
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
@@ -30,6 +31,20 @@ class Book:
     def __init__(self) -> None:
         self.remarks: list[str] = []
         self._book = Workbook(write_only=True)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        """openpyxl keeps each sheet in a temporary file until the workbook is saved, or else until Python exits."""
+        sheets: list[Any] = [] if failure is None else self._book.worksheets
+        for sheet in sheets:
+            if not sheet.closed:
+                with suppress(Exception):  # it may be this very sheet that has failed
+                    sheet.close()
+            if sheet._writer is not None:
+                with suppress(OSError):
+                    sheet._writer.cleanup()
 
     def add(
         self,

@@ -72,7 +72,7 @@ def write_workbook(export: Export, file: IO[bytes], progress: Progress | None = 
         ]
         for column in export.columns
     )
-    book = Book()
-    book.add("Signals", [[WORKBOOK_TIME, *export.headers]], rows, [24], frozen_columns=1)
-    book.add("Units", [["Signal", "Unit", "Description"]], units, [24])
-    book.save(file)
+    with Book() as book:
+        book.add("Signals", [[WORKBOOK_TIME, *export.headers]], rows, [24], frozen_columns=1)
+        book.add("Units", [["Signal", "Unit", "Description"]], units, [24])
+        book.save(file)
