@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from steadyrun.core.errors import SteadyrunError
-from steadyrun.core.events import Event, UnknownEvent
+from steadyrun.core.events import Event, LateScans, UnknownEvent
 from steadyrun.journal import FILE_NAME, Journal, JournalFull, JournalReader, backup, recovery, verify
 from steadyrun.journal.format import PAGE_SIZE
 from tests.journal.support import at, begin, fill, held_seconds, overwrite, page_of, scans, small_disk, sql, use_up
@@ -226,6 +226,17 @@ def test_a_full_disk_takes_events_survives_a_restart_and_resumes(tmp_path):
             filler.unlink()
             journal.write(scans=scans(stored, 1, 200))
         assert (verify(data).ok, verify(data).scans) == (True, stored + 1)
+
+
+def test_late_readings_leave_the_reserve_to_alerts_and_entries(tmp_path):
+    part = LateScans(at(0), batch="a", ages=[0], cells="A" * 20_000, message="1 late scan stored")
+    with small_disk(tmp_path / "disk") as disk, Journal(disk / "data") as journal:
+        use_up(disk)
+        with pytest.raises(JournalFull):
+            while True:
+                journal.write(events=[part])
+        journal.write(events=[UnknownEvent(at(0), "remark", {"message": "x" * 100_000})])
+        assert JournalReader(disk / "data").events(Event)[-1].kind == "remark"
 
 
 def test_retention_gets_a_journal_that_filled_its_disk_going_again(tmp_path):

@@ -12,7 +12,7 @@ from typing import Self, TypeVar
 import numpy as np
 from filelock import BaseFileLock, FileLock, Timeout
 
-from steadyrun.core.events import Event
+from steadyrun.core.events import Event, ImportPart
 from steadyrun.core.records import Assessment, Finding, Scans, iso
 from steadyrun.journal import database, encoding, recovery, retention
 from steadyrun.journal.cursors import Cursor, Cursors
@@ -131,7 +131,7 @@ class Journal:
         trends: Sequence[Trend] = (),
         under: StoredPlan | None = None,
     ) -> None:
-        """Store all of it or, raising `JournalError`, none. Only events alone may draw on the reserve.
+        """Store all of it or, raising `JournalError`, none. The reserve is for events without readings.
 
         Trends have the signals of the plan in force, or of the earlier one that they were made `under`.
         """
@@ -155,9 +155,10 @@ class Journal:
                 head = append(connection, head, "events", plan, map(encoding.encode_event, events))
             return head
 
+        has_late_readings = any(isinstance(event, ImportPart) for event in events)
         with self._lock:
             if scans or events or assessments or trends:
-                self._commit(change, essential=not (scans or assessments or trends))
+                self._commit(change, essential=not (scans or assessments or trends or has_late_readings))
             if len(self._layouts) > _MOST_LAYOUTS:
                 self._layouts.clear()
             self._layouts.update(layouts)
