@@ -77,6 +77,15 @@ async def test_the_connection_can_be_left_to_the_plant_between_polls(connect):
             assert gateway.connections == polls
 
 
+async def test_the_connection_is_kept_again_when_a_reload_has_replaced_the_device_that_left_it(connect):
+    async with Gateway() as gateway:
+        before, after = (connect("modbus", CHANNELS, url=gateway.url, keep_open=kept) for kept in (False, True))
+        await before.close()
+        for _ in range(3):
+            await after.read()
+        assert gateway.connections == 1
+
+
 @pytest.mark.parametrize(
     ("scheme", "wrong", "words"),
     [

@@ -32,7 +32,7 @@ class ModbusDriver:
             context.shared[key] = Link(device)
         self._link: Link = context.shared[key]
         self._link.users += 1
-        self._link.keep_open &= device.keep_open
+        self._link.closing_users += not device.keep_open
         self._confirmation = Confirmation(self._ask, self._timeout)
         self._has_mended = False
 
@@ -60,6 +60,7 @@ class ModbusDriver:
 
     async def close(self) -> None:
         self._link.users -= 1
+        self._link.closing_users -= not self._device.keep_open
         if self._link.users <= 0:
             self._link.close()
 

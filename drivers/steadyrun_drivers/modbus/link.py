@@ -66,7 +66,7 @@ class Link:
     def __init__(self, device: ModbusDevice) -> None:
         self.line = device.line
         self.users = 0
-        self.keep_open = True
+        self.closing_users = 0  # those that want the connection closed after each poll
         is_ascii = self.line.scheme.startswith("ascii")
         self._serial = SerialFraming(Ascii() if is_ascii else Rtu()) if device.is_serial else None
         self._framing: Framing = self._serial or TcpFraming()
@@ -101,7 +101,7 @@ class Link:
         finally:
             self._polls -= 1
             is_warming_up = self._connection is not None and not self._connection.replies
-            if not self.keep_open and not self._polls and not is_warming_up:
+            if self.closing_users > 0 and not self._polls and not is_warming_up:
                 self.close()
 
     def confirm(self, unit: int) -> set[Shape]:
