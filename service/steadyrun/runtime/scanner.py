@@ -199,10 +199,12 @@ class Scanner:
         tick = self._clock.now()
         try:
             while True:
-                tick = (tick // self.plan.interval + 1) * self.plan.interval
-                await self._clock.sleep_until(tick)
+                planned = (tick // self.plan.interval + 1) * self.plan.interval
+                await self._clock.sleep_until(planned)
                 async with self._between_scans:
-                    tick = await self._scan(tick, deliver)
+                    due = planned // self.plan.interval * self.plan.interval  # a reload may have changed the interval
+                    if due > tick:
+                        tick = await self._scan(due, deliver)
         finally:
             await _close(self.pollers.values())
 
