@@ -93,6 +93,18 @@ def test_two_loggers_under_one_topic_are_not_mixed(central):
     assert not central.driver.is_heard
 
 
+def test_a_fast_logger_is_not_read_between_the_scans_of_a_slow_one_under_its_topic(central, monkeypatch):
+    slow = Layout(60 * SECOND, {"a": Setup(), "b": Setup()}).encode()
+    central.hear("layout", slow)
+    central.hear("live", scan(1, [1, 0], slow))
+    started = time.monotonic()
+    with monkeypatch.context() as patch:
+        for second in range(2, 60):
+            patch.setattr(time, "monotonic", lambda second=second: started + second)
+            central.hear("live", scan(second, [2, 0], journal=b"journal2"))
+    assert central.taken == [(1, 1)]
+
+
 @pytest.mark.parametrize(("age", "is_heard"), [(1, True), (60, False)])
 def test_a_retained_scan_shows_a_logger_alive_only_if_it_is_recent(central, age, is_heard):
     central.hear("live", scan(1, [1, 0], lead=-age), retain=True)

@@ -10,11 +10,13 @@ import pytest
 import tomli_w
 
 from steadyrun.conduct import late_scans
+from steadyrun.conduct.actions import ActionContext, MarkRun
 from steadyrun.conduct.imports import WithdrawImport
 from steadyrun.conduct.raw_scans import RawScans
 from steadyrun.conduct.record import Record
 from steadyrun.core.events import LateScans, ScansImported
-from steadyrun.core.records import SECOND, Scans, iso
+from steadyrun.core.records import SECOND, Scans, iso, to_datetime
+from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.journal import Journal, JournalReader
 from steadyrun.outputs import Outputs, mqtt_scans
 from steadyrun.plan.loader import load_plan
@@ -22,8 +24,9 @@ from steadyrun.runtime.loggers import alignment, catch_up, late_import
 from steadyrun.runtime.loggers.resampling import Resampler
 from steadyrun.runtime.recorder import Recorder
 from steadyrun.runtime.service import running
-from steadyrun_drivers import Quality
+from steadyrun_drivers import DriverContext, Quality
 from steadyrun_drivers.logger import TimedReading
+from tests.support.plans import plan_from
 from tests.support.servers import until
 
 TICK = SECOND // 10
@@ -68,11 +71,10 @@ class Site:
     def logger_plan(self, channels=CHANNELS):
         return self.plan("logger", channels=channels, outputs={"up": {"kind": "mqtt", "url": self.url, "scans": True}})
 
-    def central_plan(self, channels=CHANNELS, **device):
+    def central_plan(self, channels=CHANNELS, more=None, **device):
         channels = {name: keys | {"device": "field"} for name, keys in channels.items()}
-        return self.plan(
-            "central", channels=channels, devices={"field": {"protocol": "logger", "url": self.url} | device}
-        )
+        devices = {"field": {"protocol": "logger", "url": self.url} | device}
+        return self.plan("central", channels=channels, devices=devices, **more or {})
 
     def central_had(self, plan, times):
         with Journal(self.data, durable=False) as journal:
@@ -193,9 +195,10 @@ async def test_a_clock_that_is_off_and_a_device_that_is_down_at_the_logger_raise
         async with running(site.central_plan(), site.data) as service:
             await until(lambda: len(service.alerts) >= 3)
             messages = {alert.subject: alert.message for alert in service.alerts}
-    assert re.fullmatch(
-        r"The clock of logger steadyrun is 2\d.\d s ahead of this computer's", messages["steadyrun clock"]
-    )
+    async with running(site.central_plan(timeout="1 s", topic="moved"), site.data) as service:
+        await until(lambda: "device" in [alert.kind for alert in service.alerts])
+        assert "field clock" in [alert.subject for alert in service.alerts]
+    assert re.fullmatch(r"The clock of logger field is (29|30).\d s ahead of this computer's", messages["field clock"])
     assert messages["steadyrun devices"].endswith("2 channels, first water")
     assert "do not come in time" in messages["field"]
 
@@ -211,6 +214,72 @@ async def test_scans_stay_whole_through_a_change_of_the_central_plan(site):
             await until(lambda: service.reader.span()[1] >= end)
             await until(lambda: Quality.NOT_RECEIVED not in site.merged(change[0], end).quality)
     assert_equal(site.merged(change[0], end), scans_at(range(change[0], end + 1, TICK), CHANNELS))
+
+
+@pytest.mark.slow
+async def test_readings_keep_their_names_when_a_reloaded_plan_lists_the_channels_in_another_order(site):
+    turned = dict(reversed(CHANNELS.items()))
+    with site.logging():
+        async with running(site.central_plan(), site.data) as service:
+            await until(lambda: service.current())
+            await service.parts.scanner.switch(site.central_plan(turned))
+            (change,) = await until(lambda: [plan.time for plan in service.reader.plans()[1:]])
+            end = change + 8 * TICK
+            await until(lambda: service.reader.span()[1] >= end)
+            await until(lambda: Quality.NOT_RECEIVED not in site.merged(change, end).quality)
+    found = site.merged(change, end)
+    assert_equal(found, scans_at(found.times, turned))
+
+
+@pytest.mark.slow
+async def test_a_gap_that_ends_with_another_plan_keeps_its_own_however_far_it_is_read(site):
+    times = range(now() - 60 * TICK, now(), TICK)
+    store(site.journal, site.logger_plan(), times)
+    earlier = site.central_plan()
+    later = site.central_plan({"water": CHANNELS["water"]})
+    site.central_had(earlier, times[:10])
+    site.central_had(later, times[50:])
+    with site.logging():
+        async with running(later, site.data):
+            await until(site.imports)
+    blocks = list(RawScans(Record.of(JournalReader(site.data)), None).blocks(times[-1]))
+    assert_equal(
+        Scans.joined([raw for plan, raw in blocks if plan.text == earlier.text]), scans_at(times[:50], CHANNELS)
+    )
+
+
+@pytest.mark.slow
+async def test_a_run_is_filled_although_its_gap_is_older_than_the_central_retention(site):
+    old = range(now() - 7200 * SECOND, now(), TICK)[:400]
+    store(site.journal, site.logger_plan(), old)
+    plan = site.central_plan(more={"journal": {"retention": "1 h"}})
+    site.central_had(plan, [*old[:110], *old[120:200], *old[300:], now() - TICK])
+    with Journal(site.data, durable=False) as journal:
+        context = ActionContext(plan, Record.of(JournalReader(site.data)), AlertBook(), old[-1])
+        mark = MarkRun(author="Engineer", start=to_datetime(old[100]), end=to_datetime(old[150]))
+        journal.write(events=[mark.event(context)])
+    with site.logging():
+        async with running(plan, site.data):
+            await until(site.imports, timeout=10)
+    assert_equal(site.merged(old[100], old[150]), scans_at(old[100:151], CHANNELS))
+    assert not len(list(RawScans(Record.of(JournalReader(site.data)), old[200]).blocks(old[299])))
+
+
+async def test_scans_that_were_stamped_ahead_give_way_to_those_of_a_new_journal(tmp_path):
+    plan = plan_from("""
+        devices.field = { protocol = "logger", url = "mqtt://127.0.0.1", topic = "x" }
+        channels.a = { device = "field" }
+    """)
+    driver = plan.devices["field"].create_driver(DriverContext(tmp_path, tmp_path))
+    aligned = alignment.Alignment(plan, {"field": driver})
+    for seconds, sign in ((range(3, 9), -1), (range(1, 6), 1)):
+        for second in seconds:
+            cells = np.array([sign * second], float), np.zeros(1, np.uint8)
+            driver.on_scan(TimedReading((second - 1) * SECOND, second * SECOND, SECOND, *cells))
+    ours = [Scans(np.array([second * SECOND]), np.zeros((1, 1)), np.zeros((1, 1), np.uint8)) for second in range(1, 7)]
+    for scan in ours:
+        aligned.submit(scan, lambda: None)
+    np.testing.assert_array_equal(Scans.joined(ours).values[:, 0], [1, 2, 3, 4, 5, np.nan])
 
 
 @pytest.mark.slow

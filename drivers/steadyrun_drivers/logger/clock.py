@@ -18,12 +18,16 @@ class ClockComparison:
         self._leads: deque[tuple[float, float]] = deque()
         self.error: float | None = None
 
+    @property
+    def is_known(self) -> bool:
+        return len(self._leads) >= _FEWEST
+
     def note(self, lead: float, now: float) -> None:
         """`lead` is a message's time of sending less that of its arrival. `now` is on the monotonic clock."""
         self._leads.append((now, lead))
         while len(self._leads) > _FEWEST and now - self._leads[0][0] > _WATCHED:
             self._leads.popleft()
-        if len(self._leads) >= _FEWEST:
+        if self.is_known:
             error = max(lead for _, lead in self._leads)
             allowed = self._tolerance * (1 if self.error is None else _HYSTERESIS)
             self.error = error if abs(error) > allowed else None

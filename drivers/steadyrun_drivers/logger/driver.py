@@ -35,7 +35,7 @@ class LoggerDriver:
         self._asker = secrets.token_hex(8)
         subscribed = [topics.layout, topics.live, f"{topics.answers}/{self._asker}"]
         self._subscription = Subscription(device, subscribed, self, context.plan_folder)
-        self._clock = ClockComparison(device.clock_tolerance.total_seconds())
+        self.clock = ClockComparison(device.clock_tolerance.total_seconds())
         self._selections: dict[bytes, Selection] = {}
         self._selection: Selection | None = None
         self._journal = b""
@@ -47,6 +47,11 @@ class LoggerDriver:
         self._answered = asyncio.Event()
         self.newest: TimedReading | None = None
         self.on_scan: Callable[[TimedReading], None] = lambda _: None
+
+    @property
+    def channels(self) -> list[str]:
+        """In the order of a reading's values. A plan that is reloaded may list them in another."""
+        return self._selector.names
 
     @property
     def is_heard(self) -> bool:
@@ -127,14 +132,14 @@ class LoggerDriver:
         silence_limit = _SILENT_INTERVALS * reading.interval / _MICROSECONDS + _SILENT_SECONDS
         if scan.journal != self._journal:
             if now < self._heard_until:
-                self._shared_until = now + silence_limit
+                self._shared_until = max(self._shared_until, self._heard_until, now + silence_limit)
             self._journal = scan.journal
             self.newest = None
         # A retained scan may be the last of a logger that is long gone.
         self._heard_until = now + silence_limit + (min(lead, 0.0) if is_retained else 0.0)
         self._trouble = None
         if not is_retained:
-            self._clock.note(lead, now)
+            self.clock.note(lead, now)
         if self.is_heard and (self.newest is None or scan.time > self.newest.time):
             self.newest = reading
             self._selection = selection
@@ -155,11 +160,6 @@ class LoggerDriver:
 
     def _notices(self, selection: Selection, newest: TimedReading) -> Iterator[Notice]:
         topic = self._device.topic
-        if (error := self._clock.error) is not None:
-            how = "ahead of this computer's" if error > 0 else "behind this computer's, or its messages take that long"
-            message = f"The clock of logger {topic} is {abs(error):.1f} s {how}"
-            advice = "Its readings are stored under its own times. Synchronise both clocks with one time server."
-            yield Notice(f"{topic} clock", message, advice)
         is_down = (newest.quality == Quality.DEVICE_DOWN) | (newest.quality == Quality.NOT_RECEIVED)
         if down := is_down.nonzero()[0].tolist():
             message = f"A device of logger {topic} is down: {len(down)} channels, first {self._selector.names[down[0]]}"

@@ -7,6 +7,7 @@ from typing import Literal
 from steadyrun.conduct.freezes import RunFreezes
 from steadyrun.conduct.history import History
 from steadyrun.conduct.logbook import Run
+from steadyrun.conduct.logger_clocks import LoggerClocks
 from steadyrun.conduct.record import Record
 from steadyrun.conduct.remarks import remarks
 from steadyrun.conduct.rules import Objection
@@ -160,6 +161,7 @@ class RunAssessor:
             yield f"{damage.message}. {damage.advice}"
         for entry in self._record.imports_within(run.start, run.end or FOREVER):
             yield f"It has late readings, from import {entry.number}: {figures.listed(entry.sources)}."
+        yield from LoggerClocks(self._record).remarks_on(run, self._plan)
         if len(self._plans) > 1:
             yield "The plan changed during this run. Each scan is converted under its own."
         for remark in self._record.plans.remarks_on(self._stored):
@@ -193,7 +195,10 @@ class RunFollower:
     def assess(self, record: Record) -> Iterator[RunAssessment]:
         """A run keeps its assessor for as long as scans of it may still come."""
         logbook = record.logbook
-        newest = (record.reader.span() or (0, 0))[1] if logbook.runs else 0
+        if not logbook.runs:
+            return
+        newest = (record.reader.span() or (0, 0))[1]
+        clocks = LoggerClocks(record)
         for run in logbook.runs.values():
             until = run.end or FOREVER
             basis = (
@@ -203,6 +208,7 @@ class RunFollower:
                 tuple(entry.number for entry in record.imports_within(-FOREVER, until)),
                 tuple(exclusion for exclusion in logbook.exclusions if exclusion.touches(0, until)),
                 tuple(reading for reading in logbook.manual if reading.time <= until),
+                clocks.remarks_on(run, record.plans.at(run.end)),
             )
             old_basis, assessor, assessment = self._known.get(run.number, (None, None, None))
             if assessment is None or basis != old_basis or assessor is not None or run != assessment.run:

@@ -4,7 +4,7 @@ They are on the ticks of the plan, with what is held already marked. So each fil
 """
 
 import base64
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -80,21 +80,14 @@ class ScanMerger:
         return scans
 
     def _places_under(self, plan: Plan) -> tuple[Columns, Columns]:
-        """Of the channels that a plan has, and reads in the same way: their places in the import, and in the plan."""
+        """The channels' places in the import, and in the plan. An amendment may have renamed or dropped some."""
         if self._places is None or self._places[0] is not plan:
-            pairs = np.array(list(self._pairs(plan, list(self._entry.channels))), np.intp).reshape(-1, 2)
-            self._places = plan, pairs[:, 0], pairs[:, 1]
+            other_names = self._record.plans.other_names()
+            names = (name_under(plan, name, other_names) for name in self._entry.channels)
+            pairs = [(place, plan.index[name]) for place, name in enumerate(names) if name in plan.signals.channels]
+            places, columns = np.array(pairs, np.intp).reshape(-1, 2).T
+            self._places = plan, places, columns
         return self._places[1:]
-
-    def _pairs(self, plan: Plan, names: Sequence[str]) -> Iterator[tuple[int, int]]:
-        """The plan is another than the import's own only in a gap at whose end the plan was changed."""
-        other_names = self._record.plans.other_names()
-        for place, name in enumerate(names):
-            then = self._own_plan.signals.channels.get(name)
-            own_name = name_under(plan, name, other_names)
-            now = plan.signals.channels.get(own_name)
-            if then is not None and now is not None and now.device == then.device and then.reads_as(now):
-                yield place, plan.index[own_name]
 
 
 def _with_scans_at(raw: Scans, late: Scans) -> Scans:

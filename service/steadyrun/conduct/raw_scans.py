@@ -45,17 +45,28 @@ class RawScans:
         for number, stored_raw in reader.scans(self._next, end):
             stored, plan = self._plan(number)
             raw = rearranged(stored_raw, stored.channels, list(plan.signals.channels))
+            if self._mergers:  # a gap belongs to the plan before it
+                yield from self._late_alone(min(stored.time, int(raw.times[0])) - 1)
             yield from self._merged(plan, raw, int(raw.times[-1]))
         if span is not None and end is not None:
-            last = min(end, span[1])
-            _, plan = self._plan(self._record.plans.stored_at(last).id)
+            yield from self._late_alone(min(end, span[1]))
+
+    def _late_alone(self, last: int) -> Iterator[tuple[Plan, Scans]]:
+        """The late readings up to a time until which no further scan is stored, each under the plan of its time."""
+        if not self._is_unread(last):
+            return
+        plans = self._record.plans
+        ends = [stored.time - 1 for stored in plans.stored()[1:] if stored.time <= last]
+        for end in filter(self._is_unread, [*ends, last]):
+            _, plan = self._plan(plans.stored_at(end).id)
             shape = (0, len(plan.signals.channels))
-            yield from self._merged(
-                plan, Scans(np.empty(0, np.int64), np.empty(shape), np.empty(shape, np.uint8)), last
-            )
+            yield from self._merged(plan, Scans(np.empty(0, np.int64), np.empty(shape), np.empty(shape, np.uint8)), end)
+
+    def _is_unread(self, time: int) -> bool:
+        return self._next is None or self._next <= time
 
     def _merged(self, plan: Plan, raw: Scans, last: int) -> Iterator[tuple[Plan, Scans]]:
-        while self._next is None or self._next <= last:
+        while self._is_unread(last):
             until = min((merger.horizon(last) for merger in self._mergers), default=last)
             scans = raw.between(self._next, until)
             for merger in self._mergers:

@@ -25,6 +25,11 @@ _FORESIGHT = 72
 _EVENTS_KEPT = 10_000
 
 
+def kept_periods(plan: Plan, logbook: Logbook, now: int) -> list[tuple[int, int]]:
+    """What retention spares, in the order of time: each run as it was marked, with what leads up to it."""
+    return sorted((run.marked[0] - 2 * plan.lead_in, run.marked[1] or now) for run in logbook.runs.values())
+
+
 class Storage:
     """`unstored` is told of events that the journal could not take; they are tried again with the next."""
 
@@ -72,11 +77,9 @@ class Storage:
             if is_due:
                 self._look(moment)
             if now is not None and (retention := self.plan.settings.journal.retention) and (is_due or self._is_pruning):
-                before, lead = now - max(microseconds(retention), self.plan.lead_in), 2 * self.plan.lead_in
-                keep = [(run.marked[0] - lead, run.marked[1] or now) for run in logbook.runs.values()]
-                self._is_pruning = (
-                    self._journal.prune(min(before, self.needed_from()), keep, list(self.plan.outputs)) > 0
-                )
+                before = min(now - max(microseconds(retention), self.plan.lead_in), self.needed_from())
+                keep = kept_periods(self.plan, logbook, now)
+                self._is_pruning = self._journal.prune(before, keep, list(self.plan.outputs)) > 0
         except JournalError as error:
             log.debug("The journal could not be tended: %s", error)
 

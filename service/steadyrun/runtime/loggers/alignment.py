@@ -31,14 +31,19 @@ class _Feed:
         self._driver = driver
         self._interval = plan.interval
         self._pace = plan.interval
-        self._columns = np.array([plan.index[channel] for channel in plan.devices[name].channels], np.intp)
+        self._columns = np.array([plan.index[channel] for channel in driver.channels], np.intp)
         self._resampler = Resampler(plan.interval)
+        self._newest = 0
         kept = min(max(_CELLS_KEPT // len(self._columns), _FEWEST_KEPT), _MOST_KEPT)
         self._standings: deque[Standing] = deque(maxlen=kept)
         if driver.newest is not None:
             self.take(driver.newest)
 
     def take(self, reading: TimedReading) -> None:
+        if reading.time <= self._newest:  # the logger has a new journal; the old one's scans were stamped ahead
+            self._resampler = Resampler(self._interval)
+            self._standings.clear()
+        self._newest = reading.time
         if (standing := self._resampler.take(reading)) is not None:
             self._standings.append(standing)
             self._unused += 1

@@ -6,6 +6,7 @@ from contextlib import suppress
 from time import monotonic
 
 from steadyrun.conduct.actions import Act
+from steadyrun.conduct.logbook import read_logbook
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.events import ScansImported
 from steadyrun.core.records import SECOND, Finding, iso, microseconds
@@ -14,6 +15,7 @@ from steadyrun.plan.model import Plan
 from steadyrun.runtime.loggers.gaps import GapFinder, Search, Wanted
 from steadyrun.runtime.loggers.late_import import LateImport
 from steadyrun.runtime.loggers.resampling import Resampler
+from steadyrun.runtime.storage import kept_periods
 from steadyrun_drivers import LinkError
 from steadyrun_drivers.logger import LoggerDriver
 
@@ -130,10 +132,18 @@ class CatchUp:
         if self._settled is None:
             self._settled = self._settled_before()
         after = max(self._settled, span[0] - 1)
-        if retention := self._plan.settings.journal.retention:  # what it has removed is no gap
-            after = max(after, span[1] - microseconds(retention))
         until = min(span[1], loggers_newest)
+        if retention := self._plan.settings.journal.retention:
+            after, until = self._first_kept(after, until, span[1] - microseconds(retention))
         return (after, until) if after < until else None
+
+    def _first_kept(self, after: int, until: int, oldest: int) -> tuple[int, int]:
+        """What retention removes is no gap. Before the time `oldest` it keeps only the runs."""
+        if after < oldest:
+            for start, end in kept_periods(self._plan, read_logbook(self._reader), until):
+                if after < end and start <= oldest:
+                    return max(after, start - 1), min(until, end)
+        return max(after, oldest), until
 
     def _settled_before(self) -> int:
         """The cursor only spares a search. The imports see to it that nothing is taken twice, or after a withdrawal."""

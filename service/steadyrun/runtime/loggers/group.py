@@ -14,6 +14,7 @@ from steadyrun.runtime.scanner import Scanner, Tick
 if TYPE_CHECKING:
     from steadyrun.runtime.loggers.alignment import Alignment
     from steadyrun.runtime.loggers.catch_up import CatchUp
+    from steadyrun.runtime.loggers.clocks import Clocks
 
 
 class Loggers:
@@ -25,6 +26,7 @@ class Loggers:
         self._act = act
         self._plan: Plan | None = None
         self._alignment: Alignment | None = None
+        self._clocks: Clocks | None = None
         self._catching_up: dict[CatchUp, asyncio.Task[None]] = {}
 
     async def scan(self, deliver: Callable[[Tick], None]) -> None:
@@ -38,11 +40,14 @@ class Loggers:
         if tick.plan is not self._plan:
             self._end()
             self._begin(tick.plan)
-        if self._alignment is None:
+        if self._alignment is None or self._clocks is None:
             deliver(tick)
             return
-        findings = self._alignment.findings() + [finding for one in self._catching_up for finding in one.findings()]
-        self._alignment.submit(tick.raw, partial(deliver, dataclasses.replace(tick, devices=tick.devices + findings)))
+        findings = self._alignment.findings() + self._clocks.findings()
+        findings += [finding for one in self._catching_up for finding in one.findings()]
+        undecided = tick.undecided + self._clocks.undecided()
+        watched = dataclasses.replace(tick, devices=tick.devices + findings, undecided=undecided)
+        self._alignment.submit(tick.raw, partial(deliver, watched))
 
     def _begin(self, plan: Plan) -> None:
         self._plan = plan
@@ -52,10 +57,12 @@ class Loggers:
         # Imported only now, as a driver is.
         from steadyrun.runtime.loggers.alignment import Alignment
         from steadyrun.runtime.loggers.catch_up import CatchUp
+        from steadyrun.runtime.loggers.clocks import Clocks
         from steadyrun_drivers.logger import LoggerDriver
 
         drivers = {name: cast(LoggerDriver, poller.driver) for name, poller in pollers.items()}
         self._alignment = Alignment(plan, drivers)
+        self._clocks = Clocks(drivers)
         for name, driver in drivers.items():
             catch_up = CatchUp(plan, name, driver, self._reader, self._act)
             self._catching_up[catch_up] = asyncio.create_task(catch_up.run())
@@ -66,4 +73,5 @@ class Loggers:
         for task in self._catching_up.values():
             task.cancel()
         self._alignment = None
+        self._clocks = None
         self._catching_up = {}
