@@ -140,10 +140,15 @@ class Outcome:
         return {name: estimate.reading(self.system) for name, estimate in self.estimates.items()}
 
     def reasons(self) -> list[str]:
-        """Each cause of a withheld result, once, with the first names that it withholds."""
+        """Each cause of a withheld result, once, with the first names that it withholds.
+
+        That a result's margin goes with it needs no saying.
+        """
         names: dict[str, list[str]] = {}
+        margins = {f"margin.{name}" for name in self.withheld}
         for name, reason in self.withheld.items():
-            names.setdefault(reason, []).append(name)
+            if name not in margins:
+                names.setdefault(reason, []).append(name)
         return [
             f"no {', '.join(withheld[:3])}{' and more' if len(withheld) > 3 else ''}: {reason}"
             for reason, withheld in names.items()
