@@ -10,11 +10,12 @@ from steadyrun.methods.declarations import PTC_4_4, Declaration
 from steadyrun.methods.guards import not_negative, positive
 from steadyrun.methods.hrsg.combustion import Firing
 from steadyrun.methods.hrsg.conditions import Conditions
-from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, Inputs, spoken
+from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, Inputs
 from steadyrun.methods.hrsg.predictions import Predictions
 from steadyrun.methods.hrsg.reference import BurnerReference, Guaranteed
 from steadyrun.methods.hrsg.water import WaterSide
 from steadyrun.methods.hrsg.water_inputs import SteamDrop, Superheater, WaterDrop
+from steadyrun.methods.input_titles import spoken
 from steadyrun.methods.sheet import Sheet
 from steadyrun.methods.tables import given, stated, water_state
 from steadyrun.physics import steam

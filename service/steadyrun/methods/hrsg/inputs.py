@@ -218,8 +218,3 @@ def _spelt_out(drum: object) -> object:
             if isinstance(level, str) and level.startswith("@"):
                 spelt["duration"] = level
     return spelt
-
-
-def spoken(name: str) -> str:
-    """A level's or a path's name as it stands in a title."""
-    return name.upper() if len(name) <= 2 else name.replace("_", " ")

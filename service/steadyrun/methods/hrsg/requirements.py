@@ -11,11 +11,12 @@ from steadyrun.core.records import Floats
 from steadyrun.core.units import kinds
 from steadyrun.methods.hrsg.combustion import UNLIT
 from steadyrun.methods.hrsg.firing_inputs import Fuel
-from steadyrun.methods.hrsg.inputs import Inputs, spoken
+from steadyrun.methods.hrsg.inputs import Inputs
 from steadyrun.methods.hrsg.reference import PathReference
 from steadyrun.methods.hrsg.roles import is_spray, pressure_levels
 from steadyrun.methods.hrsg.scan_flows import Streams, flow_subject, terms
 from steadyrun.methods.hrsg.water_inputs import Level
+from steadyrun.methods.input_titles import spoken
 from steadyrun.methods.requirements import Conduct, Headline, Limit, Series, constant
 from steadyrun.methods.tables import given
 

@@ -8,8 +8,9 @@ from steadyrun.core.units import kinds
 from steadyrun.methods.declarations import PTC_4_4, Declaration
 from steadyrun.methods.guards import not_negative, positive
 from steadyrun.methods.hrsg.combustion import BASE_TEMPERATURE, ZERO_ERROR
-from steadyrun.methods.hrsg.inputs import Inputs, spoken
+from steadyrun.methods.hrsg.inputs import Inputs
 from steadyrun.methods.hrsg.water_inputs import Drum, Stream, in_order
+from steadyrun.methods.input_titles import spoken
 from steadyrun.methods.sheet import Absent, Sheet
 from steadyrun.methods.tables import Phase, water_state
 from steadyrun.physics import steam

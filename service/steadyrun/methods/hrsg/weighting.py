@@ -6,9 +6,10 @@ from steadyrun.core.arithmetic import larger, sqrt
 from steadyrun.core.units import kinds
 from steadyrun.methods.declarations import PTC_4_4
 from steadyrun.methods.effects import weighted_sum
-from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, HRSG_BALANCE, Inputs, spoken
+from steadyrun.methods.hrsg.inputs import BALANCE_TITLES, HRSG_BALANCE, Inputs
 from steadyrun.methods.hrsg.requirements import EXHAUST_FLOW, weighted_headlines
 from steadyrun.methods.hrsg.rules import AGREEMENT, BOTH_BALANCES
+from steadyrun.methods.input_titles import spoken
 from steadyrun.methods.outcome import Estimate, Outcome, Share, Uncertainty
 from steadyrun.methods.requirements import Breach, Headline, OwnRule
 
