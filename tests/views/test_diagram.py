@@ -94,6 +94,12 @@ def test_every_input_signal_and_every_violated_criterion_shows(shape):
         ), criterion.name
 
 
+def test_a_condenser_is_drawn_with_the_cells_of_its_starting_plan():
+    two, three, many = (drawn(at_design(plan_of(starting("acc", cells=cells)))) for cells in (2, 3, 40))
+    assert len(parts(three, "air")) > len(parts(two, "air"))
+    assert "40 cells" in many.itertext()
+
+
 def test_a_users_name_stays_text():
     svg = drawn(at_design(plan("many cells")))
     assert any(LONG.partition(" & ")[0] in title for title in cards(svg))
