@@ -60,6 +60,22 @@ def test_a_rule_in_the_way_is_named_once_until_it_is_waived(changes, where, rule
     assert "Agreed on 3 May" in text
 
 
+@pytest.mark.parametrize(
+    ("changes", "rule"),
+    [
+        ({"design.wind": "5 m/s"}, "criteria.wind_mean"),  # 6.2 m/s at the top, where the code allows 5
+        ({"design.makeup": "5 kg/s"}, "criteria.makeup_flow"),
+        ({"design.inlet_air": "36 degC", "inputs.reference.inlet_air_temperature": "30 degC"}, "results"),
+        ({"devices.daq.interval": "10 min"}, "reading_interval"),
+    ],
+)
+def test_a_plan_whose_runs_would_be_void_is_not_ready(changes, rule, check):
+    document, text = check("acc", changes)
+    assert (rules(document["tests"][0]["broken_rules"]), document["ready"]) == ([rule], False)
+    assert text.splitlines()[-1] == f"Not ready: see {rule} above."
+    assert check("acc", changes | {"conduct.waivers": {rule: "Agreed"}})[0]["ready"] is not False
+
+
 def test_the_dominant_instrument_follows_the_stated_uncertainties(check):
     """Capability goes with the condensate flow, so 2.5 % of that is about 2.5 points."""
     document, text = check("acc", {"channels.condensate.systematic": "2.5 %rel"})
@@ -82,6 +98,7 @@ def test_the_dominant_instrument_follows_the_stated_uncertainties(check):
         ("acc", {"conduct.runs": 1}, 2, 2, 4 * HOUR),
         ("hrsg", {"conduct.waivers": {"runs": "One run", "stabilisation": "None"}}, 1, 1, HOUR),
         ("hrsg", {"conduct.fewest_readings": 1080}, 2, 1, 10 * MINUTE + 3 * HOUR),
+        ("hrsg", {"conduct.fewest_readings": 180, "devices.daq.interval": "30 s"}, 2, 1, 10 * MINUTE + 3 * HOUR),
     ],
 )
 def test_the_time_follows_the_rules_of_conduct(method, changes, runs, days, seconds, check):

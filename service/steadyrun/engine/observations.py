@@ -290,13 +290,19 @@ def window_results(plan: Plan, window: WindowView, *, with_uncertainty: bool = T
     return tally.results(with_uncertainty=with_uncertainty)
 
 
-def design_results(plan: Plan, method_inputs: MethodInputs) -> Results:
-    """Before the test: the results and their uncertainty at the plan's design values."""
+def design_means(plan: Plan) -> Floats:
+    """For each of the plan's own signals; NaN where `[design]` gives none."""
     means = np.full(len(plan.signals.signals), np.nan)
     for name, value in plan.design.items():
         means[plan.index[name]] = value
         if grid := plan.signals.grids.get(name):
             means[grid.columns] = (value - grid.shifts) / grid.factors
+    return means
+
+
+def design_results(plan: Plan, method_inputs: MethodInputs) -> Results:
+    """Before the test: the results and their uncertainty at the plan's design values."""
+    means = design_means(plan)
     run = plan.agreement.rules.shortest_run.total_seconds()
     observations: dict[str, Observation | str] = {}
     for name in method_inputs.signals:

@@ -67,7 +67,7 @@ class ReadinessDocument:
 class CheckDocument:
     """A plan that loads. It is `ready` if none of its tests lacks or would break a rule.
 
-    That is null if nothing was found, but the design values are not all there, or give no main result.
+    That is null if nothing was found, but the design values are not all there.
     """
 
     title: str

@@ -23,6 +23,7 @@ __all__ = [
 ]
 
 RESULT_RULES: tuple[Rule[results.Calculated], ...] = (
+    Rule("results", "Each main result can be calculated", "person", results.main_results),
     Rule("method", "The method's own rules hold", "person", results.of_the_method, needs_steadiness=True),
     Rule("uncertainty_target", "Each uncertainty meets its target", "person", results.targets, needs_steadiness=True),
 )
@@ -43,7 +44,6 @@ RUN_RULES: tuple[Rule[Stretch], ...] = (
     Rule("greatest_drift", "Each analyser holds between its checks", "person", checks.greatest_drift),
     Rule("file_unit", "No file states another unit than the plan", "person", readings.file_unit),
     Rule("partial_rejection", "Nothing is cut out of the run's middle", "final", length.partial_rejection),
-    Rule("results", "Each main result can be calculated", "person", results.main_results),
     *RESULT_RULES,
 )
 

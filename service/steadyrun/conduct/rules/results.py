@@ -30,7 +30,7 @@ def terms(stretch: Stretch) -> Iterator[Objection]:
         yield Objection(f"the run's case or its own inputs do not fit the plan: {stretch.misfit}", source=AGREED)
 
 
-def main_results(stretch: Stretch) -> Iterator[Objection]:
+def main_results(stretch: Calculated) -> Iterator[Objection]:
     """Any other result that is withheld costs only itself, and the run's warnings say why."""
     if stretch.results is None:
         return

@@ -97,16 +97,7 @@ class Converter:
         return max(min(time, self._run.end - self._plan.interval + 1), self._run.start)
 
     def convert(self, raw: Scans) -> Scans:
-        signals = self.pipeline.convert(self._without_excluded(raw))
-        if not self._plan.formed:
-            return signals
-        values = [signals.values]
-        quality = [signals.quality]
-        for formed in self._plan.formed:
-            own_values, own_quality = _formed(formed, signals)
-            values.append(own_values)
-            quality.append(own_quality)
-        return Scans(raw.times, np.column_stack(values), np.column_stack(quality))
+        return with_formed(self._plan, self.pipeline.convert(self._without_excluded(raw)))
 
     def _without_excluded(self, raw: Scans) -> Scans:
         start = int(raw.times[0])
@@ -135,6 +126,19 @@ class Converter:
             name = plan.columns[column].name
             is_seldom = plan.is_manual(name) or plan.is_seldom_read(name)
             marked.quality[is_copy[:, column], column] = Quality.NO_DATA if is_seldom else Quality.EXCLUDED
+
+
+def with_formed(plan: Plan, signals: Scans) -> Scans:
+    """The plan's own signals, and after them those that its method forms."""
+    if not plan.formed:
+        return signals
+    values = [signals.values]
+    quality = [signals.quality]
+    for formed in plan.formed:
+        own_values, own_quality = _formed(formed, signals)
+        values.append(own_values)
+        quality.append(own_quality)
+    return Scans(signals.times, np.column_stack(values), np.column_stack(quality))
 
 
 def _formed(formed: FormedSignal, signals: Scans) -> tuple[Floats, Qualities]:

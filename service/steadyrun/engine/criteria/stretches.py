@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from steadyrun.core.records import SECOND, Flags, Floats, Scans, Times
+from steadyrun.core.records import SECOND, CriterionReading, Flags, Floats, Scans, Times
 from steadyrun.engine.criteria.sequences import LargestSteps, Steps, TrailingMeans
 from steadyrun.engine.criteria.states import MET, UNKNOWN, CriteriaCheck, CriteriaStates
 from steadyrun.engine.pauses import excluded, pause_columns, paused
@@ -156,3 +156,13 @@ class PeriodCriteria:
             for name in ("slope", "first_age", "mean_age", "last_age")
         }
         return dataclasses.replace(of_values, mean=self._tally.means(self._is_spot)[None, :], **line)
+
+
+def steady_verdicts(plan: Plan, signals: Scans) -> dict[Criterion, CriterionReading]:
+    """As if the signals stayed so for good, and so each trailing mean were the reading."""
+    plain = [dataclasses.replace(criterion, average=0) for criterion in plan.criteria]
+    if not plain:
+        return {}
+    period = PeriodCriteria(plan, plain)
+    period.push(signals.select(period.columns))
+    return dict(zip(plan.criteria, period.verdicts().readings().values(), strict=True))

@@ -1,6 +1,5 @@
 """Where a rehearsed plant runs in one case: each instrument's output, its noise, and what an upset does to it."""
 
-import dataclasses
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -8,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from steadyrun.core import figures
-from steadyrun.core.records import Columns, CriterionReading, Floats
+from steadyrun.core.records import Columns, Floats
 from steadyrun.core.units import parse_unit
 from steadyrun.engine.criteria.states import describe
-from steadyrun.engine.criteria.stretches import PeriodCriteria
+from steadyrun.engine.criteria.stretches import steady_verdicts
 from steadyrun.plan.criteria import Criterion
 from steadyrun.plan.model import Plan
 from steadyrun.plan.samplers import Sampler
@@ -79,17 +78,8 @@ class _SteadyState:
         self.outputs = self._conversion.outputs_for(wanted)
         self._scans = self._conversion.signals(np.tile(self.outputs, (2, 1)))
         self._values = self._scans.values[0]
-        self._verdicts = self._judge()
+        self._verdicts = steady_verdicts(self._conversion.plan, self._scans)
         self._slopes = self._output_slopes()
-
-    def _judge(self) -> dict[Criterion, CriterionReading]:
-        """As if the readings stayed so for good, and so each trailing mean were the reading."""
-        plain = [dataclasses.replace(criterion, average=0) for criterion in self._plan.criteria]
-        if not plain:
-            return {}
-        period = PeriodCriteria(self._conversion.plan, plain)
-        period.push(self._scans.select(period.columns))
-        return dict(zip(self._plan.criteria, period.verdicts().readings().values(), strict=True))
 
     def _room(self, criterion: Criterion) -> float:
         """How far its signal may move, with the sign of the nearer bound. NaN if it is unknown, or broken already."""
