@@ -8,15 +8,18 @@ from typing import Any
 from steadyrun.conduct.actions import Action, ActionContext
 from steadyrun.conduct.entries import EntryBuilder
 from steadyrun.conduct.history import History
+from steadyrun.conduct.plans import Plans
 from steadyrun.conduct.record import Record
 from steadyrun.core import figures
 from steadyrun.core.errors import SteadyrunError, suggest
-from steadyrun.core.events import ChannelChecked, CheckEvent, CheckUndone
+from steadyrun.core.events import ChannelChecked, CheckEvent, CheckUndone, PlanAmended
 from steadyrun.plan.model import Plan
 from steadyrun_drivers import Quality
 
 _NOT_THE_LOOP = {"description", "systematic", "calibration_due", "timeout", "interval", "max_age", "pause"}
 """Keys of a channel or a device that change neither which instrument is read nor the value that it gives."""
+_LATER_CHECKS = {"accuracy_check", "drift_checks", "greatest_drift"}
+"""These are added as a test goes on, and leave the loop as it was."""
 
 
 @dataclass(frozen=True)
@@ -28,18 +31,23 @@ class LoopTick:
 
 
 def loop_ticks(record: Record, plan: Plan) -> dict[str, LoopTick]:
-    """By channel, for those of this plan."""
-    entries: dict[str, ChannelChecked] = {}
+    """By channel, for those of this plan. A channel that is only renamed keeps its tick."""
+    renamed = record.plans.other_names()
+    own_names = {other: name for name in renamed.keys() & plan.index.keys() for other in renamed[name]}
+    plans = Plans(record.reader)
+    ticked: dict[str, tuple[ChannelChecked, Plans]] = {}
     for entry in record.logbook.events:
-        if isinstance(entry, ChannelChecked):
-            entries[entry.channel] = entry
+        if isinstance(entry, PlanAmended):
+            plans = Plans(record.reader, [*plans.amendments, entry])
+        elif isinstance(entry, ChannelChecked):
+            ticked[own_names.get(entry.channel, entry.channel)] = entry, plans
         elif isinstance(entry, CheckUndone):
-            entries.pop(entry.channel, None)
-    stored = record.plans.stored() if entries else ()
+            ticked.pop(own_names.get(entry.channel, entry.channel), None)
     ticks = {}
-    for name in entries.keys() & plan.signals.channels.keys():
-        then = next((one for one in reversed(stored) if one.time <= entries[name].time), stored[0])
-        ticks[name] = LoopTick(entries[name], _loop(record.plans.text_of(then), name) != _loop(plan.text, name))
+    for name in ticked.keys() & plan.signals.channels.keys():
+        entry, plans = ticked[name]
+        then = _loop(plans.text_of(plans.stored_at(entry.time)), entry.channel)
+        ticks[name] = LoopTick(entry, then != _loop(plan.text, name))
     return ticks
 
 
@@ -52,7 +60,8 @@ def _loop(text: str, name: str) -> list[dict[str, object]]:
     document = _document(text)
     channel = document["channels"].get(name, {})
     device = document.get("devices", {}).get(channel.get("device"), {})
-    return [{key: value for key, value in table.items() if key not in _NOT_THE_LOOP} for table in (channel, device)]
+    ignored = _NOT_THE_LOOP | _LATER_CHECKS
+    return [{key: value for key, value in table.items() if key not in ignored} for table in (channel, device)]
 
 
 class CheckChannel(Action):

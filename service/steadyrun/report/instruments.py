@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from steadyrun.conduct.assessment import RunAssessment
+from steadyrun.conduct.loop_check import loop_ticks
 from steadyrun.conduct.review import Review, channels_in_use, review_run
 from steadyrun.core import figures
 from steadyrun.core.records import from_datetime, to_datetime
@@ -91,6 +92,25 @@ def channels_table(cases: Sequence[Case]) -> Table:
         "Correction applied",
     )
     return capped("Channels", header, (_channel_row(cases[0].plan, name, late) for name in names), len(names))
+
+
+def loop_check_table(evidence: Evidence, plan: Plan) -> Table:
+    """Every channel that has a device, with those first that lack a valid tick. Empty if nobody has ticked any."""
+    ticks = loop_ticks(evidence.record, plan)
+
+    def row(name: str) -> list[Cell]:
+        if (tick := ticks.get(name)) is None:
+            return [signal_cell(plan, name), NONE, NONE, NONE, Flagged("not checked")]
+        entry = tick.entry
+        reading = f"{number(entry.value)} {figures.unit_name(entry.unit)}".rstrip()
+        remark = Flagged("checked under another set-up") if tick.has_lapsed else ""
+        return [signal_cell(plan, name), entry.author, local(entry.time, plan.timezone), reading, remark]
+
+    checked = {name for name, tick in ticks.items() if not tick.has_lapsed}
+    names = [name for name, one in plan.signals.channels.items() if name in ticks or (ticks and one.device)]
+    names.sort(key=lambda name: name in checked)
+    caption = f"Loop check: {len(checked)} of {len(names)} channels"
+    return capped(caption, ("Channel", "Checked by", "Time", ">Reading", "Remark"), map(row, names), len(names))
 
 
 def grids_table(plan: Plan) -> Table:

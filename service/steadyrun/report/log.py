@@ -8,6 +8,7 @@ from steadyrun.core.events import (
     AlertChange,
     AlertCleared,
     AlertRaised,
+    CheckEvent,
     ClockStep,
     Excluded,
     ExclusionUndone,
@@ -55,7 +56,10 @@ _WORDS: dict[type[WordedEvent], str] = {
 
 @dataclass(frozen=True)
 class Log:
-    """People's entries are always whole. `shortened` names the groups of the service's own that are not."""
+    """People's entries, but for the loop check's, which stand with the instruments.
+
+    `shortened` names the groups of the service's own entries that are not whole.
+    """
 
     table: Table
     shortened: list[str]
@@ -102,7 +106,8 @@ def _is_notice(event: WordedEvent) -> bool:
 
 
 def read_log(evidence: Evidence) -> Log:
-    events: dict[int, WordedEvent] = {event.id: event for event in evidence.logbook.events}
+    entries = (entry for entry in evidence.logbook.events if not isinstance(entry, CheckEvent))
+    events: dict[int, WordedEvent] = {entry.id: entry for entry in entries}
     shortened = []
     for group, classes in (
         ("gaps, clock steps and restarts", _OF_THE_RECORD),

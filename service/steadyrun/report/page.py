@@ -82,7 +82,7 @@ def _case_parts(case: Case) -> dict[str, Any]:
     }
 
 
-def _setup_parts(cases: list[Case]) -> dict[str, Any]:
+def _setup_parts(evidence: Evidence, cases: list[Case]) -> dict[str, Any]:
     plan = cases[0].plan
     return {
         "names": ", ".join(case.name for case in cases),
@@ -91,6 +91,7 @@ def _setup_parts(cases: list[Case]) -> dict[str, Any]:
             instruments.grids_table(plan),
             instruments.derived_table(plan),
         ],
+        "loop_check": instruments.loop_check_table(evidence, plan),
         "drift_checks": instruments.drift_table(plan),
         "plan_text": terms.plan_text(plan),
     }
@@ -149,7 +150,7 @@ def page_of(evidence: Evidence, *, verify_any_size: bool) -> str:
         monitoring=monitoring_section(evidence),
         evidence=evidence,
         cases=[_case_parts(case) for case in evidence.cases],
-        setups=[_setup_parts(cases) for cases in evidence.setups],
+        setups=[_setup_parts(evidence, cases) for cases in evidence.setups],
         version=evidence.version,
         local=partial(local, zone=evidence.zone),
         integrity=check_journal(evidence, any_size=verify_any_size),
