@@ -81,6 +81,15 @@ def test_a_tighter_limit_and_another_interval_hold_from_the_next_scan(logger):
     assert not (times[-2:] % 250_000).any()
 
 
+def test_a_much_shorter_interval_waits_for_the_run_that_it_would_void(logger):
+    logger.service.post("/runs/start")
+    edit(logger, scan_interval="20 ms")
+    assert "stop it first" in preview(logger, 400)["detail"]
+    logger.stores(2)
+    logger.service.post("/runs/stop")
+    assert "stable time starts afresh" in preview(logger)["remarks"][-1]
+
+
 def test_a_plan_that_cannot_be_taken_changes_nothing(logger):
     service, sound = logger.service, logger.plan.read_text()
     assert preview(logger)["changes"] == []

@@ -15,6 +15,7 @@ from steadyrun.core.records import microseconds
 from steadyrun.plan.documents import differences, dotted
 from steadyrun.plan.loader import stored_plan
 from steadyrun.plan.model import Plan
+from steadyrun.plan.renames import other_names
 from steadyrun.plan.toml_text import inline
 from steadyrun.runtime.service import Service, require_devices
 from steadyrun.views.reloading import ReloadPreview
@@ -66,7 +67,7 @@ class Reloader:
         require_devices(new)
         if new.settings.web != old.settings.web:
             raise SteadyrunError("[web] has changed, and that takes a restart; undo it to reload the rest")
-        _require_fit_for_open_run(service.record, new)
+        _require_fit_for_open_run(service.record, old, new)
         # As at a restart, amendments go on under an unedited plan, and end with an edited one.
         in_force = old.text if new.text == old.text else _as_amended(service.record, old)
         changes = _changes(in_force, old, new)
@@ -80,13 +81,21 @@ def _as_amended(record: Record, plan: Plan) -> str:
     return record.plans.text_of(stored[-1]) if stored and stored[-1].text == plan.text else plan.text
 
 
-def _require_fit_for_open_run(record: Record, plan: Plan) -> None:
-    if (run := record.logbook.open_run) is not None:
-        try:
-            stored_plan(plan.text, plan.interval, run.terms)
-        except InputError as error:
-            cause = error.faults[0]
-            raise SteadyrunError(f"the plan does not fit run {run.number}, which is in progress: {cause}") from None
+def _are_past_scans_too_few(old: Plan, new: Plan) -> bool:
+    """Coverage is a share of the scans that the newest plan's interval makes due."""
+    return new.interval < new.settings.coverage * old.interval
+
+
+def _require_fit_for_open_run(record: Record, old: Plan, new: Plan) -> None:
+    if (run := record.logbook.open_run) is None:
+        return
+    misfit = f"the plan does not fit run {run.number}, which is in progress"
+    if _are_past_scans_too_few(old, new):
+        raise SteadyrunError(f"{misfit}: its scans so far are too few for the shorter scan_interval; stop it first")
+    try:
+        stored_plan(new.text, new.interval, run.terms)
+    except InputError as error:
+        raise SteadyrunError(f"{misfit}: {error.faults[0]}") from None
 
 
 def _changes(in_force: str, old: Plan, new: Plan) -> list[KeyChange]:
@@ -111,14 +120,17 @@ def _connections(plan: Plan) -> dict[tuple[str, ...], object]:
 
 def _remarks(record: Record, old: Plan, new: Plan, *, is_amended: bool) -> Iterator[str]:
     if (run := record.logbook.open_run) is not None:
-        yield f"Run {run.number} is in progress. It will be judged by the new plan."
+        yield f"Run {run.number} is in progress. The new plan judges it, but its past scans keep their conversions."
     if any(run.end is not None for run in record.logbook.runs.values()):
         yield "Finished runs keep the plan that they have. To correct those too, use `steadyrun amend`."
     if is_amended:
         yield "The plan in force has been amended. New scans take the file as it is, without what it lacks of that."
     if changed := [name for name, device in new.devices.items() if device != old.devices.get(name, device)]:
         yield f"The channels of {', '.join(changed)} may lack a reading or two while the link is opened again."
-    if unseen := sorted({criterion.signal for criterion in new.criteria} - old.index.keys()):
+    if _are_past_scans_too_few(old, new):
+        yield "The past scans are too few for the shorter scan_interval, so stable time starts afresh."
+    seen = old.index.keys() | other_names([old, new]).keys()
+    if unseen := sorted({criterion.signal for criterion in new.criteria} - seen):
         yield f"There are no past readings of {', '.join(unseen)}, so stable time may start afresh."
     if (retention := new.settings.journal.retention) and retention != old.settings.journal.retention:
         yield f"Scans outside the runs will be removed once they are {figures.duration(microseconds(retention))} old."
