@@ -2,6 +2,8 @@
 
 import tomli_w
 
+from steadyrun.core.events import Simulated
+from steadyrun.journal import Journal
 from steadyrun.methods.hrsg import METHOD
 from tests.methods.hrsg.starting_plant import PLANT
 from tests.support.own_rules import judged
@@ -24,3 +26,14 @@ def test_the_route_gives_what_the_command_does(tmp_path, command):
     assert answer.headers["content-type"].startswith("text/csv")
     assert answer.text == printed
     assert len(printed.splitlines()) == 5
+
+
+def test_simulated_conditions_say_so_in_the_file(tmp_path, command):
+    judged(METHOD, PLANT, tmp_path)
+    assert "simulated" not in command("runs", "conditions", "--data", tmp_path)
+    with Journal(tmp_path, durable=False) as journal:
+        journal.write(events=[Simulated(journal.last_scan_time, source="a rehearsal", message="Simulated")])
+    header, *rows = command("runs", "conditions", "--data", tmp_path).splitlines()
+    assert header.endswith(",(simulated)")
+    assert {row.rpartition(",")[2] for row in rows} == {"1"}
+    assert command("runs", "conditions", "--data", tmp_path, "--json")["simulated"]

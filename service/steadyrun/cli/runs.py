@@ -80,7 +80,7 @@ def _add_conditions(commands: Any) -> None:
 
 def _conditions(arguments: argparse.Namespace) -> None:
     record = Record.of(JournalReader(arguments.data))
-    document = conditions_document(RunFollower().assess(record), record.plans.at().system)
+    document = conditions_document(RunFollower().assess(record), record.plans.at().system, simulated=record.simulated)
     if arguments.json:
         print_json(document)
     else:

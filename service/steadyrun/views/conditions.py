@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from steadyrun.conduct.assessment import RunAssessment
 from steadyrun.core.errors import SteadyrunError
 from steadyrun.core.units import System
+from steadyrun.recordings.export_marks import SIMULATED_HEADER
 from steadyrun.views.export.writers import as_text
 
 
@@ -33,9 +34,10 @@ class ConditionsDocument:
     """The points at which the vendor's prediction is wanted."""
 
     points: list[PointDocument]
+    simulated: bool
 
 
-def conditions_document(runs: Iterable[RunAssessment], system: System) -> ConditionsDocument:
+def conditions_document(runs: Iterable[RunAssessment], system: System, *, simulated: bool) -> ConditionsDocument:
     points = []
     for each in runs:
         method_inputs = each.plan.method_inputs
@@ -50,7 +52,7 @@ def conditions_document(runs: Iterable[RunAssessment], system: System) -> Condit
             points.append(PointDocument(each.run.number, balance, shown))
     if not points:
         raise SteadyrunError("there is no finished run of a method that takes a vendor's prediction, such as hrsg")
-    return ConditionsDocument(points)
+    return ConditionsDocument(points, simulated)
 
 
 def conditions_csv(document: ConditionsDocument) -> str:
@@ -58,8 +60,9 @@ def conditions_csv(document: ConditionsDocument) -> str:
     units = {name: one.unit for point in document.points for name, one in point.conditions.items()}
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["run", "balance", *(as_text(f"{name} ({unit})") for name, unit in units.items())])
+    mark = {SIMULATED_HEADER: 1} if document.simulated else {}
+    writer.writerow(["run", "balance", *(as_text(f"{name} ({unit})") for name, unit in units.items()), *mark])
     for point in document.points:
         values = {name: f"{one.value:.8g}" for name, one in point.conditions.items() if one.value is not None}
-        writer.writerow([point.run, point.balance, *(values.get(name, "") for name in units)])
+        writer.writerow([point.run, point.balance, *(values.get(name, "") for name in units), *mark.values()])
     return text.getvalue()

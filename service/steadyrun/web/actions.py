@@ -48,7 +48,8 @@ async def runs(service: Running, system: Units) -> RunsDocument:
 async def conditions(service: Running, system: Units) -> Response:
     """Each finished run's test conditions, for the vendor's model."""
     analysis = await current_analysis(service)
-    return Response(conditions_csv(conditions_document(analysis.judgement.runs, system)), media_type="text/csv")
+    document = conditions_document(analysis.judgement.runs, system, simulated=service.record.simulated)
+    return Response(conditions_csv(document), media_type="text/csv")
 
 
 @router.get("/runs/{number}/review")
