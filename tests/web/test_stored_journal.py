@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from steadyrun.cli import main
 from steadyrun.journal import Journal, JournalReader
+from tests.report.reading import log_readings
 from tests.support.servers import wait_for
 from tests.support.service import ServiceProcess, steadyrun
 
@@ -112,3 +113,11 @@ def test_a_run_is_dragged_on_a_trend_and_an_exclusion_reaches_the_moment(service
 def test_a_folder_without_a_journal_is_refused_and_left_alone(tmp_path):
     assert "there is no journal" in steadyrun("view", "--data", tmp_path / "none", "--port", 0, status=2).stderr
     assert not (tmp_path / "none").exists()
+
+
+def test_tokens_that_cannot_be_read_do_not_keep_one_from_looking(tmp_path):
+    folder = tmp_path / "data"
+    log_readings(folder, seconds=range(5))
+    (folder / "token").mkdir()  # as unreadable as another user's file, even to root
+    with ServiceProcess(folder, "view") as service:
+        assert service.status()["stored"]

@@ -38,9 +38,14 @@ def kept_tokens(folder: Path) -> list[str]:
     return [token for name in TOKEN_FILES.values() if (token := _kept(folder / name))]
 
 
+def new_tokens() -> Tokens:
+    return Tokens({role: secrets.token_urlsafe(32) for role in TOKEN_FILES})
+
+
 def choose_tokens(folder: Path) -> Tokens:
     """Those that the folder holds, and new ones for any that it lacks."""
-    return Tokens({role: _kept(folder / name) or secrets.token_urlsafe(32) for role, name in TOKEN_FILES.items()})
+    new = new_tokens().by_role
+    return Tokens({role: _kept(folder / name) or new[role] for role, name in TOKEN_FILES.items()})
 
 
 def save_tokens(folder: Path, tokens: Tokens) -> None:

@@ -19,7 +19,7 @@ from steadyrun.runtime.backend import Backend
 from steadyrun.runtime.console import flush_console, say, start_logging
 from steadyrun.runtime.service import PlanSource, Service, running
 from steadyrun.runtime.systemd import tell_systemd
-from steadyrun.runtime.tokens import ADDRESS_FILE, TOKEN_FILES, Tokens, choose_tokens, save_tokens
+from steadyrun.runtime.tokens import ADDRESS_FILE, TOKEN_FILES, Tokens, choose_tokens, new_tokens, save_tokens
 from steadyrun.runtime.viewer import viewing
 from steadyrun.web.access import is_loopback
 from steadyrun.web.app import create_app
@@ -150,8 +150,9 @@ async def run_service(
 
 async def view_journal(folder: Path, listener: socket.socket, stop: asyncio.Event) -> None:
     async with viewing(folder) as viewer:
-        tokens = choose_tokens(folder)
-        with suppress(OSError):  # a journal that cannot be written can still be looked at
+        tokens = new_tokens()
+        with suppress(OSError):  # a folder that is read-only, or has another user's tokens, can still be looked at
+            tokens = choose_tokens(folder)
             save_tokens(folder, tokens)
         await _serve_until(viewer, listener, tokens, stop.wait)
 
