@@ -15,6 +15,7 @@ from steadyrun.journal import FILE_NAME
 from steadyrun_drivers import Quality
 from tests.report.reading import LOGGER, at, log_readings
 from tests.support.conducted import act, conduct, good_scans, later_plan, record
+from tests.support.months import Condenser, plan_document, store
 from tests.support.plans import plan_from
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -80,6 +81,19 @@ def test_verdicts_results_and_budgets_are_the_reports(tmp_path, command):
         api.open_journal(tmp_path, units=system).runs[1].results["predicted.steam_flow"].unit for system in ("si", "us")
     ]
     assert units == ["kg/s", "lb/h"]
+
+
+def test_a_period_is_not_calculated_under_a_case_that_nobody_named(tmp_path):
+    def quality(percent):
+        return {"inputs": {"exhaust_steam": {"quality": f"{percent} %"}}}
+
+    cases = {"wet": quality(92), "dry": quality(96)}
+    store(tmp_path, plan_document() | {"cases": cases}, Condenser(5, days=1).scans()[:7])
+    journal = api.open_journal(tmp_path)
+    with pytest.raises(api.SteadyrunError, match="the cases wet, dry"):
+        journal.results("capability")
+    wet, dry = (journal.results("capability", case=case)["capability"][0] for case in cases)
+    assert dry / wet == pytest.approx(96 / 92)
 
 
 def test_a_frame_has_times_in_utc_and_needs_pandas(tmp_path, monkeypatch):

@@ -38,7 +38,6 @@ class StoredTest:
         self._plan = self._record.plans.at(self._state.span[1])
         self.title = self._plan.title
         self.simulated = self._record.simulated
-        self.simulated = self._record.simulated
         self.digest = self._state.digest
         self.start = to_datetime(self._state.span[0])
         self.end = to_datetime(self._state.span[1])
@@ -115,11 +114,15 @@ class StoredTest:
         """A row for each stretch of `every` that has scans, under its start; without `every`, one row for the whole.
 
         Each is calculated from the raw scans as a run would be, but whether the plant was steady is not asked.
+        A period needs its `case` if the plan has any, since another case's terms give a plausible wrong number.
         """
         first, last, terms = self._period(run, start, end)
+        plans = self._record.plans
         if case is not None:
             terms = terms.changed(case, {})
-            self._record.plans.at(last, terms)  # raises if there is no such case
+            plans.at(last, terms)  # raises if there is no such case
+        elif run is None and (cases := plans.cases_of(plans.stored_at(last))):
+            raise SteadyrunError(f"the plan has the cases {', '.join(cases)}; give the period's as `case`")
         rows: dict[int, dict[str, ResultReading]] = {}
         withheld: dict[str, str] = {}
         for stretch in _stretches(first, last, every):
