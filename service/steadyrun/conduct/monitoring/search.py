@@ -4,8 +4,10 @@ Time is cut into slots, and each slot gives at most one period for a case. A slo
 a service that keeps up, one that meets a backlog, and a command on a finished journal all find the same periods.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from steadyrun.conduct.logbook import CHANGING_THE_PAST, Logbook
@@ -56,6 +58,7 @@ class PeriodSearch:
     def follow(self, record: Record, plan: Plan) -> None:
         self._record = record
         self._plan = plan
+        self._removed: list[Span] | None = None
         stored = record.reader.events(SlotSearched, after=self._last_event)
         self._last_event = stored[-1].id if stored else self._last_event
         spans = _case_spans(record.logbook, plan)
@@ -76,9 +79,11 @@ class PeriodSearch:
             self._slots[event.start] = _Slot(event, periods)
             return
         standing = tuple(one for one in periods if self._holds(event, one.terms, one.start, one.end))
-        needed = [(one.start, one.start) for one in periods] or [(event.start, event.end)]
-        has_scans = all(self._record.reader.first_scan(start, end) is not None for start, end in needed)
-        self._slots[event.start] = _Slot(event, standing, len(periods) - len(standing), is_due=has_scans)
+        if periods:
+            is_due = not any(map(self._is_removed, periods))
+        else:
+            is_due = self._first_reading(event.start, event.end) is not None
+        self._slots[event.start] = _Slot(event, standing, len(periods) - len(standing), is_due)
 
     @property
     def periods(self) -> list[SteadyPeriod]:
@@ -99,22 +104,19 @@ class PeriodSearch:
         """Retention must leave the scans from then on."""
         if (newest := self.newest) is None:
             return -FOREVER
-        due = (start for start, slot in self._slots.items() if slot.is_due)
-        return min(due, default=newest.end) - 2 * self._plan.lead_in
+        return min((start for start, _ in self._overdue()), default=newest.end) - 2 * self._plan.lead_in
 
     def due(self) -> Span | None:
         """The oldest slot that is out of date, or else the next one, once its last period can have ended."""
-        if outdated := [slot.event for slot in self._slots.values() if slot.is_due]:
-            return min((event.start, event.end) for event in outdated)
-        reader = self._record.reader
+        if overdue := self._overdue():
+            start, end = min(overdue)
+            return start, min(self._slot_end(start, end) or end, end)
         newest = self.newest
-        first = reader.first_scan(newest.end if newest else None)
-        if first is None:
+        if (next_end := self._slot_end(newest.end if newest else -FOREVER, FOREVER)) is None:
             return None
-        every = microseconds(self._plan.monitoring.every)
-        end = (first // every + 1) * every
-        is_complete = reader.first_scan(end + self._reach(end)) is not None
-        return (newest.end if newest else end - every, end) if is_complete else None
+        if self._record.reader.first_scan(next_end + self._reach(next_end)) is None:
+            return None
+        return newest.end if newest else next_end - microseconds(self._plan.monitoring.every), next_end
 
     def search(self, slot: Span) -> SlotSearched:
         """The event to store, or just to `add`. Its time is the slot's end."""
@@ -154,6 +156,38 @@ class PeriodSearch:
             event = self.search(slot)
             self.add(event)
             yield event
+
+    def _overdue(self) -> list[Span]:
+        """The slots that are out of date, and the rest of each whose new search was of its first part only.
+
+        A gap in the scans belongs to the slot that follows it. Once late readings fill it, it is many slots.
+        """
+        slots = [self._slots[start] for start in sorted(self._slots)]
+        between = ((one.event.end, following.event.start) for one, following in pairwise(slots))
+        unsearched = [(start, end) for start, end in between if start < end]
+        return [*unsearched, *((slot.event.start, slot.event.end) for slot in slots if slot.is_due)]
+
+    def _slot_end(self, start: int, end: int) -> int | None:
+        """Of the slot that has a stretch's first reading."""
+        first = self._first_reading(start, end)
+        every = microseconds(self._plan.monitoring.every)
+        return None if first is None else (first // every + 1) * every
+
+    def _first_reading(self, start: int, end: int) -> int | None:
+        """The time of a stretch's first scan, or that from which an import may have late readings in it."""
+        late = [max(one.start, start) for one in self._record.logbook.imports if one.start <= end and start <= one.end]
+        scan = self._record.reader.first_scan(start, end)
+        return min(late if scan is None else [scan, *late], default=None)
+
+    def _is_removed(self, period: SteadyPeriod) -> bool:
+        """Whether retention has taken any of its scans. One of late readings may never have had any."""
+        reader = self._record.reader
+        if reader.first_scan(period.start, period.start) is not None:
+            return False
+        if self._removed is None:
+            self._removed = reader.pruned_scans(-FOREVER, FOREVER)
+        place = bisect_left(self._removed, period.start, key=lambda stretch: stretch[1])
+        return place < len(self._removed) and self._removed[place][0] <= period.end
 
     def _reach(self, time: int) -> int:
         """How long after a slot's end its period can end."""
