@@ -7,6 +7,7 @@ places in the plan. Anything less could be a new instrument on an old terminal, 
 import tomllib
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 from steadyrun.plan.connections import conversion_keys
@@ -44,20 +45,27 @@ def _renamed(earlier: Plan, later: Plan) -> Iterator[tuple[str, str]]:
             yield old[0], new[0]
 
 
+@lru_cache(maxsize=32)
+def wiring_of(plan: Plan) -> dict[str, dict[str, object]]:
+    """By channel, the keys that say where its readings come from."""
+    found = {}
+    for name, table in tomllib.loads(plan.text)["channels"].items():
+        not_wiring = conversion_keys({name: table})[name].keys() - _WIRING
+        found[name] = {key: table[key] for key in sorted(table.keys() - not_wiring)}
+    return found
+
+
 def _by_identity(plan: Plan, names: Collection[str]) -> dict[object, list[str]]:
-    written = tomllib.loads(plan.text)["channels"]
     places: dict[str, set[str]] = defaultdict(set)
     for name, place in _places(plan):
         places[name].add(place)
     found: dict[object, list[str]] = defaultdict(list)
     for name in names:
-        table = written[name]
-        not_wiring = conversion_keys({name: table})[name].keys() - _WIRING
-        wiring = inline({key: table[key] for key in sorted(table.keys() - not_wiring)})
-        has_address = bool(table.keys() - not_wiring - {"manual"})
+        wiring = wiring_of(plan)[name]
+        has_address = bool(wiring.keys() - {"manual"})
         if has_address or places[name]:
             dimension = plan.unit(name).dimension
-            found[wiring, dimension, frozenset(places[name])].append(name)
+            found[inline(wiring), dimension, frozenset(places[name])].append(name)
     return found
 
 

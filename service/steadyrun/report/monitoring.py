@@ -10,7 +10,7 @@ from steadyrun.core import figures
 from steadyrun.core.records import from_iso, to_datetime
 from steadyrun.report.evidence import Evidence
 from steadyrun.report.svg import COLOURS, GREY, INK, RED, Canvas, Frame, Picture, extent
-from steadyrun.report.tables import NONE, Cell, Flagged, Table, number, signed
+from steadyrun.report.tables import NONE, Cell, Flagged, Table, number, prose, signed, with_unit
 from steadyrun.views.monitoring import (
     BaselineDocument,
     CourseDocument,
@@ -70,7 +70,7 @@ def _row(course: CourseDocument) -> list[Cell]:
     change = course.change
     return [
         course.title,
-        figures.quantity(course.baseline, course.unit, 5),
+        figures.quantity(course.baseline, figures.unit_name(course.unit), 5),
         with_interval(change.value, change.uncertainty) if change else NONE,
         f"± {number(change.systematic, 2)}" if change else NONE,
         signed(course.limit, 3),
@@ -106,8 +106,8 @@ def _picture(course: CourseDocument, zone: tzinfo) -> Picture:
     canvas.line([frame.at(*point) for point in alike], COLOURS[1], 1.6, "2 2")
     step = (last - first) // _MOST_DATES + 1
     frame.x_axis([(day, date.fromordinal(day).isoformat()) for day in range(first + 1, last, step)])
-    title = ", ".join(filter(None, (f"{course.title}: change from the baseline", in_words(course.change_unit))))
-    lines: list[Cell] = [course.message]
+    title = with_unit(f"{course.title}: change from the baseline", in_words(course.change_unit))
+    lines: list[Cell] = [prose(course.message)]
     if course.verdict == "lasting_loss" and course.since:
         lines.append(Flagged(f"{course.verdict_words} since {_date(course.since, zone)}."))
     if alike:

@@ -10,13 +10,16 @@ from steadyrun.conduct import actions
 from steadyrun.conduct.assessment import RunFollower
 from steadyrun.conduct.monitoring.baselines import ChangeInstrument, ChooseBaseline
 from steadyrun.conduct.monitoring.comparison import monitor_journal
-from steadyrun.conduct.monitoring.periods import period_of
+from steadyrun.conduct.monitoring.instruments import Instruments
+from steadyrun.conduct.monitoring.periods import SteadyPeriod, period_of
 from steadyrun.conduct.record import Record
 from steadyrun.core.errors import SteadyrunError
+from steadyrun.core.records import iso
 from steadyrun.journal import Journal, JournalReader, verify
 from steadyrun.methods.catalogue import declared_results
 from steadyrun.methods.influences import AMBIENT
 from steadyrun.methods.method import METHODS
+from steadyrun.plan.cases import PLAIN
 from steadyrun.plan.loader import read_plan
 from steadyrun.simulator.story import plant_for
 from steadyrun.simulator.wiring import demo_document
@@ -141,6 +144,27 @@ def test_periods_outlive_their_scans_until_something_reaches_them(site):
     assert capabilities(site)[:2] == before[:2]
 
 
+@pytest.mark.slow
+def test_a_gap_that_late_readings_fill_has_its_periods_like_any_other_days(searched, tmp_path, command):
+    data = tmp_path / "data"
+    stop = START + 3 * HOUR
+    restart = START + 2 * DAY + 22 * HOUR
+    store(data, document(), RAW.between(None, stop))
+    store(data, document(), RAW.between(restart, None))
+    assert len(search_and_store(data)) == 2
+    missed = RAW.between(stop + 1, restart - 1)
+    rows = [[iso(time), *map(str, values)] for time, values in zip(missed.times.tolist(), missed.values, strict=True)]
+    (late := tmp_path / "late.csv").write_text("\n".join(map(",".join, [["time", *CHANNELS], *rows])))
+    command("log", "import", late, "--data", data)
+    assert [event.start for event in search_and_store(data)] == [START, START + DAY, START + 2 * DAY]
+    assert capabilities(data) == pytest.approx(capabilities(searched))
+
+    amend(data, document(flow={"calibration": {"polynomial": [0, 1.001]}}))
+    assert np.divide(capabilities(data), capabilities(searched)) == pytest.approx(1.001, abs=1e-4)
+    command("log", "withdraw", 1, "--reason", "Another unit's file", "--data", data)
+    assert "retention" not in " ".join(monitored(data).remarks)
+
+
 def test_removed_readings_can_still_be_excluded(site):
     first = monitored(site).periods[0]
     prune(site, START + 2 * DAY - 4 * HOUR)
@@ -171,6 +195,16 @@ def test_constant_errors_cancel_until_an_instrument_is_recalibrated(site):
     assert "Recalibrated or replaced since the baseline: flow." in remarks
 
 
+def test_an_error_that_is_stated_for_a_formula_is_another_once_a_channel_behind_it_is_recalibrated(tmp_path):
+    written = document() | {"uncertainty": {"condensate.flow": {"systematic": "1 %rel"}}}
+    written["derived"]["total"] = {"expression": "flow * 1", "unit": "kg/s"}
+    written["inputs"]["condensate"]["flow"] = "@total"
+    store(tmp_path, written, RAW)
+    first_day_as_baseline(tmp_path)
+    act(tmp_path, ChangeInstrument, signal="flow", at=START + DAY)
+    assert last_change(tmp_path)[0].systematic == pytest.approx(0.0144, rel=0.03)
+
+
 def with_a_later_plan(folder, written):
     store(folder, document(), RAW.between(None, START + DAY))
     store(folder, written, RAW.between(START + DAY + 1, None))
@@ -184,6 +218,37 @@ def with_a_later_plan(folder, written):
 def test_a_later_plan_tells_of_another_instrument(tmp_path, keys, cancels):
     with_a_later_plan(tmp_path, document(flow=keys))
     assert (last_change(tmp_path)[0].systematic < 0.002) == cancels
+
+
+def test_a_channel_on_another_device_is_another_instrument_unless_its_serial_says_otherwise(tmp_path):
+    def wired(device, **keys):
+        devices = {name: {"protocol": "modbus", "url": "tcp://127.0.0.1:5020"} for name in ("logger", "control")}
+        return document(flow={"device": device, "address": 0, "type": "float32", **keys}) | {"devices": devices}
+
+    store(tmp_path, wired("logger"), RAW.between(None, START + DAY))
+    store(tmp_path, wired("control"), RAW.between(START + DAY + 1, None))
+    first_day_as_baseline(tmp_path)
+    change, remarks = last_change(tmp_path)
+    assert change.systematic == pytest.approx(0.0144, rel=0.03)
+    assert "replaced since the baseline: flow." in remarks
+    amend(tmp_path, wired("control", serial="B7"))
+    assert last_change(tmp_path)[0].systematic < 0.002
+
+
+def test_the_error_of_a_computed_heating_value_is_another_for_another_analysis(searched, tmp_path):
+    instruments = Instruments(Record.of(JournalReader(searched)))
+    period = SteadyPeriod(START, START + HOUR, PLAIN, {}, {})
+
+    def error(**changes):
+        written = demo_document(plant_for("hrsg"), 1502, 4840)
+        turbine = written["inputs"]["gas_turbine"]
+        fuel = {"kind": "gas", "flow": turbine["fuel"]["flow"], "composition": {"methane": "95 %", "ethane": "5 %"}}
+        written["inputs"] = written["inputs"] | {"gas_turbine": turbine | {"fuel": fuel | changes}}
+        plan = read_plan(written, "the plan", tmp_path, [])
+        return instruments.errors(period, plan, ["gas_turbine.fuel.lower_heating_value"])
+
+    assert error() == error(temperature="40 degC")
+    assert error() != error(composition={"methane": "94 %", "ethane": "6 %"})
 
 
 def test_periods_under_other_curves_are_left_out(tmp_path):
@@ -219,6 +284,17 @@ def test_listed_cases_are_told_apart_by_their_criteria(tmp_path):
     store(tmp_path, written, RAW)
     found = {(one.terms.case, one.influences["steam_flow"] > 135) for one in monitored(tmp_path).periods}
     assert found == {("high", True), ("low", False)}
+
+
+@pytest.mark.slow
+def test_the_report_prints_the_units_of_a_change_as_the_page_does(site, command, tmp_path):
+    written = document() | {"guarantees": {"initial_temperature_difference": {"at_most": "40 delta_degC"}}}
+    amend(site, written)
+    first_day_as_baseline(site)
+    command("report", "--data", site, "-o", tmp_path / "report.html")
+    section = (tmp_path / "report.html").read_text("utf-8").split('<section id="monitoring">')[1].split("</section>")[0]
+    assert "change from the baseline, Δ°C" in section
+    assert "deg" not in section
 
 
 def test_a_baseline_of_runs_is_their_mean_while_they_count(site):

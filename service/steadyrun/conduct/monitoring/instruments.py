@@ -7,7 +7,9 @@ from functools import lru_cache
 from steadyrun.conduct.monitoring.periods import SteadyPeriod
 from steadyrun.conduct.record import Record
 from steadyrun.core.events import InstrumentChanged
+from steadyrun.core.schema import Slot
 from steadyrun.plan.model import Plan
+from steadyrun.plan.renames import wiring_of
 
 _PART = re.compile(r" \([a-z ]+\)$")
 """What follows the name of a signal or an input in that of a source, as in "PT201 (water leg)"."""
@@ -53,18 +55,20 @@ class Instruments:
     ) -> Hashable:
         signals = plan.signals
         subject = source if source in signals.index else _PART.sub("", source)
+        slots = _slots_behind(plan, subject)
         if subject in signals.grids:
             behind = [point for point in signals.grids[subject].points if point not in failed]
         elif subject in signals.index:
-            behind = [subject]
+            behind = list(signals.behind(subject)) if _has_stated_total(plan, subject) else [subject]
+        elif slots:
+            behind = [name for slot in slots if slot.signal for name in plan.behind(slot.signal)]
         else:
             behind = [name for name in signals.index if subject in signals.shared.get(name, {})]
         analysers = [signals.sampled[name].analyser for name in behind if name in signals.sampled]
-        slot = plan.method_inputs.slots.get(subject) if plan.method_inputs else None
         return (
             self._first_name(subject) + source.removeprefix(subject),
             frozenset(self._instrument(name, plan, changes) for name in [*behind, *analysers]),
-            repr(slot.points) if slot else None,
+            frozenset((slot.key, repr(slot.points)) for slot in slots),
         )
 
     def _first_name(self, name: str) -> str:
@@ -76,9 +80,29 @@ class Instruments:
         return self._first_name(name), _settings(plan, name), sum(change.signal in names for change in changes)
 
 
+def _has_stated_total(plan: Plan, signal: str) -> bool:
+    """Whether an entry under [uncertainty] takes the place of the errors of all that a signal rests on."""
+    if (inputs := plan.method_inputs) is None:
+        return False
+    filled = (key for key, slot in inputs.slots.items() if slot.signal == signal)
+    return any(key in inputs.stated and inputs.stated[key].above for key in filled)
+
+
+def _slots_behind(plan: Plan, key: str) -> list[Slot]:
+    """An input's own; for a heating value that is computed, the components of its fuel's analysis."""
+    if (inputs := plan.method_inputs) is None:
+        return []
+    if key not in inputs.computed:
+        return [inputs.slots[key]] if key in inputs.slots else []
+    fuel = tuple(key.split(".")[:-1])
+    return [slot for slot in inputs.slots.values() if slot.path[:-2] == fuel]
+
+
 def _settings(plan: Plan, name: str) -> str:
+    """A test's instruments often give way to the plant's under the same names, so without a serial the wiring tells."""
     if (channel := plan.signals.channels.get(name)) is not None:
-        return repr([getattr(channel, key) for key in _OF_THE_INSTRUMENT])
+        wiring = None if channel.serial else wiring_of(plan)[name]
+        return repr([wiring, *(getattr(channel, key) for key in _OF_THE_INSTRUMENT)])
     table = plan.settings.derived.get(name, {})
     return repr(sorted((key, value) for key, value in table.items() if key not in _BESIDE_A_FORMULA))
 
