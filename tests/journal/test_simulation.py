@@ -125,3 +125,12 @@ def test_the_demo_goes_on_in_the_folder_of_a_released_demo(tmp_path):
         assert journal.scans_stored
         admit(journal, "the demo")
     assert [mark.source for mark in JournalReader(tmp_path).events(Simulated)] == ["the demo"]
+
+
+def test_every_sheet_of_the_reports_workbook_and_every_listing_says_so(command, rehearsed, tmp_path):
+    command("report", "--data", rehearsed, "-o", tmp_path / "report.xlsx")
+    sheets = openpyxl.load_workbook(tmp_path / "report.xlsx").worksheets
+    assert len(sheets) > 3
+    assert [sheet.title for sheet in sheets if "(simulated)" not in [cell.value for cell in sheet[1]]] == []
+    for words in (("runs", "review", 1), ("log", "list")):
+        assert command(*words, "--data", rehearsed).startswith("Simulated readings")

@@ -131,4 +131,4 @@ def test_calc_repeats_a_run_with_a_failed_point_in_a_traverse(demos, tmp_path):
     folder = demos("air_heater").folder
     _, page = reported(folder, later_plan(folder, tmp_path / "later.toml", traverse))
     assert "Run 1, run-1.toml: calc gives the same" in page.text("inputs")
-    assert "Run 3: calc gives the same" in page.text("inputs")
+    assert "Run 3, run-3.toml: calc gives the same" in page.text("inputs")

@@ -16,7 +16,7 @@ from steadyrun.core.events import AlertEvent, NoteAdded, ReadingEntered
 from steadyrun.core.records import iso
 from steadyrun.engine.health.alerts import AlertBook
 from steadyrun.journal import JournalReader
-from steadyrun.journal.simulation import require_real
+from steadyrun.journal.simulation import SIMULATED, is_simulated, require_real
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -79,6 +79,8 @@ def _list(arguments: argparse.Namespace) -> None:
         (iso(one.at if isinstance(one, NoteAdded | ReadingEntered) else one.time), one.author, one.message)
         for one in read_logbook(reader).events
     ]
+    if is_simulated(reader):
+        print(SIMULATED)
     print_table(("Time", "By", "Entry"), entries)
     if alerts := AlertBook(reader.events(AlertEvent)).active:
         print()

@@ -208,6 +208,8 @@ def _review(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json(review)
         return
+    if record.simulated:
+        print(SIMULATED)
     print(f"The test flags {review.flagged} of {review.readings} readings; {review.standing_out} stand out.\n")
     rows = (
         (

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from steadyrun.journal.simulation import SIMULATED
+from steadyrun.recordings.export_marks import SIMULATED_HEADER
 from steadyrun.report.evidence import Evidence, Integrity, check_journal
 from steadyrun.report.workbook.listings import LISTINGS
 from steadyrun.report.workbook.readings import add_readings
@@ -12,7 +13,7 @@ from steadyrun.views.export.workbooks import Book, Value
 
 def write_report_workbook(evidence: Evidence, file: IO[bytes], *, verify_any_size: bool) -> list[str]:
     """Gives the remarks on what is left out or continued, which its first sheet has too."""
-    with Book() as book:
+    with Book(SIMULATED_HEADER if evidence.simulated else None) as book:
         for listing in LISTINGS:
             headings = [heading for heading, _ in listing.columns]
             book.add(listing.title, [headings], listing.rows(evidence), [width for _, width in listing.columns])

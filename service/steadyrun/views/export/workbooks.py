@@ -26,9 +26,13 @@ Value = str | float | datetime | None
 
 
 class Book:
-    """Text is always stored as text, so nothing becomes a formula. `remarks` say where Excel's limits were met."""
+    """Text is always stored as text, so nothing becomes a formula. `remarks` say where Excel's limits were met.
 
-    def __init__(self) -> None:
+    A `mark` stands behind the headings of every sheet that has room for it.
+    """
+
+    def __init__(self, mark: str | None = None) -> None:
+        self._mark = mark
         self.remarks: list[str] = []
         self._book = Workbook(write_only=True)
 
@@ -58,6 +62,8 @@ class Book:
     ) -> None:
         """Rows beyond a sheet's last go on in "title (2)", and so on."""
         rest = iter(rows)
+        if self._mark and len(headers[0]) < SHEET_COLUMNS:
+            headers = [[*headers[0], self._mark], *headers[1:]]
         for part in count(1):
             name = title if part == 1 else f"{title} ({part})"
             sheet: Any = self._book.create_sheet(name, 0 if first else None)

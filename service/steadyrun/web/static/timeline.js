@@ -189,7 +189,9 @@ export async function drawTimeline(element, trend, traces, { unit, restate = (va
   element.refit = () =>
     element.clientWidth !== width &&
     drawTimeline(element, trend, structuredClone(traces), { unit, restate, fromZero, onZoom });
-  await draw(element, [...traces, ...markTraces(trend, restate)].filter(Boolean), {
+  // Plotly drops an empty trace, and cannot draw an axis that is left with none beside the alerts' lane.
+  const standIn = !hasData && { x: [start], y: [null], showlegend: false, hoverinfo: "skip" };
+  await draw(element, [...traces, standIn, ...markTraces(trend, restate)].filter(Boolean), {
     xaxis: { ...timeAxis(start, trend.end, width), fixedrange: !onZoom },
     // Runs are named in a lane above the data, and alerts lie in one below.
     yaxis: axis("", unit, {
