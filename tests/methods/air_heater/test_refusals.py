@@ -138,5 +138,7 @@ def test_any_input_may_be_lost_or_absurd_without_a_crash(inputs):
         for readings in (None, [0.0], [-999.0], [1e9]):
             evaluation = live(inputs, key, readings, slot.measured.kind.us)
             outcome = evaluation.outcome()
-            assert outcome.estimates.keys() | outcome.withheld.keys() == every_result, key
+            # Only constants make a guarantee, so a reference that is a signal may take a margin with it.
+            optional = {name for name in every_result if name.startswith("margin.") and key.startswith("reference.")}
+            assert outcome.estimates.keys() | outcome.withheld.keys() | optional == every_result, key
             METHOD.charts(evaluation.inputs, outcome)
