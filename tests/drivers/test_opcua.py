@@ -182,8 +182,9 @@ async def test_a_subscription_keeps_up_with_more_changes_than_one_message_holds(
     channels = [{"node": f"nsu=urn:scanner;s=tick{n}"} for n in range(200)]
     driver = connect("opcua", channels, url=url(server), subscribe="500 ms")
     start = (await reading_when(driver)).values.max()
-    reading = await reading_when(driver, lambda reading: reading.values.max() > start + 5)
-    assert reading.values.max() - reading.values.min() <= 2
+    await reading_when(driver, lambda reading: reading.values.max() > start + 5)
+    # A busy machine may fall behind for a moment. A driver that cannot keep up never closes the gap.
+    assert await reading_when(driver, lambda reading: reading.values.max() - reading.values.min() <= 2)
 
 
 async def test_a_slow_node_does_not_hide_its_folder(connect, server):

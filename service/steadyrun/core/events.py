@@ -490,7 +490,7 @@ class ChannelStatus(Event, kind="channel_status"):
 
 @dataclass(frozen=True, kw_only=True)
 class ScansLost(WordedEvent, kind="scans_lost"):
-    """Storing works again, after `count` scans from `start` on could not be stored."""
+    """Storing works again, or the service stops, after `count` scans from `start` on could not be stored."""
 
     count: int
     start: Time

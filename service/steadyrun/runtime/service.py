@@ -214,6 +214,7 @@ async def running(
         stack.callback(lambda: parts.outputs.stop(service.seconds_to_stop()))
         parts.recorder.start(parts.clock.now())
         stack.callback(lambda: parts.recorder.stop(parts.clock.now(), _LAST_JUDGING_SECONDS))
+        stack.callback(lambda: parts.storage.store_events(parts.storer.end_losses(parts.clock.now())))
         for part in (parts.storer, parts.analyst, parts.monitor, parts.supervisor):
             part.start()
             stack.callback(part.stop)

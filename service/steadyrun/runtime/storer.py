@@ -92,6 +92,15 @@ class Storer:
         else:
             self.dropped += 1
 
+    def end_losses(self, now: int) -> list[Event]:
+        """The count of the scans that were lost since the last was stored, if any. For others, only after `stop`."""
+        if self._lost_since is None:
+            return []
+        since, before = self._lost_since
+        self._lost_since = None
+        message = f"{self.lost - before} scans since {iso(since)} could not be stored"
+        return [ScansLost(now, count=self.lost - before, start=since, message=message)]
+
     def findings(self) -> list[Finding]:
         if (failure := self._failure) is None:
             return []
@@ -127,11 +136,7 @@ class Storer:
             return Batch(plan, ticks, raw, previous, None, events)
         self._failure = None
         self.stored_at = time.monotonic()
-        if self._lost_since is not None:
-            since, before = self._lost_since
-            self._lost_since = None
-            message = f"{self.lost - before} scans since {iso(since)} could not be stored"
-            events.insert(0, ScansLost(start, count=self.lost - before, start=since, message=message))
+        events[:0] = self.end_losses(start)
         return Batch(plan, ticks, raw, previous, self._journal.plan_in_force(), events)
 
     def _commit(self, plan: Plan, raw: Scans) -> None:

@@ -4,6 +4,7 @@ Tokens travel in the Authorization header and never in a cookie, so another site
 """
 
 import ipaddress
+from collections.abc import Collection
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
@@ -16,7 +17,6 @@ from steadyrun.views.description import Role
 LARGEST_REQUEST = 65_536
 # These hold no data of the test: the page's own files, the API's description, and the health check.
 _OPEN_PATHS, _OPEN_FOLDER = ("/", "/healthz", "/docs", "/openapi.json", "/favicon.ico"), "/static/"
-_MOMENT_PATH = "/moment"  # a request that chooses what is looked at, and records nothing
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
@@ -43,9 +43,13 @@ def _host_name(header: str) -> str:
 
 
 class Guard:
-    """With `remote`, reading needs a token too. The caller's role is left in the request's state."""
+    """With `remote`, reading needs a token too. The caller's role is left in the request's state.
 
-    def __init__(self, app: ASGIApp, tokens: Tokens, *, remote: bool) -> None:
+    A request to a path in `looking` only chooses what is looked at, and so counts as reading.
+    """
+
+    def __init__(self, app: ASGIApp, tokens: Tokens, *, remote: bool, looking: Collection[str] = ()) -> None:
+        self._looking = looking
         self._app, self._tokens, self._remote = app, tokens, remote
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -90,7 +94,7 @@ class Guard:
             "same-site",
         ):
             return 403, "another site's page may not change a test"
-        if path == _MOMENT_PATH:
+        if path in self._looking:
             return of_reading
         if role is None:
             return 401, "a change needs the engineer's token, from the file `token` in the data folder"

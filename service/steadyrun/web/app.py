@@ -9,6 +9,7 @@ from steadyrun.core.errors import SteadyrunError
 from steadyrun.journal import JournalError
 from steadyrun.runtime.backend import Backend
 from steadyrun.runtime.tokens import Tokens
+from steadyrun.runtime.viewer import Viewer
 from steadyrun.web import (
     actions,
     description,
@@ -45,7 +46,11 @@ def create_app(service: Backend, tokens: Tokens, *, remote: bool) -> FastAPI:
     )
     app.state.service = service
     app.state.heavy = HeavyQueue()
-    app.add_middleware(Guard, tokens=tokens, remote=remote)
+    looking = []
+    if isinstance(service, Viewer):
+        app.include_router(moments.router)
+        looking = [moments.PATH]
+    app.add_middleware(Guard, tokens=tokens, remote=remote, looking=looking)
     app.add_exception_handler(SteadyrunError, _refuse)
     app.add_exception_handler(RequestValidationError, _refuse)
     for module in (
@@ -53,7 +58,6 @@ def create_app(service: Backend, tokens: Tokens, *, remote: bool) -> FastAPI:
         stream,
         actions,
         reloading,
-        moments,
         loop_check,
         description,
         diagram,

@@ -27,7 +27,7 @@ def _drawn(view: PlantView, width: int) -> Response:
     return Response(plant_picture(view, width, _SMALLEST), media_type="image/svg+xml")
 
 
-@router.get("/diagram", response_class=Response)
+@router.get("/diagram", response_class=Response, responses={200: {"content": {"image/svg+xml": {}}}})
 def diagram(
     service: Running,
     units: Annotated[System | None, Query(description="In place of each signal's own and the plan's.")] = None,

@@ -188,5 +188,7 @@ def test_an_engine_that_takes_over_keeps_the_states_age_or_announces_its_change(
     plan, successor = plan_from(PLAN), engine_for(plan_from(PLAN))
     previous = engine_for(plan).advance(scans_of([0] * 100 + [spike])).snapshot
     successor.recall(scans_of([0] * 21, seconds=range(80, 101)))
-    assert [event.state for event in successor.take_over(previous.stability) if isinstance(event, StateChanged)] == changes
+    assert [
+        event.state for event in successor.take_over(previous.stability) if isinstance(event, StateChanged)
+    ] == changes
     assert successor.advance(scans_of([0], seconds=[101])).snapshot.since == at(since)

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from steadyrun.core import workers
-from steadyrun.core.events import AlertRaised, ServiceStopped
+from steadyrun.core.events import AlertRaised, ScansLost, ServiceStopped
 from steadyrun.engine.engine import Engine
-from steadyrun.journal import Journal, verify
+from steadyrun.journal import Journal, JournalFull, verify
 from steadyrun.plan.loader import load_plan
 from steadyrun.runtime import recorder, supervisor
 from steadyrun.runtime.service import running
@@ -132,6 +132,21 @@ async def test_an_analysis_that_fails_raises_one_alert_and_withholds_its_results
             assert [alert.message for alert in service.alerts] == ["There are no results: KeyError"]
             assert (service.analysis, service.parts.supervisor.states()["analysis"]) == (None, "failed")
         await until(lambda: service.analysis and not service.alerts)
+
+
+async def test_a_stop_on_a_disk_that_is_still_full_records_what_was_lost(make_logger, monkeypatch):
+    logger, write = make_logger(), Journal.write
+
+    def without_room(journal, **records):
+        if records.get("scans"):
+            raise JournalFull("no room")
+        write(journal, **records)
+
+    async with running(load_plan(logger.plan), logger.data) as service:
+        await until(lambda: service.is_storing)
+        monkeypatch.setattr(Journal, "write", without_room)
+        await until(lambda: service.parts.storer.lost > 2)
+    assert [event.count for event in logger.events(ScansLost)] == [service.parts.storer.lost]
 
 
 def test_healthz_names_every_worker(make_logger):
