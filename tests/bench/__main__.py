@@ -1,4 +1,4 @@
-"""Runs the benchmarks and prints their table. All of them take about an hour, and 4 GB of temporary disk."""
+"""Runs the benchmarks and prints their table. All of them take over an hour, and 4 GB of temporary disk."""
 
 import argparse
 import os

@@ -85,15 +85,18 @@ def pace(folder: Path, seconds: float) -> Iterator[Row]:
 
 
 async def _view(url: str, seconds: float) -> list[float]:
-    """For each new alert, milliseconds from the tick of its scan to its arrival here."""
-    delays: dict[int, float] = {}
+    """For each new violation, milliseconds from the tick of its scan to its arrival here.
+
+    It goes by the plant's state, because violations that follow so closely share one alert.
+    """
+    delays: dict[float, float] = {}
     async with httpx.AsyncClient(trust_env=False) as client, client.stream("GET", f"{url}/stream") as stream:
         started = time.time()
         async for line in stream.aiter_lines():
             now = time.time()
-            for alert in json.loads(line.removeprefix("data:"))["status"]["alerts"] if line else ():
-                if alert["kind"] == "criterion" and (raised := from_iso(alert["raised"]) / SECOND) > started:
-                    delays.setdefault(alert["id"], 1000 * (now - raised))
+            status = json.loads(line.removeprefix("data:"))["status"] if line else {}
+            if status.get("state") == "unstable" and (since := from_iso(status["since"]) / SECOND) > started:
+                delays.setdefault(since, 1000 * (now - since))
             if now > started + seconds:
                 break
     return list(delays.values())
