@@ -200,11 +200,13 @@ class Recorder:
         self._close_buckets()
         self._plan = self._storage.plan = batch.plan
         self._buckets = Buckets(batch.plan.longest_gap)
-        # This one goes on if the past cannot be read.
-        self._engine = Engine(batch.plan, Converter(batch.plan), self._book, self._buckets)
-        self._live_plan = self.record.live_plan(batch.plan)
         trends: list[Trend] = []
-        self._engine = self._new_engine(batch.previous, trends)
+        try:
+            self._live_plan = self.record.live_plan(batch.plan)
+            self._engine = self._new_engine(batch.previous, trends)
+        except Exception:  # judging goes on without the past
+            self._engine = Engine(batch.plan, Converter(batch.plan), self._book, self._buckets)
+            raise
         self._storage.store_results(batch.under, trends)
         return [] if stability is None else self._engine.take_over(stability)
 

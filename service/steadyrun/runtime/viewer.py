@@ -66,10 +66,13 @@ class Viewer(Backend):
     def end(self) -> int:
         return self.span[1]
 
+    async def open(self) -> None:
+        await asyncio.to_thread(lambda: self._show(None, Record.of(self.reader)))
+
     async def go_to(self, time: int | None) -> None:
         """To the last scan up to that time, or to the journal's last."""
         async with self._one_at_a_time:
-            await asyncio.to_thread(self._show, time)
+            await asyncio.to_thread(lambda: self._show(time, self._newest_record()))
 
     async def act(self, action: Action) -> ActionEvent:
         async with self._one_at_a_time:
@@ -84,12 +87,16 @@ class Viewer(Backend):
                     await asyncio.to_thread(self._catch_up)
 
     def _catch_up(self) -> None:
-        known = self.record.logbook.events
-        if self.reader.events(LogEntry, after=known[-1].id if known else 0, limit=1):
-            self._show(self.now())
+        if (record := self._newest_record()) is not self.record:
+            self._show(self.now(), record)
 
-    def _show(self, time: int | None) -> None:
-        record = Record.of(self.reader)
+    def _newest_record(self) -> Record:
+        """The same one while nothing has been entered, so that what was worked out from it is kept."""
+        known = self.record.logbook.events
+        has_grown = self.reader.events(LogEntry, after=known[-1].id if known else 0, limit=1)
+        return Record.of(self.reader) if has_grown else self.record
+
+    def _show(self, time: int | None, record: Record) -> None:
         moment = moment_at(record, time)
         self._shown = _Shown(record, moment, analyse(moment.snapshot, record, self._runs, OutlookFollower()))
         self.announce()
@@ -101,14 +108,14 @@ class Viewer(Backend):
                 journal.write(events=[event])
         except JournalBusy:
             raise SteadyrunError("a service or a command is writing to this journal; use the service's page") from None
-        self._show(self.now())
+        self._show(self.now(), Record.of(self.reader))
         return event
 
 
 @asynccontextmanager
 async def viewing(folder: Path) -> AsyncIterator[Viewer]:
     viewer = Viewer(folder)
-    await viewer.go_to(None)
+    await viewer.open()
     following = asyncio.create_task(viewer.follow())
     try:
         yield viewer
