@@ -4,6 +4,7 @@ import tomllib
 from pathlib import Path
 
 from steadyrun.conduct.record import Record
+from steadyrun.core import figures
 from steadyrun.core.errors import Fault, InputError, suggest
 from steadyrun.core.events import PlanAmended
 from steadyrun.journal import StoredPlan
@@ -11,10 +12,9 @@ from steadyrun.plan.amendments import changes_between
 from steadyrun.plan.documents import Difference
 from steadyrun.plan.loader import load_plan, without_conversions
 from steadyrun.plan.model import Plan
-from steadyrun.plan.toml_text import inline
+from steadyrun.plan.toml_text import inline_or_none
 
 _MOST_FAULTS = 20
-_MOST_KEYS_NAMED = 3
 
 
 def amendment(
@@ -32,12 +32,11 @@ def amendment(
         by_text.setdefault(record.plans.text_of(stored), stored)
     compared = [(stored, _changes(record, stored, later)) for stored in by_text.values()]
     base, changes = min(compared, key=lambda pair: _size(pair[1]))
-    keys = [change.key for change in changes]
-    named = ", ".join(keys[:_MOST_KEYS_NAMED]) + (" and more" if len(keys) > _MOST_KEYS_NAMED else "")
+    named = figures.first_few([change.key for change in changes])
     return PlanAmended(
         now,
         base=base.id,
-        changes={change.key: [_text(change.before), _text(change.after)] for change in changes},
+        changes={change.key: [inline_or_none(change.before), inline_or_none(change.after)] for change in changes},
         reason=reason,
         author=author,
         message=f"Plan amended ({named}): {reason}",
@@ -65,10 +64,6 @@ def _size(changes: list[Difference]) -> int:
         return sum(map(values, side.values())) if isinstance(side, dict) else 1
 
     return sum(max(values(change.before), values(change.after)) for change in changes)
-
-
-def _text(value: object) -> str | None:
-    return None if value is None else inline(value)
 
 
 def _check_channels(record: Record, later: Plan, source: str) -> None:

@@ -11,6 +11,8 @@ from steadyrun.core.records import SECOND
 _SMALLEST_FIXED = 1e-6
 _LARGEST_FIXED = 1e13
 
+_FEW = 3
+
 
 def _decimals(value: float, digits: int) -> int:
     return digits - 1 - math.floor(math.log10(abs(value))) if value else 0
@@ -121,6 +123,11 @@ def printable(text: str) -> str:
 def known(value: float) -> float | None:
     """A plain float, or None in place of NaN and infinity."""
     return float(value) if math.isfinite(value) else None
+
+
+def first_few(names: Sequence[str]) -> str:
+    """For a headline, where `listed` would be too long."""
+    return ", ".join(names[:_FEW]) + (" and more" if len(names) > _FEW else "")
 
 
 def listed(names: Sequence[str], most: int = 6, separator: str = ", ") -> str:

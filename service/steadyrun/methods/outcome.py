@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from steadyrun.core import figures
 from steadyrun.core.records import ResultReading
 from steadyrun.core.units import Kind, System
 from steadyrun.methods.declarations import Declaration
@@ -149,7 +150,4 @@ class Outcome:
         for name, reason in self.withheld.items():
             if name not in margins:
                 names.setdefault(reason, []).append(name)
-        return [
-            f"no {', '.join(withheld[:3])}{' and more' if len(withheld) > 3 else ''}: {reason}"
-            for reason, withheld in names.items()
-        ]
+        return [f"no {figures.first_few(withheld)}: {reason}" for reason, withheld in names.items()]

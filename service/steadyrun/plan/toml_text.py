@@ -27,6 +27,11 @@ def inline(value: Any) -> str:
     return _quoted(value) if isinstance(value, str) else repr(value).lower()
 
 
+def inline_or_none(value: Any) -> str | None:
+    """None stands for a key that is not there."""
+    return None if value is None else inline(value)
+
+
 def _lines(table: Mapping[str, Any], path: tuple[str, ...]) -> Iterator[str]:
     apart = {
         key: value

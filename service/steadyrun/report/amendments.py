@@ -7,7 +7,7 @@ from steadyrun.conduct.assessment import RunAssessment, assess_run
 from steadyrun.conduct.cases import Judgement, judge
 from steadyrun.core.events import PlanAmended, RunTermsSet
 from steadyrun.plan.documents import path_of, value_at
-from steadyrun.plan.toml_text import inline
+from steadyrun.plan.toml_text import inline_or_none
 from steadyrun.report.evidence import Evidence
 from steadyrun.report.tables import local
 from steadyrun.views.report import KeyChange
@@ -40,16 +40,12 @@ class Amendment:
             return [KeyChange(key, *sides) for key, sides in self.entry.changes.items()]
         [sides] = self.runs
         keys = [KeyChange(f"inputs.{key}", *(_input(each, key) for each in sides)) for key in self.entry.inputs]
-        cases = (_written(each.run.terms.case) for each in sides)
+        cases = (inline_or_none(each.run.terms.case) for each in sides)
         return keys if self.entry.case is None else [KeyChange("case", *cases), *keys]
 
 
-def _written(value: object) -> str | None:
-    return None if value is None else inline(value)
-
-
 def _input(each: RunAssessment, key: str) -> str | None:
-    return _written(value_at(each.plan.settings.inputs, path_of(key)))
+    return inline_or_none(value_at(each.plan.settings.inputs, path_of(key)))
 
 
 def amendments(evidence: Evidence) -> tuple[list[Amendment], Amendment | None]:

@@ -9,17 +9,13 @@ from steadyrun.core.units import System
 from steadyrun.methods.outcome import Estimate
 from steadyrun.plan.documents import differences
 from steadyrun.plan.model import Plan
-from steadyrun.plan.toml_text import inline
 from steadyrun.report.evidence import outcome_of
 from steadyrun.views.report import KeyChange, ResultChange
 
 
 def key_changes(before: Plan, after: Plan) -> list[KeyChange]:
     found = differences(tomllib.loads(before.text), tomllib.loads(after.text))
-    return [
-        KeyChange(one.key, *(None if value is None else inline(value) for value in (one.before, one.after)))
-        for one in found
-    ]
+    return [KeyChange.of(one) for one in found]
 
 
 def result_changes(

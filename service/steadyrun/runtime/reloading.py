@@ -16,12 +16,10 @@ from steadyrun.plan.documents import differences, dotted
 from steadyrun.plan.loader import stored_plan
 from steadyrun.plan.model import Plan
 from steadyrun.plan.renames import other_names
-from steadyrun.plan.toml_text import inline
 from steadyrun.runtime.service import Service, require_devices
 from steadyrun.views.reloading import ReloadPreview
 from steadyrun.views.report import KeyChange
 
-_MOST_KEYS_NAMED = 3
 _SECRET = "a secret", "another secret"
 
 
@@ -48,7 +46,7 @@ class Reloader:
             if preview.checksum != checksum:
                 raise SteadyrunError("the plan has changed since its differences were shown; look at them again")
             keys = [change.key for change in preview.changes]
-            named = ", ".join(keys[:_MOST_KEYS_NAMED]) + (" and more" if len(keys) > _MOST_KEYS_NAMED else "")
+            named = figures.first_few(keys)
 
             def entry(context: ActionContext) -> PlanReloaded:
                 return PlanReloaded(context.now, changed=len(keys), author=author, message=f"Plan reloaded ({named})")
@@ -103,10 +101,7 @@ def _changes(in_force: str, old: Plan, new: Plan) -> list[KeyChange]:
     texts = tomllib.loads(in_force), tomllib.loads(new.text)
     sections: dict[str, object] = {key: {} for text in texts for key, one in text.items() if isinstance(one, dict)}
     found = list(differences(sections | texts[0], sections | texts[1]))
-    changes = [
-        KeyChange(one.key, *(None if side is None else inline(side) for side in (one.before, one.after)))
-        for one in found
-    ]
+    changes = [KeyChange.of(one) for one in found]
     told = {one.path[:2] for one in found}
     before, after = _connections(old), _connections(new)
     unseen = (path for path in before if path in after and before[path] != after[path] and path not in told)

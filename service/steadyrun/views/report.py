@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from steadyrun.conduct.assessment import RunVerdict
 from steadyrun.core.records import ResultReading
+from steadyrun.plan.documents import Difference
+from steadyrun.plan.toml_text import inline_or_none
 from steadyrun.views.periods import PeriodDocument
 from steadyrun.views.runs import RunDocument, TestDocument
 
@@ -15,6 +17,10 @@ class KeyChange:
     key: str
     before: str | None
     after: str | None
+
+    @staticmethod
+    def of(difference: Difference) -> "KeyChange":
+        return KeyChange(difference.key, inline_or_none(difference.before), inline_or_none(difference.after))
 
 
 @dataclass(frozen=True)
